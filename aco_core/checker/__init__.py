@@ -1,0 +1,28 @@
+"""Judges a schedule by the shop's rules, in plain Python that shares no timing code with the solvers."""
+
+from dataclasses import dataclass
+
+from aco_core.checker.faults import find_faults
+from aco_core.checker.rows import read_rows
+from aco_core.checker.terms import measure
+from aco_core.problem import Problem
+from aco_core.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The rules that a schedule breaks. If it breaks none: what it is truly worth."""
+
+    faults: list[str]
+    objective: list[float]
+    kpis: dict[str, float]
+
+
+def check(problem: Problem, schedule: Schedule) -> Verdict:
+    """Check a schedule against the problem that it claims to solve."""
+    rows, faults = read_rows(problem, schedule)
+    faults += find_faults(problem, rows)
+    if faults:
+        return Verdict(faults, [], {})
+    terms = measure(problem, rows)
+    return Verdict([], problem.shop.levels(terms), {str(term): value for term, value in terms.items()})

@@ -1,0 +1,72 @@
+"""The flat tables that every kernel reads: the problem, and a timetable for it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aco_core.shop import TERMS
+
+Table = NDArray[Any]
+Record = Any  # one row of a table
+
+NEVER = 1 << 50  # later than any time, with room to add to it
+NONE = -1
+NO_FAMILY = 0
+PAUSE, RUN, AVOID = 0, 1, 2
+BUCKET_BITS = 14  # calendars are indexed in steps of about four and a half hours
+
+# The objective terms in the shop's order, then those that only steer the search.
+MAKESPAN, SPAN, WEIGHTED_TARDINESS, TARDINESS, EARLINESS, FLOW_TIME, LATE_QUANTITY, SETUP_TIME, SETUP_COST = range(9)
+PIN_DELAY = len(TERMS)
+TERM_COUNT = PIN_DELAY + 1
+
+
+def record(integers: str = "", reals: str = "") -> np.dtype[Any]:
+    """A row type whose fields read as attributes, in numba and in Python."""
+    fields = [(name, np.int64) for name in integers.split()] + [(name, np.float64) for name in reals.split()]
+    return np.dtype((np.record, fields), align=True)
+
+
+# Each `first_x` and `end_x` is a half-open range of rows in another table.
+OPERATION = record(
+    "job family kind release pin head tail stage first_mode end_mode first_before end_before first_after end_after"
+)
+MODE = record("op machine work")
+# `ended` and `late_quantity` are what the job's running work already amounts to.
+JOB = record("release due ended first_op end_op", "weight quantity late_quantity")
+MACHINE = record("free family capacity setups calendar off_shift")
+WINDOW = record("opens closes open_before")
+# The rows of a timetable are in an order in which they can be timed. One that `joins` shares the batch before it.
+ROW = record("op machine work joins setup start end", "setup_cost")
+STANDING = record("free family")
+
+
+class Plant(NamedTuple):
+    """A problem. Operations of one `kind` may share a batch; `head` and `tail` are the least work before and after."""
+
+    ops: Table
+    modes: Table
+    jobs: Table
+    machines: Table
+    links: Table  # the operations directly before and after each one
+    setup_time: Table  # [table, from, to]; table 0 is all zeros
+    setup_cost: Table
+    windows: Table  # [calendar, window]; the last window begins at the horizon and never closes
+    buckets: Table  # [calendar, by clock or by open time, bucket]: the first window to look at
+    running_since: int  # the first start of work under way
+
+
+class Scratch(NamedTuple):
+    """Working space for timing a timetable."""
+
+    op_time: Table
+    job_time: Table
+    job_late: Table
+    standings: Table
+
+    @staticmethod
+    def of(plant: Plant) -> "Scratch":
+        ops, jobs = len(plant.ops), len(plant.jobs)
+        standings = np.zeros(len(plant.machines), STANDING)
+        return Scratch(np.zeros(ops, np.int64), np.zeros(jobs, np.int64), np.zeros(jobs), standings)

@@ -1,0 +1,27 @@
+"""The shop's calendars as tables of open windows."""
+
+import numpy as np
+
+from aco_core.kernels.tables import BUCKET_BITS, NEVER, WINDOW, Table
+from aco_core.problem import Problem
+
+
+def calendar_tables(problem: Problem, horizon: int) -> tuple[Table, Table]:
+    """Each calendar's windows up to the horizon, and the index into them.
+
+    Past the horizon a machine counts as always open. So every look-up ends, and a plan that reaches there is void.
+    """
+    shop, start = problem.shop, problem.start
+    calendars = shop.calendars.values() if horizon != NEVER else []
+    stretches = [calendar.stretches(shop.zone, start, start + horizon) for calendar in calendars]
+    edges = np.arange((horizon >> BUCKET_BITS) + 1 if stretches else 0) << BUCKET_BITS
+    windows = np.full((len(stretches), max(map(len, stretches), default=0) + 2), 4 * NEVER, WINDOW)
+    buckets = np.zeros((len(stretches), 2, len(edges)), np.int32)
+    for number, own in enumerate(stretches):
+        opens, closes = np.array([*own, (start + horizon, start + 4 * NEVER)]).T - start
+        open_before = np.concatenate([[0], np.cumsum((closes - opens)[:-1])])
+        used = windows[number, : len(opens)]
+        used["opens"], used["closes"], used["open_before"] = opens, closes, open_before
+        buckets[number, 0] = np.searchsorted(closes, edges, side="right")
+        buckets[number, 1] = np.searchsorted(open_before, edges, side="right") - 1
+    return windows, buckets

@@ -1,0 +1,21 @@
+"""The shop's setup tables, cut down to the families that a problem has."""
+
+import numpy as np
+
+from aco_core.kernels.tables import Table
+from aco_core.shop import Shop
+
+
+def changeover_tables(shop: Shop, families: list[str | None]) -> tuple[Table, Table]:
+    """Seconds and costs by table, from and to. Table 0 and family 0 stand for none."""
+    shape = (1 + len(shop.setups), len(families), len(families))
+    times, costs = np.zeros(shape, np.int32), np.zeros(shape)
+    for number, setups in enumerate(shop.setups.values(), 1):
+        matrix = setups.matrix
+        rows = np.array([matrix.index.get(family, -1) for family in families[1:] if family is not None], int)
+        units = matrix.time[rows][:, rows]
+        np.fill_diagonal(units, matrix.within[rows])
+        times[number, 1:, 1:] = np.ceil(units * shop.unit - 1e-6)
+        if setups.cost:
+            costs[number, 1:, 1:] = matrix.cost[rows][:, rows]
+    return times, costs

@@ -1,0 +1,93 @@
+"""The objective as the search sees it: levels of weights, the least that each can be, and a guide for each."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from aco_core.kernels import tables as t
+from aco_core.kernels.tables import NEVER, NONE, Plant, Table
+from aco_core.search.instance import Instance
+from aco_core.shop import TERMS, TERMS_WITHOUT_UNIT, Term
+
+Score = tuple[float, ...]
+DOMINANCE = 1000  # how much more an operation's length costs at one level than at the next
+
+
+class Goal:
+    """The shop's levels. Keeping pins comes before them, and in a backward shop ending late comes after."""
+
+    def __init__(self, instance: Instance, objective: Sequence[Mapping[Term, float]]) -> None:
+        shop, plant = instance.problem.shop, instance.plant
+        levels = [level for level in objective if any(level.values())]
+        self.backward = shop.direction == "backward"
+        if self.backward and not any(level.get("earliness") for level in levels):
+            levels.append({"earliness": 1})
+        per_second = np.array([1 if term in TERMS_WITHOUT_UNIT else 1 / shop.unit for term in TERMS])
+        self.weights = np.zeros((len(levels), t.TERM_COUNT))
+        for row, level in zip(self.weights, levels, strict=True):
+            row[: len(TERMS)] = per_second * [level.get(term, 0) for term in TERMS]
+        self.pinned = bool((plant.ops["pin"] != NONE).any())
+        if self.pinned:
+            self.weights = np.vstack([np.eye(t.TERM_COUNT)[t.PIN_DELAY], self.weights])
+        self.moves_late = shop.moves_late
+        self.bounds = self.score(_least_terms(plant))
+        self.units = np.maximum(self.weights @ _typical_changes(plant), 1e-9)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def wants(self, term: int) -> bool:
+        return bool(self.weights[:, term].any())
+
+    def score(self, terms: Table) -> Score:
+        """Rounded, so that the order of a sum cannot hide a tie from the next level."""
+        return tuple(float(f"{value:.11g}") for value in self.weights @ terms)
+
+    def is_proven(self, score: Score, level: int) -> bool:
+        return score[level] <= self.bounds[level] or math.isclose(score[level], self.bounds[level], rel_tol=1e-10)
+
+    def blend(self, level: int) -> Table:
+        """One level's weights, with the levels before it made far heavier."""
+        factors = self.units[level] / self.units[: level + 1] * float(DOMINANCE) ** np.arange(level, -1, -1)
+        blended: Table = factors @ self.weights[: level + 1]
+        return blended
+
+
+def _least_work(plant: Plant) -> Table:
+    return np.minimum.reduceat(plant.modes["work"], plant.ops["first_mode"]) if len(plant.ops) else np.zeros(0, int)
+
+
+def _least_terms(plant: Plant) -> Table:
+    """Lower bounds: each order alone in the shop, and each stage's work spread evenly over its machines."""
+    ops, jobs, work = plant.ops, plant.jobs, _least_work(plant)
+    ends = jobs["ended"].copy()
+    np.maximum.at(ends, ops["job"], ops["release"] + work + ops["tail"])
+    late = np.maximum(0, ends - jobs["due"])
+    terms = np.zeros(t.TERM_COUNT)
+    terms[t.TARDINESS], terms[t.WEIGHTED_TARDINESS] = late.sum(), late @ jobs["weight"]
+    terms[t.FLOW_TIME] = (ends - jobs["release"]).sum()
+    if len(ops):
+        stage_of = np.full(len(plant.machines), ops["stage"].max() + 1)
+        stage_of[plant.modes["machine"]] = ops["stage"][plant.modes["op"]]
+        load = np.bincount(ops["stage"], work)
+        busy = np.ceil(load / np.bincount(stage_of, plant.machines["capacity"])[: len(load)])
+        heads, tails = np.full(len(load), NEVER), np.full(len(load), NEVER)
+        np.minimum.at(heads, ops["stage"], ops["head"])
+        np.minimum.at(tails, ops["stage"], ops["tail"])
+        terms[t.SPAN] = max((heads + busy + tails).max(), (work + ops["tail"]).max())
+    terms[t.MAKESPAN] = max(terms[t.SPAN], ends.max(initial=0))
+    return terms
+
+
+def _typical_changes(plant: Plant) -> Table:
+    """How much each term changes when one ordinary operation is moved by its own length."""
+    changes = np.ones(t.TERM_COUNT)
+    if len(plant.ops):
+        weight, setups, costs = plant.jobs["weight"].mean(), plant.setup_time, plant.setup_cost
+        changes *= np.exp(np.log(_least_work(plant)).mean())
+        changes[t.WEIGHTED_TARDINESS] *= weight
+        changes[t.LATE_QUANTITY] = (plant.jobs["weight"] * plant.jobs["quantity"]).mean()
+        changes[t.SETUP_TIME] = setups.sum() / max(1, np.count_nonzero(setups))
+        changes[t.SETUP_COST] = costs.sum() / max(1, np.count_nonzero(costs))
+    return changes

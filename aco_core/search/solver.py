@@ -1,0 +1,86 @@
+"""One problem being solved: first without search, then with the colony."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+
+from aco_core.errors import InputError
+from aco_core.kernels.tables import NEVER, Table
+from aco_core.orders import FURTHEST_AHEAD
+from aco_core.problem import Problem
+from aco_core.schedule import Schedule
+from aco_core.search.budget import Iterations, Seconds
+from aco_core.search.driver import Driver, Settings
+from aco_core.search.goal import Goal
+from aco_core.search.instance import build_instance
+from aco_core.search.results import kpis_of, to_placings, to_schedule
+from aco_core.search.seeds import RULES, Placings, dispatched, repaired
+from aco_core.search.timetable import Timer, Timetable
+from aco_core.shop import Term
+
+SECONDS_PER_ROW = 8e-6  # kept back for writing the schedule
+SECONDS_TO_STOP = 0.002
+Progress = Callable[[float, list[float]], None]  # the share of the budget spent, and the best objective so far
+
+
+class Solver:
+    """Holds the best plan so far. It begins with the best of the named rules and of `previous`, repaired.
+
+    `objective` steers the search in place of the shop's own, which the schedule still reports.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        rules: Sequence[str] = tuple(RULES),
+        previous: Placings | None = None,
+        objective: Sequence[Mapping[Term, float]] | None = None,
+        compiled: bool = True,
+    ) -> None:
+        self.compiled, self.stop = compiled, threading.Event()
+        self.instance = build_instance(problem)
+        self.goal = Goal(self.instance, objective or problem.shop.objective)
+        while True:
+            seeds = self._seeds(rules, previous)
+            last_end = max(int(rows["end"].max(initial=0)) for rows in seeds)
+            if last_end > 10 * FURTHEST_AHEAD:
+                raise InputError("the orders hold more than 1,000 years of work")
+            # Leave the search room for plans that are far longer than the seeds.
+            if self.instance.horizon == NEVER or 2 * last_end <= self.instance.horizon:
+                break
+            self.instance = self.instance.reaching(4 * last_end)
+        self.timer = Timer(self.instance, self.goal, compiled)
+        self.best = min(map(self.timer.finish, seeds), key=lambda timetable: timetable.score)
+
+    def _seeds(self, rules: Sequence[str], previous: Placings | None) -> list[Table]:
+        """The repaired plan comes first, so that it wins a tie."""
+        repairs = [repaired(self.instance, previous, self.compiled)] if previous and self.instance.operations else []
+        return repairs + dispatched(self.instance, [RULES[name] for name in rules], self.compiled)
+
+    def search(
+        self,
+        settings: Settings,
+        *,
+        deadline: float | None = None,
+        iterations: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        """Improve the plan until `deadline` on the performance counter, or for so many iterations, or until `stop`."""
+        if deadline is not None:
+            deadline -= SECONDS_TO_STOP + SECONDS_PER_ROW * len(self.best.rows)
+        budget = Seconds(time.perf_counter(), deadline, self.stop) if deadline else Iterations(iterations or 1, self.stop)
+        shop = self.instance.problem.shop
+
+        def report(best: Timetable) -> None:
+            self.best = best
+            if progress:
+                progress(min(1.0, budget.spent()), shop.levels(kpis_of(shop, best)))
+
+        if len(self.best.rows) and len(self.goal) and budget.spent() < 1:
+            self.best = Driver(self.timer, self.best, settings, report).run(budget)
+
+    def schedule(self) -> Schedule:
+        return to_schedule(self.instance, self.best, self.compiled)
+
+    def placings(self) -> Placings:
+        return to_placings(self.instance, self.best)
