@@ -42,7 +42,7 @@ class Order(Model):
 
     def dated(self, shop: Shop, now: int) -> Self:
         """The same order with exact moments for `release` and `due`; bare numbers count from `now`."""
-        moments = {"release": _moment(shop, "release", self.release, now), "due": _moment(shop, "due", self.due, now)}
+        moments = {"release": moment_of(shop, "release", self.release, now), "due": moment_of(shop, "due", self.due, now)}
         return self.model_copy(update={key: to_datetime(at) for key, at in moments.items() if at is not None})
 
 
@@ -73,6 +73,9 @@ class Operation:
     after: frozenset[Step]  # every step of the order that must end first
     run: Run | None = None
     pinned_start: int | None = None
+    # Where the floor has begun a step in lots, each running lot and what is left are operations of their own.
+    lot: int = 1
+    quantity: float | None = None  # None for the order's whole quantity
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,7 +94,7 @@ class Job:
 def make_job(shop: Shop, order: Order, arrival: int) -> Job:
     """The order's operations in this shop."""
     products = _products(shop, order)
-    release = _moment(shop, "release", order.release, arrival)
+    release = moment_of(shop, "release", order.release, arrival)
     if release is None:
         release = arrival + shop.seconds(max(product.lead_time for product in products))
     return Job(
@@ -101,7 +104,7 @@ def make_job(shop: Shop, order: Order, arrival: int) -> Job:
         quantity=order.quantity,
         weight=PRIORITY_WEIGHTS[order.priority or "low"] if order.weight is None else order.weight,
         release=release,
-        due=_moment(shop, "due", order.due, arrival),
+        due=moment_of(shop, "due", order.due, arrival),
         split=products[0].split,
         operations=_operations(shop, order, products),
     )
@@ -136,7 +139,7 @@ def _longest_run(shop: Shop, name: str) -> float:
     return LONGEST_WORK
 
 
-def _moment(shop: Shop, field: str, when: date | datetime | float | None, now: int) -> int | None:
+def moment_of(shop: Shop, field: str, when: date | datetime | float | None, now: int) -> int | None:
     if when is None:
         return None
     try:
@@ -198,6 +201,9 @@ def _along_route(shop: Shop, product: Product, skipped: list[str], quantity: flo
 
 
 def _operation(shop: Shop, step: Step, modes: Mapping[str, Mode], quantity: float, after: Iterable[Step]) -> Operation:
+    return Operation(step, modes, work_seconds(shop, modes, quantity), frozenset(after))
+
+
+def work_seconds(shop: Shop, modes: Mapping[str, Mode], quantity: float) -> dict[str, int]:
     # At least a second, or two operations could share a start and an end without being a batch.
-    work = {machine: max(1, shop.seconds(mode.units(quantity))) for machine, mode in modes.items()}
-    return Operation(step, modes, work, frozenset(after))
+    return {machine: max(1, shop.seconds(mode.units(quantity))) for machine, mode in modes.items()}

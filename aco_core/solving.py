@@ -28,14 +28,19 @@ def solve(
     a millisecond's work, the same seed and threads give exactly the same schedule. `progress` is called now and then
     with the share of the budget that is spent, and the best objective so far.
     """
-    from aco_core.search.driver import Settings  # numba is slow to import, and only solving needs it
+    check_options(seconds, iterations, threads, method)
+    from aco_core.search.compiling import compile_kernels  # numba is slow to import, and only solving needs it
+    from aco_core.search.driver import Settings
     from aco_core.search.solver import Solver
 
-    began = time.perf_counter()
-    check_options(seconds, iterations, threads, method)
+    compile_kernels()
     if method != "colony":
         return Solver(problem, rules=[method]).schedule()
+    began = time.perf_counter()
     solver = Solver(problem)
+    paused = time.perf_counter()
+    compile_kernels(solver.engine)
+    began += time.perf_counter() - paused
     deadline = None if iterations else began + (seconds or 1.0)
     solver.search(Settings(seed, threads), deadline=deadline, iterations=iterations, progress=progress)
     return solver.schedule()

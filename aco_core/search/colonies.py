@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -15,6 +16,7 @@ from aco_core.kernels.stages import ants as stages
 from aco_core.kernels.stages.decoding import GENE, Line
 from aco_core.kernels.stages.editing import Draft
 from aco_core.kernels.tables import NONE, ROW, Plant, Table
+from aco_core.shop import Shop
 
 
 class Colony(Protocol):
@@ -28,8 +30,18 @@ class Colony(Protocol):
         """The least cost since `begin`, and its rows."""
 
 
-def new_colony(plant: Plant, stream: Table) -> Colony:
-    return ParallelColony(plant, stream) if is_single_stage(plant) else StageColony(plant, stream)
+Engine = Callable[[Plant, Table], Colony]  # makes a colony from a plant and a stream of random numbers
+
+
+def engine_for(plant: Plant) -> Engine:
+    return ParallelColony if is_single_stage(plant) else StageColony
+
+
+def engine_for_shop(shop: Shop) -> Engine:
+    """The engine that the shop's orders will most likely need."""
+    steps = max(len(product.processes or product.route) for product in shop.products.values())
+    batches = any(machine.capacity > 1 for machine in shop.machines.values())
+    return StageColony if steps > 1 or batches else ParallelColony
 
 
 def is_single_stage(plant: Plant) -> bool:

@@ -9,7 +9,7 @@ from aco_core.kernels.chance import new_stream
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.tables import NONE
 from aco_core.search.budget import Budget
-from aco_core.search.colonies import Colony, new_colony
+from aco_core.search.colonies import Colony, engine_for
 from aco_core.search.timetable import Timer, Timetable
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
@@ -27,7 +27,8 @@ class Driver:
     def __init__(self, timer: Timer, seed: Timetable, settings: Settings, report: Callable[[Timetable], None]) -> None:
         self.timer, self.goal, self.best, self.settings, self.report = timer, timer.goal, seed, settings, report
         plant = timer.instance.plant
-        self.colonies = [new_colony(plant, new_stream(settings.seed, number)) for number in range(settings.threads)]
+        engine = engine_for(plant)
+        self.colonies = [engine(plant, new_stream(settings.seed, number)) for number in range(settings.threads)]
 
     def run(self, budget: Budget) -> Timetable:
         # The calling thread runs a colony too, so Ctrl-C reaches it, and the others end with their round.

@@ -91,17 +91,17 @@ class _Builder:
     def add(self, job: Job) -> None:
         start, first = self.problem.start, len(self.ops)
         planned = [operation for operation in job.operations if not operation.run]
-        running = {operation.step: operation.run.end for operation in job.operations if operation.run}
+        running = [(operation.step, operation.run.end) for operation in job.operations if operation.run]
         before, after = _direct_links(tuple((operation.step, operation.after) for operation in planned))
         least = [min(operation.work.values()) for operation in planned]
         heads, tails = _longest_paths(before, least, forward=True), _longest_paths(after, least, forward=False)
         for at, operation in enumerate(planned):
-            waits = [end for step, end in running.items() if step in operation.after]
+            waits = [end for step, end in running if step in operation.after]
             release = max(start, job.release, operation.pinned_start or start, *waits) - start
             links = ([first + other for other in before[at]], [first + other for other in after[at]])
             self._add_operation(job, operation, (release, heads[at], tails[at]), links)
         due = NEVER if job.due is None else job.due - start
-        ended = max(running.values(), default=start) - start
+        ended = max((end for _, end in running), default=start) - start
         late = self._running_late(job) if ended > due else 0
         self.jobs.append((job.release - start, due, ended, first, len(self.ops), job.weight, job.quantity, late))
 

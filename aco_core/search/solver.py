@@ -10,6 +10,7 @@ from aco_core.orders import FURTHEST_AHEAD
 from aco_core.problem import Problem
 from aco_core.schedule import Schedule
 from aco_core.search.budget import Iterations, Seconds
+from aco_core.search.colonies import engine_for
 from aco_core.search.driver import Driver, Settings
 from aco_core.search.goal import Goal
 from aco_core.search.instance import build_instance
@@ -49,7 +50,7 @@ class Solver:
             if self.instance.horizon == NEVER or 2 * last_end <= self.instance.horizon:
                 break
             self.instance = self.instance.reaching(4 * last_end)
-        self.timer = Timer(self.instance, self.goal, compiled)
+        self.timer, self.engine = Timer(self.instance, self.goal, compiled), engine_for(self.instance.plant)
         self.best = min(map(self.timer.finish, seeds), key=lambda timetable: timetable.score)
 
     def _seeds(self, rules: Sequence[str], previous: Placings | None) -> list[Table]:

@@ -1,0 +1,64 @@
+"""Getting the kernels ready ahead of a search, so that no budget pays for the compiler."""
+
+import threading
+from functools import cache
+
+import numpy as np
+
+from aco_core.kernels.chance import new_stream
+from aco_core.kernels.guide import Guide
+from aco_core.kernels.tables import NONE
+from aco_core.orders import Order, Step, make_job
+from aco_core.problem import Problem
+from aco_core.search.colonies import Engine
+from aco_core.search.goal import Goal
+from aco_core.search.instance import Instance, build_instance
+from aco_core.search.results import to_schedule
+from aco_core.search.seeds import RULES, Placing, dispatched, repaired
+from aco_core.search.timetable import Timer, Timetable
+from aco_core.shop import Shop
+
+_ready: set[Engine | None] = set()
+_compiler = threading.Lock()
+
+
+def is_compiled(engine: Engine | None = None) -> bool:
+    """Whether the engine can run at once; without one, whether the plans that need no search can."""
+    return engine in _ready
+
+
+def compile_kernels(engine: Engine | None = None) -> None:
+    """Compile, or load from the cache. All problems have the same types, so running the smallest one is enough."""
+    if engine in _ready:
+        return
+    with _compiler:
+        instance, goal, timetable = _smallest_plan()
+        _ready.add(None)
+        if engine:
+            colony = engine(instance.plant, new_stream(0, 0))
+            colony.begin(Guide(np.array(goal.weights[0]), 1.0, True, NONE, 1.0, True), timetable.rows)
+            colony.iterate(0.0)
+            _ready.add(engine)
+
+
+def compile_repair() -> None:
+    """Only a warm start needs this kernel."""
+    repaired(_smallest_plan()[0], {("order", Step("work")): Placing("machine", 0)}, compiled=True)
+
+
+@cache
+def _smallest_plan() -> tuple[Instance, Goal, Timetable]:
+    shop = Shop.model_validate(
+        {
+            "name": "smallest",
+            "objective": {"makespan": 1},
+            "machines": {"machine": {}},
+            "processes": {"work": {"machines": {"machine": {"duration": 1}}}},
+            "products": {"product": {"processes": ["work"]}},
+        }
+    )
+    instance = build_instance(Problem(shop, 0, (make_job(shop, Order(order="order", product="product"), 0),)))
+    goal = Goal(instance, shop.objective)
+    timetable = Timer(instance, goal, compiled=True).finish(*dispatched(instance, [RULES["fifo"]], compiled=True))
+    to_schedule(instance, timetable, compiled=True)
+    return instance, goal, timetable

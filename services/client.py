@@ -1,0 +1,93 @@
+"""A client of one shop's service: it sends events, and follows what the service says."""
+
+import json
+import threading
+from collections.abc import Callable
+from typing import Self, TypeVar
+
+from paho.mqtt.client import MQTTMessageInfo
+from pydantic import BaseModel
+
+from aco_core.errors import InputError
+from services.connection import Broker, Connection, Message
+from services.events import Event, encode
+from services.kpis import Kpis
+from services.plan import Plan, Status
+from services.topics import Topics
+
+T = TypeVar("T")
+M = TypeVar("M", bound=BaseModel)
+Key = tuple[str, str]  # an event's source and id
+
+
+class ShopClient:
+    def __init__(self, broker: Broker, topics: Topics) -> None:
+        self.topics, self.changed = topics, threading.Condition()
+        self.unanswered: set[Key] = set()
+        self.rejected: dict[str, str] = {}  # the reasons for our own events, by id
+        self._payloads: dict[str, bytes] = {}
+        self._models: dict[str, BaseModel] = {}
+        leaves = ("status", "plan", "kpis", "accepted", "rejected")
+        # At QoS 0 a slow reader cannot fall behind; what is retained comes again after a lost connection.
+        self.connection = Connection(broker, [topics[leaf] for leaf in leaves], self._received, qos=0)
+
+    def __enter__(self) -> Self:
+        self.connection.__enter__()
+        try:
+            self.connection.wait_until_ready()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.connection.__exit__()
+
+    @property
+    def status(self) -> Status:
+        return self._latest("status", Status) or Status(state="offline")
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._latest("plan", Plan)
+
+    @property
+    def kpis(self) -> Kpis:
+        return self._latest("kpis", Kpis) or Kpis()
+
+    def send(self, event: Event, subtopic: str) -> MQTTMessageInfo:
+        with self.changed:
+            self.unanswered.add((event.source, event.id))
+        return self.connection.publish(self.topics[f"events/{subtopic}"], encode(event))
+
+    def wait_for(self, found: Callable[[], T | None], seconds: float) -> T | None:
+        with self.changed:
+            return self.changed.wait_for(found, seconds)
+
+    def wait_for_service(self, seconds: float) -> Plan:
+        if plan := self.wait_for(lambda: self.plan if self.status.state == "online" else None, seconds):
+            return plan
+        where = f"{self.topics['status']} at {self.connection.broker}"
+        raise InputError(f"No service for {self.topics.shop} is online ({where}). Start one with `antfloor serve`.")
+
+    def _latest(self, leaf: str, model: type[M]) -> M | None:
+        """Read only when it is asked for: most plans are overtaken unread."""
+        with self.changed:
+            if payload := self._payloads.pop(leaf, None):
+                self._models[leaf] = model.model_validate_json(payload)
+            found = self._models.get(leaf)
+        return found if isinstance(found, model) else None
+
+    def _received(self, message: Message) -> None:
+        leaf = message.topic.rpartition("/")[2]
+        with self.changed:
+            if leaf == "accepted":
+                self.unanswered -= {(event["source"], event["id"]) for event in json.loads(message.payload)["events"]}
+            elif leaf == "rejected":
+                rejection = json.loads(message.payload)
+                if (key := (rejection["source"], rejection["id"])) in self.unanswered:
+                    self.unanswered.remove(key)
+                    self.rejected[rejection["id"]] = rejection["reason"]
+            else:
+                self._payloads[leaf] = message.payload
+            self.changed.notify_all()

@@ -1,0 +1,74 @@
+"""States and tickets as the journal stores them: by names alone, so that they outlive an edit of the shop file."""
+
+import json
+from dataclasses import asdict, replace
+from datetime import date
+
+from aco_core.errors import InputError
+from aco_core.orders import Job, Order, Step, make_job
+from aco_core.shop import Shop
+from services.events import Json
+from services.state import Happening, Lot, Pin, Progress, State, Station, Ticket
+
+
+def encode_state(state: State) -> str:
+    """All but the closed orders, which the journal keeps one by one."""
+    return json.dumps(
+        {
+            "now": state.now,
+            "since": state.since,
+            "event_count": state.event_count,
+            "last_event": state.last_event,
+            "orders": [_ticket_fields(ticket) for ticket in state.orders.values()],
+            "stations": {name: asdict(station) for name, station in state.stations.items()},
+            "totals": state.totals,
+            "history": [asdict(happening) for happening in state.history],
+        }
+    )
+
+
+def decode_state(shop: Shop, text: str) -> State:
+    stored = json.loads(text)
+    tickets = (_ticket(shop, fields) for fields in stored.pop("orders"))
+    stations = {name: Station(**fields) for name, fields in stored.pop("stations").items() if name in shop.machines}
+    history = tuple(Happening(**fields) for fields in stored.pop("history"))
+    orders = {ticket.order.order: ticket for ticket in tickets}
+    return State(shop, orders=orders, stations=stations, history=history, **stored)
+
+
+def encode_ticket(ticket: Ticket) -> str:
+    return json.dumps(_ticket_fields(ticket))
+
+
+def decode_ticket(shop: Shop, text: str) -> Ticket:
+    return _ticket(shop, json.loads(text))
+
+
+def _ticket_fields(ticket: Ticket) -> Json:
+    return {
+        "order": {key: value.isoformat() if isinstance(value, date) else value for key, value in ticket.order},
+        "arrival": ticket.arrival,
+        "steps": [step._asdict() | asdict(progress) for step, progress in ticket.steps.items()],
+        "closed": ticket.closed,
+        "cancelled": ticket.cancelled,
+    }
+
+
+def _ticket(shop: Shop, fields: Json) -> Ticket:
+    order, arrival = Order.model_validate(fields["order"]), fields["arrival"]
+    steps = {Step(own["process"], own["visit"]): _progress(shop, own) for own in fields["steps"]}
+    try:
+        job: Job | str = make_job(shop, order, arrival)
+    except InputError as error:
+        job = str(error)
+    if isinstance(job, Job):
+        needed = {operation.step for operation in job.operations}
+        steps = {step: own if step in needed else replace(own, running=()) for step, own in steps.items()}
+    return Ticket(order, arrival, job, steps, fields["closed"], fields["cancelled"])
+
+
+def _progress(shop: Shop, fields: Json) -> Progress:
+    """Work that ran on a machine that the shop no longer has is planned anew."""
+    running = tuple(Lot(**lot) for lot in fields["running"] if lot["machine"] in shop.machines)
+    lots = fields["lots"] if running or fields["made"] else 0
+    return Progress(running, fields["made"], lots, fields["ended"], Pin(*fields["pin"]) if fields["pin"] else None)
