@@ -76,7 +76,9 @@ def _shifts_of_week(calendar: Calendar, zone: tzinfo, week: int) -> list[Stretch
     """The shifts that begin on nine dates: those of a week since 1970, and the two before it."""
     days = [to_datetime(week * WEEK).date() + timedelta(days=offset) for offset in range(-2, 7)]
     working = [day for day in days if day not in calendar.holidays]
-    return [shift.on(day, zone) for day in working for shift in calendar.weekly if WEEKDAYS[day.weekday()] in shift.days]
+    return [
+        shift.on(day, zone) for day in working for shift in calendar.weekly if WEEKDAYS[day.weekday()] in shift.days
+    ]
 
 
 def _joined(stretches: list[Stretch]) -> list[Stretch]:

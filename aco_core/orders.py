@@ -42,7 +42,10 @@ class Order(Model):
 
     def dated(self, shop: Shop, now: int) -> Self:
         """The same order with exact moments for `release` and `due`; bare numbers count from `now`."""
-        moments = {"release": moment_of(shop, "release", self.release, now), "due": moment_of(shop, "due", self.due, now)}
+        moments = {
+            "release": moment_of(shop, "release", self.release, now),
+            "due": moment_of(shop, "due", self.due, now),
+        }
         return self.model_copy(update={key: to_datetime(at) for key, at in moments.items() if at is not None})
 
 

@@ -29,7 +29,9 @@ class Setups(Model):
 
     def model_post_init(self, context: Any) -> None:
         """Laid out as the shop is read, so that no solver pays for it out of its budget."""
-        names = {name for entries in (self.time, self.cost) for before, row in entries.items() for name in (before, *row)}
+        names = {
+            name for entries in (self.time, self.cost) for before, row in entries.items() for name in (before, *row)
+        }
         index = {name: number for number, name in enumerate(sorted(names))}
         within = np.array([*(self.time.get(name, {}).get(name, 0) for name in index), 0], float)
         self._matrix = Matrix(index, _filled(self.time, index, self.default), within, _filled(self.cost, index, 0))

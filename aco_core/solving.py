@@ -57,3 +57,13 @@ def check_options(seconds: float | None, iterations: int | None, threads: int, m
         raise InputError(f"threads: must be from 1 to {MOST_THREADS}, not {threads}")
     if method not in METHODS:
         raise InputError(f"method: {unknown('method', method, METHODS)}")
+
+
+def prepare(problem: Problem, method: str) -> None:
+    """Compile what `solve` will need."""
+    from aco_core.search.compiling import compile_kernels
+    from aco_core.search.solver import Solver
+
+    compile_kernels()
+    if method == "colony":
+        compile_kernels(Solver(problem, rules=["fifo"]).engine)

@@ -4,7 +4,16 @@ import math
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
 
 from aco_core.errors import KeyFaultsError, shown, unknown
 
@@ -71,7 +80,11 @@ def _read_when(value: object) -> date | datetime | float:
     return number
 
 
-When = Annotated[date | datetime | float, PlainValidator(_read_when)]
+def _write_when(when: date | datetime | float) -> str | float:
+    return when.isoformat() if isinstance(when, date) else when
+
+
+When = Annotated[date | datetime | float, PlainValidator(_read_when), PlainSerializer(_write_when, when_used="json")]
 
 
 def whole_seconds(seconds: float) -> int:

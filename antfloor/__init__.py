@@ -1,0 +1,1 @@
+"""The `antfloor` command. It only wires the other packages together; its modules are internal."""

@@ -68,7 +68,9 @@ class Journal:
 
     def _prepare(self) -> None:
         self.db.execute("PRAGMA locking_mode = EXCLUSIVE")
-        owner, version = (self.db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version"))
+        owner, version = (
+            self.db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
+        )
         is_new = not self.db.execute("SELECT 1 FROM sqlite_schema").fetchone()
         if not is_new and owner != APPLICATION_ID:
             raise InputError(f"{self.path}: is not an antfloor journal; give another folder with --state")
@@ -122,7 +124,15 @@ class Journal:
     def commit(self, events: Sequence[tuple[Event, int]], state: State) -> State:
         """Store the events that led to this state, all or none. Returns the state to go on from."""
         rows = [
-            (number, event.source, event.id, event.type, event.time and event.time.isoformat(), at, json.dumps(event.data))
+            (
+                number,
+                event.source,
+                event.id,
+                event.type,
+                event.time and event.time.isoformat(),
+                at,
+                json.dumps(event.data),
+            )
             for number, (event, at) in enumerate(events, state.event_count - len(events) + 1)
         ]
         with self.db:

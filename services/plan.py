@@ -41,6 +41,23 @@ class MachineRuns(BaseModel):
     operations: list[ScheduledOperation]
 
 
+class HistoryEntry(BaseModel):
+    kind: str
+    machine: str | None = None
+    start: datetime | None = None
+    end: datetime
+    order: str | None = None
+    process: str | None = None
+    visit: int | None = None
+    lot: int | None = None
+    family: str | None = None
+    late: bool | None = None
+
+
+class History(BaseModel):
+    entries: list[HistoryEntry] = []
+
+
 class Status(BaseModel):
     state: Literal["online", "offline"]
     clock: Clock | None = None

@@ -5,8 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 
-from aco_core.search.compiling import compile_kernels, compile_repair, is_compiled
 from aco_core.search.colonies import Engine, engine_for_shop
+from aco_core.search.compiling import compile_kernels, compile_repair, is_compiled
 from aco_core.search.seeds import Placings
 from services.replanning import Policy, Replan
 from services.state import State

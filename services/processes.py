@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import IO, Any
 
@@ -27,7 +27,9 @@ def claim_port(wanted: int | None, flag: str, host: str = LOOPBACK, usual: int =
                 return int(probe.getsockname()[1])
             except OSError as error:
                 cause = error.strerror
-    raise InputError(f"Port {port} on {host} cannot be used ({cause}). Stop what uses it, or choose another with {flag}.")
+    raise InputError(
+        f"Port {port} on {host} cannot be used ({cause}). Stop what uses it, or choose another with {flag}."
+    )
 
 
 def wait_for_port(process: subprocess.Popen[bytes], port: int, host: str = LOOPBACK, seconds: float = 60) -> bool:
@@ -42,10 +44,13 @@ def wait_for_port(process: subprocess.Popen[bytes], port: int, host: str = LOOPB
 
 
 @contextmanager
-def child(command: Sequence[object], output: IO[bytes] | None = None) -> Iterator[subprocess.Popen[bytes]]:
+def child(
+    command: Sequence[object], output: IO[bytes] | None = None, variables: Mapping[str, str] | None = None
+) -> Iterator[subprocess.Popen[bytes]]:
     """The child does not see Ctrl-C, so that its parent can stop several in order."""
     arguments = [str(part) for part in command]
-    process = subprocess.Popen(arguments, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **_apart())
+    streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": output or subprocess.DEVNULL, "stderr": output}
+    process = subprocess.Popen(arguments, env={**os.environ, **(variables or {})}, **streams, **_apart())
     try:
         yield process
     finally:

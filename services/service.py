@@ -150,7 +150,9 @@ class Service:
 
     def _report(self) -> None:
         fault = self.fault or self.planner.fault
-        self.publisher.status(Status(state="online", clock=self.options.clock, compiling=self.planner.compiling, fault=fault))
+        self.publisher.status(
+            Status(state="online", clock=self.options.clock, compiling=self.planner.compiling, fault=fault)
+        )
         if self.connection.ready.is_set() and self.greeted != self.connection.epoch:
             self.greeted = self.connection.epoch
             log.info("Online at %s, listening on %s", self.options.broker, self.topics["events/#"])

@@ -29,9 +29,9 @@ class Document:
         line = f", line {_line(self.root, keys)}" if self.root and keys else ""
         return f"{self.path}{line}" + (f": {dotted(keys)}" if keys else "")
 
-    def as_model(self, model: type[M]) -> M:
+    def as_model(self, model: type[M], context: object = None) -> M:
         try:
-            return model.model_validate(self.data)
+            return model.model_validate(self.data, context=context)
         except ValidationError as error:
             raise InputError(*explain(error, self.place)) from None
 

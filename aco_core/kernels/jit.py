@@ -5,6 +5,7 @@ compiling at all, which is how the service plans while it waits for the compiler
 """
 
 import hashlib
+import inspect
 import os
 import tempfile
 from collections.abc import Callable
@@ -41,7 +42,7 @@ def routine(function: Callable[P, R]) -> Callable[P, R]:
 
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:
     """A function that Python calls."""
-    folder, theirs = cache_folder(), numba.config.CACHE_DIR
+    folder, theirs = cache_folder(Path(inspect.getfile(function)).parent), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or theirs)  # read once, as the function is wrapped
     try:
         return cast(Kernel[P, R], numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
@@ -50,11 +51,12 @@ def kernel(function: Callable[P, R]) -> Kernel[P, R]:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """The first place that can be written to, or None. Its name holds a digest of all the kernels' source,
-    because numba by itself does not notice a change to a helper in another file."""
+def cache_folder(package: Path) -> Path | None:
+    """The first place that can be written to, or None. Its name holds a digest of the source that the package's
+    kernels use, because numba by itself does not notice a change to a helper in another file."""
     here = Path(__file__).parent
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.rglob("*.py")))).hexdigest()[:16]
+    sources = sorted({*here.glob("*.py"), *package.glob("*.py")})
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     places = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("antfloor"), here / "__pycache__"]
     for place in (*filter(None, places), _private_temporary_folder()):
         if place and _writable(folder := Path(place, f"kernels-{digest}")):

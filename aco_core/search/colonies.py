@@ -52,9 +52,11 @@ def is_single_stage(plant: Plant) -> bool:
 
 
 def knobs(defaults):
-    K = np.zeros(32); K[:len(defaults)] = defaults
+    K = np.zeros(32)
+    K[: len(defaults)] = defaults
     for item in os.environ.get("K", "").split():
-        k, v = item.split("="); K[int(k)] = float(v)
+        k, v = item.split("=")
+        K[int(k)] = float(v)
     return K
 
 

@@ -42,7 +42,10 @@ def build_instance(problem: Problem) -> Instance:
         builder.add(job)
     ops, modes, links = _table(builder.ops, t.OPERATION), _table(builder.modes, t.MODE), np.array(builder.links, int)
     ops["stage"] = find_stages(ops, modes, links, len(machines))
-    jobs, starts = _table(builder.jobs, t.JOB), [op.run.start for job in problem.jobs for op in job.operations if op.run]
+    jobs, starts = (
+        _table(builder.jobs, t.JOB),
+        [op.run.start for job in problem.jobs for op in job.operations if op.run],
+    )
     running_since = min(starts) - problem.start if starts else NEVER
     machine_table = _machine_table(problem, families)
     horizon = _first_horizon(problem, ops, jobs)

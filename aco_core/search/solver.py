@@ -69,7 +69,9 @@ class Solver:
         """Improve the plan until `deadline` on the performance counter, or for so many iterations, or until `stop`."""
         if deadline is not None:
             deadline -= SECONDS_TO_STOP + SECONDS_PER_ROW * len(self.best.rows)
-        budget = Seconds(time.perf_counter(), deadline, self.stop) if deadline else Iterations(iterations or 1, self.stop)
+        budget = (
+            Seconds(time.perf_counter(), deadline, self.stop) if deadline else Iterations(iterations or 1, self.stop)
+        )
         shop = self.instance.problem.shop
 
         def report(best: Timetable) -> None:

@@ -60,14 +60,18 @@ def changed_over(state: State, machine: str, family: str | None) -> State:
     if family is None or family == station.family:
         return state
     time, cost = shop.setup_seconds(machine, station.family, family), shop.setup_cost(machine, station.family, family)
-    return state.with_station(machine, replace(station, family=family)).counting({"setup_time": time, "setup_cost": cost})
+    return state.with_station(machine, replace(station, family=family)).counting(
+        {"setup_time": time, "setup_cost": cost}
+    )
 
 
 def occupied_by(state: State, lot: Lot) -> State:
     """Work that no open order needs still takes its machine, for its standard time or until there is news."""
     if lot.machine not in state.shop.machines:
         return state
-    return state.with_station(lot.machine, replace(state.station(lot.machine), busy_until=standard_end(state.shop, lot)))
+    return state.with_station(
+        lot.machine, replace(state.station(lot.machine), busy_until=standard_end(state.shop, lot))
+    )
 
 
 def freed(state: State, machine: str) -> State:

@@ -83,7 +83,9 @@ def _carry_over(state: State, ticket: Ticket, job: Job) -> tuple[State, Ticket]:
             state = occupied_by(state, lot)
         elif more and lot.quantity + ticket.progress(step).made >= ticket.order.quantity and lot.quantity + more > 0:
             # The run was to finish the order, so it grows or shrinks with it.
-            before, after = (seconds_for(state.shop, operations[step], lot.machine, lot.quantity + x) for x in (0, more))
+            before, after = (
+                seconds_for(state.shop, operations[step], lot.machine, lot.quantity + x) for x in (0, more)
+            )
             resized = replace(lot, quantity=lot.quantity + more, left=max(0, lot.left + after - before))
             kept = kept.with_step(step, replace(ticket.progress(step), running=(resized,)))
     return state, kept

@@ -58,7 +58,16 @@ def _slot_at(floor: Lanes, number: int, when: int) -> int:
 
 @routine
 def put_back(
-    plant: Plant, guide: Guide, floor: Lanes, trails: Trails, agenda: Agenda, stream: Table, op: int, doubt: float, budget: float, K: Table
+    plant: Plant,
+    guide: Guide,
+    floor: Lanes,
+    trails: Trails,
+    agenda: Agenda,
+    stream: Table,
+    op: int,
+    doubt: float,
+    budget: float,
+    K: Table,
 ) -> float:
     """Insert the operation where its cost plus a random doubt is least; a strong trail lessens the doubt.
 

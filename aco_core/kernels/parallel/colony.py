@@ -57,7 +57,14 @@ def forage(
 
 @inline
 def _walk_ant(
-    plant: Plant, guide: Guide, floor: Lanes, trails: Trails, agenda: Agenda, nest: Nest, limit: float, temperature: float
+    plant: Plant,
+    guide: Guide,
+    floor: Lanes,
+    trails: Trails,
+    agenda: Agenda,
+    nest: Nest,
+    limit: float,
+    temperature: float,
 ) -> bool:
     stream, taken, K = nest.stream, nest.taken, nest.K
     clear(agenda)

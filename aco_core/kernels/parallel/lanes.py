@@ -59,7 +59,11 @@ def walk_from(slot: Record) -> Walk:
 @routine
 def set_prices(plant: Plant, guide: Guide, floor: Lanes) -> None:
     prices, weights = floor.prices[0], guide.weights
-    prices.flow, prices.setup_time, prices.setup_cost = weights[t.FLOW_TIME], weights[t.SETUP_TIME], weights[t.SETUP_COST]
+    prices.flow, prices.setup_time, prices.setup_cost = (
+        weights[t.FLOW_TIME],
+        weights[t.SETUP_TIME],
+        weights[t.SETUP_COST],
+    )
     prices.makespan, prices.span, prices.earliness = weights[t.MAKESPAN], weights[t.SPAN], weights[t.EARLINESS]
     prices.pin = weights[t.PIN_DELAY]
     prices.extras = prices.pin > 0 or weights[t.LATE_QUANTITY] > 0
@@ -75,7 +79,11 @@ def set_prices(plant: Plant, guide: Guide, floor: Lanes) -> None:
         op, lane = plant.ops[mode.op], floor.lanes[mode.machine]
         job = plant.jobs[op.job]
         task.op, task.work, task.family = mode.op, mode.work, op.family if lane.setups else NO_FAMILY
-        task.release, task.due, task.clock_due = _lane_time(plant, lane, op.release), _lane_time(plant, lane, job.due), job.due
+        task.release, task.due, task.clock_due = (
+            _lane_time(plant, lane, op.release),
+            _lane_time(plant, lane, job.due),
+            job.due,
+        )
         task.pin = NONE if op.pin == NONE else _lane_time(plant, lane, op.pin)
         task.rate, task.late_output = tardiness_rate(guide, job), weights[t.LATE_QUANTITY] * job.weight * job.quantity
         if lane.setups and op.family == NO_FAMILY:

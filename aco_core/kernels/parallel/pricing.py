@@ -35,7 +35,9 @@ def price_tail(plant: Plant, floor: Lanes, lane: Record, slots: Table, walk: Wal
 
 
 @inline
-def run_piece(plant: Plant, floor: Lanes, lane: Record, slots: Table, walk: Walk, first: int, last: int, limit: float) -> Walk:
+def run_piece(
+    plant: Plant, floor: Lanes, lane: Record, slots: Table, walk: Walk, first: int, last: int, limit: float
+) -> Walk:
     """Run the slots from `first` to `last` of the same lane."""
     for at in range(first, last + 1):
         if walk.cost >= limit:

@@ -42,7 +42,9 @@ def _place_nearby(line: Line, stream: Table, stage: int, op: int) -> tuple[int, 
     at, direction = queue_position(line, stage, op), 2 * below(stream, 2) - 1
     target = min(max(at + direction * int((end - first) ** uniform(stream)), first), end - 1)
     key = line.genes[line.queue[target]].key
-    beyond = line.genes[line.queue[target + direction]].key if first <= target + direction < end else key + 60 * direction
+    beyond = (
+        line.genes[line.queue[target + direction]].key if first <= target + direction < end else key + 60 * direction
+    )
     return line.queue[target], key + (beyond - key) * uniform(stream)
 
 

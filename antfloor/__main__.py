@@ -1,0 +1,3 @@
+from antfloor.cli import main
+
+main()

@@ -1,0 +1,55 @@
+"""The command line's entry point."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from antfloor.commands import board, broker, check, demo, send, serve, simulate, solve
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (
+    demo.demo,
+    solve.solve,
+    check.check,
+    serve.serve,
+    send.send,
+    simulate.simulate,
+    board.board,
+    broker.broker,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"antfloor {version('antfloor')}")
+        raise typer.Exit
+
+
+@app.callback()
+def antfloor(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """A live scheduler for the shop floor. Begin with: antfloor demo
+
+    Exit status: 0 done, 1 the answer is no, 2 bad input.
+    """
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that children and files are cleaned up
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="antfloor")
+    except ValueError as error:
+        from aco_core.errors import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        print(error, file=sys.stderr)
+        sys.exit(2)

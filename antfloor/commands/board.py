@@ -1,0 +1,37 @@
+from typing import Annotated
+
+from typer import Argument, Option
+
+from antfloor import options
+
+
+def board(
+    shop: Annotated[str | None, Argument(metavar="SHOP", help="A shop's name or file.  [default: all]")] = None,
+    broker: options.Broker = options.USUAL_BROKER,
+    port: Annotated[int, Option(metavar="P", min=1, max=65535, help="The board's port.")] = 8501,
+    host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 lets others in.")] = "127.0.0.1",
+    root: options.Root = options.USUAL_ROOT,
+) -> None:
+    """Show the live plan and its KPIs in a browser.
+
+    \b
+    Example:
+      antfloor board --broker mqtt://127.0.0.1:1883
+    """
+    from contextlib import suppress
+    from pathlib import Path
+
+    from aco_core.errors import InputError
+    from services.connection import Broker
+    from services.processes import claim_port
+    from services.topics import Topics
+    from simulator.examples import ShopFiles
+    from ui.launch import running_board
+    from ui.settings import BoardSettings
+
+    if shop and (Path(shop).is_file() or not all(letter.isalnum() or letter in "-_" for letter in shop)):
+        shop = ShopFiles.named(shop).shop().name
+    settings = BoardSettings(broker=Broker.at(broker), topics=Topics(shop or "+", root))
+    with suppress(KeyboardInterrupt), running_board(settings, claim_port(port, "--port", host), host) as (url, process):
+        print(f"The board is at {url}  Stop it with Ctrl-C.", flush=True)
+        raise InputError(f"The board has stopped, with status {process.wait()}.")

@@ -1,0 +1,69 @@
+from typing import Annotated
+
+from typer import Argument, Option
+
+from antfloor import options
+
+SEARCH_SECONDS = 0.05  # the floor runs hundreds of times faster than life
+
+
+def demo(
+    shop: Annotated[str, Argument(metavar="SHOP", help="lab, food, food-backward, or a shop file.")] = "lab",
+    board: Annotated[bool, Option(help="Show the board.")] = True,
+    hours: options.Hours = 120,
+    speed: options.Speed = "240",
+    broker_port: Annotated[int | None, Option(metavar="P", min=1, max=65535, help="[default: any]")] = None,
+    board_port: Annotated[int | None, Option(metavar="P", min=1, max=65535, help="[default: 8501, or any]")] = None,
+    scenario: options.Scenario = None,
+    seed: options.Seed = 1,
+    method: options.Method = "colony",
+    json: options.Json = False,
+) -> None:
+    """Run a broker, the service, a simulated floor and the board.
+
+    Everything listens on this computer only, and nothing is kept. Ctrl-C stops it, and prints the KPIs so far.
+
+    \b
+    Examples:
+      antfloor demo food
+      antfloor demo lab --no-board --hours 8 --speed max
+    """
+    import sys
+    from contextlib import ExitStack
+    from pathlib import Path
+    from tempfile import TemporaryDirectory
+
+    from aco_core.errors import InputError
+    from aco_core.solving import check_options
+    from antfloor import terminal
+    from antfloor.live_run import LiveRun
+    from services.embedded import embedded_broker
+    from services.processes import child, claim_port
+    from services.topics import ROOT, Topics
+    from simulator.examples import ShopFiles
+    from ui.launch import running_board
+    from ui.settings import BoardSettings
+
+    check_options(None, None, 1, method)
+    files = ShopFiles.named(shop)
+    model = files.shop()
+    run = LiveRun(model, files.scenario(model, scenario), seed, hours, options.read_speed(speed))
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory(prefix="antfloor-demo-", ignore_cleanup_errors=True)))
+        broker, _ = stack.enter_context(embedded_broker(claim_port(broker_port, "--broker-port"), folder))
+        port = claim_port(board_port, "--board-port", usual=8501) if board else None
+        serve = [sys.executable, "-P", "-m", "antfloor", "serve", "--broker", broker, "--root", ROOT, "--state", folder]
+        serve += ["--clock", "events", "--seconds", SEARCH_SECONDS, "--method", method, "--", shop]
+        log = stack.enter_context((folder / "service.log").open("wb"))
+        service = stack.enter_context(child(serve, log))
+        terminal.note(f"Broker: {broker}")
+        if port:
+            url, _ = stack.enter_context(running_board(BoardSettings(broker=broker, topics=Topics(model.name)), port))
+            print(f"Board:  {url}", file=sys.stderr if json else sys.stdout, flush=True)
+        terminal.note(f"Simulating {hours:g} hours of {model.name}. Stop with Ctrl-C.")
+        try:
+            run.play(broker, ROOT, json, patience=60)
+        except InputError:
+            if service.poll() is not None:
+                terminal.note((folder / "service.log").read_text(errors="replace")[-2000:])
+            raise

@@ -1,0 +1,52 @@
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from antfloor import options
+
+
+def send(
+    shop: options.Shop,
+    what: Annotated[str, Argument(metavar="WHAT", help="An orders file, a .jsonl file of events, or an event type.")],
+    fields: Annotated[list[str] | None, Argument(metavar="[FIELD=VALUE]...", help="The event's data.")] = None,
+    broker: options.Broker = options.USUAL_BROKER,
+    time: Annotated[str | None, Option(metavar="T", help="When it happened.  [default: the service's now]")] = None,
+    column: options.Columns = None,
+    numbers: options.Numbers = None,
+    root: options.Root = options.USUAL_ROOT,
+) -> None:
+    """Send orders or events to the service. Exits 1 if any is rejected.
+
+    \b
+    Examples:
+      antfloor send shop.yaml orders.csv
+      antfloor send lab order.arrived order=S1 product=commercial due=480
+      antfloor send lab machine.down machine=crusher until=2027-03-08T11:00
+    """
+    from pathlib import Path
+
+    from aco_core.errors import InputError, unknown
+    from antfloor import inputs, terminal
+    from services import sending
+    from services.client import ShopClient
+    from services.connection import Broker
+    from services.handlers import HANDLERS
+    from services.topics import Topics
+    from simulator.examples import ShopFiles
+
+    model, path = ShopFiles.named(shop).shop(), Path(what)
+    at = inputs.read_moment(model, "--time", time)
+    if what in HANDLERS:
+        events = [sending.single_event(what, options.read_pairs("FIELD=VALUE", fields), at)]
+    elif fields or (not path.exists() and what.partition(".")[0] in {name.partition(".")[0] for name in HANDLERS}):
+        raise InputError(unknown("event type", what, HANDLERS))
+    elif path.suffix.lower() in (".jsonl", ".ndjson"):
+        events = sending.events_in_file(path)
+    else:
+        events = sending.order_events(model, inputs.read_table(path, column, numbers), at)
+    with ShopClient(Broker.at(broker), Topics(model.name, root)) as client:
+        sending.deliver(client, events)
+    print(f"Sent {terminal.counted(len(events), 'event')}: {len(events) - len(client.rejected):,} accepted.")
+    for event, reason in client.rejected.items():
+        print(f"Rejected{f' {event}' if len(events) > 1 else ''}: {reason}")
+    raise Exit(bool(client.rejected))

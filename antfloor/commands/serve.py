@@ -1,0 +1,54 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from antfloor import options
+
+
+class Clock(StrEnum):
+    wall = "wall"
+    events = "events"
+
+
+def serve(
+    shop: options.Shop,
+    broker: options.Broker = options.USUAL_BROKER,
+    state: Annotated[
+        Path | None, Option(metavar="DIR", help="Where the journal is kept.  [default: antfloor-state/<shop>]")
+    ] = None,
+    clock: Annotated[Clock, Option(help="Now is the computer's time, or the latest event's.")] = Clock.wall,
+    seconds: Annotated[float, Option(metavar="S", help="How long to search after each event.")] = 1.0,
+    method: options.Method = "colony",
+    threads: options.Threads = 2,
+    seed: options.Seed = 1,
+    root: options.Root = options.USUAL_ROOT,
+    max_plan_bytes: Annotated[int, Option(metavar="N", min=2000, help="Cut a larger plan short.")] = 1_000_000,
+) -> None:
+    """Listen for events on MQTT, and keep the plan up to date.
+
+    \b
+    Example:
+      antfloor serve shop.yaml --broker mqtt://127.0.0.1:1883
+    """
+    import signal
+
+    from aco_core.solving import check_options
+    from antfloor import terminal
+    from services.connection import Broker
+    from services.replanning import Policy
+    from services.service import Options, Service
+    from simulator.examples import ShopFiles
+
+    check_options(seconds, None, threads, method)
+    model = ShopFiles.named(shop).shop()
+    terminal.start_logging()
+    policy = Policy(method, seconds, threads=threads, seed=seed)
+    folder = state or Path("antfloor-state", model.name)
+    service = Service(model, Options(Broker.at(broker), folder, clock.value, root, max_plan_bytes, policy))
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: service.stop())
+    service.run()
+    if service.planner.compiling:
+        terminal.exit_at_once()

@@ -1,0 +1,28 @@
+from antfloor import options
+
+
+def simulate(
+    shop: options.Shop,
+    broker: options.Broker = options.USUAL_BROKER,
+    scenario: options.Scenario = None,
+    hours: options.Hours = 24,
+    speed: options.Speed = "240",
+    seed: options.Seed = 1,
+    root: options.Root = options.USUAL_ROOT,
+    json: options.Json = False,
+) -> None:
+    """Run a simulated floor against a service, and print what it realised.
+
+    \b
+    Example, with the broker running and each line in a terminal of its own:
+      antfloor serve lab --clock events --seconds 0.1 --state trial
+      antfloor simulate lab --hours 8 --speed max
+    """
+    from antfloor.live_run import LiveRun
+    from services.connection import Broker
+    from simulator.examples import ShopFiles
+
+    files = ShopFiles.named(shop)
+    model = files.shop()
+    run = LiveRun(model, files.scenario(model, scenario), seed, hours, options.read_speed(speed))
+    run.play(Broker.at(broker), root, json)

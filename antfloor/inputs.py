@@ -1,0 +1,39 @@
+"""From a command's arguments to the things that they name."""
+
+from datetime import datetime
+from pathlib import Path
+
+from aco_core.errors import InputError
+from aco_core.files.order_table import OrderTable, read_order_table
+from aco_core.shop import Shop
+from aco_core.values import read_date_or_time, to_datetime, to_seconds
+from antfloor.options import NumbersAre, read_pairs
+from antfloor.terminal import note
+
+
+def read_moment(shop: Shop, flag: str, text: str | None) -> datetime | None:
+    try:
+        return None if text is None else to_datetime(to_seconds(read_date_or_time(text), shop.zone))
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
+def read_table(orders: Path, columns: list[str] | None, numbers: NumbersAre | None) -> OrderTable:
+    table = read_order_table(orders, read_pairs("--column", columns), numbers.value if numbers else None)
+    if table.ignored:
+        note(f"{orders}: columns not used: {', '.join(table.ignored)}")
+    return table
+
+
+def refuse_to_overwrite(out: Path, *inputs: object) -> None:
+    if out.exists() and any(Path(str(path)).exists() and out.samefile(str(path)) for path in inputs):
+        raise InputError(f"--out: {out} is one of the input files; choose another name")
+    if not out.parent.is_dir():
+        raise InputError(f"--out: the folder {out.parent} does not exist")
+
+
+def write_file(out: Path, content: str | bytes) -> None:
+    try:
+        out.write_bytes(content.encode() if isinstance(content, str) else content)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from None

@@ -1,0 +1,59 @@
+"""Arguments and flags that several commands share."""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Option
+
+USUAL_BROKER = "mqtt://127.0.0.1:1883"
+USUAL_ROOT = "antfloor"
+LONGEST_RUN = 100_000  # hours
+
+
+class NumbersAre(StrEnum):
+    dates = "dates"
+    offsets = "offsets"
+
+
+def positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise BadParameter(f"must be a positive number, not {value:g}")
+    return value
+
+
+def run_length(hours: float | None) -> float | None:
+    if positive(hours) and hours and hours > LONGEST_RUN:
+        raise BadParameter(f"must be at most {LONGEST_RUN:,}")
+    return hours
+
+
+def read_speed(text: str) -> float | None:
+    """None for `max`."""
+    try:
+        return None if text == "max" else positive(float(text))
+    except (ValueError, BadParameter):
+        raise BadParameter(f"must be a positive number or max, not {text!r}", param_hint="'--speed'") from None
+
+
+def read_pairs(flag: str, pairs: list[str] | None) -> dict[str, str]:
+    if wrong := [pair for pair in pairs or () if "=" not in pair]:
+        raise BadParameter(f"must look like NAME=VALUE, not {wrong[0]!r}", param_hint=f"'{flag}'")
+    return {name.strip(): value for name, _, value in (pair.partition("=") for pair in pairs or ())}
+
+
+Shop = Annotated[str, Argument(metavar="SHOP", help="A shop file, or an example: lab, food, food-backward.")]
+Columns = Annotated[
+    list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Read a field from a column of another name.")
+]
+Numbers = Annotated[NumbersAre | None, Option(help="Whether numbers such as 43405 are Excel's dates, or offsets.")]
+Json = Annotated[bool, Option("--json", help="Print only JSON.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
+Method = Annotated[str, Option(metavar="NAME", help="colony, or a dispatch rule: fifo, edd, wspt, atcs.")]
+Threads = Annotated[int, Option(metavar="N", help="How many colonies search at once.")]
+Broker = Annotated[str, Option(metavar="URL", envvar="ANTFLOOR_BROKER", help="The MQTT broker.")]
+Root = Annotated[str, Option(metavar="PATH", envvar="ANTFLOOR_ROOT", help="The topic levels before the shop's name.")]
+Scenario = Annotated[Path | None, Option(metavar="FILE", help="What happens on the floor; see docs/simulator.md.")]
+Hours = Annotated[float, Option(metavar="H", callback=run_length, help="How long to run, on the floor's clock.")]
+Speed = Annotated[str, Option(metavar="X|max", help="Times faster than life, or max: in step with the service.")]

@@ -1,0 +1,66 @@
+"""Schedules and KPIs in a planner's words."""
+
+from collections.abc import Mapping, Sequence
+
+from aco_core.schedule import Schedule
+from aco_core.shop import TERMS_WITHOUT_UNIT, Shop
+from antfloor.terminal import counted, figure, local, print_table
+from services.kpis import Kpis
+
+MOST_LATE_SHOWN = 10
+
+
+def print_schedule(shop: Shop, schedule: Schedule) -> None:
+    orders, operations = counted(len(schedule.orders), "order"), counted(len(schedule.operations), "operation")
+    print(f"{shop.name}: {orders}, {operations}")
+    if not schedule.operations:
+        return
+    first, last = min(row.start for row in schedule.operations), max(row.end for row in schedule.operations)
+    print(f"Work runs from {local(shop, first)} to {local(shop, last)} ({shop.timezone}).\n")
+    print_terms(shop, schedule.objective, schedule.kpis)
+    _print_late_orders(shop, schedule)
+
+
+def print_terms(shop: Shop, objective: Sequence[float], kpis: Mapping[str, float]) -> None:
+    for number, (level, value) in enumerate(zip(shop.objective, objective, strict=True), 1):
+        terms = " + ".join(term if weight == 1 else f"{weight:g} x {term}" for term, weight in level.items())
+        print(f"Objective{f' {number}' if len(objective) > 1 else ''}: {terms} = {figure(value)}")
+    print()
+    rows = [(name, "" if name in TERMS_WITHOUT_UNIT else f"{shop.time_unit}s", figure(kpis[name])) for name in kpis]
+    print_table(["", "", ""], rows, numbers=1)
+
+
+def _print_late_orders(shop: Shop, schedule: Schedule) -> None:
+    late = [(order.end - order.due, order.due, order) for order in schedule.orders if order.late and order.due]
+    if not late:
+        print("\nNo order is late.")
+        return
+    late.sort(key=lambda item: -item[0])
+    worst = f"; the worst {MOST_LATE_SHOWN}" if len(late) > MOST_LATE_SHOWN else ""
+    print(f"\nLate: {len(late):,} of {counted(len(schedule.orders), 'order')}{worst}")
+    rows = [
+        (order.order, local(shop, due), local(shop, order.end), figure(over.total_seconds() / shop.unit))
+        for over, due, order in late[:MOST_LATE_SHOWN]
+    ]
+    print_table(["order", "due", "done", f"{shop.time_unit}s late"], rows, numbers=1)
+
+
+def print_realised(shop: Shop, kpis: Kpis) -> None:
+    if kpis.since and kpis.time:
+        print(f"Realised in {shop.name}, from {local(shop, kpis.since)} to {local(shop, kpis.time)}")
+    unit = f"{shop.time_unit}s"
+    rows = [
+        ("Weighted tardiness", unit, figure(kpis.weighted_tardiness)),
+        ("  and so far, of open orders", unit, figure(kpis.overdue_weighted_tardiness)),
+        ("On-time share", "", "-" if kpis.on_time_share is None else f"{kpis.on_time_share:.0%}"),
+        ("Mean flow time", unit, figure(kpis.mean_flow_time)),
+        ("Setup time", unit, figure(kpis.setup_time)),
+        ("Orders done", "", figure(kpis.orders_done)),
+        ("Orders late", "", figure(kpis.orders_late)),
+        ("Orders cancelled", "", figure(kpis.orders_cancelled)),
+        ("Orders still open", "", figure(kpis.orders_open)),
+        ("Operations done", "", figure(kpis.operations_done)),
+        ("Operations failed", "", figure(kpis.operations_failed)),
+        ("Breakdowns", "", figure(kpis.breakdowns)),
+    ]
+    print_table(["", "", ""], rows, numbers=1)

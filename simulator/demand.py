@@ -1,0 +1,106 @@
+"""The orders that a scenario brings, and when."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+from random import Random
+from statistics import fmean
+from typing import NamedTuple
+
+from aco_core.errors import InputError
+from aco_core.hours import ALWAYS_OPEN, WEEK, Hours
+from aco_core.orders import Job, Order, make_job, plannable
+from aco_core.shop import Shop
+from aco_core.values import to_datetime, to_seconds
+from simulator.luck import luck
+from simulator.scenario import Scenario
+
+# For a scenario that leaves the arrivals or the due dates open.
+USUAL_LOAD = 0.85  # of the busiest machine
+USUAL_ALLOWANCE = (2, 6)  # times the work of an ordinary order
+SAMPLE = 200
+
+
+class Arrival(NamedTuple):
+    at: int
+    order: Order
+    cancelled_at: int | None
+
+
+class Demand:
+    def __init__(self, shop: Shop, scenario: Scenario, seed: int) -> None:
+        self.shop, self.scenario, self.seed = shop, scenario, seed
+        self.start = to_seconds(scenario.start, shop.zone)
+        calendar = scenario.arrivals.calendar
+        self.hours = Hours(shop.calendars[calendar], shop.zone) if calendar else ALWAYS_OPEN
+        sample = [self._job(self._goods("sample", luck(0, number)), self.start) for number in range(SAMPLE)]
+        self.gap = (shop.unit * (scenario.arrivals.every or 0) or self._usual_gap(sample)) / scenario.load
+        self.allowance = scenario.orders.due or self._usual_allowance(sample)
+        if self.gap < 0.1:
+            raise InputError("the scenario brings more than ten orders a second; raise arrivals.every")
+
+    def __iter__(self) -> Iterator[Arrival]:
+        return (self._arrival(number, at) for number, at in enumerate(self._moments(), 1))
+
+    def _moments(self) -> Iterator[int]:
+        yield from itertools.repeat(self.start, self.scenario.backlog)
+        draws, group, at, exact = luck(self.seed, "arrivals"), self.scenario.arrivals.group, self.start, 0.0
+        while True:
+            before, exact = exact, exact + min(draws.expovariate(1 / (self.gap * group)), 5000 * WEEK)
+            at = self.hours.after(at, round(exact) - round(before))
+            yield from itertools.repeat(at, group)
+
+    def _arrival(self, number: int, at: int) -> Arrival:
+        scenario, draws = self.scenario, luck(self.seed, "order", number)
+        order = self._goods(f"{self.shop.name[0].upper()}{number:03}", draws)
+        allowance = self.allowance
+        if draws.random() < scenario.rush.share:
+            order = order.model_copy(update={"priority": "high"})
+            allowance = scenario.rush.due or (allowance[0] / 2, allowance[0])
+        seconds = min(self.shop.seconds(draws.uniform(*allowance)), 5000 * WEEK)
+        due = self.hours.after(self._job(order, at).release, seconds)
+        cancelled_at = at + 1 + int(draws.random() * (due - at) / 2)
+        order = order.model_copy(update={"due": to_datetime(due)})
+        return Arrival(at, order, cancelled_at if draws.random() < scenario.cancellations else None)
+
+    def _goods(self, name: str, draws: Random) -> Order:
+        mix = self.scenario.orders
+        products = mix.products or dict.fromkeys(self.shop.products, 1.0)
+        chosen = draws.choices(list(products), list(products.values()))
+        chosen += [extra for extra, share in mix.extras.items() if draws.random() < share and extra not in chosen]
+        quantity = draws.uniform(*mix.quantity)
+        return Order(
+            order=name,
+            product="+".join(chosen),
+            quantity=round(quantity) if all(float(bound).is_integer() for bound in mix.quantity) else quantity,
+            priority=draws.choices(list(mix.priorities), list(mix.priorities.values()))[0],
+            skip="+".join(mix.skip.processes) if draws.random() < mix.skip.share else "",
+        )
+
+    def _job(self, order: Order, at: int) -> Job:
+        try:
+            return plannable(self.shop, make_job(self.shop, order, at), at)
+        except InputError as error:
+            raise InputError(f"the scenario orders {order.quantity:g} of {order.product}, but {error}") from None
+
+    def _open_share(self, hours: Hours) -> float:
+        return max(1, hours.between(self.start, self.start + 4 * WEEK)) / (4 * WEEK)
+
+    def _usual_gap(self, sample: list[Job]) -> float:
+        """Machines share an operation in proportion to their speeds."""
+        loads: Counter[str] = Counter()
+        for before, job in itertools.pairwise([sample[-1], *sample]):
+            for operation in job.operations:
+                speeds = [self._speed(name, work, before.family, job.family) for name, work in operation.work.items()]
+                loads.update(dict.fromkeys(operation.work, 1 / sum(speeds) / len(sample)))
+        shares = {name: self._open_share(self.shop.hours(name)) for name in loads}
+        return max(load / shares[name] for name, load in loads.items()) * self._open_share(self.hours) / USUAL_LOAD
+
+    def _speed(self, machine: str, work: int, before: str | None, after: str | None) -> float:
+        return self.shop.machines[machine].capacity / (work + self.shop.setup_seconds(machine, before, after))
+
+    def _usual_allowance(self, sample: list[Job]) -> tuple[float, float]:
+        work = fmean(sum(fmean(operation.work.values()) for operation in job.operations) for job in sample)
+        opened = fmean(self._open_share(self.shop.hours(name)) for name in self.shop.machines)
+        units = work / self.shop.unit * self._open_share(self.hours) / opened
+        return USUAL_ALLOWANCE[0] * units, USUAL_ALLOWANCE[1] * units

@@ -1,0 +1,235 @@
+"""A shop floor in SimPy. It knows what is truly ready and how long work truly takes; it reports that as events,
+and does what the plan says."""
+
+import itertools
+import math
+from collections import Counter, deque
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import simpy
+
+from aco_core.hours import Hours
+from aco_core.orders import Job, Operation, Order, Step, make_job
+from aco_core.schedule import Schedule
+from aco_core.shop import Shop
+from aco_core.values import to_datetime
+from services.events import Event, new_event
+from simulator.demand import Arrival, Demand
+from simulator.luck import luck, stretch
+from simulator.scenario import Breakdowns, Scenario
+
+TICK = 1800  # after this long without an event, the floor says that time has passed
+Process = Generator[simpy.Event, Any, None]
+Key = tuple[str, Step]
+
+
+class Link(Protocol):
+    """The floor's way to its planner."""
+
+    def send(self, event: Event) -> None: ...
+
+    def new_plan(self) -> Schedule | None:
+        """A plan that takes in all that was sent, or None to go on with the last one."""
+
+    def wait(self, now: int, until: int) -> int:
+        """Let time pass, and return the moment reached: sooner than `until` if a new plan has come."""
+
+
+class Turn(NamedTuple):
+    """One run in a machine's queue: an operation, or a batch."""
+
+    keys: list[Key]
+    setup_start: int
+    start: int
+
+
+@dataclass
+class Machine:
+    name: str
+    family: str | None
+    broke: simpy.Event
+    repaired: simpy.Event | None = None  # while it is down
+    busy: bool = False
+    fresh: bool = False  # set up, and not used since
+    queue: deque[Turn] = field(default_factory=deque)
+
+
+class Floor:
+    def __init__(self, shop: Shop, scenario: Scenario, seed: int, link: Link) -> None:
+        self.shop, self.scenario, self.seed, self.link = shop, scenario, seed, link
+        demand = Demand(shop, scenario, seed)
+        self.start, self.env = demand.start, simpy.Environment(demand.start)
+        self.machines = {
+            name: Machine(name, own.initial_family, self.env.event()) for name, own in shop.machines.items()
+        }
+        self.jobs: dict[str, Job] = {}
+        self.waiting: dict[Key, Operation] = {}
+        self.running: set[Key] = set()
+        self.attempts: Counter[Key] = Counter()
+        self.numbers, self.reported_at = itertools.count(1), self.start - TICK
+        self.env.process(self._arrivals(demand))
+        if breakdowns := scenario.breakdowns:
+            for name in breakdowns.machines or shop.machines:
+                self.env.process(self._breakdowns(self.machines[name], breakdowns))
+
+    @property
+    def now(self) -> int:
+        return int(self.env.now)
+
+    def run(self, until: int) -> None:
+        moment = self.now
+        while True:
+            self._advance(moment)
+            if self.now >= min(until, self.reported_at + TICK):
+                self._report("clock.tick")
+            if plan := self.link.new_plan():
+                self._adopt(plan)
+            if self.now >= until:
+                return
+            alarm = min(map(self._take_turn, self.machines.values()))
+            self._advance(self.now)
+            moment = self.link.wait(self.now, int(min(until, alarm, self.env.peek(), self.reported_at + TICK)))
+
+    def _advance(self, moment: int) -> None:
+        self.env.timeout(moment - self.now)
+        while self.env.peek() <= moment:
+            self.env.step()
+
+    def _report(self, type: str, **data: Any) -> None:
+        self.reported_at = self.now
+        self.link.send(new_event("antfloor/simulator", f"e{next(self.numbers)}", type, self.now, data))
+
+    def _report_operation(self, type: str, key: Key, machine: Machine) -> None:
+        self._report(type, order=key[0], process=key[1].process, visit=key[1].visit, machine=machine.name)
+
+    # What happens by itself
+
+    def _arrivals(self, arrivals: Iterable[Arrival]) -> Process:
+        for at, order, cancelled_at in arrivals:
+            yield self.env.timeout(at - self.now)
+            job = self.jobs[order.order] = make_job(self.shop, order, at)
+            self.waiting |= {(job.order, operation.step): operation for operation in job.operations}
+            self._report("order.arrived", **order.model_dump(mode="json", exclude_defaults=True))
+            if cancelled_at:
+                self.env.process(self._cancellation(job, cancelled_at))
+
+    def _cancellation(self, job: Job, at: int) -> Process:
+        yield self.env.timeout(at - self.now)
+        if self.jobs.pop(job.order, None):
+            for operation in job.operations:
+                self.waiting.pop((job.order, operation.step), None)
+            self._report("order.cancelled", order=job.order)
+
+    def _breakdowns(self, machine: Machine, breakdowns: Breakdowns) -> Process:
+        draws, usual = luck(self.seed, "breakdowns", machine.name), self.shop.seconds(breakdowns.repair)
+        while True:
+            yield self.env.timeout(1 + self.shop.seconds(draws.expovariate(1 / breakdowns.every)))
+            machine.repaired = self.env.timeout(1 + round(usual * stretch(draws, 0.5)))
+            machine.broke.succeed()
+            machine.broke = self.env.event()
+            self._report("machine.down", machine=machine.name, until=to_datetime(self.now + usual).isoformat())
+            yield machine.repaired
+            machine.repaired = None
+            self._report("machine.up", machine=machine.name)
+
+    # Following the plan
+
+    def _adopt(self, plan: Schedule) -> None:
+        self._learn_orders(plan)
+        for machine in self.machines.values():
+            machine.queue.clear()
+        for row in plan.operations:
+            if row.state == "planned":
+                queue, start = self.machines[row.machine].queue, int(row.start.timestamp())
+                if not queue or queue[-1].start != start:
+                    queue.append(Turn([], int((row.setup_start or row.start).timestamp()), start))
+                queue[-1].keys.append((row.order, Step(row.process, row.visit)))
+
+    def _learn_orders(self, plan: Schedule) -> None:
+        """Orders that someone else has sent to the service reach the floor with the plan."""
+        products = {order.order: order.product for order in plan.orders if order.order not in self.jobs}
+        for row in plan.operations if products else ():
+            key = (row.order, Step(row.process, row.visit))
+            if row.order in products and row.state == "planned":
+                order = Order(order=row.order, product=products[row.order], quantity=row.quantity or 1, release=0)
+                job = self.jobs.setdefault(row.order, make_job(self.shop, order, self.now))
+                self.waiting[key] = next(operation for operation in job.operations if operation.step == key[1])
+
+    def _take_turn(self, machine: Machine) -> float:
+        """Begin the machine's next setup or run if its time has come. If not, return when to look again."""
+        while machine.queue and not any(key in self.waiting for key in machine.queue[0].keys):
+            machine.queue.popleft()
+        if machine.busy or machine.repaired or not machine.queue:
+            return math.inf
+        turn, hours = machine.queue[0], self.shop.hours(machine.name)
+        keys = [key for key in turn.keys if key in self.waiting]
+        family = self.jobs[keys[0][0]].family
+        setup = self.shop.setup_seconds(machine.name, machine.family, family)
+        changes = setup > 0 and not (machine.fresh and family == machine.family)
+        release = max(self.jobs[order].release for order, _ in keys)
+        begins = hours.next_open(max(self.now, turn.setup_start if changes else max(turn.start, release)))
+        if begins > self.now:
+            return begins
+        if changes:
+            self.env.process(self._set_up(machine, family, setup))
+        elif all(map(self._is_ready, keys)) and self._fits_the_shift(machine, keys):
+            self._start(machine, keys, family)
+        return math.inf
+
+    def _is_ready(self, key: Key) -> bool:
+        earlier = ((key[0], step) for step in self.waiting[key].after)
+        return not any(other in self.waiting or other in self.running for other in earlier)
+
+    def _standard_time(self, machine: Machine, keys: list[Key]) -> int:
+        return max(self.waiting[key].work[machine.name] for key in keys)
+
+    def _fits_the_shift(self, machine: Machine, keys: list[Key]) -> bool:
+        if self.shop.machines[machine.name].off_shift != "avoid":
+            return True
+        work = self._standard_time(machine, keys)
+        return self.shop.hours(machine.name).between(self.now, self.now + work) == work
+
+    def _set_up(self, machine: Machine, family: str | None, seconds: int) -> Process:
+        machine.busy, machine.fresh, machine.family = True, True, family
+        self._report("setup.started", machine=machine.name, family=family)
+        yield from self._toil(machine, seconds, self.shop.hours(machine.name))
+        machine.busy = False
+
+    def _start(self, machine: Machine, keys: list[Key], family: str | None) -> None:
+        first = min(keys)
+        factor = stretch(luck(self.seed, "duration", *first, self.attempts[first]), self.scenario.noise)
+        seconds = max(1, round(self._standard_time(machine, keys) * factor))
+        machine.busy, machine.fresh, machine.family = True, False, family or machine.family
+        operations = {key: self.waiting.pop(key) for key in keys}
+        self.running.update(keys)
+        for key in keys:
+            self._report_operation("operation.started", key, machine)
+        self.env.process(self._run(machine, operations, seconds))
+
+    def _run(self, machine: Machine, operations: dict[Key, Operation], seconds: int) -> Process:
+        yield from self._toil(machine, seconds, self.shop.working_hours(machine.name))
+        machine.busy = False
+        self.running.difference_update(operations)
+        for key, operation in operations.items():
+            failed = luck(self.seed, "failure", *key, self.attempts[key]).random() < self.scenario.failures
+            if failed and key[0] in self.jobs:
+                self.attempts[key] += 1
+                self.waiting[key] = operation
+            self._report_operation("operation.failed" if failed else "operation.completed", key, machine)
+            self._forget_if_done(key[0])
+
+    def _forget_if_done(self, order: str) -> None:
+        keys = [(order, operation.step) for operation in self.jobs[order].operations] if order in self.jobs else []
+        if keys and not any(key in self.waiting or key in self.running for key in keys):
+            del self.jobs[order]
+
+    def _toil(self, machine: Machine, seconds: int, hours: Hours) -> Process:
+        """Let that much working time pass; none does while the machine is down."""
+        while seconds > 0:
+            if machine.repaired:
+                yield machine.repaired
+            began = self.now
+            yield self.env.timeout(hours.after(began, seconds) - began) | machine.broke
+            seconds -= hours.between(began, self.now)

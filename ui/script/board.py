@@ -1,0 +1,5 @@
+"""What Streamlit runs. It puts this folder on the import path, so nothing else is kept here."""
+
+from ui.app import show_board
+
+show_board()
