@@ -15,7 +15,7 @@ Entries = dict[str, dict[str, Annotated[float, Field(ge=0, le=1e15)]]]
 class Matrix(NamedTuple):
     """The table as arrays, whose last row and column stand for every family that it does not name."""
 
-    index: dict[str, int]
+    rows: dict[str, int]
     time: NDArray[np.float64]
     within: NDArray[np.float64]
     cost: NDArray[np.float64]

@@ -50,6 +50,11 @@ class Message:
     epoch: int  # counts connections; a message can be acknowledged only on its own
 
 
+def _send_at_once(client: Client, _: Any, opened: Any) -> None:
+    """Otherwise a round trip takes 40 ms."""
+    opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+
 class Connection:
     """With a `session` name, the broker keeps messages while we are away, until each is acknowledged.
 
@@ -73,7 +78,7 @@ class Connection:
         self.trouble: str | None = None
         name = session or f"antfloor-{uuid.uuid4().hex[:12]}"
         client = self.client = Client(CallbackAPIVersion.VERSION2, name, not session, manual_ack=bool(session))
-        client.on_socket_open = lambda _, __, opened: opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # type: ignore[union-attr]
+        client.on_socket_open = _send_at_once
         client.on_connect, client.on_subscribe, client.on_message = self._connected, self._subscribed, self._received
         client.on_connect_fail = lambda *_: self._note_trouble("cannot be reached")
         client.on_disconnect = self._disconnected
@@ -90,6 +95,7 @@ class Connection:
 
     def __exit__(self, *_: object) -> None:
         self.client.on_disconnect = None
+        self.client.disable_logger()  # paho reports its own clean stop as an error
         self.client.disconnect()
         self.client.loop_stop()
 
@@ -120,7 +126,7 @@ class Connection:
         self.on_ready()
 
     def _received(self, client: Client, _: Any, message: MQTTMessage) -> None:
-        self.on_message(Message(message.topic, message.payload, message.mid, message.qos, self.epoch))
+        self.on_message(Message(message.topic, bytes(message.payload), message.mid, message.qos, self.epoch))
 
     def _disconnected(self, *_: Any) -> None:
         self.ready.clear()

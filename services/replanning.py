@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from aco_core.search.driver import Settings
 from aco_core.search.seeds import RULES, Placings
@@ -48,7 +49,8 @@ class Replan:
 
     def plan(self, revision: int, settled: bool) -> Plan:
         schedule, state, unplanned = self.solver.schedule(), self.state, self.outlook.unplanned
-        fields = dict(schedule) | {"orders": [order for order in schedule.orders if order.order not in unplanned]}
+        fields: dict[str, Any] = dict(schedule)
+        fields["orders"] = [order for order in schedule.orders if order.order not in unplanned]
         return Plan.model_construct(
             **fields,
             revision=revision,

@@ -21,6 +21,7 @@ from simulator.luck import luck, stretch
 from simulator.scenario import Breakdowns, Scenario
 
 TICK = 1800  # after this long without an event, the floor says that time has passed
+FOLLOWS_PLAN = ("operation.started", "setup.started")  # these events call for no new plan
 Process = Generator[simpy.Event, Any, None]
 Key = tuple[str, Step]
 

@@ -8,12 +8,11 @@ from aco_core.shop import Shop
 from services.client import ShopClient
 from services.events import Event
 from services.plan import Plan
-from simulator.floor import Floor
+from simulator.floor import FOLLOWS_PLAN, Floor
 from simulator.scenario import Scenario
 
 PATIENCE = 180  # seconds for the service to answer; it may be compiling
 CLOSED_HURRY = 20  # times faster while every machine is closed
-FOLLOWS_PLAN = ("operation.started", "setup.started")  # these need no new plan
 
 
 class BrokerLink:

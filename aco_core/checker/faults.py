@@ -22,15 +22,16 @@ def find_faults(problem: Problem, rows: list[Row]) -> Faults:
 def _order_faults(problem: Problem, job: Job, lots: dict[Step, list[Row]]) -> Faults:
     for operation in job.operations:
         name = f"{job.order} {operation.step}"
-        if operation.step not in lots:
+        own = [row for row in lots.get(operation.step, []) if row.operation is operation]
+        if not own:
             yield f"{name}: is missing"
             continue
-        yield from (f"{name}: {fault}" for fault in _lot_faults(job, lots[operation.step]))
-        for row in lots[operation.step]:
+        yield from (f"{name}: {fault}" for fault in _lot_faults(job, operation.quantity or job.quantity, own))
+        for row in own:
             yield from (f"{row}: {fault}" for fault in _turn_faults(problem, row, lots))
 
 
-def _lot_faults(job: Job, lots: list[Row]) -> Faults:
+def _lot_faults(job: Job, quantity: float, lots: list[Row]) -> Faults:
     split = job.split or Split()
     if len(lots) > split.max_lots:
         yield f"is planned in {len(lots)} lots, but may have at most {split.max_lots}"
@@ -38,8 +39,8 @@ def _lot_faults(job: Job, lots: list[Row]) -> Faults:
         yield "two lots have the same number"
     if len(lots) > 1 and min(row.quantity for row in lots) < split.min_lot - 1e-6:
         yield f"has a lot below the minimum of {split.min_lot:g}"
-    if not math.isclose(total := sum(row.quantity for row in lots), job.quantity, rel_tol=1e-6):
-        yield f"makes {total:g} of the {job.quantity:g} ordered"
+    if not math.isclose(total := sum(row.quantity for row in lots), quantity, rel_tol=1e-6):
+        yield f"makes {total:g} of the {quantity:g} ordered"
 
 
 def _turn_faults(problem: Problem, row: Row, lots: dict[Step, list[Row]]) -> Faults:
@@ -102,14 +103,14 @@ def _hours_faults(shop: Shop, batch: list[Row]) -> Faults:
         yield "starts while the machine is closed"
     needed, given = max(_work(shop, row) for row in batch), shop.working_hours(machine).between(start, end)
     # A lot's quantity is written in decimals, so its time may round either way.
-    if abs(given - needed) > any(row.quantity != row.job.quantity for row in batch):
+    if abs(given - needed) > any(not row.is_whole for row in batch):
         yield f"takes {_span(shop, needed)}, but is given {_span(shop, given)}"
     if shop.machines[machine].off_shift == "avoid" and shop.hours(machine).between(start, end) < end - start:
         yield "runs into closed hours"
 
 
 def _work(shop: Shop, row: Row) -> int:
-    if row.quantity == row.job.quantity:
+    if row.is_whole:
         return row.operation.work[row.machine]
     return max(1, shop.seconds(row.operation.modes[row.machine].units(row.quantity)))
 

@@ -24,13 +24,19 @@ class Row:
         return f"{self.job.order} {self.operation.step} on {self.machine}"
 
     @property
+    def is_whole(self) -> bool:
+        return self.quantity == (self.operation.quantity or self.job.quantity)
+
+    @property
     def begins(self) -> int:
         return self.start if self.setup_start is None else self.setup_start
 
 
 def read_rows(problem: Problem, schedule: Schedule) -> tuple[list[Row], list[str]]:
     """The rows that name real work, and a fault for each of the others."""
-    known = {(job.order, operation.step): (job, operation) for job in problem.jobs for operation in job.operations}
+    work = [(job, operation) for job in problem.jobs for operation in job.operations]
+    known = {(job.order, operation.step): (job, operation) for job, operation in work}
+    running = {(job.order, operation.step, operation.lot): (job, operation) for job, operation in work if operation.run}
     rows, faults = [], []
     for row in schedule.operations:
         step = Step(row.process, row.visit)
@@ -39,10 +45,10 @@ def read_rows(problem: Problem, schedule: Schedule) -> tuple[list[Row], list[str
         elif row.machine not in problem.shop.machines:
             faults.append(f"{row.order} {step}: the shop has no machine {shown(row.machine)}")
         else:
-            job, operation = known[row.order, step]
+            job, operation = running.get((row.order, step, row.lot)) or known[row.order, step]
             setup_start = round(row.setup_start.timestamp()) if row.setup_start else None
             start, end = round(row.start.timestamp()), round(row.end.timestamp())
-            quantity = row.quantity or job.quantity
+            quantity = row.quantity or operation.quantity or job.quantity
             rows.append(Row(job, operation, row.lot, row.machine, quantity, setup_start, start, end))
     return rows, faults
 

@@ -12,7 +12,7 @@ def changeover_tables(shop: Shop, families: list[str | None]) -> tuple[Table, Ta
     times, costs = np.zeros(shape, np.int32), np.zeros(shape)
     for number, setups in enumerate(shop.setups.values(), 1):
         matrix = setups.matrix
-        rows = np.array([matrix.index.get(family, -1) for family in families[1:] if family is not None], int)
+        rows = np.array([matrix.rows.get(family, -1) for family in families[1:] if family is not None], int)
         units = matrix.time[rows][:, rows]
         np.fill_diagonal(units, matrix.within[rows])
         times[number, 1:, 1:] = np.ceil(units * shop.unit - 1e-6)

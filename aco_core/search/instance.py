@@ -63,7 +63,7 @@ def _first_horizon(problem: Problem, ops: Table, jobs: Table) -> int:
     """A first guess, which grows if a plan comes near it."""
     if not any(machine.calendar for machine in problem.shop.machines.values()):
         return NEVER
-    dues = jobs["due"][jobs["due"] <= FURTHEST_AHEAD] if problem.shop.moves_late else []
+    dues = jobs["due"][(jobs["due"] <= FURTHEST_AHEAD) & problem.shop.moves_late]
     return int(max(ops["release"].max(initial=0), np.max(dues, initial=0))) + 60 * DAY
 
 

@@ -82,10 +82,7 @@ def _placed(instance: Instance, timetable: Timetable, compiled: bool) -> list[tu
     setup_starts = np.zeros(len(rows), np.int64)
     (find_setup_starts if compiled else find_setup_starts.py_func)(instance.plant, rows, setup_starts)
     times = np.column_stack([setup_starts, rows["start"], rows["end"]]) + problem.start
-    for op, machine, (begins, start, end) in zip(
-        rows["op"].tolist(), rows["machine"].tolist(), times.tolist(), strict=True
-    ):
-        placed.append(
-            (*instance.operations[op], instance.machines[machine], (begins if begins < start else None, start, end))
-        )
+    for (op, machine), (begins, start, end) in zip(rows[["op", "machine"]].tolist(), times.tolist(), strict=True):
+        job, operation = instance.operations[op]
+        placed.append((job, operation, instance.machines[machine], (begins if begins < start else None, start, end)))
     return placed

@@ -1,0 +1,80 @@
+"""The simulated floor does only what is physically possible, whatever happens on it."""
+
+from collections import Counter
+
+import pytest
+from helpers import workshop
+from random_shops import random_case
+
+from aco_core import InputError
+from aco_core.files.documents import Document
+from aco_core.orders import Step
+from aco_core.shop import Shop
+from services.kpis import realised
+from services.replanning import Policy
+from simulator.direct import DirectLink
+from simulator.examples import EXAMPLES, ShopFiles
+from simulator.floor import Floor
+from simulator.scenario import Scenario
+
+TROUBLE = {
+    "backlog": 4,
+    "noise": 0.4,
+    "rush": {"share": 0.2},
+    "cancellations": 0.15,
+    "failures": 0.1,
+    "breakdowns": {"every": 1500, "repair": 60},
+}
+
+
+class WatchfulLink(DirectLink):
+    def __init__(self, shop, policy):
+        super().__init__(shop, policy)
+        self.events = []
+
+    def send(self, event):
+        if event.type == "operation.started":
+            self.check_start(**event.data, at=int(event.time.timestamp()))
+        self.events.append(event)
+        super().send(event)
+
+    def check_start(self, order, process, visit, machine, at):
+        state, ticket = self.state, self.state.orders[order]
+        (operation,) = [own for own in ticket.job.operations if own.step == Step(process, visit)]
+        assert all(ticket.progress(step).ended is not None for step in operation.after)
+        assert at >= ticket.job.release and state.shop.hours(machine).between(at, at + 1)
+        assert state.station(machine).down_since is None
+        beside = [lot.start for own in state.orders.values() for _, lot in own.running() if lot.machine == machine]
+        assert set(beside) <= {at} and len(beside) < state.shop.machines[machine].capacity
+
+
+def run(shop, scenario, hours, seed=1, method="atcs"):
+    link = WatchfulLink(shop, Policy(method, iterations=2, threads=1))
+    floor = Floor(shop, scenario, seed, link)
+    floor.run(floor.start + 3600 * hours)
+    return link
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_shop_runs_and_gets_its_orders_done(seed):
+    link = run(Shop.model_validate(random_case(seed)[0]), Scenario(**TROUBLE), 150, seed, "colony")
+    assert realised(link.state, link.state.now).orders_done >= 3
+
+
+def test_every_kind_of_trouble_happens_and_the_seed_decides_when():
+    first, again, other = (run(Shop.model_validate(workshop()), Scenario(**TROUBLE), 40, seed) for seed in (1, 1, 2))
+    assert first.events == again.events != other.events
+    wanted = {"order.cancelled", "operation.failed", "machine.down", "machine.up", "setup.started"}
+    assert wanted < set(Counter(event.type for event in first.events))
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_a_plain_rule_misses_some_due_dates_in_an_example(example):
+    files = ShopFiles.named(example)
+    link = run(files.shop(), files.scenario(files.shop()), 36, method="fifo")
+    assert 0.1 < realised(link.state, link.state.now).on_time_share < 0.9
+
+
+def test_a_bad_scenario_names_the_key():
+    with pytest.raises(InputError, match=r"plan.yaml: orders.products: unknown product 'tyle'"):
+        Document("plan.yaml", {"orders": {"products": {"tyle": 1}}}).as_model(Scenario, Shop.model_validate(workshop()))
