@@ -39,7 +39,7 @@ def solve(
     began = time.perf_counter()
     solver = Solver(problem)
     paused = time.perf_counter()
-    compile_kernels(solver.engine)
+    compile_kernels(*solver.engines)
     began += time.perf_counter() - paused
     deadline = None if iterations else began + (seconds or 1.0)
     solver.search(Settings(seed, threads), deadline=deadline, iterations=iterations, progress=progress)
@@ -66,4 +66,4 @@ def prepare(problem: Problem, method: str) -> None:
 
     compile_kernels()
     if method == "colony":
-        compile_kernels(Solver(problem, rules=["fifo"]).engine)
+        compile_kernels(*Solver(problem, rules=["fifo"]).engines)

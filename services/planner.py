@@ -63,13 +63,13 @@ class Planner:
             return None
         if not self.current.solver.compiled:
             self._renew()
-        if is_compiled(self.current.solver.engine) and self.compiled:
+        if is_compiled(*self.current.solver.engines) and self.compiled:
             self._searching = (self.current, self._start("search", self.current.search))
         elif self.fault:
             self.settled = True
             return self.current
         else:
-            self._compiler = self._start("compiler", self._compile, self.current.solver.engine)
+            self._compiler = self._start("compiler", self._compile, *self.current.solver.engines)
         return None
 
     def stop(self) -> None:
@@ -90,12 +90,12 @@ class Planner:
         self.previous = {**self.previous, **searched.solver.placings()}
         return searched
 
-    def _compile(self, engine: Engine) -> None:
+    def _compile(self, *engines: Engine) -> None:
         compile_kernels()
         compile_repair()
         self.compiled = True
         if self.policy.method == "colony":
-            compile_kernels(engine)
+            compile_kernels(*engines)
 
     def _start(self, name: str, work: Callable[..., None], *arguments: object) -> threading.Thread:
         def run() -> None:

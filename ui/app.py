@@ -26,7 +26,7 @@ def _feed() -> Feed:
 
 def show_board() -> None:
     st.set_page_config(page_title="antfloor", page_icon="🐜", layout="wide")
-    st.html("<style>.stMainBlockContainer {padding-top: 3rem} [data-stale=true] {opacity: 1 !important}</style>")
+    st.html("<style>.stMainBlockContainer {padding-top: 4rem} [data-stale=true] {opacity: 1 !important}</style>")
     feed, shops = _feed(), _feed().shops()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Shop", shops, width=200) if len(shops) > 1 else next(iter(shops), None)

@@ -12,14 +12,13 @@ _MULTIPLIER, _INCREMENT, _HALF = np.uint64(6364136223846793005), np.uint64(14426
 
 
 def new_stream(seed: int, colony: int) -> Table:
-    # Padded to a cache line of its own, since two threads write their streams all the time.
-    return np.random.SeedSequence([seed % 2**64, colony]).generate_state(16, np.uint64)
+    return np.random.SeedSequence([seed % 2**64, colony]).generate_state(1, np.uint64)
 
 
 @inline
 def _bits(stream: Table) -> int:
-    stream[8] = stream[8] * _MULTIPLIER + _INCREMENT
-    return np.int64(stream[8] >> _HALF)  # type: ignore[return-value]
+    stream[0] = stream[0] * _MULTIPLIER + _INCREMENT
+    return np.int64(stream[0] >> _HALF)  # type: ignore[return-value]
 
 
 @inline

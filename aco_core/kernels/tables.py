@@ -1,6 +1,6 @@
 """The flat tables that every kernel reads: the problem, and a timetable for it."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,8 @@ from aco_core.shop import TERMS
 
 Table = NDArray[Any]
 Record = Any  # one row of a table
+T = TypeVar("T")
+_CACHE_LINES = 256
 
 NEVER = 1 << 50  # later than any time, with room to add to it
 NONE = -1
@@ -20,6 +22,17 @@ BUCKET_BITS = 14  # calendars are indexed in steps of about four and a half hour
 MAKESPAN, SPAN, WEIGHTED_TARDINESS, TARDINESS, EARLINESS, FLOW_TIME, LATE_QUANTITY, SETUP_TIME, SETUP_COST = range(9)
 PIN_DELAY = len(TERMS)
 TERM_COUNT = PIN_DELAY + 1
+
+
+def apart(tables: T) -> T:
+    """A copy in which no table shares a cache line with anything else. Threads that write to neighbours in memory
+    slow each other to half speed."""
+    if isinstance(tables, np.ndarray):
+        room = np.zeros(tables.nbytes + 2 * _CACHE_LINES, np.uint8)
+        copy = np.ndarray(tables.shape, tables.dtype, room, _CACHE_LINES)
+        copy[...] = tables
+        return cast(T, copy)
+    return cast(T, type(tables)(*map(apart, tables))) if isinstance(tables, tuple) else tables
 
 
 def record(integers: str = "", reals: str = "") -> np.dtype[Any]:

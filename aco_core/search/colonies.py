@@ -2,39 +2,50 @@
 
 import math
 import os
-from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 
+from aco_core.kernels import tables as t
+from aco_core.kernels.critical import colony as critical
+from aco_core.kernels.critical.graph import Graph
+from aco_core.kernels.flow import colony as flow
+from aco_core.kernels.flow.listing import Banks, is_flow_shop
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.parallel import colony as parallel
 from aco_core.kernels.parallel.lanes import Lanes
-from aco_core.kernels.parallel.moves import Agenda
 from aco_core.kernels.parallel.pheromone import Trails
 from aco_core.kernels.stages import ants as stages
-from aco_core.kernels.stages.decoding import GENE, Line
+from aco_core.kernels.stages.decoding import Line
+from aco_core.kernels.stages.genes import genes_for
 from aco_core.kernels.stages.editing import Draft
-from aco_core.kernels.tables import NONE, ROW, Plant, Table
+from aco_core.kernels.tables import NONE, ROW, Plant, Table, apart
 from aco_core.shop import Shop
 
 
 class Colony(Protocol):
-    def begin(self, guide: Guide, rows: Table) -> None:
-        """Search from these timed rows, under this guide."""
+    def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
+        """Search from these timed rows. `number` tells the colonies of one search apart."""
 
     def iterate(self, progress: float) -> None:
         """About a millisecond's work. `progress` runs from 0 to 1."""
 
     def best(self) -> tuple[float, Table]:
-        """The least cost since `begin`, and its rows."""
+        """The least cost so far, and its rows."""
+
+    def follow(self, leader: Self) -> None:
+        """Go on from another colony's best."""
 
 
-Engine = Callable[[Plant, Table], Colony]  # makes a colony from a plant and a stream of random numbers
+Engine = type[Colony]
 
 
-def engine_for(plant: Plant) -> Engine:
-    return ParallelColony if is_single_stage(plant) else StageColony
+def engine_for(plant: Plant, weights: Table) -> Engine:
+    if is_single_stage(plant):
+        return ParallelColony
+    if np.flatnonzero(weights).tolist() == [t.MAKESPAN] and _is_job_shop(plant):
+        return FlowColony if is_flow_shop(plant) else CriticalColony
+    return StageColony
 
 
 def engine_for_shop(shop: Shop) -> Engine:
@@ -51,56 +62,122 @@ def is_single_stage(plant: Plant) -> bool:
     return bool((sizes + (plant.jobs["ended"] > 0) <= 1).all() and not batches.any())
 
 
-def knobs(defaults):
-    K = np.zeros(32)
-    K[: len(defaults)] = defaults
-    for item in os.environ.get("K", "").split():
+def _is_job_shop(plant: Plant) -> bool:
+    """Each order is a chain, and no machine has shifts, setups or batches."""
+    ops, machines = plant.ops, plant.machines[plant.modes["machine"]]
+    follows = np.flatnonzero(ops["job"][1:] == ops["job"][:-1]) + 1
+    if (ops["end_before"] - ops["first_before"])[follows].min(initial=1) == 0:
+        return False
+    chained = np.array_equal(plant.links[ops["first_before"][follows]], follows - 1)
+    plain = (machines["capacity"] == 1).all() and (machines["calendar"] == NONE).all()
+    return bool(chained and plain and not plant.setup_time.any())
+
+
+def knobs(defaults: Any, name: str = "K") -> Any:
+    K = np.zeros(40)
+    for item in (defaults + " " + os.environ.get(name, "")).split():
         k, v = item.split("=")
         K[int(k)] = float(v)
     return K
 
 
-class ParallelColony:
-    def __init__(self, plant: Plant, stream: Table) -> None:
-        self.plant, self.floor, self.trails, self.agenda = plant, Lanes.of(plant), Trails.of(plant), Agenda.of(plant)
-        K = knobs([10, 4, 3, 0.7, 0, 0.01, 0.3, 0.3, 0.01, 1.0, 0.02, 0.3, 0.5, 1, 0, 0.1])
-        K[14] = plant.setup_time.sum() / max(1, np.count_nonzero(plant.setup_time))
-        self.nest = parallel.Nest.of(self.floor, stream, np.zeros(len(plant.ops), ROW), K)
+def _modes_of(plant: Plant, rows: Table) -> Table:
+    machine_of = np.zeros(len(rows), int)
+    machine_of[rows["op"]] = rows["machine"]
+    modes: Table = np.flatnonzero(plant.modes["machine"] == machine_of[plant.modes["op"]])[rows["op"]]
+    return modes
 
-    def begin(self, guide: Guide, rows: Table) -> None:
-        modes, machine_of = self.plant.modes, np.zeros(len(rows), int)
-        machine_of[rows["op"]] = rows["machine"]
-        tasks = np.flatnonzero(modes["machine"] == machine_of[modes["op"]])[rows["op"]]
+
+def _rows_of(plant: Plant, modes: Table) -> Table:
+    rows, chosen = np.zeros(len(modes), ROW), plant.modes[modes]
+    rows["op"], rows["machine"], rows["work"] = chosen["op"], chosen["machine"], chosen["work"]
+    return rows
+
+
+class ParallelColony:
+    def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
+        floor = apart(Lanes.of(plant))
+        K = knobs("0=10 1=4 2=3 3=.7 4=1 5=.01 6=.3 7=.2 8=.01 9=1 10=.02 11=.3 12=.5 13=1 15=.3 16=.3 17=.3 18=0 0=6 16=.05 20=30 21=10 22=.5 23=0 24=.45 25=2 26=.4 27=.02 30=.2 31=.5 32=0 20=24 7=.1 8=.003 11=.03 17=1 1=3 3=.9 33=.7 34=1")
+        K[35] = plant.modes['work'].mean()
+        K[14] = plant.setup_time.sum() / max(1, np.count_nonzero(plant.setup_time))
+        self.plant, self.floor, self.nest = plant, floor, apart(parallel.Nest.of(plant, floor, guide, stream, K))
+        self.tables = (plant, guide, floor, self.nest)
+        self._begin(_modes_of(plant, rows))
+
+    def _begin(self, tasks: Table) -> None:
         for machine in range(len(self.plant.machines)):
-            own = tasks[rows["machine"] == machine]
+            own = tasks[self.plant.modes["machine"][tasks] == machine]
             self.floor.lanes["size"][machine], self.floor.slots["task"][machine, 1 : len(own) + 1] = len(own), own
-        self.guide, self.nest.best_cost[0] = guide, math.inf
-        parallel.forage(self.plant, guide, self.floor, self.trails, self.agenda, self.nest, 0.0, True)
+        parallel.forage(*self.tables, 0.0, True)
 
     def iterate(self, progress: float) -> None:
-        parallel.forage(self.plant, self.guide, self.floor, self.trails, self.agenda, self.nest, progress, False)
+        parallel.forage(*self.tables, progress, False)
 
     def best(self) -> tuple[float, Table]:
-        return self.nest.best_cost[0], self.nest.best_rows
+        return self.nest.tally[0].best, _rows_of(self.plant, self.nest.best_tasks)
+
+    def follow(self, leader: Self) -> None:
+        self._begin(leader.nest.best_tasks)
 
 
 class StageColony:
-    def __init__(self, plant: Plant, stream: Table) -> None:
-        self.plant, self.stream = plant, stream
+    def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
+        K = knobs("0=2 1=.04 2=20 3=.08 4=0 5=.2 6=.4 7=.6 8=1 9=.4 10=.5 11=.5 12=.5")
+        genes = genes_for(plant, rows, K[8])
+        self.plant, self.guide, self.nest = plant, guide, apart(stages.Nest.of(plant, genes, rows, stream, K))
+        self._begin(genes)
 
-    def begin(self, guide: Guide, rows: Table) -> None:
-        plant = self.plant
-        genes = np.zeros(len(rows), GENE)
-        genes["machine"], genes["key"][rows["op"]] = NONE, rows["start"]
-        self.guide, self.line = guide, Line.of(plant, genes)
-        self.draft = Draft.of(plant, self.line)
-        edges = np.quantile(genes["key"][plant.jobs["first_op"][plant.ops["job"]]], np.linspace(0, 1, stages.BANDS + 1))
-        trails = np.zeros((len(plant.jobs), stages.BANDS))
-        self.nest = stages.Nest(self.stream, trails, edges, np.full(1, math.inf), genes.copy(), rows.copy())
-        stages.forage(plant, guide, self.line, self.draft, self.nest, 0.0, True)
+    def _begin(self, genes: Table) -> None:
+        self.line = apart(Line.of(self.plant, genes))
+        self.draft = apart(Draft.of(self.plant, self.line))
+        stages.forage(self.plant, self.guide, self.line, self.draft, self.nest, 0.0, True)
 
     def iterate(self, progress: float) -> None:
         stages.forage(self.plant, self.guide, self.line, self.draft, self.nest, progress, False)
 
     def best(self) -> tuple[float, Table]:
         return self.nest.best_cost[0], self.nest.best_rows
+
+    def follow(self, leader: Self) -> None:
+        self._begin(leader.nest.best_genes)
+
+
+class CriticalColony:
+    def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
+        self.K = knobs("0=.5 1=5 2=.5 3=2000 4=.05 5=2 6=0 10=6 11=.2 12=2 13=.05 14=.005 15=3 16=.5 17=.3 18=.6")
+        self.plant, self.guide, self.graph = plant, guide, apart(Graph.of(plant))
+        self.nest = apart(critical.Nest.of(plant, stream, self.K))
+        self.begin(_modes_of(plant, rows))
+
+    def begin(self, modes: Table) -> None:
+        self.nest.best[:] = modes
+        critical.forage(self.plant, self.guide, self.graph, self.nest, True)
+
+    def iterate(self, progress: float) -> None:
+        critical.forage(self.plant, self.guide, self.graph, self.nest, False)
+
+    def best(self) -> tuple[float, Table]:
+        return self.nest.tally[0].best, _rows_of(self.plant, self.nest.best)
+
+    def follow(self, leader: Self) -> None:
+        self.begin(leader.nest.best)
+
+
+class FlowColony(CriticalColony):
+    """Searches for a sequence first, and then goes on as any job shop does."""
+
+    def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
+        super().__init__(plant, guide, rows, stream, number)
+        self.mirrored = number % 2 == 1 and not (plant.ops["release"].any() or plant.machines["free"].any())
+        self.banks = apart(Banks.of(plant, self.mirrored))
+        self.sequencing, self.handed_over = apart(flow.Nest.of(self.banks, stream, self.K)), math.inf
+
+    def iterate(self, progress: float) -> None:
+        share = self.K[18]
+        if progress >= share:
+            super().iterate(progress)
+            return
+        flow.forage(self.guide, self.banks, self.sequencing, progress / share)
+        if self.sequencing.tally[0].best < self.handed_over:
+            self.handed_over = self.sequencing.tally[0].best
+            self.begin(self.sequencing.best_modes[:: -1 if self.mirrored else 1])

@@ -22,22 +22,21 @@ _ready: set[Engine | None] = set()
 _compiler = threading.Lock()
 
 
-def is_compiled(engine: Engine | None = None) -> bool:
-    """Whether the engine can run at once; without one, whether the plans that need no search can."""
-    return engine in _ready
+def is_compiled(*engines: Engine) -> bool:
+    """Whether these engines, and the plans that need no search, can run at once."""
+    return _ready.issuperset((None, *engines))
 
 
-def compile_kernels(engine: Engine | None = None) -> None:
+def compile_kernels(*engines: Engine) -> None:
     """Compile, or load from the cache. All problems have the same types, so running the smallest one is enough."""
-    if engine in _ready:
+    if is_compiled(*engines):
         return
     with _compiler:
         instance, goal, timetable = _smallest_plan()
         _ready.add(None)
-        if engine:
-            colony = engine(instance.plant, new_stream(0, 0))
-            colony.begin(Guide(np.array(goal.weights[0]), 1.0, True, NONE, 1.0, True), timetable.rows)
-            colony.iterate(0.0)
+        guide = Guide(np.array(goal.weights[0]), 1.0, True, NONE, 1.0, True)
+        for engine in set(engines) - _ready:
+            engine(instance.plant, guide, timetable.rows, new_stream(0, 0), 0).iterate(0.0)
             _ready.add(engine)
 
 

@@ -1,5 +1,6 @@
 """Runs one colony on each thread, level by level, and keeps the best that any has found."""
 
+import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from aco_core.kernels.chance import new_stream
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.tables import NONE
 from aco_core.search.budget import Budget
-from aco_core.search.colonies import Colony, engine_for
+from aco_core.search.colonies import Colony, engine_for, knobs
 from aco_core.search.timetable import Timer, Timetable
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
@@ -26,15 +27,12 @@ class Settings:
 class Driver:
     def __init__(self, timer: Timer, seed: Timetable, settings: Settings, report: Callable[[Timetable], None]) -> None:
         self.timer, self.goal, self.best, self.settings, self.report = timer, timer.goal, seed, settings, report
-        plant = timer.instance.plant
-        engine = engine_for(plant)
-        self.colonies = [engine(plant, new_stream(settings.seed, number)) for number in range(settings.threads)]
+        self.streams = [new_stream(settings.seed, number) for number in range(settings.threads)]
 
     def run(self, budget: Budget) -> Timetable:
         # The calling thread runs a colony too, so Ctrl-C reaches it, and the others end with their round.
-        with ThreadPoolExecutor(max(1, len(self.colonies) - 1), "colony") as pool:
-            # Pins need no level of their own: they weigh on every other.
-            for level in range(min(self.goal.pinned, len(self.goal) - 1), len(self.goal)):
+        with ThreadPoolExecutor(max(1, len(self.streams) - 1), "colony") as pool:
+            for level in self.goal.searched_levels():
                 began = budget.spent()
                 until = 1.0 if level == len(self.goal) - 1 else began + LEVEL_SHARE * (1 - began)
                 if began < until and not self._is_proven(level):
@@ -49,20 +47,25 @@ class Driver:
             for spent in shares:
                 colony.iterate(max(0.0, spent - began) / (until - began))
 
-        guide, seen = self._guide(level), set()
-        for colony in self.colonies:
-            colony.begin(guide, self.best.rows)
+        plant, guide = self.timer.instance.plant, self._guide(level)
+        engine = engine_for(plant, guide.weights)
+        colonies = [engine(plant, guide, self.best.rows, stream, number) for number, stream in enumerate(self.streams)]
+        D = knobs("0=.5 1=.1", "D")
+        seen, trade_at = [math.inf] * len(colonies), D[0]
         while budget.spent() < until and not self._is_proven(level):
-            own, *others = zip(self.colonies, budget.next_round(len(self.colonies), until), strict=True)
+            own, *others = zip(colonies, budget.next_round(len(colonies), until), strict=True)
             running = [pool.submit(iterate, *other) for other in others]
             iterate(*own)
             for future in running:
                 future.result()
-            for number, colony in enumerate(self.colonies):
+            for number, colony in enumerate(colonies):
                 cost, rows = colony.best()
-                if (number, cost) not in seen:
-                    seen.add((number, cost))
+                if cost != seen[number]:
+                    seen[number] = cost
                     self._consider(self.timer.finish(rows))
+            if (budget.spent() - began) / (until - began) >= trade_at:
+                trade_at += D[1]
+                _trade(colonies, seen)
             self.report(self.best)
 
     def _consider(self, timetable: Timetable) -> None:
@@ -75,3 +78,10 @@ class Driver:
         presses_length = bool(own[t.MAKESPAN] or own[t.SPAN])
         pheromone, unit = float(self.settings.pheromone), float(self.goal.units[level])
         return Guide(weights, unit, presses_length, cap, pheromone, self.settings.local_search)
+
+
+def _trade(colonies: list[Colony], costs: list[float]) -> None:
+    leader = colonies[costs.index(min(costs))]
+    for colony, cost in zip(colonies, costs, strict=True):
+        if cost > min(costs):
+            colony.follow(leader)

@@ -37,6 +37,10 @@ class Goal:
     def __len__(self) -> int:
         return len(self.weights)
 
+    def searched_levels(self) -> range:
+        """Pins need no level of their own: they weigh on every other."""
+        return range(max(0, min(self.pinned, len(self) - 1)), len(self))
+
     def wants(self, term: int) -> bool:
         return bool(self.weights[:, term].any())
 

@@ -10,7 +10,7 @@ from aco_core.orders import FURTHEST_AHEAD
 from aco_core.problem import Problem
 from aco_core.schedule import Schedule
 from aco_core.search.budget import Iterations, Seconds
-from aco_core.search.colonies import engine_for
+from aco_core.search.colonies import Engine, engine_for
 from aco_core.search.driver import Driver, Settings
 from aco_core.search.goal import Goal
 from aco_core.search.instance import build_instance
@@ -50,8 +50,14 @@ class Solver:
             if self.instance.horizon == NEVER or 2 * last_end <= self.instance.horizon:
                 break
             self.instance = self.instance.reaching(4 * last_end)
-        self.timer, self.engine = Timer(self.instance, self.goal, compiled), engine_for(self.instance.plant)
+        self.timer = Timer(self.instance, self.goal, compiled)
         self.best = min(map(self.timer.finish, seeds), key=lambda timetable: timetable.score)
+
+    @property
+    def engines(self) -> list[Engine]:
+        """What the search will need to have compiled."""
+        levels = self.goal.searched_levels() if self.instance.operations else ()
+        return [engine_for(self.instance.plant, self.goal.blend(level)) for level in levels]
 
     def _seeds(self, rules: Sequence[str], previous: Placings | None) -> list[Table]:
         """The repaired plan comes first, so that it wins a tie."""

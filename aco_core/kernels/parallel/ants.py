@@ -5,11 +5,11 @@ import math
 from aco_core.kernels.chance import below, uniform
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.jit import inline, routine
-from aco_core.kernels.parallel.lanes import Lanes, retime, step, walk_from
+from aco_core.kernels.parallel.lanes import Lanes, length_cost, retime, step, walk_from
 from aco_core.kernels.parallel.moves import Agenda, note_cut
 from aco_core.kernels.parallel.pheromone import Trails, predecessor
 from aco_core.kernels.parallel.pricing import copy_tasks, price_spare, price_tail
-from aco_core.kernels.tables import NONE, Plant, Table
+from aco_core.kernels.tables import NEVER, NONE, Plant, Record, Table
 
 
 @routine
@@ -77,12 +77,19 @@ def put_back(
     for task in range(plant.ops[op].first_mode, plant.ops[op].end_mode):
         number = plant.modes[task].machine
         lane, slots = floor.lanes[number], floor.slots[number]
-        least = prices.load * (prices.span + prices.makespan) * floor.tasks[task].work
-        if K[4] > 0 and least - K[4] * guide.unit > best:
-            continue
-        prices.effort += 2 * lane.size + 2
-        for cut in range(lane.size + 1):
-            walk = step(plant, prices, lane, walk_from(slots[cut]), floor.tasks[task])
+        own = floor.tasks[task]
+        first, last = 0, lane.size
+        if lane.timeless and prices.setup_cost == 0:
+            longer = lane.length + (prices.makespan + prices.span) * (own.work - lane.longest_setup * K[4])
+            if length_cost(prices, longer) - length_cost(prices, lane.length) - prices.setup_time * lane.longest_setup > best:
+                continue
+            first = last = _least_setup(plant, lane, slots, own.family, stream, K[5])
+            prices.effort += lane.size // 2
+        prices.effort += 2 * (last - first) + 2
+        for cut in range(first, last + 1):
+            walk = step(plant, prices, lane, walk_from(slots[cut]), own)
+            if walk.cost - slots[cut].cost >= best + guide.unit * 0.5 and walk.end > own.due:
+                break
             rise = price_tail(plant, floor, lane, slots, walk, cut + 1, lane.cost + best) - lane.cost
             if rise >= best or uniform(stream) < K[5]:
                 continue
@@ -95,6 +102,16 @@ def put_back(
     if best_task == NONE:
         return math.inf
     return _insert(plant, guide, floor, agenda, best_task, best_cut)
+
+
+@inline
+def _least_setup(plant: Plant, lane: Record, slots: Table, family: int, stream: Table, blink: float) -> int:
+    """The cut at which a task of this family adds the least setup."""
+    setups, best, least = plant.setup_time[lane.setups], 0, NEVER
+    for cut in range(lane.size + 1):
+        added = setups[slots[cut].family, family] + setups[family, slots[cut + 1].family] - slots[cut + 1].setup
+        best, least = (cut, added) if added < least else (best, least)
+    return best
 
 
 @routine

@@ -21,11 +21,12 @@ TASK = record("op family work release due clock_due pin", "rate late_output")
 # to all of them costs. If the slot ends later by up to `room`, the lane's cost rises by exactly `slope` a second.
 SLOT = record("task end family setup busy room", "cost rate slope")
 # `open_clock` is the calendar whose open time the lane runs on. A `plain` lane has constant-time bounds.
+# In a `timeless` one only the setups and the total work matter.
 # `length` is its weighted makespan and span; `late_cost` is the part of `cost` that only late timing shows.
-LANE = record("machine setups open_clock awkward plain size touched", "cost length late_cost")
+LANE = record("machine setups open_clock awkward plain timeless longest_setup size touched", "cost length late_cost")
 PLACE = record("lane slot")
 # Lanes longer than `target` pay for the excess.
-PRICES = record("extras effort", "flow setup_time setup_cost makespan span earliness pin target load")
+PRICES = record("extras effort", "flow setup_time setup_cost makespan span earliness pin target load thrift")
 
 
 class Lanes(NamedTuple):
@@ -73,6 +74,7 @@ def set_prices(plant: Plant, guide: Guide, floor: Lanes) -> None:
         lane.open_clock = machine.calendar if machine.off_shift == PAUSE else NONE
         lane.awkward = machine.calendar != NONE and machine.off_shift != PAUSE
         lane.plain = not (lane.awkward or prices.extras)
+        lane.timeless = lane.plain and lane.open_clock == NONE and guide.cap == NONE and prices.flow == 0
         slot.end, slot.family = _lane_time(plant, lane, machine.free), machine.family if machine.setups else NO_FAMILY
     for number in range(len(plant.modes)):
         mode, task = plant.modes[number], floor.tasks[number]
@@ -88,6 +90,8 @@ def set_prices(plant: Plant, guide: Guide, floor: Lanes) -> None:
         task.rate, task.late_output = tardiness_rate(guide, job), weights[t.LATE_QUANTITY] * job.weight * job.quantity
         if lane.setups and op.family == NO_FAMILY:
             lane.plain = False  # the setup after such an operation depends on what ran before it
+        if not lane.plain or task.release > floor.slots[mode.machine, 0].end or (task.rate > 0 and job.due != NEVER):
+            lane.timeless = False
 
 
 @inline
@@ -108,7 +112,7 @@ def step(plant: Plant, prices: Record, lane: Record, walk: Walk, task: Record) -
         _, end = place_early(plant, plant.machines[lane.machine], walk.end, setup, task.release, task.work)
     else:
         end = max(walk.end + setup, task.release) + task.work
-    cost = walk.cost + setup_price(plant, prices, lane, walk.family, task.family, setup)
+    cost = walk.cost + setup_price(plant, prices, lane, walk.family, task.family, setup) + prices.thrift * task.work
     if end > task.due or prices.flow > 0:
         at = clock_end(plant, lane, end)
         cost += task.rate * max(0, at - task.clock_due) + prices.flow * at
@@ -120,7 +124,7 @@ def step(plant: Plant, prices: Record, lane: Record, walk: Walk, task: Record) -
 
 @inline
 def setup_price(plant: Plant, prices: Record, lane: Record, before: int, after: int, setup: int) -> float:
-    price: float = prices.setup_time * setup
+    price: float = (prices.setup_time + prices.thrift) * setup
     if prices.setup_cost > 0:
         price += prices.setup_cost * plant.setup_cost[lane.setups, before, after]
     return price
@@ -165,9 +169,10 @@ def retime(plant: Plant, guide: Guide, floor: Lanes, number: int, first: int) ->
 
 @inline
 def _find_room(plant: Plant, floor: Lanes, lane: Record, slots: Table) -> None:
-    room, slope = NEVER if lane.plain else 0, 0.0
+    room, slope, lane.longest_setup = NEVER if lane.plain else 0, 0.0, 0
     for at in range(lane.size, 0, -1):
         slot, before = slots[at], slots[at - 1]
+        lane.longest_setup = max(lane.longest_setup, slot.setup)
         if lane.plain:
             task, rate = floor.tasks[slot.task], slot.rate - before.rate
             slope += rate

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from aco_core.kernels.chance import below, tolerance, uniform
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.jit import inline, kernel, routine
@@ -24,6 +26,12 @@ class Nest(NamedTuple):
     best_cost: Table
     best_genes: Table
     best_rows: Table
+    K: Table
+
+    @staticmethod
+    def of(plant: Plant, genes: Table, rows: Table, stream: Table, K: Table) -> "Nest":
+        edges = np.quantile(genes["key"][plant.jobs["first_op"][plant.ops["job"]]], np.linspace(0, 1, BANDS + 1))
+        return Nest(stream, np.zeros((len(plant.jobs), BANDS)), edges, np.full(1, math.inf), genes.copy(), rows.copy(), K)
 
 
 @kernel
@@ -33,14 +41,14 @@ def forage(plant: Plant, guide: Guide, line: Line, draft: Draft, nest: Nest, pro
             draft.stages[stage].stale = True
         _try(plant, guide, line, draft, nest, math.inf)
         return
-    temperature = guide.unit * HOT * (COLD / HOT) ** progress
+    temperature = guide.unit * nest.K[0] * (nest.K[1] / nest.K[0]) ** progress
     tally = draft.tally[0]
     tally.effort = 0
     while tally.effort < EFFORT:
         _rebuild(plant, guide, line, draft, nest)
         _try(plant, guide, line, draft, nest, tally.cost + tolerance(nest.stream, temperature))
-        for _ in range(MOVES_PER_ANT if guide.local_search else 0):
-            propose(plant, line, draft, nest.stream)
+        for _ in range(int(nest.K[2]) if guide.local_search else 0):
+            propose(plant, line, draft, nest.stream, nest.K)
             _try(plant, guide, line, draft, nest, tally.cost + tolerance(nest.stream, temperature))
             if tally.effort >= EFFORT:
                 break

@@ -1,4 +1,4 @@
-"""The local search's moves: small random changes to the genes."""
+"""The local search's moves: small random changes to the genes, often on the path that makes an order late."""
 
 from aco_core.kernels.chance import below, uniform
 from aco_core.kernels.jit import inline, routine
@@ -8,30 +8,65 @@ from aco_core.kernels.tables import NONE, Plant, Table
 
 
 @routine
-def propose(plant: Plant, line: Line, draft: Draft, stream: Table) -> None:
+def propose(plant: Plant, line: Line, draft: Draft, stream: Table, K: Table) -> None:
     op, kind = below(stream, len(plant.ops)), uniform(stream)
-    gene = line.genes[op]
-    if kind < 0.2:
+    if uniform(stream) < K[7]:
+        op = _late_operation(plant, line, stream, K)
+    gene, stage = line.genes[op], plant.ops[op].stage
+    first_mode = plant.ops[op].first_mode
+    batches = plant.machines[plant.modes[first_mode].machine].capacity > 1
+    if batches and kind < K[10]:
+        _move_hold(plant, line, draft, stream, op)
+        return
+    kind = uniform(stream)
+    if kind < K[3]:
         set_gene(plant, line, draft, op, gene.key, 1 - gene.held, gene.machine)
-    elif kind < 0.3:
+    elif kind < K[3] + K[4] and plant.ops[op].end_mode - first_mode > 1:
         _change_machine(plant, line, draft, stream, op)
     else:
-        other, key = _place_nearby(line, stream, plant.ops[op].stage, op)
-        if kind < 0.6:
+        other, key = _place_nearby(line, stream, stage, op)
+        kind = uniform(stream)
+        if kind < K[5]:
             set_gene(plant, line, draft, op, key, gene.held, gene.machine)
-        elif kind < 0.8:
-            move_order(plant, line, draft, op, key, below(stream, 2) == 0)
+        elif kind < K[5] + K[6]:
+            move_order(plant, line, draft, op, key, uniform(stream) < K[9])
         elif plant.ops[op].job != plant.ops[other].job:
-            key, other_key, align = gene.key, line.genes[other].key, below(stream, 2) == 0
-            move_order(plant, line, draft, op, other_key, align)
-            move_order(plant, line, draft, other, key, align)
+            _swap_orders(plant, line, draft, op, other, uniform(stream) < K[9], uniform(stream) < K[11])
+
+
+@inline
+def _late_operation(plant: Plant, line: Line, stream: Table, K: Table) -> int:
+    """An operation that ends too late for its order, or one on the path that leads to it."""
+    op = 0
+    for _ in range(12):
+        op = below(stream, len(plant.ops))
+        if line.ends[op] > plant.jobs[plant.ops[op].job].due:
+            break
+    while plant.ops[op].end_before > plant.ops[op].first_before and uniform(stream) < K[12]:
+        first, end = plant.ops[op].first_before, plant.ops[op].end_before
+        op = plant.links[first]
+        for link in range(first + 1, end):
+            op = plant.links[link] if line.ends[plant.links[link]] > line.ends[op] else op
+    return op
+
+
+@inline
+def _move_hold(plant: Plant, line: Line, draft: Draft, stream: Table, op: int) -> None:
+    """Let the operation's batch wait for another operation than it does."""
+    stage = line.stages[plant.ops[op].stage]
+    chosen = _place_nearby(line, stream, plant.ops[op].stage, op)[0] if below(stream, 2) else op
+    for at in range(stage.first, stage.end):
+        own = line.queue[at]
+        gene = line.genes[own]
+        if own == chosen or (gene.held and line.ends[own] == line.ends[op]):
+            set_gene(plant, line, draft, own, gene.key, int(own == chosen), gene.machine)
 
 
 @inline
 def _change_machine(plant: Plant, line: Line, draft: Draft, stream: Table, op: int) -> None:
     first, end = plant.ops[op].first_mode, plant.ops[op].end_mode
-    mode = first + below(stream, end - first + 1)
-    machine = NONE if mode == end else plant.modes[mode].machine
+    mode = first + below(stream, end - first)
+    machine = NONE if line.genes[op].machine != NONE and below(stream, 4) else plant.modes[mode].machine
     set_gene(plant, line, draft, op, line.genes[op].key, line.genes[op].held, machine)
 
 
@@ -41,11 +76,25 @@ def _place_nearby(line: Line, stream: Table, stage: int, op: int) -> tuple[int, 
     first, end = line.stages[stage].first, line.stages[stage].end
     at, direction = queue_position(line, stage, op), 2 * below(stream, 2) - 1
     target = min(max(at + direction * int((end - first) ** uniform(stream)), first), end - 1)
-    key = line.genes[line.queue[target]].key
-    beyond = (
-        line.genes[line.queue[target + direction]].key if first <= target + direction < end else key + 60 * direction
-    )
+    key, inside = line.genes[line.queue[target]].key, first <= target + direction < end
+    beyond = line.genes[line.queue[target + direction]].key if inside else key + 60 * direction
     return line.queue[target], key + (beyond - key) * uniform(stream)
+
+
+@inline
+def _swap_orders(plant: Plant, line: Line, draft: Draft, op: int, other: int, align: bool, with_holds: bool) -> None:
+    """`with_holds`, the two also trade their flags where they share a stage, so that batches keep their times."""
+    key, other_key = line.genes[op].key, line.genes[other].key
+    move_order(plant, line, draft, op, other_key, align)
+    move_order(plant, line, draft, other, key, align)
+    one, two = plant.jobs[plant.ops[op].job], plant.jobs[plant.ops[other].job]
+    for own in range(one.first_op, one.end_op if with_holds else 0):
+        for theirs in range(two.first_op, two.end_op):
+            a, b = line.genes[own], line.genes[theirs]
+            if a.held != b.held and plant.ops[own].stage == plant.ops[theirs].stage:
+                set_gene(plant, line, draft, own, a.key, 1 - a.held, a.machine)
+                set_gene(plant, line, draft, theirs, b.key, 1 - b.held, b.machine)
+                break
 
 
 @routine
