@@ -8,6 +8,7 @@ from aco_core.orders import Job, Operation, Run, plannable, work_seconds
 from aco_core.problem import Problem, Standing
 from services.lots import not_started, seconds_for
 from services.state import Lot, Progress, State, Ticket
+from services.timings import Timings
 
 OVERRUN_SHARE = 0.1  # work that is past its time is expected to take this much more of its standard time
 OVERDUE_REPAIR_SHARE = 0.5  # and a repair that is past its estimate, this much more of the time that it has taken
@@ -19,8 +20,9 @@ class Outlook:
     unplanned: dict[str, str]  # the reason, by order. Such an order is in the problem only with its running work.
 
 
-def look_ahead(state: State, now: int) -> Outlook:
-    floor = _Floor(state, now)
+def look_ahead(state: State, now: int, learn: bool = False) -> Outlook:
+    """With `learn`, work takes as long as the floor has shown, instead of its standard time."""
+    floor = _Floor(state, now, state.timings if learn else {})
     jobs, unplanned = [], {}
     for name, ticket in state.orders.items():
         if isinstance(ticket.job, str):
@@ -38,8 +40,9 @@ def look_ahead(state: State, now: int) -> Outlook:
 class _Floor:
     """When machines are expected back, and running work to end."""
 
-    def __init__(self, state: State, now: int) -> None:
+    def __init__(self, state: State, now: int, timings: Timings) -> None:
         self.state, self.shop, self.now = state, state.shop, now
+        self.factors = {key: timing.factor for key, timing in timings.items()}
         self.back: dict[str, int] = {}
         self.lost: set[str] = set()  # down, with no estimate
         self.doubtful: set[str] = set()  # down for longer than was estimated
@@ -72,10 +75,13 @@ class _Floor:
         hours = self.shop.working_hours(lot.machine)
         if lot.machine in self.back or lot.machine in self.lost:
             return hours.after(self.back.get(lot.machine, self.now), max(1, lot.left))
-        if (end := hours.after(lot.timed, lot.left)) > self.now:
+        if (end := hours.after(lot.timed, self._learnt(operation, lot.machine, lot.left))) > self.now:
             return end
         standard = seconds_for(self.shop, operation, lot.machine, lot.quantity)
         return hours.after(self.now, max(1, round(OVERRUN_SHARE * standard)))
+
+    def _learnt(self, operation: Operation, machine: str, seconds: int) -> int:
+        return round(seconds * self.factors.get((operation.step.process, machine), 1))
 
     def standings(self) -> dict[str, Standing]:
         standings = {}
@@ -87,7 +93,7 @@ class _Floor:
 
     def open_job(self, ticket: Ticket, job: Job) -> Job:
         """The job's running work, and what is still to plan. Raises `InputError` if that cannot be planned."""
-        if ticket.steps or self.lost or self.doubtful:
+        if ticket.steps or self.lost or self.doubtful or self.factors:
             operations = []
             for operation in job.operations:
                 progress = ticket.progress(operation.step)
@@ -110,6 +116,9 @@ class _Floor:
             rest = rest or 1e-5 * job.quantity  # the order shrank below what is made, and awaits its completion
             work = work_seconds(self.shop, operation.modes, rest)
             operation = replace(operation, work=work, lot=progress.lots + 1, quantity=rest)
+        if self.factors:
+            work = {name: max(1, self._learnt(operation, name, own)) for name, own in operation.work.items()}
+            operation = replace(operation, work=work)
         if pin := progress.pin:
             if pin.machine in self.lost or pin.machine not in operation.work:
                 why = "is down with no estimate" if pin.machine in self.lost else "can no longer do it"

@@ -1,15 +1,14 @@
 """`Replan`: from a state and the previous plan to the next one, first at once and then by search."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from aco_core.search.driver import Settings
 from aco_core.search.seeds import RULES, Placings
 from aco_core.search.solver import Solver
-from aco_core.shop import Shop, Term
 from aco_core.values import to_datetime
+from services.hedging import steering
 from services.outlook import look_ahead
 from services.plan import Down, Plan, Unplanned
 from services.state import State
@@ -24,16 +23,21 @@ class Policy:
     iterations: int | None = None
     threads: int = 2
     seed: int = 1
+    calm: float = 0.0  # the price of moving work that is about to start
+    frozen: int = 0  # seconds ahead in which work keeps its machine and its turn
+    learn: bool = False  # whether to plan with the durations that the floor has shown
 
 
 class Replan:
     """Making one gives the quick plan. With `compiled` false, that needs no compiler."""
 
-    def __init__(self, state: State, now: int, previous: Placings, policy: Policy, compiled: bool = True) -> None:
-        self.state, self.policy, self.outlook = state, policy, look_ahead(state, now)
+    def __init__(self, state: State, now: int, previous: Placings, policy: Policy, compiled: bool = True, promised: Placings | None = None) -> None:
+        self.state, self.policy, self.outlook = state, policy, look_ahead(state, now, policy.learn)
         if policy.method == "colony":
             rules = list(RULES) if compiled else ["atcs"]
-            self.solver = Solver(self.outlook.problem, rules, previous, steering(state.shop), compiled)
+            hedges = steering(state, self.outlook.problem, previous if promised is None else promised, policy.calm, policy.frozen)
+            self.warm = 2 * len(previous) > sum(len(job.operations) for job in self.outlook.problem.jobs)
+            self.solver = Solver(self.outlook.problem, rules, previous, hedges, compiled)
         else:
             self.solver = Solver(self.outlook.problem, [policy.method], compiled=compiled)
 
@@ -44,7 +48,7 @@ class Replan:
     def search(self) -> None:
         policy = self.policy
         deadline = None if policy.iterations else time.perf_counter() + policy.seconds
-        settings = Settings(policy.seed + self.state.event_count, policy.threads)
+        settings = Settings(policy.seed + self.state.event_count, policy.threads, warm=self.warm)
         self.solver.search(settings, deadline=deadline, iterations=policy.iterations)
 
     def plan(self, revision: int, settled: bool) -> Plan:
@@ -60,12 +64,6 @@ class Replan:
             unplanned=[Unplanned(order=order, reason=reason) for order, reason in unplanned.items()],
             down=_down(state),
         )
-
-
-def steering(shop: Shop) -> list[Mapping[Term, float]]:
-    """The shop's objective, with ties broken toward leaving room for the orders that are yet to come."""
-    ties: Mapping[Term, float] = {"flow_time": 1, "setup_time": 1}
-    return list(shop.objective) if shop.moves_late else [*shop.objective, ties]
 
 
 def _down(state: State) -> list[Down]:

@@ -9,6 +9,7 @@ from aco_core.orders import Job, Order, Step, make_job
 from aco_core.shop import Shop
 from services.events import Json
 from services.state import Happening, Lot, Pin, Progress, State, Station, Ticket
+from services.timings import Timing
 
 
 def encode_state(state: State) -> str:
@@ -22,6 +23,7 @@ def encode_state(state: State) -> str:
             "orders": [_ticket_fields(ticket) for ticket in state.orders.values()],
             "stations": {name: asdict(station) for name, station in state.stations.items()},
             "totals": state.totals,
+            "timings": [[*key, *timing] for key, timing in state.timings.items()],
             "history": [asdict(happening) for happening in state.history],
         }
     )
@@ -33,7 +35,8 @@ def decode_state(shop: Shop, text: str) -> State:
     stations = {name: Station(**fields) for name, fields in stored.pop("stations").items() if name in shop.machines}
     history = tuple(Happening(**fields) for fields in stored.pop("history"))
     orders = {ticket.order.order: ticket for ticket in tickets}
-    return State(shop, orders=orders, stations=stations, history=history, **stored)
+    timings = {(process, machine): Timing(*sums) for process, machine, *sums in stored.pop("timings")}
+    return State(shop, orders=orders, timings=timings, stations=stations, history=history, **stored)
 
 
 def encode_ticket(ticket: Ticket) -> str:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, Self
 
 from aco_core.orders import Job, Order, Step
 from aco_core.shop import Shop
+from services.timings import Timings
 
 HISTORY_LENGTH = 1000
 
@@ -71,6 +72,7 @@ class Station:
     down_since: int | None = None
     back_at: int | None = None  # an estimate
     changed: int | None = None  # the time of the last news on whether it works
+    standard: int | None = None  # of the run that started then, until that is timed or interrupted
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +103,7 @@ class State:
     stations: Mapping[str, Station] = field(default_factory=dict)
     totals: Mapping[str, float] = field(default_factory=dict)  # times in seconds
     history: tuple[Happening, ...] = ()
+    timings: Timings = field(default_factory=dict)
 
     def station(self, machine: str) -> Station:
         return self.stations.get(machine) or Station(self.shop.machines[machine].initial_family)

@@ -14,6 +14,7 @@ class Guide(NamedTuple):
     cap: int  # where ends are capped when the timetable is moved late; NONE if it stays early
     pheromone: float  # how much the ants heed the trails: 0 or 1
     local_search: bool
+    warm: bool = False  # whether the search begins from a plan that an earlier search has polished
 
 
 @inline

@@ -20,13 +20,13 @@ BUCKET_BITS = 14  # calendars are indexed in steps of about four and a half hour
 
 # The objective terms in the shop's order, then those that only steer the search.
 MAKESPAN, SPAN, WEIGHTED_TARDINESS, TARDINESS, EARLINESS, FLOW_TIME, LATE_QUANTITY, SETUP_TIME, SETUP_COST = range(9)
-PIN_DELAY = len(TERMS)
-TERM_COUNT = PIN_DELAY + 1
+ALL_TERMS = (*TERMS, "pin_delay", "churn", "machine_time")
+PIN_DELAY, CHURN, MACHINE_TIME, TERM_COUNT = range(len(TERMS), len(ALL_TERMS) + 1)
 
 
 def apart(tables: T) -> T:
     """A copy in which no table shares a cache line with anything else. Threads that write to neighbours in memory
-    slow each other to half speed."""
+    slow each other down."""
     if isinstance(tables, np.ndarray):
         room = np.zeros(tables.nbytes + 2 * _CACHE_LINES, np.uint8)
         copy = np.ndarray(tables.shape, tables.dtype, room, _CACHE_LINES)
@@ -43,7 +43,9 @@ def record(integers: str = "", reals: str = "") -> np.dtype[Any]:
 
 # Each `first_x` and `end_x` is a half-open range of rows in another table.
 OPERATION = record(
-    "job family kind release pin head tail stage first_mode end_mode first_before end_before first_after end_after"
+    "job family kind release pin head tail stage first_mode end_mode first_before end_before first_after end_after "
+    "anchor_machine anchor_turn",
+    "anchor_weight",
 )
 MODE = record("op machine work")
 # `ended` and `late_quantity` are what the job's running work already amounts to.
@@ -51,8 +53,8 @@ JOB = record("release due ended first_op end_op", "weight quantity late_quantity
 MACHINE = record("free family capacity setups calendar off_shift")
 WINDOW = record("opens closes open_before")
 # The rows of a timetable are in an order in which they can be timed. One that `joins` shares the batch before it.
-ROW = record("op machine work joins setup start end", "setup_cost")
-STANDING = record("free family")
+ROW = record("op machine work joins turn setup start end", "setup_cost")
+STANDING = record("free family turn")  # `turn` counts the machine's runs so far
 
 
 class Plant(NamedTuple):

@@ -17,7 +17,12 @@ def ready_time(plant: Plant, ends: Table, op: int) -> int:
 @inline
 def reset_standing(plant: Plant, standings: Table, machine: int) -> None:
     standings[machine].free = plant.machines[machine].free
-    standings[machine].family = plant.machines[machine].family
+    standings[machine].family, standings[machine].turn = plant.machines[machine].family, 0
+
+
+@inline
+def churn(op: Record, machine: int, turn: int) -> float:
+    return float(op.anchor_weight) if machine != op.anchor_machine or turn > op.anchor_turn else 0.0
 
 
 @inline
@@ -37,7 +42,8 @@ def run_batch(plant: Plant, rows: Table, first: int, end: int, standing: Record,
     for at in range(first, end):
         row = rows[at]
         row.joins, row.setup, row.setup_cost, row.start, row.end = at > first, setup, cost, start, standing.free
-        ends[row.op] = row.end
+        ends[row.op], row.turn = row.end, standing.turn
+    standing.turn += 1
 
 
 @routine
@@ -117,7 +123,9 @@ def measure(plant: Plant, rows: Table, scratch: Scratch, terms: Table) -> None:
         scratch.job_late[op.job] = max(scratch.job_late[op.job], _made_late(plant, row, machine, plant.jobs[op.job]))
         if op.pin != NONE:
             terms[t.PIN_DELAY] += row.start - op.pin
+        terms[t.CHURN] += churn(op, row.machine, row.turn)
         if not row.joins:
+            terms[t.MACHINE_TIME] += row.work
             terms[t.SETUP_TIME] += row.setup
             terms[t.SETUP_COST] += row.setup_cost
             first_start = min(first_start, setup_start(plant, machine, row.start, row.setup))

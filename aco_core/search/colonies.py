@@ -1,6 +1,5 @@
 """The colonies as the search drives them. Which one runs follows from the problem's shape."""
 
-import math
 import os
 from typing import Any, Protocol, Self
 
@@ -10,15 +9,14 @@ from aco_core.kernels import tables as t
 from aco_core.kernels.critical import colony as critical
 from aco_core.kernels.critical.graph import Graph
 from aco_core.kernels.flow import colony as flow
-from aco_core.kernels.flow.listing import Banks, is_flow_shop
+from aco_core.kernels.flow.listing import banks_of, is_flow_shop, rows_of, work_of
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.parallel import colony as parallel
 from aco_core.kernels.parallel.lanes import Lanes
-from aco_core.kernels.parallel.pheromone import Trails
 from aco_core.kernels.stages import ants as stages
 from aco_core.kernels.stages.decoding import Line
-from aco_core.kernels.stages.genes import genes_for
 from aco_core.kernels.stages.editing import Draft
+from aco_core.kernels.stages.genes import genes_for
 from aco_core.kernels.tables import NONE, ROW, Plant, Table, apart
 from aco_core.shop import Shop
 
@@ -122,8 +120,8 @@ class ParallelColony:
 
 class StageColony:
     def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
-        K = knobs("0=2 1=.04 2=20 3=.08 4=0 5=.2 6=.4 7=.6 8=1 9=.4 10=.5 11=.5 12=.5")
-        genes = genes_for(plant, rows, K[8])
+        K = knobs("0=2 1=.04 2=20 3=.03 4=.2 16=.5 5=.2 6=.4 7=.6 8=1 9=.4 10=.7 13=100 14=.3 15=0 11=.5 12=.5")
+        genes = genes_for(plant, rows, guide.warm)
         self.plant, self.guide, self.nest = plant, guide, apart(stages.Nest.of(plant, genes, rows, stream, K))
         self._begin(genes)
 
@@ -136,7 +134,7 @@ class StageColony:
         stages.forage(self.plant, self.guide, self.line, self.draft, self.nest, progress, False)
 
     def best(self) -> tuple[float, Table]:
-        return self.nest.best_cost[0], self.nest.best_rows
+        return self.nest.tally[0].best, self.nest.best_rows
 
     def follow(self, leader: Self) -> None:
         self._begin(leader.nest.best_genes)
@@ -144,7 +142,7 @@ class StageColony:
 
 class CriticalColony:
     def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
-        self.K = knobs("0=.5 1=5 2=.5 3=2000 4=.05 5=2 6=0 10=6 11=.2 12=2 13=.05 14=.005 15=3 16=.5 17=.3 18=.6")
+        self.K = knobs("0=.5 1=9 2=.7 3=2000 4=.05 5=2 6=0 10=6 11=.2 12=2 13=.05 14=.005 15=3 16=.5 17=.3 18=.6")
         self.plant, self.guide, self.graph = plant, guide, apart(Graph.of(plant))
         self.nest = apart(critical.Nest.of(plant, stream, self.K))
         self.begin(_modes_of(plant, rows))
@@ -163,21 +161,26 @@ class CriticalColony:
         self.begin(leader.nest.best)
 
 
-class FlowColony(CriticalColony):
-    """Searches for a sequence first, and then goes on as any job shop does."""
+class FlowColony:
+    """Every other colony searches the mirrored shop, which has other plans within easy reach."""
 
     def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
-        super().__init__(plant, guide, rows, stream, number)
-        self.mirrored = number % 2 == 1 and not (plant.ops["release"].any() or plant.machines["free"].any())
-        self.banks = apart(Banks.of(plant, self.mirrored))
-        self.sequencing, self.handed_over = apart(flow.Nest.of(self.banks, stream, self.K)), math.inf
+        K = knobs("11=.07 12=3 13=.15 14=.03 15=2.5 16=.5 17=.3 18=.6 19=.4 20=2 21=.1 22=.35 23=.2 24=.06 25=10 26=10")
+        self.guide, self.work, self.banks, self.mirrored = guide, work_of(plant), banks_of(plant), number % 2
+        widths, step = np.array([len(bank) for bank in self.banks]), -1 if self.mirrored else 1
+        self.nest = apart(flow.Nest.of(self.work[::step], widths[::step], stream, K))
+        self.iterate(0.0)
 
     def iterate(self, progress: float) -> None:
-        share = self.K[18]
-        if progress >= share:
-            super().iterate(progress)
-            return
-        flow.forage(self.guide, self.banks, self.sequencing, progress / share)
-        if self.sequencing.tally[0].best < self.handed_over:
-            self.handed_over = self.sequencing.tally[0].best
-            self.begin(self.sequencing.best_modes[:: -1 if self.mirrored else 1])
+        flow.forage(self.guide, self.nest, progress)
+
+    def best(self) -> tuple[float, Table]:
+        tally = self.nest.tally[0]
+        return tally.best, rows_of(self.work, self.banks, self.nest.best, tally.best_side != self.mirrored)
+
+    def follow(self, leader: Self) -> None:
+        tally, theirs = self.nest.tally[0], leader.nest.tally[0]
+        tally.best, tally.polishing = theirs.best, False
+        tally.best_side = theirs.best_side ^ leader.mirrored ^ self.mirrored
+        for own, table in zip(self.nest.best, leader.nest.best, strict=True):
+            own[:] = table

@@ -11,7 +11,7 @@ from aco_core.kernels.tables import NONE
 from aco_core.orders import Order, Step, make_job
 from aco_core.problem import Problem
 from aco_core.search.colonies import Engine
-from aco_core.search.goal import Goal
+from aco_core.search.goal import Goal, levels_of
 from aco_core.search.instance import Instance, build_instance
 from aco_core.search.results import to_schedule
 from aco_core.search.seeds import RULES, Placing, dispatched, repaired
@@ -57,7 +57,7 @@ def _smallest_plan() -> tuple[Instance, Goal, Timetable]:
         }
     )
     instance = build_instance(Problem(shop, 0, (make_job(shop, Order(order="order", product="product"), 0),)))
-    goal = Goal(instance, shop.objective)
+    goal = Goal(instance, levels_of(shop))
     timetable = Timer(instance, goal, compiled=True).finish(*dispatched(instance, [RULES["fifo"]], compiled=True))
     to_schedule(instance, timetable, compiled=True)
     return instance, goal, timetable

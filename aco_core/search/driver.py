@@ -22,6 +22,7 @@ class Settings:
     threads: int = 2
     pheromone: bool = True
     local_search: bool = True
+    warm: bool = False
 
 
 class Driver:
@@ -50,7 +51,7 @@ class Driver:
         plant, guide = self.timer.instance.plant, self._guide(level)
         engine = engine_for(plant, guide.weights)
         colonies = [engine(plant, guide, self.best.rows, stream, number) for number, stream in enumerate(self.streams)]
-        D = knobs("0=.5 1=.1", "D")
+        D = knobs("0=.62 1=.1", "D")
         seen, trade_at = [math.inf] * len(colonies), D[0]
         while budget.spent() < until and not self._is_proven(level):
             own, *others = zip(colonies, budget.next_round(len(colonies), until), strict=True)
@@ -77,7 +78,7 @@ class Driver:
         cap = self.timer.guiding_cap(self.best, weights) if weights[t.SPAN] or weights[t.EARLINESS] else NONE
         presses_length = bool(own[t.MAKESPAN] or own[t.SPAN])
         pheromone, unit = float(self.settings.pheromone), float(self.goal.units[level])
-        return Guide(weights, unit, presses_length, cap, pheromone, self.settings.local_search)
+        return Guide(weights, unit, presses_length, cap, pheromone, self.settings.local_search, self.settings.warm)
 
 
 def _trade(colonies: list[Colony], costs: list[float]) -> None:

@@ -8,31 +8,37 @@ import numpy as np
 from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE, Plant, Table
 from aco_core.search.instance import Instance
-from aco_core.shop import TERMS, TERMS_WITHOUT_UNIT, Term
+from aco_core.shop import TERMS_WITHOUT_UNIT, Shop
 
+Level = Mapping[str, float]
 Score = tuple[float, ...]
 DOMINANCE = 1000  # how much more an operation's length costs at one level than at the next
+
+
+def levels_of(shop: Shop) -> list[Level]:
+    return [{str(term): weight for term, weight in level.items()} for level in shop.objective]
 
 
 class Goal:
     """The shop's levels. Keeping pins comes before them, and in a backward shop ending late comes after."""
 
-    def __init__(self, instance: Instance, objective: Sequence[Mapping[Term, float]]) -> None:
+    def __init__(self, instance: Instance, objective: Sequence[Level]) -> None:
         shop, plant = instance.problem.shop, instance.plant
         levels = [level for level in objective if any(level.values())]
         self.backward = shop.direction == "backward"
         if self.backward and not any(level.get("earliness") for level in levels):
             levels.append({"earliness": 1})
-        per_second = np.array([1 if term in TERMS_WITHOUT_UNIT else 1 / shop.unit for term in TERMS])
-        self.weights = np.zeros((len(levels), t.TERM_COUNT))
+        per_second = np.array([1 if term in TERMS_WITHOUT_UNIT else 1 / shop.unit for term in t.ALL_TERMS])
+        self.weights, changes = np.zeros((len(levels), t.TERM_COUNT)), _typical_changes(plant)
         for row, level in zip(self.weights, levels, strict=True):
-            row[: len(TERMS)] = per_second * [level.get(term, 0) for term in TERMS]
+            row[:] = per_second * [level.get(term, 0) for term in t.ALL_TERMS]
+            row[t.CHURN] = level.get("churn", 0) * max(row @ changes, 1e-9)
         self.pinned = bool((plant.ops["pin"] != NONE).any())
         if self.pinned:
             self.weights = np.vstack([np.eye(t.TERM_COUNT)[t.PIN_DELAY], self.weights])
         self.moves_late = shop.moves_late
         self.bounds = self.score(_least_terms(plant))
-        self.units = np.maximum(self.weights @ _typical_changes(plant), 1e-9)
+        self.units = np.maximum(self.weights @ changes, 1e-9)
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -94,4 +100,5 @@ def _typical_changes(plant: Plant) -> Table:
         changes[t.LATE_QUANTITY] = (plant.jobs["weight"] * plant.jobs["quantity"]).mean()
         changes[t.SETUP_TIME] = setups.sum() / max(1, np.count_nonzero(setups))
         changes[t.SETUP_COST] = costs.sum() / max(1, np.count_nonzero(costs))
+    changes[t.CHURN] = 0
     return changes

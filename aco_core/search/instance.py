@@ -119,7 +119,7 @@ class _Builder:
         self.links += links[0] + links[1]
         middle = first_link + len(links[0])
         ranges = (first_mode, len(self.modes), first_link, middle, middle, len(self.links))
-        self.ops.append((len(self.jobs), family, kind, release, pin, head, tail, 0, *ranges))
+        self.ops.append((len(self.jobs), family, kind, release, pin, head, tail, 0, *ranges, NONE, 0, 0))
         self.operations.append((job, operation))
 
     def _running_late(self, job: Job) -> float:

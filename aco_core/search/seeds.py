@@ -20,7 +20,8 @@ class Placing(NamedTuple):
     start: int
 
 
-Placings = Mapping[tuple[str, Step], Placing]  # by order and step, which stay the same from plan to plan
+Key = tuple[str, Step]  # an order and a step, which stay the same from plan to plan
+Placings = Mapping[Key, Placing]
 
 
 def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[Table]:
@@ -32,14 +33,14 @@ def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[T
     return results
 
 
-def repaired(instance: Instance, previous: Placings, compiled: bool) -> Table:
+def repaired(instance: Instance, previous: Placings, compiled: bool, not_before: int = 0) -> Table:
     """Work that was planned keeps its machine, its turn and its batch. The rest takes the gaps, or its turn when its
-    slack runs out."""
+    slack runs out, but `not_before` so many seconds from now."""
     plant, start = instance.plant, instance.problem.start
     ops, numbers = plant.ops, {name: number for number, name in enumerate(instance.machines)}
     work = np.minimum.reduceat(plant.modes["work"], ops["first_mode"])
     latest = np.minimum(plant.jobs["due"][ops["job"]], NEVER // 1024) - 2 * (work + ops["tail"])
-    keys = np.where(ops["pin"] == NONE, np.maximum(latest, ops["release"] + ops["head"]), ops["pin"]).tolist()
+    keys = np.where(ops["pin"] == NONE, np.maximum(latest, np.maximum(ops["release"] + ops["head"], not_before)), ops["pin"]).tolist()
     genes = []
     for (job, operation), key in zip(instance.operations, keys, strict=True):
         placing = previous.get((job.order, operation.step))

@@ -2,7 +2,10 @@
 
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from aco_core.errors import InputError
 from aco_core.kernels.tables import NEVER, Table
@@ -12,12 +15,12 @@ from aco_core.schedule import Schedule
 from aco_core.search.budget import Iterations, Seconds
 from aco_core.search.colonies import Engine, engine_for
 from aco_core.search.driver import Driver, Settings
-from aco_core.search.goal import Goal
+from aco_core.search.goal import Goal, levels_of
 from aco_core.search.instance import build_instance
 from aco_core.search.results import kpis_of, to_placings, to_schedule
 from aco_core.search.seeds import RULES, Placings, dispatched, repaired
+from aco_core.search.steering import Steering, steered
 from aco_core.search.timetable import Timer, Timetable
-from aco_core.shop import Term
 
 SECONDS_PER_ROW = 8e-6  # kept back for writing the schedule
 SECONDS_TO_STOP = 0.002
@@ -25,22 +28,21 @@ Progress = Callable[[float, list[float]], None]  # the share of the budget spent
 
 
 class Solver:
-    """Holds the best plan so far. It begins with the best of the named rules and of `previous`, repaired.
-
-    `objective` steers the search in place of the shop's own, which the schedule still reports.
-    """
+    """Holds the best plan so far. It begins with the best of the named rules and of `previous`, repaired.    """
 
     def __init__(
         self,
         problem: Problem,
         rules: Sequence[str] = tuple(RULES),
         previous: Placings | None = None,
-        objective: Sequence[Mapping[Term, float]] | None = None,
+        steering: Steering | None = None,
         compiled: bool = True,
     ) -> None:
         self.compiled, self.stop = compiled, threading.Event()
         self.instance = build_instance(problem)
-        self.goal = Goal(self.instance, objective or problem.shop.objective)
+        self._true_jobs = self.instance.plant.jobs if steering and steering.margins else None
+        self.instance = steered(self.instance, steering) if steering else self.instance
+        self.goal = Goal(self.instance, steering.levels if steering else levels_of(problem.shop))
         while True:
             seeds = self._seeds(rules, previous)
             last_end = max(int(rows["end"].max(initial=0)) for rows in seeds)
@@ -61,7 +63,12 @@ class Solver:
 
     def _seeds(self, rules: Sequence[str], previous: Placings | None) -> list[Table]:
         """The repaired plan comes first, so that it wins a tie."""
-        repairs = [repaired(self.instance, previous, self.compiled)] if previous and self.instance.operations else []
+        repairs = []
+        if previous and self.instance.operations:
+            anchored = np.flatnonzero(self.instance.plant.ops["anchor_weight"])
+            starts = [previous.get((job.order, own.step)) for job, own in (self.instance.operations[op] for op in anchored)]
+            calm = max((placing.start + 1 - self.instance.problem.start for placing in starts if placing), default=0)
+            repairs = [repaired(self.instance, previous, self.compiled, wait) for wait in {calm: 0, 0: 0}]
         return repairs + dispatched(self.instance, [RULES[name] for name in rules], self.compiled)
 
     def search(
@@ -89,7 +96,11 @@ class Solver:
             self.best = Driver(self.timer, self.best, settings, report).run(budget)
 
     def schedule(self) -> Schedule:
-        return to_schedule(self.instance, self.best, self.compiled)
+        instance, best = self.instance, self.best
+        if self._true_jobs is not None:
+            instance = replace(instance, plant=instance.plant._replace(jobs=self._true_jobs))
+            best = Timer(instance, self.goal, self.compiled).finish(best.rows)
+        return to_schedule(instance, best, self.compiled)
 
     def placings(self) -> Placings:
         return to_placings(self.instance, self.best)

@@ -7,6 +7,7 @@ from services.events import AboutMachine, Json, MachineDown, SetupStarted, read_
 from services.handlers.lookups import find_machine, find_moment
 from services.lots import standard_end
 from services.state import Happening, Lot, State
+from services.timings import Timing
 
 
 def setup_started(state: State, data: Json, at: int) -> State:
@@ -36,7 +37,7 @@ def down(state: State, data: Json, at: int) -> State:
 
         state = _with_lots(state, machine, stopped).counting({"breakdowns": 1})
         station = replace(station, down_since=at)
-    return state.with_station(machine, replace(station, back_at=back_at, changed=at))
+    return state.with_station(machine, replace(station, back_at=back_at, changed=at, standard=None))
 
 
 def up(state: State, data: Json, at: int) -> State:
@@ -52,7 +53,27 @@ def working(state: State, machine: str, at: int) -> State:
         state = _with_lots(state, machine, lambda lot: replace(lot, timed=max(at, lot.timed)))
         state = state.noting(Happening("breakdown", machine, station.down_since, at))
         state = state.counting({"down_time": at - station.down_since})
-    return state.with_station(machine, replace(station, down_since=None, back_at=None, changed=at))
+    standard = station.standard if station.changed == at else None
+    return state.with_station(machine, replace(station, down_since=None, back_at=None, changed=at, standard=standard))
+
+
+def loaded(state: State, lot: Lot) -> State:
+    """A batch takes as long as its longest member."""
+    station = state.station(lot.machine)
+    if station.changed != lot.start:
+        return state
+    return state.with_station(lot.machine, replace(station, standard=max(lot.left, station.standard or 0)))
+
+
+def timed(state: State, process: str, lot: Lot, at: int) -> State:
+    """Note how long a run took, unless the machine broke or took on other work meanwhile. A batch counts once."""
+    station = state.station(lot.machine)
+    if station.standard is None or station.changed != lot.start or at <= lot.start:
+        return state
+    actual = state.shop.working_hours(lot.machine).between(lot.start, at)
+    timing = state.timings.get((process, lot.machine), Timing()).adding(station.standard, actual)
+    state = replace(state, timings={**state.timings, (process, lot.machine): timing})
+    return state.with_station(lot.machine, replace(station, standard=None))
 
 
 def changed_over(state: State, machine: str, family: str | None) -> State:

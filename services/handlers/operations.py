@@ -15,7 +15,7 @@ from services.events import (
     read_data,
 )
 from services.handlers.lookups import find_job, find_machine, find_moment, find_ticket, find_visits
-from services.handlers.machines import changed_over, freed, occupied_by, working
+from services.handlers.machines import changed_over, freed, loaded, occupied_by, timed, working
 from services.handlers.orders import closed_if_done, reopened
 from services.lots import not_started, seconds_after, seconds_for
 from services.state import Happening, Lot, Pin, Progress, State, Ticket
@@ -41,7 +41,7 @@ def started(state: State, data: Json, at: int) -> State:
     if ticket.cancelled or progress.ended is not None:
         return occupied_by(state, lot)
     progress = replace(progress, running=(*_others(progress, again), lot), lots=max(number, progress.lots), pin=None)
-    return state.with_ticket(ticket.with_step(operation.step, progress))
+    return loaded(state, lot).with_ticket(ticket.with_step(operation.step, progress))
 
 
 def progressed(state: State, data: Json, at: int) -> State:
@@ -54,8 +54,8 @@ def progressed(state: State, data: Json, at: int) -> State:
         if at < lot.timed:
             return state  # overtaken by later news
         done = report.done if find_job(ticket).split else max(0.0, report.done - progress.made)
-        timed = replace(lot, timed=at, left=seconds_after(state.shop, operation, lot, done))
-        progress = replace(progress, running=(*_others(progress, lot), timed))
+        retimed = replace(lot, timed=at, left=seconds_after(state.shop, operation, lot, done))
+        progress = replace(progress, running=(*_others(progress, lot), retimed))
     else:
         # Only a completion ends an operation, so a sliver of it stays open.
         progress = replace(progress, made=min(report.done, ticket.order.quantity * (1 - 1e-5)))
@@ -74,6 +74,8 @@ def completed(state: State, data: Json, at: int) -> State:
         return state  # that lot has already ended
     if machine and not (lot and lot.machine == machine):
         state = changed_over(state, machine, job.family)
+    elif lot:
+        state = timed(state, news.process, lot, at)
     made = progress.made + (lot.quantity if lot else not_started(job, progress))
     progress = replace(progress, running=_others(progress, lot), made=made)
     if not progress.running and not not_started(job, progress):

@@ -1,1 +1,1 @@
-"""The colony for makespan in flow shops, where every order passes the same banks of machines in the same turn."""
+"""The colony for makespan in flow shops, where every order passes the same banks of equal machines in turn."""

@@ -6,64 +6,121 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.chance import below, tolerance, uniform
-from aco_core.kernels.flow.listing import Banks, run_list
+from aco_core.kernels.flow.listing import JOB_BITS, WIDEST, Layout, run_list
+from aco_core.kernels.flow.sweeping import sweep
 from aco_core.kernels.guide import Guide
-from aco_core.kernels.jit import inline, kernel
-from aco_core.kernels.tables import MAKESPAN, Table, record
+from aco_core.kernels.jit import inline, kernel, routine
+from aco_core.kernels.tables import MAKESPAN, NEVER, Table, record
 
-EFFORT = 100_000
+EFFORT = 300_000
 BANDS = 15
 EVAPORATION = 0.02
-TALLY = record(reals="cost best")
+TALLY = record("side best_side polishing best", "cost")
+
+
+class Sides(NamedTuple):
+    own: Layout
+    mirror: Layout
 
 
 class Nest(NamedTuple):
+    """`work`, `widths` and `layouts` come in pairs: the colony's own direction, and its mirror."""
+
     stream: Table
     tally: Table
+    work: Table
+    widths: Table
+    layouts: Sides
+    best: Layout
     sequence: Table
     appeal: Table  # [job, band]: the heuristic
     trails: Table  # [job, band]
-    best_modes: Table
+    spare: Table
     K: Table
 
     @staticmethod
-    def of(banks: Banks, stream: Table, K: Table) -> "Nest":
+    def of(work: Table, widths: Table, stream: Table, K: Table) -> "Nest":
         """The busiest stage waits for the first orders to reach it, and the shop for the last ones to leave it."""
-        work = banks.work.min(axis=2)
-        busiest = (work.sum(axis=1) / banks.widths).argmax()
+        busiest = (work.sum(axis=1) / widths).argmax()
         head, tail = work[:busiest].sum(axis=0) + 1.0, work[busiest + 1 :].sum(axis=0) + 1.0
         lean = np.linspace(1, -1, BANDS)
         appeal = (head[:, None] ** -np.maximum(lean, 0) * tail[:, None] ** np.minimum(lean, 0)) ** K[12]
         first = head < tail * head.mean() / tail.mean()
-        sequence = np.lexsort((np.where(first, head, -tail), ~first, banks.releases))  # after Johnson's rule
-        tally = np.array([(math.inf, math.inf)], TALLY)
-        return Nest(stream, tally, sequence, appeal, np.zeros_like(appeal), np.zeros(work.size, np.int64), K)
+        sequence = np.lexsort((np.where(first, head, -tail), ~first))  # after Johnson's rule
+        tally, spare = np.array([(0, 0, 0, NEVER, math.inf)], TALLY), np.zeros((4, len(sequence) + WIDEST), np.int64)
+        pairs = (np.array([work, work[::-1]]), np.array([widths, widths[::-1]]), Sides(Layout.of(work), Layout.of(work)))
+        return Nest(stream, tally, *pairs, Layout.of(work), sequence, appeal, np.zeros_like(appeal), spare, K)
 
 
 @kernel
-def forage(guide: Guide, banks: Banks, nest: Nest, progress: float) -> None:
+def forage(guide: Guide, nest: Nest, progress: float) -> None:
+    K, unit = nest.K, guide.unit / guide.weights[MAKESPAN]
+    if progress < K[18] or not guide.local_search or nest.tally[0].best == NEVER:
+        _send_ants(guide, nest, unit * K[13] * (K[14] / K[13]) ** min(1.0, progress / K[18]))
+        _lay_trails(nest)
+    else:
+        _polish(nest, unit * K[23] * (K[24] / K[23]) ** ((progress - K[18]) / (1 - K[18])), unit)
+
+
+@inline
+def _send_ants(guide: Guide, nest: Nest, temperature: float) -> None:
     stream, sequence, tally, K = nest.stream, nest.sequence, nest.tally[0], nest.K
-    temperature = guide.unit / guide.weights[MAKESPAN] * K[13] * (K[14] / K[13]) ** progress
-    for turn in range(1 + EFFORT // (len(nest.best_modes) + 20)):
+    for _ in range(1 + EFFORT // (nest.work[0].size + 20)):
         target = _draw_place(stream, len(sequence), K[15])
-        if turn % 2 == 0 or not guide.local_search:
+        if uniform(stream) < K[19]:
             source = _draw_order(guide, nest, _band(target, len(sequence)))
         else:
             reach = int(len(sequence) ** uniform(stream)) * (2 * below(stream, 2) - 1)
             source = min(max(target + reach, 0), len(sequence) - 1)
         swap = uniform(stream) < K[16]
         _move(sequence, source, target, swap)
-        cost = run_list(banks, sequence, nest.best_modes[:0], K)
+        makespan = run_list(nest.work[0], nest.widths[0], sequence, nest.spare[3], nest.spare[1], nest.layouts[0])
+        if makespan < tally.best:
+            _keep(nest, 0, makespan)
+        width = nest.widths[0, -1]
+        cost = makespan + K[11] * ((nest.spare[1, width // 2] >> JOB_BITS) + (nest.spare[1, 0] >> JOB_BITS) - 2 * makespan)
         if cost > tally.cost + tolerance(stream, temperature):
             _move(sequence, target, source, swap)
-            continue
-        tally.cost = cost
-        if cost < tally.best:
-            tally.best = run_list(banks, sequence, nest.best_modes, K)
-    for at in range(len(sequence)):
+        else:
+            tally.cost = cost
+
+
+@inline
+def _polish(nest: Nest, noise: float, unit: float) -> None:
+    tally = nest.tally[0]
+    for _ in range(1 + EFFORT // (20 * nest.work[0].size + 20)):
+        if not tally.polishing:
+            tally.polishing, tally.side = True, tally.best_side
+            _copy(nest.best, nest.layouts[tally.side])
+        side, floor = 1 - tally.side, tally.best - int(nest.K[25] * unit)
+        old, new = nest.layouts[tally.side], nest.layouts[side]
+        makespan = sweep(nest.work[side], nest.widths[side], old, new, nest.spare, nest.stream, noise, floor, nest.K)
+        tally.side, tally.polishing, tally.cost = side, makespan < tally.best + nest.K[26] * unit, makespan
+        if makespan <= tally.best:
+            _keep(nest, side, makespan)
+
+
+@routine
+def _keep(nest: Nest, side: int, makespan: int) -> None:
+    nest.tally[0].best, nest.tally[0].best_side = makespan, side
+    _copy(nest.layouts[side], nest.best)
+
+
+@routine
+def _copy(source: Layout, target: Layout) -> None:
+    for stage in range(len(source.ends)):
+        for job in range(source.ends.shape[1]):
+            target.ends[stage, job], target.before[stage, job] = source.ends[stage, job], source.before[stage, job]
+        for seat in range(WIDEST):
+            target.last[stage, seat] = source.last[stage, seat]
+
+
+@inline
+def _lay_trails(nest: Nest) -> None:
+    for at in range(len(nest.sequence)):
         for band in range(BANDS):
-            nest.trails[sequence[at], band] *= 1 - EVAPORATION
-        nest.trails[sequence[at], _band(at, len(sequence))] += EVAPORATION
+            nest.trails[nest.sequence[at], band] *= 1 - EVAPORATION
+        nest.trails[nest.sequence[at], _band(at, len(nest.sequence))] += EVAPORATION
 
 
 @inline

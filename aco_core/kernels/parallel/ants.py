@@ -89,7 +89,7 @@ def put_back(
         for cut in range(first, last + 1):
             walk = step(plant, prices, lane, walk_from(slots[cut]), own)
             if walk.cost - slots[cut].cost >= best + guide.unit * 0.5 and walk.end > own.due:
-                break
+                break  # it is late, and only gets later
             rise = price_tail(plant, floor, lane, slots, walk, cut + 1, lane.cost + best) - lane.cost
             if rise >= best or uniform(stream) < K[5]:
                 continue

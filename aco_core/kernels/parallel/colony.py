@@ -9,9 +9,9 @@ from aco_core.kernels.chance import below, tolerance, uniform
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.jit import inline, kernel, routine
 from aco_core.kernels.parallel.ants import put_back, take_out
+from aco_core.kernels.parallel.elite import MOST, Elite, admit, walk_trails
 from aco_core.kernels.parallel.lanes import Lanes, retime, set_prices
 from aco_core.kernels.parallel.moves import Agenda, clear, descend, note_cut
-from aco_core.kernels.parallel.elite import MOST, Elite, admit, walk_trails
 from aco_core.kernels.parallel.pheromone import Trails, lay_trails
 from aco_core.kernels.tables import Plant, Record, Table, record
 

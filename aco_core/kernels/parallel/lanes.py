@@ -16,10 +16,11 @@ from aco_core.kernels.jit import inline, routine
 from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, PAUSE, Plant, Record, Table, record
 
 # An operation on one machine: one task for each mode. `release` and `due` are in the lane's time.
-TASK = record("op family work release due clock_due pin", "rate late_output")
+# It costs `fixed` to be there at all, and `overtaken` more if it comes later than `turn`.
+TASK = record("op family work release due clock_due pin turn", "rate late_output fixed overtaken")
 # `end`, `family`, `busy`, `cost` and `rate` are the state and totals after the slot: `rate` is what a second's delay
 # to all of them costs. If the slot ends later by up to `room`, the lane's cost rises by exactly `slope` a second.
-SLOT = record("task end family setup busy room", "cost rate slope")
+SLOT = record("task end family setup busy turn room", "cost rate slope")
 # `open_clock` is the calendar whose open time the lane runs on. A `plain` lane has constant-time bounds.
 # In a `timeless` one only the setups and the total work matter.
 # `length` is its weighted makespan and span; `late_cost` is the part of `cost` that only late timing shows.
@@ -49,12 +50,13 @@ class Walk(NamedTuple):
     end: int
     family: int
     busy: int
+    turn: int
     cost: float
 
 
 @inline
 def walk_from(slot: Record) -> Walk:
-    return Walk(slot.end, slot.family, slot.busy, slot.cost)
+    return Walk(slot.end, slot.family, slot.busy, slot.turn, slot.cost)
 
 
 @routine
@@ -88,6 +90,10 @@ def set_prices(plant: Plant, guide: Guide, floor: Lanes) -> None:
         )
         task.pin = NONE if op.pin == NONE else _lane_time(plant, lane, op.pin)
         task.rate, task.late_output = tardiness_rate(guide, job), weights[t.LATE_QUANTITY] * job.weight * job.quantity
+        moved, task.turn = weights[t.CHURN] * op.anchor_weight, op.anchor_turn
+        task.overtaken = moved if mode.machine == op.anchor_machine else 0.0
+        task.fixed = weights[t.MACHINE_TIME] * mode.work + moved - task.overtaken
+        lane.plain = lane.plain and task.overtaken == 0
         if lane.setups and op.family == NO_FAMILY:
             lane.plain = False  # the setup after such an operation depends on what ran before it
         if not lane.plain or task.release > floor.slots[mode.machine, 0].end or (task.rate > 0 and job.due != NEVER):
@@ -113,13 +119,14 @@ def step(plant: Plant, prices: Record, lane: Record, walk: Walk, task: Record) -
     else:
         end = max(walk.end + setup, task.release) + task.work
     cost = walk.cost + setup_price(plant, prices, lane, walk.family, task.family, setup) + prices.thrift * task.work
+    cost += task.fixed + (task.overtaken if walk.turn > task.turn else 0.0)
     if end > task.due or prices.flow > 0:
         at = clock_end(plant, lane, end)
         cost += task.rate * max(0, at - task.clock_due) + prices.flow * at
     if prices.extras:
         cost += task.late_output * min(max(0, end - task.due), task.work) / task.work
         cost += prices.pin * (end - task.work - task.pin) if task.pin != NONE else 0.0
-    return Walk(end, task.family or walk.family, walk.busy + setup + task.work, cost)
+    return Walk(end, task.family or walk.family, walk.busy + setup + task.work, walk.turn + 1, cost)
 
 
 @inline
@@ -152,7 +159,7 @@ def retime(plant: Plant, guide: Guide, floor: Lanes, number: int, first: int) ->
         slot = slots[at]
         task = floor.tasks[slot.task]
         walk = step(plant, prices, lane, walk, task)
-        slot.end, slot.family, slot.busy, slot.cost = walk
+        slot.end, slot.family, slot.busy, slot.turn, slot.cost = walk
         slot.setup = slot.busy - slots[at - 1].busy - task.work
         slot.rate = slots[at - 1].rate + prices.flow + (task.rate if slot.end > task.due else 0.0)
         if number == lane.machine:

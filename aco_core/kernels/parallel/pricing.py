@@ -18,7 +18,7 @@ def price_tail(plant: Plant, floor: Lanes, lane: Record, slots: Table, walk: Wal
         walk = step(plant, prices, lane, walk, floor.tasks[slot.task])
         end, busy, cost = walk.end, walk.busy, walk.cost
         delay, rest = walk.end - slot.end, last.cost - slot.cost
-        if walk.family == slot.family and delay >= 0:
+        if walk.family == slot.family and delay >= 0 and (lane.plain or walk.turn == slot.turn or delay > 0):
             # The same setups follow, and nothing ends sooner, so the rest costs at least what it did.
             following = slot.slope - (slot.rate - slots[at - 1].rate) if lane.plain else 0.0
             cost += rest + following * delay
@@ -62,7 +62,7 @@ def bound_piece(plant: Plant, floor: Lanes, lane: Record, slots: Table, walk: Wa
     # In open time, a second sooner can save a whole weekend.
     cost = 0.0 if delay < 0 and lane.open_clock != NONE else max(0.0, cost + (tail.rate - before.rate) * delay)
     cost += walk.cost + setup_price(plant, prices, lane, walk.family, task.family, setup)
-    return Walk(tail.end + delay, tail.family, walk.busy + setup - head.setup + tail.busy - before.busy, cost)
+    return Walk(tail.end + delay, tail.family, walk.busy + setup - head.setup + tail.busy - before.busy, 0, cost)
 
 
 @inline

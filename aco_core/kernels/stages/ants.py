@@ -1,4 +1,4 @@
-"""The ants of the multi-stage colony. Each gives a few orders new priorities, and a local search finishes its work."""
+"""The ants of the multi-stage colony. Each gives an order a new priority, and annealing moves follow it."""
 
 import math
 from typing import NamedTuple
@@ -10,49 +10,60 @@ from aco_core.kernels.guide import Guide
 from aco_core.kernels.jit import inline, kernel, routine
 from aco_core.kernels.stages.decoding import Line
 from aco_core.kernels.stages.editing import Draft, evaluate, keep, take_back
-from aco_core.kernels.stages.moves import move_order, propose
-from aco_core.kernels.tables import Plant, Table
+from aco_core.kernels.stages.moves import late_operation, move_order, propose
+from aco_core.kernels.tables import Plant, Table, record
 
-BANDS = 16
-EFFORT = 60_000
-MOVES_PER_ANT = 20
-HOT, COLD = 0.3, 0.01
+EFFORT = 30_000
+FOOTPRINTS = 256
+TALLY = record("moves", "best")
 
 
 class Nest(NamedTuple):
     stream: Table
-    trails: Table  # [job, band of keys]
-    band_edges: Table
-    best_cost: Table
+    tally: Table
+    trails: Table  # [job, slot]: priorities that the order has had in good plans
+    footprints: Table  # operations whose moves have lately made a difference
     best_genes: Table
     best_rows: Table
     K: Table
 
     @staticmethod
     def of(plant: Plant, genes: Table, rows: Table, stream: Table, K: Table) -> "Nest":
-        edges = np.quantile(genes["key"][plant.jobs["first_op"][plant.ops["job"]]], np.linspace(0, 1, BANDS + 1))
-        return Nest(stream, np.zeros((len(plant.jobs), BANDS)), edges, np.full(1, math.inf), genes.copy(), rows.copy(), K)
+        keys = genes["key"][np.minimum(plant.jobs["first_op"], len(genes) - 1)]
+        footprints = np.arange(FOOTPRINTS) * len(genes) // FOOTPRINTS
+        tally = np.array([(0, math.inf)], TALLY)
+        return Nest(stream, tally, np.repeat(keys[:, None], 16, 1), footprints, genes.copy(), rows.copy(), K)
 
 
 @kernel
 def forage(plant: Plant, guide: Guide, line: Line, draft: Draft, nest: Nest, progress: float, restart: bool) -> None:
+    tally, stream, K = draft.tally[0], nest.stream, nest.K
     if restart:
         for stage in range(len(line.stages)):
             draft.stages[stage].stale = True
         _try(plant, guide, line, draft, nest, math.inf)
         return
-    temperature = guide.unit * nest.K[0] * (nest.K[1] / nest.K[0]) ** progress
-    tally = draft.tally[0]
-    tally.effort = 0
+    # Heat undoes order, so there is only as much of it as the moves still to come can put right.
+    moves_each = nest.tally[0].moves / max(progress, 1e-9) / len(plant.ops) if progress > 0 else 0.0
+    hot = max(K[1], K[0] * min(1.0, moves_each / K[13]) * (K[14] if guide.warm else 1.0))
+    temperature, tally.effort = guide.unit * hot * (K[1] / hot) ** progress, 0
     while tally.effort < EFFORT:
-        _rebuild(plant, guide, line, draft, nest)
-        _try(plant, guide, line, draft, nest, tally.cost + tolerance(nest.stream, temperature))
-        for _ in range(int(nest.K[2]) if guide.local_search else 0):
-            propose(plant, line, draft, nest.stream, nest.K)
-            _try(plant, guide, line, draft, nest, tally.cost + tolerance(nest.stream, temperature))
-            if tally.effort >= EFFORT:
-                break
-    _lay_trails(plant, nest)
+        op, before = below(stream, len(plant.ops)), tally.cost
+        if uniform(stream) < K[15] * guide.pheromone:
+            op = nest.footprints[below(stream, FOOTPRINTS)]
+        elif uniform(stream) < K[7]:
+            op = late_operation(plant, line, stream, K)
+        if guide.local_search and below(stream, int(K[2])):
+            propose(plant, line, draft, stream, op, K)
+        else:
+            _walk_ant(plant, guide, line, draft, nest, op)
+        _try(plant, guide, line, draft, nest, before + tolerance(stream, temperature))
+        if tally.cost < before - 1e-6 * guide.unit:
+            nest.footprints[below(stream, FOOTPRINTS)] = op
+        nest.tally[0].moves += 1
+    for number in range(len(plant.jobs)):
+        if plant.jobs[number].first_op < plant.jobs[number].end_op and below(stream, 4) == 0:
+            nest.trails[number, below(stream, 16)] = line.genes[plant.jobs[number].first_op].key
 
 
 @routine
@@ -63,39 +74,22 @@ def _try(plant: Plant, guide: Guide, line: Line, draft: Draft, nest: Nest, limit
         take_back(plant, line, draft)
         return
     keep(line, draft, cost)
-    if cost < nest.best_cost[0]:
-        nest.best_cost[0] = cost
+    if cost < nest.tally[0].best:
+        nest.tally[0].best = cost
         for op in range(len(plant.ops)):
             nest.best_genes[op], nest.best_rows[op] = line.genes[op], line.rows[op]
 
 
 @inline
-def _rebuild(plant: Plant, guide: Guide, line: Line, draft: Draft, nest: Nest) -> None:
-    for _ in range(1 + below(nest.stream, 2)):
-        number = plant.ops[below(nest.stream, len(plant.ops))].job
-        job, best, best_pull = plant.jobs[number], 0, 0.0
-        for band in range(BANDS):
-            nearness = 1 / (1 + abs(band - _band(nest, job.due)))
-            pull = (0.1 + guide.pheromone * nest.trails[number, band]) * nearness / tolerance(nest.stream, 1.0)
-            if pull > best_pull:
-                best, best_pull = band, pull
-        low, high = nest.band_edges[best], nest.band_edges[best + 1]
-        move_order(plant, line, draft, job.first_op, low + (high - low) * uniform(nest.stream), True)
-
-
-@inline
-def _band(nest: Nest, key: float) -> int:
-    band = 0
-    while band + 1 < BANDS and nest.band_edges[band + 1] <= key:
-        band += 1
-    return band
-
-
-@inline
-def _lay_trails(plant: Plant, nest: Nest) -> None:
-    for number in range(len(plant.jobs)):
-        job = plant.jobs[number]
-        if job.first_op < job.end_op:
-            for band in range(BANDS):
-                nest.trails[number, band] *= 0.98
-            nest.trails[number, _band(nest, nest.best_genes[job.first_op].key)] += 0.02
+def _walk_ant(plant: Plant, guide: Guide, line: Line, draft: Draft, nest: Nest, op: int) -> None:
+    """Draws a priority from the order's trail, or else takes that of an order with a like due date."""
+    number, stream = plant.ops[op].job, nest.stream
+    job, like, gap = plant.jobs[number], number, math.inf
+    for _ in range(3):
+        other = plant.ops[below(stream, len(plant.ops))].job
+        if other != number and abs(plant.jobs[other].due - job.due) < gap:
+            like, gap = other, abs(plant.jobs[other].due - job.due)
+    key = line.genes[plant.jobs[like].first_op].key
+    if uniform(stream) < nest.K[16] * guide.pheromone:
+        key = nest.trails[number, below(stream, 16)]
+    move_order(plant, line, draft, job.first_op, key + uniform(stream) - 0.5, True)

@@ -9,10 +9,10 @@ from aco_core.kernels.guide import Guide, tardiness_rate
 from aco_core.kernels.jit import inline, routine
 from aco_core.kernels.stages.decoding import Line, decode_stage
 from aco_core.kernels.tables import NONE, ROW, Plant, Scratch, Table, record
-from aco_core.kernels.timing import measure, time_late
+from aco_core.kernels.timing import churn, measure, time_late
 
 CHANGE = record("op held machine", "key")
-STAGE_STATE = record("stale", "setup_cost kept_setup_cost")
+STAGE_STATE = record("stale", "cost kept_cost")  # of the stage's own setups, work and churn
 TALLY = record("changes effort", "cost")
 
 
@@ -87,7 +87,7 @@ def evaluate(plant: Plant, guide: Guide, line: Line, draft: Draft) -> float:
         if draft.stages[number].stale:
             _retime(plant, guide, line, draft, number)
             changed = True
-        cost += draft.stages[number].setup_cost
+        cost += draft.stages[number].cost
     if not changed:
         return float(draft.tally[0].cost)
     draft.tally[0].effort += len(plant.ops) // 8
@@ -102,12 +102,15 @@ def _retime(plant: Plant, guide: Guide, line: Line, draft: Draft, number: int) -
     decode_stage(plant, line, stage)
     for at in range(stage.first, stage.end):
         row = line.rows[at]
+        if guide.weights[t.CHURN] > 0:
+            cost += guide.weights[t.CHURN] * churn(plant.ops[row.op], row.machine, row.turn)
         if not row.joins:
+            cost += guide.weights[t.MACHINE_TIME] * row.work
             cost += guide.weights[t.SETUP_TIME] * row.setup + guide.weights[t.SETUP_COST] * row.setup_cost
         if row.end != draft.kept_ends[row.op]:
             for link in range(plant.ops[row.op].first_after, plant.ops[row.op].end_after):
                 draft.stages[plant.ops[plant.links[link]].stage].stale = True
-    draft.stages[number].setup_cost = cost
+    draft.stages[number].cost = cost
     draft.tally[0].effort += stage.end - stage.first
 
 
@@ -149,7 +152,7 @@ def keep(line: Line, draft: Draft, cost: float) -> None:
     for number in range(len(line.stages)):
         state = draft.stages[number]
         if state.stale:
-            state.stale, state.kept_setup_cost = False, state.setup_cost
+            state.stale, state.kept_cost = False, state.cost
             _copy_stage(line, number, line.rows, draft.kept_rows, draft.kept_ends)
 
 
@@ -164,7 +167,7 @@ def take_back(plant: Plant, line: Line, draft: Draft) -> None:
     for number in range(len(line.stages)):
         state = draft.stages[number]
         if state.stale:
-            state.stale, state.setup_cost = False, state.kept_setup_cost
+            state.stale, state.cost = False, state.kept_cost
             _copy_stage(line, number, draft.kept_rows, line.rows, line.ends)
 
 

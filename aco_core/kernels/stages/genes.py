@@ -6,7 +6,7 @@ from aco_core.kernels.stages.decoding import GENE
 from aco_core.kernels.tables import NEVER, NONE, Plant, Table
 
 
-def genes_for(plant: Plant, rows: Table, mode: float) -> Table:
+def genes_for(plant: Plant, rows: Table, keep_machines: bool) -> Table:
     """Each stage keeps its order, and only work that a machine waited for is held, so the rest can follow a change.
 
     The keys of all stages are put on one scale, the orders' mean starts, so that an order can move as a whole.
@@ -15,17 +15,17 @@ def genes_for(plant: Plant, rows: Table, mode: float) -> Table:
     starts, ends = np.zeros((2, len(rows)), np.int64)
     starts[rows["op"]], ends[rows["op"]] = rows["start"], rows["end"]
     job_keys = np.bincount(ops["job"], starts - ops["head"]) / np.maximum(1, np.bincount(ops["job"]))
-    if mode == 3:
-        job_keys = plant.jobs["due"].astype(float)
     keys = job_keys[ops["job"]] + ops["job"] * 1e-3
     genes["key"][np.lexsort((keys, starts, ops["stage"]))] = keys[np.lexsort((keys, ops["stage"]))]
     genes["machine"], genes["held"] = NONE, _waited_for(plant, starts, ends) | (ops["pin"] != NONE)
     tangled = np.isin(ops["stage"], tangled_stages(plant))
     genes["key"][tangled] = starts[tangled]
-    if mode == 0:
-        genes["key"] = starts
-    if mode >= 2:
-        genes["key"], genes["held"] = keys, 0
+    # Where the choice of machine matters, the first to end an operation need not be the one that has it.
+    modes = plant.modes
+    unlike = np.bincount(modes["op"], modes["work"] != modes["work"][ops["first_mode"][modes["op"]]]) > 0
+    bound = (unlike | (ops["anchor_weight"] > 0))[rows["op"]] | (plant.machines["setups"][rows["machine"]] > 0)
+    bound &= keep_machines & (plant.machines["capacity"][rows["machine"]] == 1)
+    genes["machine"][rows["op"][bound]] = rows["machine"][bound]
     return genes
 
 

@@ -8,10 +8,8 @@ from aco_core.kernels.tables import NONE, Plant, Table
 
 
 @routine
-def propose(plant: Plant, line: Line, draft: Draft, stream: Table, K: Table) -> None:
-    op, kind = below(stream, len(plant.ops)), uniform(stream)
-    if uniform(stream) < K[7]:
-        op = _late_operation(plant, line, stream, K)
+def propose(plant: Plant, line: Line, draft: Draft, stream: Table, op: int, K: Table) -> None:
+    kind = uniform(stream)
     gene, stage = line.genes[op], plant.ops[op].stage
     first_mode = plant.ops[op].first_mode
     batches = plant.machines[plant.modes[first_mode].machine].capacity > 1
@@ -21,7 +19,7 @@ def propose(plant: Plant, line: Line, draft: Draft, stream: Table, K: Table) -> 
     kind = uniform(stream)
     if kind < K[3]:
         set_gene(plant, line, draft, op, gene.key, 1 - gene.held, gene.machine)
-    elif kind < K[3] + K[4] and plant.ops[op].end_mode - first_mode > 1:
+    elif kind < K[3] + K[4] and _has_unlike_machines(plant, line, op):
         _change_machine(plant, line, draft, stream, op)
     else:
         other, key = _place_nearby(line, stream, stage, op)
@@ -35,7 +33,7 @@ def propose(plant: Plant, line: Line, draft: Draft, stream: Table, K: Table) -> 
 
 
 @inline
-def _late_operation(plant: Plant, line: Line, stream: Table, K: Table) -> int:
+def late_operation(plant: Plant, line: Line, stream: Table, K: Table) -> int:
     """An operation that ends too late for its order, or one on the path that leads to it."""
     op = 0
     for _ in range(12):
@@ -60,6 +58,20 @@ def _move_hold(plant: Plant, line: Line, draft: Draft, stream: Table, op: int) -
         gene = line.genes[own]
         if own == chosen or (gene.held and line.ends[own] == line.ends[op]):
             set_gene(plant, line, draft, own, gene.key, int(own == chosen), gene.machine)
+
+
+@inline
+def _has_unlike_machines(plant: Plant, line: Line, op: int) -> bool:
+    """Among equal machines the first to end is as good as any, and binding work to one only gets in the way."""
+    first, stage = plant.modes[plant.ops[op].first_mode], line.stages[plant.ops[op].stage]
+    shared = plant.ops[op].end_mode - plant.ops[op].first_mode < stage.end_machine - stage.first_machine or stage.tangled
+    for number in range(plant.ops[op].first_mode + 1, plant.ops[op].end_mode):
+        mode = plant.modes[number]
+        one, other = plant.machines[first.machine], plant.machines[mode.machine]
+        unlike = one.capacity != other.capacity or one.calendar != other.calendar or one.setups + other.setups > 0
+        if unlike or shared or mode.work != first.work or plant.ops[op].anchor_weight > 0:
+            return True
+    return False
 
 
 @inline

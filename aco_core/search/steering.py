@@ -1,0 +1,41 @@
+"""What a live search minimises beside the shop's objective. A schedule still reports the shop's own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from aco_core.kernels.tables import NEVER
+from aco_core.search.goal import Level
+from aco_core.search.instance import Instance
+from aco_core.search.seeds import Key
+
+
+class Anchor(NamedTuple):
+    """An operation counts toward `churn`, by this weight, if it leaves the machine or comes later than this turn."""
+
+    machine: str
+    turn: int
+    weight: float
+
+
+@dataclass(frozen=True)
+class Steering:
+    """Levels may also name `machine_time`, the time that machines work, and `churn`. The price of churn is given in
+    what it costs at its level to move one ordinary operation by its own length."""
+
+    levels: Sequence[Level]
+    margins: Mapping[str, int] = field(default_factory=dict)  # seconds by which an order aims to beat its due date
+    anchors: Mapping[Key, Anchor] = field(default_factory=dict)
+
+
+def steered(instance: Instance, steering: Steering) -> Instance:
+    ops, jobs = instance.plant.ops.copy(), instance.plant.jobs.copy()
+    if steering.margins:
+        margins = [steering.margins.get(job.order, 0) for job in instance.problem.jobs]
+        jobs["due"] -= margins * (jobs["due"] != NEVER)
+    numbers = {name: number for number, name in enumerate(instance.machines)}
+    for op, (job, operation) in zip(ops, instance.operations if steering.anchors else (), strict=False):
+        anchor = steering.anchors.get((job.order, operation.step))
+        if anchor and anchor.machine in operation.work and operation.pinned_start is None:
+            op.anchor_machine, op.anchor_turn, op.anchor_weight = numbers[anchor.machine], anchor.turn, anchor.weight
+    return replace(instance, plant=instance.plant._replace(ops=ops, jobs=jobs))
