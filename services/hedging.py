@@ -1,10 +1,8 @@
 """How a live plan differs from the best plan for today's orders: it leaves room for tomorrow's, and keeps calm."""
 
-import math
 from collections import defaultdict
 
 from aco_core.problem import Problem
-from aco_core.search.colonies import knobs
 from aco_core.search.goal import Level, levels_of
 from aco_core.search.seeds import Key, Placings
 from aco_core.search.steering import Anchor, Steering
@@ -13,12 +11,14 @@ from services.timings import noise_seen
 
 NEAR = 3600  # operators look this far ahead
 FROZEN_WEIGHT = 1e6
+# What an hour of each is worth, in hours of an ordinary order's lateness. Orders yet to come need the time.
+ROOM = {"flow_time": 0.025, "machine_time": 0.02, "setup_time": 1.6}
+SLACK = 0.5  # of an order's time to its due date, times the noise seen
 
 
 def steering(state: State, problem: Problem, promised: Placings, calm: float, frozen: int) -> Steering:
     """`promised` is the plan that operators have seen."""
     shop = state.shop
-    H = knobs("0=.12 1=.1 2=.05 3=0 4=18", "H")
     first, *later = levels_of(shop)
     anchors = _anchors(problem, promised, calm, frozen)
     first = {**first, "churn": 1} if anchors else first
@@ -27,14 +27,9 @@ def steering(state: State, problem: Problem, promised: Placings, calm: float, fr
     rate = _cost_of_lateness(problem, first)
     if not rate or not _orders_keep_coming(state):
         return Steering([first, *later, {"flow_time": 1, "setup_time": 1}], anchors=anchors)
-    room = {"makespan": H[5] * rate, "flow_time": H[0] * rate, "machine_time": H[1] * rate, "setup_time": H[1] * H[4] * rate}
-    first = {term: first.get(term, 0) + room.get(term, 0) for term in {*first, *room}}
-    noise, margins = noise_seen(state.timings), {}
-    for job in problem.jobs:
-        if job.due is not None and job.due > problem.start:
-            work = max(min(operation.work.values()) for operation in job.operations)
-            left = job.due - problem.start
-            margins[job.order] = round(H[2] * left + min(H[3] * noise * math.sqrt(work * left), left / 2))
+    first = {term: first.get(term, 0) + rate * ROOM.get(term, 0) for term in {*first, *ROOM}}
+    share = SLACK * noise_seen(state.timings)
+    margins = {job.order: round(share * max(0, job.due - problem.start)) for job in problem.jobs if job.due is not None}
     return Steering([first, *later], margins, anchors)
 
 

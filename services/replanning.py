@@ -23,7 +23,7 @@ class Policy:
     iterations: int | None = None
     threads: int = 2
     seed: int = 1
-    calm: float = 0.0  # the price of moving work that is about to start
+    calm: float = 0.03  # the price of moving work that is about to start
     frozen: int = 0  # seconds ahead in which work keeps its machine and its turn
     learn: bool = False  # whether to plan with the durations that the floor has shown
 
@@ -31,11 +31,21 @@ class Policy:
 class Replan:
     """Making one gives the quick plan. With `compiled` false, that needs no compiler."""
 
-    def __init__(self, state: State, now: int, previous: Placings, policy: Policy, compiled: bool = True, promised: Placings | None = None) -> None:
+    def __init__(
+        self,
+        state: State,
+        now: int,
+        previous: Placings,
+        policy: Policy,
+        compiled: bool = True,
+        promised: Placings | None = None,
+    ) -> None:
         self.state, self.policy, self.outlook = state, policy, look_ahead(state, now, policy.learn)
         if policy.method == "colony":
             rules = list(RULES) if compiled else ["atcs"]
-            hedges = steering(state, self.outlook.problem, previous if promised is None else promised, policy.calm, policy.frozen)
+            hedges = steering(
+                state, self.outlook.problem, previous if promised is None else promised, policy.calm, policy.frozen
+            )
             self.warm = 2 * len(previous) > sum(len(job.operations) for job in self.outlook.problem.jobs)
             self.solver = Solver(self.outlook.problem, rules, previous, hedges, compiled)
         else:

@@ -12,7 +12,7 @@ class Guide(NamedTuple):
     unit: float  # about what one operation's length costs at the level in hand; it sets the temperature
     presses_length: bool  # whether that level has makespan or span in it
     cap: int  # where ends are capped when the timetable is moved late; NONE if it stays early
-    pheromone: float  # how much the ants heed the trails: 0 or 1
+    pheromone: bool
     local_search: bool
     warm: bool = False  # whether the search begins from a plan that an earlier search has polished
 

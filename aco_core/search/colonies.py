@@ -1,7 +1,6 @@
 """The colonies as the search drives them. Which one runs follows from the problem's shape."""
 
-import os
-from typing import Any, Protocol, Self
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -71,14 +70,6 @@ def _is_job_shop(plant: Plant) -> bool:
     return bool(chained and plain and not plant.setup_time.any())
 
 
-def knobs(defaults: Any, name: str = "K") -> Any:
-    K = np.zeros(40)
-    for item in (defaults + " " + os.environ.get(name, "")).split():
-        k, v = item.split("=")
-        K[int(k)] = float(v)
-    return K
-
-
 def _modes_of(plant: Plant, rows: Table) -> Table:
     machine_of = np.zeros(len(rows), int)
     machine_of[rows["op"]] = rows["machine"]
@@ -95,20 +86,19 @@ def _rows_of(plant: Plant, modes: Table) -> Table:
 class ParallelColony:
     def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
         floor = apart(Lanes.of(plant))
-        K = knobs("0=10 1=4 2=3 3=.7 4=1 5=.01 6=.3 7=.2 8=.01 9=1 10=.02 11=.3 12=.5 13=1 15=.3 16=.3 17=.3 18=0 0=6 16=.05 20=30 21=10 22=.5 23=0 24=.45 25=2 26=.4 27=.02 30=.2 31=.5 32=0 20=24 7=.1 8=.003 11=.03 17=1 1=3 3=.9 33=.7 34=1")
-        K[35] = plant.modes['work'].mean()
-        K[14] = plant.setup_time.sum() / max(1, np.count_nonzero(plant.setup_time))
-        self.plant, self.floor, self.nest = plant, floor, apart(parallel.Nest.of(plant, floor, guide, stream, K))
+        self.plant, self.floor, self.nest = plant, floor, apart(parallel.Nest.of(plant, floor, guide, stream))
         self.tables = (plant, guide, floor, self.nest)
+        self.progress = 0.0
         self._begin(_modes_of(plant, rows))
 
     def _begin(self, tasks: Table) -> None:
         for machine in range(len(self.plant.machines)):
             own = tasks[self.plant.modes["machine"][tasks] == machine]
             self.floor.lanes["size"][machine], self.floor.slots["task"][machine, 1 : len(own) + 1] = len(own), own
-        parallel.forage(*self.tables, 0.0, True)
+        parallel.forage(*self.tables, self.progress, True)
 
     def iterate(self, progress: float) -> None:
+        self.progress = progress
         parallel.forage(*self.tables, progress, False)
 
     def best(self) -> tuple[float, Table]:
@@ -120,9 +110,8 @@ class ParallelColony:
 
 class StageColony:
     def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
-        K = knobs("0=2 1=.04 2=20 3=.03 4=.2 16=.5 5=.2 6=.4 7=.6 8=1 9=.4 10=.7 13=100 14=.3 15=0 11=.5 12=.5")
         genes = genes_for(plant, rows, guide.warm)
-        self.plant, self.guide, self.nest = plant, guide, apart(stages.Nest.of(plant, genes, rows, stream, K))
+        self.plant, self.guide, self.nest = plant, guide, apart(stages.Nest.of(genes, rows, stream))
         self._begin(genes)
 
     def _begin(self, genes: Table) -> None:
@@ -142,12 +131,11 @@ class StageColony:
 
 class CriticalColony:
     def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
-        self.K = knobs("0=.5 1=9 2=.7 3=2000 4=.05 5=2 6=0 10=6 11=.2 12=2 13=.05 14=.005 15=3 16=.5 17=.3 18=.6")
         self.plant, self.guide, self.graph = plant, guide, apart(Graph.of(plant))
-        self.nest = apart(critical.Nest.of(plant, stream, self.K))
-        self.begin(_modes_of(plant, rows))
+        self.nest = apart(critical.Nest.of(plant, stream))
+        self._begin(_modes_of(plant, rows))
 
-    def begin(self, modes: Table) -> None:
+    def _begin(self, modes: Table) -> None:
         self.nest.best[:] = modes
         critical.forage(self.plant, self.guide, self.graph, self.nest, True)
 
@@ -158,17 +146,16 @@ class CriticalColony:
         return self.nest.tally[0].best, _rows_of(self.plant, self.nest.best)
 
     def follow(self, leader: Self) -> None:
-        self.begin(leader.nest.best)
+        self._begin(leader.nest.best)
 
 
 class FlowColony:
     """Every other colony searches the mirrored shop, which has other plans within easy reach."""
 
     def __init__(self, plant: Plant, guide: Guide, rows: Table, stream: Table, number: int) -> None:
-        K = knobs("11=.07 12=3 13=.15 14=.03 15=2.5 16=.5 17=.3 18=.6 19=.4 20=2 21=.1 22=.35 23=.2 24=.06 25=10 26=10")
         self.guide, self.work, self.banks, self.mirrored = guide, work_of(plant), banks_of(plant), number % 2
         widths, step = np.array([len(bank) for bank in self.banks]), -1 if self.mirrored else 1
-        self.nest = apart(flow.Nest.of(self.work[::step], widths[::step], stream, K))
+        self.nest = apart(flow.Nest.of(self.work[::step], widths[::step], stream))
         self.iterate(0.0)
 
     def iterate(self, progress: float) -> None:

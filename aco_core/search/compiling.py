@@ -34,7 +34,7 @@ def compile_kernels(*engines: Engine) -> None:
     with _compiler:
         instance, goal, timetable = _smallest_plan()
         _ready.add(None)
-        guide = Guide(np.array(goal.weights[0]), 1.0, True, NONE, 1.0, True)
+        guide = Guide(np.array(goal.weights[0]), 1.0, True, NONE, True, True)
         for engine in set(engines) - _ready:
             engine(instance.plant, guide, timetable.rows, new_stream(0, 0), 0).iterate(0.0)
             _ready.add(engine)

@@ -10,10 +10,11 @@ from aco_core.kernels.chance import new_stream
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.tables import NONE
 from aco_core.search.budget import Budget
-from aco_core.search.colonies import Colony, engine_for, knobs
+from aco_core.search.colonies import Colony, engine_for
 from aco_core.search.timetable import Timer, Timetable
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
+FIRST_TRADE, TRADE_EVERY = 0.62, 0.1  # of a level's budget; until then, each colony goes its own way
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,7 @@ class Driver:
         plant, guide = self.timer.instance.plant, self._guide(level)
         engine = engine_for(plant, guide.weights)
         colonies = [engine(plant, guide, self.best.rows, stream, number) for number, stream in enumerate(self.streams)]
-        D = knobs("0=.62 1=.1", "D")
-        seen, trade_at = [math.inf] * len(colonies), D[0]
+        seen, trade_at = [math.inf] * len(colonies), FIRST_TRADE
         while budget.spent() < until and not self._is_proven(level):
             own, *others = zip(colonies, budget.next_round(len(colonies), until), strict=True)
             running = [pool.submit(iterate, *other) for other in others]
@@ -65,7 +65,7 @@ class Driver:
                     seen[number] = cost
                     self._consider(self.timer.finish(rows))
             if (budget.spent() - began) / (until - began) >= trade_at:
-                trade_at += D[1]
+                trade_at += TRADE_EVERY
                 _trade(colonies, seen)
             self.report(self.best)
 
@@ -77,7 +77,7 @@ class Driver:
         weights, own = self.goal.blend(level), self.goal.weights[level]
         cap = self.timer.guiding_cap(self.best, weights) if weights[t.SPAN] or weights[t.EARLINESS] else NONE
         presses_length = bool(own[t.MAKESPAN] or own[t.SPAN])
-        pheromone, unit = float(self.settings.pheromone), float(self.goal.units[level])
+        pheromone, unit = self.settings.pheromone, float(self.goal.units[level])
         return Guide(weights, unit, presses_length, cap, pheromone, self.settings.local_search, self.settings.warm)
 
 

@@ -32,7 +32,7 @@ class Goal:
         self.weights, changes = np.zeros((len(levels), t.TERM_COUNT)), _typical_changes(plant)
         for row, level in zip(self.weights, levels, strict=True):
             row[:] = per_second * [level.get(term, 0) for term in t.ALL_TERMS]
-            row[t.CHURN] = level.get("churn", 0) * max(row @ changes, 1e-9)
+            row[t.CHURN] = level.get("churn", 0) * max(float(row @ changes), 1e-9)
         self.pinned = bool((plant.ops["pin"] != NONE).any())
         if self.pinned:
             self.weights = np.vstack([np.eye(t.TERM_COUNT)[t.PIN_DELAY], self.weights])

@@ -40,7 +40,9 @@ def repaired(instance: Instance, previous: Placings, compiled: bool, not_before:
     ops, numbers = plant.ops, {name: number for number, name in enumerate(instance.machines)}
     work = np.minimum.reduceat(plant.modes["work"], ops["first_mode"])
     latest = np.minimum(plant.jobs["due"][ops["job"]], NEVER // 1024) - 2 * (work + ops["tail"])
-    keys = np.where(ops["pin"] == NONE, np.maximum(latest, np.maximum(ops["release"] + ops["head"], not_before)), ops["pin"]).tolist()
+    keys = np.where(
+        ops["pin"] == NONE, np.maximum(latest, np.maximum(ops["release"] + ops["head"], not_before)), ops["pin"]
+    ).tolist()
     genes = []
     for (job, operation), key in zip(instance.operations, keys, strict=True):
         placing = previous.get((job.order, operation.step))

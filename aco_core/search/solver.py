@@ -28,7 +28,7 @@ Progress = Callable[[float, list[float]], None]  # the share of the budget spent
 
 
 class Solver:
-    """Holds the best plan so far. It begins with the best of the named rules and of `previous`, repaired.    """
+    """Holds the best plan so far. It begins with the best of the named rules and of `previous`, repaired."""
 
     def __init__(
         self,
@@ -66,7 +66,9 @@ class Solver:
         repairs = []
         if previous and self.instance.operations:
             anchored = np.flatnonzero(self.instance.plant.ops["anchor_weight"])
-            starts = [previous.get((job.order, own.step)) for job, own in (self.instance.operations[op] for op in anchored)]
+            starts = [
+                previous.get((job.order, own.step)) for job, own in (self.instance.operations[op] for op in anchored)
+            ]
             calm = max((placing.start + 1 - self.instance.problem.start for placing in starts if placing), default=0)
             repairs = [repaired(self.instance, previous, self.compiled, wait) for wait in {calm: 0, 0: 0}]
         return repairs + dispatched(self.instance, [RULES[name] for name in rules], self.compiled)

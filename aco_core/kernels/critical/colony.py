@@ -11,7 +11,10 @@ from aco_core.kernels.guide import Guide
 from aco_core.kernels.jit import inline, kernel, routine
 from aco_core.kernels.tables import NEVER, NONE, Plant, Table, record
 
-EFFORT = 250_000
+EFFORT = 250_000  # about a millisecond
+TENURE, TENURE_BY_PATH = 9, 0.7  # turns for which an operation may not move on, or back to, the machine that it left
+PATIENCE = 2000  # turns without a gain, before the next ant
+REBUILT = 0.05  # of the operations, at most
 EVAPORATION = 0.1
 # `found` is the best makespan of the ant in hand, at turn `found_at`.
 TALLY = record("turn makespan found found_at best")
@@ -27,13 +30,12 @@ class Nest(NamedTuple):
     trails: Table  # by mode: how often ants ended with it
     found: Table
     best: Table
-    K: Table
 
     @staticmethod
-    def of(plant: Plant, stream: Table, K: Table) -> "Nest":
+    def of(plant: Plant, stream: Table) -> "Nest":
         path, found, best = np.zeros((3, len(plant.ops)), np.int64)
         modes = len(plant.modes)
-        return Nest(stream, np.zeros(1, TALLY), path, np.zeros(modes, np.int64), np.zeros(modes), found, best, K)
+        return Nest(stream, np.zeros(1, TALLY), path, np.zeros(modes, np.int64), np.zeros(modes), found, best)
 
 
 @kernel
@@ -45,7 +47,7 @@ def forage(plant: Plant, guide: Guide, graph: Graph, nest: Nest, restart: bool) 
         _note(graph, nest)
         return
     while effort < EFFORT:
-        if tally.turn - tally.found_at >= nest.K[3] or not guide.local_search:
+        if tally.turn - tally.found_at >= PATIENCE or not guide.local_search:
             effort += len(graph.order) * _walk_ant(plant, guide, graph, nest)
         else:
             effort += len(graph.order) + _take_turn(plant, graph, nest) * 10 * len(plant.modes) // len(graph.order)
@@ -54,17 +56,13 @@ def forage(plant: Plant, guide: Guide, graph: Graph, nest: Nest, restart: bool) 
 
 @inline
 def _take_turn(plant: Plant, graph: Graph, nest: Nest) -> int:
-    tally, K = nest.tally[0], nest.K
+    tally = nest.tally[0]
     tally.turn += 1
     length = find_path(graph, nest.stream, tally.makespan, nest.path)
-    choice = choose_move(plant, graph, nest.stream, nest.path, length, nest.banned, tally.turn, tally.found, K)
+    choice = choose_move(plant, graph, nest.stream, nest.path, length, nest.banned, tally.turn, tally.found)
     if choice.mode != NONE:
-        op = plant.modes[choice.mode].op
-        until = tally.turn + int((K[1] + K[2] * length) * (0.5 + uniform(nest.stream)))
-        nest.banned[graph.nodes[op].mode] = until
-        if K[6] > 0:
-            for mode in range(plant.ops[op].first_mode, plant.ops[op].end_mode):
-                nest.banned[mode] = max(nest.banned[mode], tally.turn + int(K[6] * (until - tally.turn)))
+        until = tally.turn + int((TENURE + TENURE_BY_PATH * length) * (0.5 + uniform(nest.stream)))
+        nest.banned[graph.nodes[plant.modes[choice.mode].op].mode] = until
         tally.makespan = move(plant, graph, choice.mode, choice.slot)
     return length
 
@@ -87,7 +85,7 @@ def _note(graph: Graph, nest: Nest) -> None:
 @routine
 def _walk_ant(plant: Plant, guide: Guide, graph: Graph, nest: Nest) -> int:
     """Start from the best plan. Quick machines and strong trails draw the ant. Returns how many steps it took."""
-    tally, steps = nest.tally[0], 2 + below(nest.stream, 2 + int(nest.K[4] * len(graph.order)))
+    tally, steps = nest.tally[0], 2 + below(nest.stream, 2 + int(REBUILT * len(graph.order)))
     for mode in range(len(nest.trails)):
         nest.trails[mode] *= 1 - EVAPORATION
     for rank in range(len(nest.found)):
@@ -96,7 +94,7 @@ def _walk_ant(plant: Plant, guide: Guide, graph: Graph, nest: Nest) -> int:
     for _ in range(steps):
         op, chosen, strongest = below(nest.stream, len(graph.order)), 0, 0.0
         for mode in range(plant.ops[op].first_mode, plant.ops[op].end_mode):
-            pull = (0.02 + guide.pheromone * nest.trails[mode]) / float(plant.modes[mode].work) ** nest.K[5]
+            pull = (0.02 + guide.pheromone * nest.trails[mode]) / float(plant.modes[mode].work) ** 2
             pull /= tolerance(nest.stream, 1.0)  # the strongest is then drawn in proportion to its pull
             if pull > strongest:
                 chosen, strongest = mode, pull

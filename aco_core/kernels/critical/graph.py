@@ -7,7 +7,7 @@ import numpy as np
 from aco_core.kernels.jit import inline, routine
 from aco_core.kernels.tables import Plant, Table, record
 
-# `end` is the longest path up to the operation's end; `tail` the longest from its start. `rank` is its place in `order`.
+# `end` is the longest path up to the operation's end; `tail` the longest from its start. `rank` indexes `order`.
 NODE = record("end tail work release job_before job_after before after rank machine slot mode marked")
 
 

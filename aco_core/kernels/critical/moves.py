@@ -12,6 +12,8 @@ from aco_core.kernels.critical.graph import Graph
 from aco_core.kernels.jit import inline, routine
 from aco_core.kernels.tables import NEVER, NONE, Plant, Record, Table
 
+THRIFT = 0.5  # what a second more of work counts, beside a second of the path
+
 
 class Choice(NamedTuple):
     price: float
@@ -107,7 +109,10 @@ def find_path(graph: Graph, stream: Table, makespan: int, path: Table) -> int:
     while op < count:
         node, path[length] = nodes[op], op
         length += 1
-        by_job, by_machine = (nodes[node.job_before].end == node.end - node.work), (nodes[node.before].end == node.end - node.work)
+        by_job, by_machine = (
+            (nodes[node.job_before].end == node.end - node.work),
+            (nodes[node.before].end == node.end - node.work),
+        )
         if by_job and not (by_machine and below(stream, 2)):
             op = node.job_before
         else:
@@ -117,7 +122,7 @@ def find_path(graph: Graph, stream: Table, makespan: int, path: Table) -> int:
 
 @routine
 def choose_move(
-    plant: Plant, graph: Graph, stream: Table, path: Table, length: int, banned: Table, turn: int, record: int, K: Table
+    plant: Plant, graph: Graph, stream: Table, path: Table, length: int, banned: Table, turn: int, record: int
 ) -> Choice:
     """The best move whose mode is not `banned` beyond this `turn`, unless it promises to beat the `record`."""
     nodes, best, block_end = graph.nodes, Choice(math.inf, NONE, NONE), 0
@@ -134,7 +139,7 @@ def choose_move(
                 else:
                     reach, slot = best_slot(plant, graph, mode)
                 # Less work leaves room for later gains, which one path's length does not show.
-                price = float(reach) + K[0] * (plant.modes[mode].work - node.work)
+                price = float(reach) + THRIFT * (plant.modes[mode].work - node.work)
                 if banned[mode] > turn and reach >= record:
                     price += NEVER / 1024 * uniform(stream)
                 if slot != NONE and price < best.price + 1:

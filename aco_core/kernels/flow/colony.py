@@ -1,4 +1,4 @@
-"""The flow-shop colony's loop: an ant fills one place in the sequence anew, and random moves follow it."""
+"""The flow-shop colony's loop: ants search for a sequence, one place at a time, and sweeps then polish its plan."""
 
 import math
 from typing import NamedTuple
@@ -14,7 +14,11 @@ from aco_core.kernels.tables import MAKESPAN, NEVER, Table, record
 
 EFFORT = 300_000
 BANDS = 15
-EVAPORATION = 0.02
+EVAPORATION, FAINTEST = 0.02, 0.3
+SEQUENCING = 0.6  # of the budget
+GUIDED = 0.4  # the share of ants that draw an order by its trail; the others take a near one
+HOT, COLD, LOUD, QUIET = 0.15, 0.03, 0.2, 0.06  # units of heat for the ants, and of noise for the sweeps
+EVEN_ENDS = 0.1  # what it is worth that one of the last machines ends before the others
 TALLY = record("side best_side polishing best", "cost")
 
 
@@ -36,49 +40,51 @@ class Nest(NamedTuple):
     appeal: Table  # [job, band]: the heuristic
     trails: Table  # [job, band]
     spare: Table
-    K: Table
 
     @staticmethod
-    def of(work: Table, widths: Table, stream: Table, K: Table) -> "Nest":
+    def of(work: Table, widths: Table, stream: Table) -> "Nest":
         """The busiest stage waits for the first orders to reach it, and the shop for the last ones to leave it."""
         busiest = (work.sum(axis=1) / widths).argmax()
         head, tail = work[:busiest].sum(axis=0) + 1.0, work[busiest + 1 :].sum(axis=0) + 1.0
         lean = np.linspace(1, -1, BANDS)
-        appeal = (head[:, None] ** -np.maximum(lean, 0) * tail[:, None] ** np.minimum(lean, 0)) ** K[12]
+        appeal = (head[:, None] ** -np.maximum(lean, 0) * tail[:, None] ** np.minimum(lean, 0)) ** 3
         first = head < tail * head.mean() / tail.mean()
         sequence = np.lexsort((np.where(first, head, -tail), ~first))  # after Johnson's rule
         tally, spare = np.array([(0, 0, 0, NEVER, math.inf)], TALLY), np.zeros((4, len(sequence) + WIDEST), np.int64)
-        pairs = (np.array([work, work[::-1]]), np.array([widths, widths[::-1]]), Sides(Layout.of(work), Layout.of(work)))
-        return Nest(stream, tally, *pairs, Layout.of(work), sequence, appeal, np.zeros_like(appeal), spare, K)
+        pairs = (
+            np.array([work, work[::-1]]),
+            np.array([widths, widths[::-1]]),
+            Sides(Layout.of(work), Layout.of(work)),
+        )
+        return Nest(stream, tally, *pairs, Layout.of(work), sequence, appeal, np.zeros_like(appeal), spare)
 
 
 @kernel
 def forage(guide: Guide, nest: Nest, progress: float) -> None:
-    K, unit = nest.K, guide.unit / guide.weights[MAKESPAN]
-    if progress < K[18] or not guide.local_search or nest.tally[0].best == NEVER:
-        _send_ants(guide, nest, unit * K[13] * (K[14] / K[13]) ** min(1.0, progress / K[18]))
+    unit = guide.unit / guide.weights[MAKESPAN]
+    if progress < SEQUENCING or not guide.local_search:
+        _send_ants(guide, nest, unit * HOT * (COLD / HOT) ** min(1.0, progress / SEQUENCING))
         _lay_trails(nest)
     else:
-        _polish(nest, unit * K[23] * (K[24] / K[23]) ** ((progress - K[18]) / (1 - K[18])), unit)
+        _polish(nest, unit * LOUD * (QUIET / LOUD) ** ((progress - SEQUENCING) / (1 - SEQUENCING)))
 
 
 @inline
 def _send_ants(guide: Guide, nest: Nest, temperature: float) -> None:
-    stream, sequence, tally, K = nest.stream, nest.sequence, nest.tally[0], nest.K
+    stream, sequence, tally = nest.stream, nest.sequence, nest.tally[0]
     for _ in range(1 + EFFORT // (nest.work[0].size + 20)):
-        target = _draw_place(stream, len(sequence), K[15])
-        if uniform(stream) < K[19]:
+        target = _draw_place(stream, len(sequence))
+        if uniform(stream) < GUIDED:
             source = _draw_order(guide, nest, _band(target, len(sequence)))
         else:
             reach = int(len(sequence) ** uniform(stream)) * (2 * below(stream, 2) - 1)
             source = min(max(target + reach, 0), len(sequence) - 1)
-        swap = uniform(stream) < K[16]
+        swap = uniform(stream) < 0.5
         _move(sequence, source, target, swap)
         makespan = run_list(nest.work[0], nest.widths[0], sequence, nest.spare[3], nest.spare[1], nest.layouts[0])
         if makespan < tally.best:
             _keep(nest, 0, makespan)
-        width = nest.widths[0, -1]
-        cost = makespan + K[11] * ((nest.spare[1, width // 2] >> JOB_BITS) + (nest.spare[1, 0] >> JOB_BITS) - 2 * makespan)
+        cost = makespan - EVEN_ENDS * (makespan - (nest.spare[1, 0] >> JOB_BITS))
         if cost > tally.cost + tolerance(stream, temperature):
             _move(sequence, target, source, swap)
         else:
@@ -86,18 +92,17 @@ def _send_ants(guide: Guide, nest: Nest, temperature: float) -> None:
 
 
 @inline
-def _polish(nest: Nest, noise: float, unit: float) -> None:
+def _polish(nest: Nest, noise: float) -> None:
     tally = nest.tally[0]
+    if not tally.polishing:
+        tally.polishing, tally.side = True, tally.best_side
+        _copy(nest.best, nest.layouts[tally.side])
     for _ in range(1 + EFFORT // (20 * nest.work[0].size + 20)):
-        if not tally.polishing:
-            tally.polishing, tally.side = True, tally.best_side
-            _copy(nest.best, nest.layouts[tally.side])
-        side, floor = 1 - tally.side, tally.best - int(nest.K[25] * unit)
-        old, new = nest.layouts[tally.side], nest.layouts[side]
-        makespan = sweep(nest.work[side], nest.widths[side], old, new, nest.spare, nest.stream, noise, floor, nest.K)
-        tally.side, tally.polishing, tally.cost = side, makespan < tally.best + nest.K[26] * unit, makespan
+        old, tally.side = nest.layouts[tally.side], 1 - tally.side
+        work, widths = nest.work[tally.side], nest.widths[tally.side]
+        makespan = sweep(work, widths, old, nest.layouts[tally.side], nest.spare, nest.stream, noise)
         if makespan <= tally.best:
-            _keep(nest, side, makespan)
+            _keep(nest, tally.side, makespan)
 
 
 @routine
@@ -124,9 +129,9 @@ def _lay_trails(nest: Nest) -> None:
 
 
 @inline
-def _draw_place(stream: Table, count: int, power: float) -> int:
+def _draw_place(stream: Table, count: int) -> int:
     """The ends of the sequence matter most."""
-    depth = int(count / 2 * uniform(stream) ** power)
+    depth = int(count / 2 * uniform(stream) ** 2.5)
     return depth if below(stream, 2) else count - 1 - depth
 
 
@@ -143,7 +148,7 @@ def _draw_order(guide: Guide, nest: Nest, band: int) -> int:
     total, chosen = 0.0, 0
     for at in range(len(nest.sequence)):
         job = nest.sequence[at]
-        pull = nest.appeal[job, band] * (nest.K[17] + guide.pheromone * nest.trails[job, band])
+        pull = nest.appeal[job, band] * (FAINTEST + guide.pheromone * nest.trails[job, band])
         total += pull
         chosen = at if uniform(nest.stream) * total < pull else chosen
     return chosen

@@ -11,9 +11,11 @@ from aco_core.kernels.flow.listing import Layout
 from aco_core.kernels.jit import inline, routine
 from aco_core.kernels.tables import Table
 
+ALL_PAIRS, EAGERNESS = 0.1, 0.35  # what the other pairs' lengths and a later start count, beside the longest path
+
 
 @routine
-def sweep(work: Table, widths: Table, old: Layout, new: Layout, spare: Table, stream: Table, noise: float, floor: int, K: Table) -> int:
+def sweep(work: Table, widths: Table, old: Layout, new: Layout, spare: Table, stream: Table, noise: float) -> int:
     """`work` runs in the direction of the new plan. The old one is used up. Returns the makespan."""
     stages, count = work.shape
     for stage in range(stages):
@@ -28,36 +30,58 @@ def sweep(work: Table, widths: Table, old: Layout, new: Layout, spare: Table, st
         for seat in range(1, width):
             _settle(lengths, heads, seat, seat + 1)
         for _ in range(count):
-            best, best_chain, best_job, best_seat, best_length = math.inf, 0, 0, 0, 0
-            for chain in range(width):
-                head = heads[chain]
-                for depth in range(int(K[20])):
-                    job = after[head] if depth else head
-                    if job >= count:
-                        break
-                    length = work[stage, head] + max(rest[head], tails[after[job]]) if depth else tails[after[head]]
-                    seat = 0
-                    while seat + 1 < width and free[seat + 1] <= ready[job]:
-                        seat += 1
-                    for option in range(2 if seat else 1):
-                        own = 0 if option else seat
-                        end = max(free[own], ready[job]) + work[stage, job]
-                        longest, total = _paired(free, own, end, lengths, chain, -length, width)
-                        price = max(longest, end + rest[job], floor) + K[21] * total + noise * uniform(stream)
-                        price += K[22] * (end - work[stage, job])
-                        if price < best:
-                            best, best_chain, best_job, best_seat, best_length = price, chain, job, own, length
-            head = heads[best_chain]
-            if best_job == head:
-                heads[best_chain] = after[head]
+            chain, job, seat, length = _choose(
+                work[stage], ready, rest, tails, after, heads, spare, width, stream, noise
+            )
+            head = heads[chain]
+            if job == head:
+                heads[chain] = after[head]
             else:
-                after[head], tails[head] = after[best_job], best_length
-            ends[best_job] = max(free[best_seat], ready[best_job]) + work[stage, best_job]
-            new.before[stage, best_job] = last[best_seat]
-            last[best_seat], free[best_seat], lengths[best_chain] = best_job, ends[best_job], -best_length
-            _settle(free, last, best_seat, width)
-            _settle(lengths, heads, best_chain, width)
+                after[head], tails[head] = after[job], length
+            ends[job] = max(free[seat], ready[job]) + work[stage, job]
+            new.before[stage, job] = last[seat]
+            last[seat], free[seat], lengths[chain] = job, ends[job], -length
+            _settle(free, last, seat, width)
+            _settle(lengths, heads, chain, width)
     return int(spare[1, widths[-1] - 1])
+
+
+@inline
+def _choose(
+    work: Table,
+    ready: Table,
+    rest: Table,
+    tails: Table,
+    after: Table,
+    heads: Table,
+    spare: Table,
+    width: int,
+    stream: Table,
+    noise: float,
+) -> tuple[int, int, int, int]:
+    """The first or second job of a chain, on the first free machine or the one that fits it most tightly.
+
+    Returns the chain, the job, the machine's seat, and the chain's length without the job.
+    """
+    free, lengths, best, choice = spare[1], spare[2], math.inf, (0, 0, 0, 0)
+    for chain in range(width):
+        head = heads[chain]
+        for job in (head, after[head]):
+            if job >= len(work):
+                break
+            length = tails[after[job]] if job == head else work[head] + max(rest[head], tails[after[job]])
+            tightest = 0
+            while tightest + 1 < width and free[tightest + 1] <= ready[job]:
+                tightest += 1
+            for option in range(2 if tightest else 1):
+                seat = option * tightest
+                start = max(free[seat], ready[job])
+                longest, total = _paired(free, seat, start + work[job], lengths, chain, -length, width)
+                price = max(longest, start + work[job] + rest[job]) + ALL_PAIRS * total + EAGERNESS * start
+                price += noise * uniform(stream)
+                if price < best:
+                    best, choice = price, (chain, job, seat, length)
+    return choice
 
 
 @inline

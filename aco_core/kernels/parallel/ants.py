@@ -6,21 +6,25 @@ from aco_core.kernels.chance import below, uniform
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.jit import inline, routine
 from aco_core.kernels.parallel.lanes import Lanes, length_cost, retime, step, walk_from
-from aco_core.kernels.parallel.moves import Agenda, note_cut
-from aco_core.kernels.parallel.pheromone import Trails, predecessor
+from aco_core.kernels.parallel.moves import REACH, Agenda, note_cut
+from aco_core.kernels.parallel.pheromone import is_drawn, lay_trail
 from aco_core.kernels.parallel.pricing import copy_tasks, price_spare, price_tail
 from aco_core.kernels.tables import NEVER, NONE, Plant, Record, Table
 
+MOST_TAKEN, LONGEST_RUN = 7, 3
+SAME_TIME = 0.9  # the share of runs that are taken from about the same time as the first
+BLINK, DOUBT = 0.01, 0.02  # the chance of overlooking a place, and the units of noise on its cost
+
 
 @routine
-def take_out(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, stream: Table, taken: Table, K: Table) -> int:
-    """Fill `taken` with runs from lanes that could trade work, at about the same time. Returns how many."""
+def take_out(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, stream: Table, taken: Table) -> tuple[int, int]:
+    """Fill `taken` with runs from lanes that could trade work, at about the same time. Returns how many, and when."""
     seed = below(stream, len(plant.ops))
     number, slot = floor.places[seed].lane, floor.places[seed].slot
-    when, wanted, count = floor.slots[number, slot].end, min(2 + below(stream, int(K[0])), len(plant.ops)), 0
+    when, wanted, count = floor.slots[number, slot].end, min(2 + below(stream, MOST_TAKEN - 1), len(plant.ops)), 0
     for _ in range(2 * wanted):
         lane, slots = floor.lanes[number], floor.slots[number]
-        length = min(1 + below(stream, int(K[1])), lane.size, wanted - count)
+        length = min(1 + below(stream, LONGEST_RUN), lane.size, wanted - count)
         if length > 0:
             first = min(max(1, slot - below(stream, length)), lane.size - length + 1)
             for at in range(length):
@@ -31,17 +35,21 @@ def take_out(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, stream: T
             note_cut(floor, agenda, number, first - 1)
         if count == wanted:
             break
-        number = _other_lane(plant, stream, taken[below(stream, count)], int(K[2]))
-        slot = _slot_at(floor, number, when) if uniform(stream) < K[3] else 1 + below(stream, floor.lanes[number].size)
-    return count
+        number = _other_lane(plant, stream, taken[below(stream, count)])
+        slot = (
+            _slot_at(floor, number, when)
+            if uniform(stream) < SAME_TIME
+            else 1 + below(stream, floor.lanes[number].size)
+        )
+    return count, when
 
 
 @inline
-def _other_lane(plant: Plant, stream: Table, op: int, draws: int) -> int:
+def _other_lane(plant: Plant, stream: Table, op: int) -> int:
     """A machine that can do the operation; more often a quick one."""
     first, count = plant.ops[op].first_mode, plant.ops[op].end_mode - plant.ops[op].first_mode
     best = first + below(stream, count)
-    for _ in range(below(stream, draws)):
+    for _ in range(below(stream, 3)):
         mode = first + below(stream, count)
         if plant.modes[mode].work < plant.modes[best].work:
             best = mode
@@ -61,52 +69,62 @@ def put_back(
     plant: Plant,
     guide: Guide,
     floor: Lanes,
-    trails: Trails,
+    trails: Table,
     agenda: Agenda,
     stream: Table,
     op: int,
-    doubt: float,
+    when: int,
     budget: float,
-    K: Table,
 ) -> float:
-    """Insert the operation where its cost plus a random doubt is least; a strong trail lessens the doubt.
+    """Insert the operation where it costs least, among the places that the ant looks at.
 
     Returns the rise in cost, or infinity if every place costs more than `budget`.
     """
     prices, best, best_task, best_cut = floor.prices[0], budget, NONE, 0
     for task in range(plant.ops[op].first_mode, plant.ops[op].end_mode):
-        number = plant.modes[task].machine
+        number, own = plant.modes[task].machine, floor.tasks[task]
         lane, slots = floor.lanes[number], floor.slots[number]
-        own = floor.tasks[task]
-        first, last = 0, lane.size
-        if lane.timeless and prices.setup_cost == 0:
-            longer = lane.length + (prices.makespan + prices.span) * (own.work - lane.longest_setup * K[4])
-            if length_cost(prices, longer) - length_cost(prices, lane.length) - prices.setup_time * lane.longest_setup > best:
-                continue
-            first = last = _least_setup(plant, lane, slots, own.family, stream, K[5])
-            prices.effort += lane.size // 2
-        prices.effort += 2 * (last - first) + 2
+        if not is_drawn(guide, trails, stream, task):
+            continue
+        first, last = _cuts_to_try(plant, floor, number, own, when, best)
+        prices.effort += 2 * (last - first) + 3
         for cut in range(first, last + 1):
             walk = step(plant, prices, lane, walk_from(slots[cut]), own)
-            if walk.cost - slots[cut].cost >= best + guide.unit * 0.5 and walk.end > own.due:
+            if walk.cost - slots[cut].cost >= best + guide.unit / 2 and walk.end > own.due:
                 break  # it is late, and only gets later
             rise = price_tail(plant, floor, lane, slots, walk, cut + 1, lane.cost + best) - lane.cost
-            if rise >= best or uniform(stream) < K[5]:
+            if rise >= best or uniform(stream) < BLINK:
                 continue
             if guide.cap != NONE:
                 rise = _price_fully(plant, guide, floor, number, cut, task) - lane.cost
-            trail = 0.5 * (trails.on_machine[task] + trails.after[op, predecessor(floor, number, cut)])
-            rise += doubt * (1 - guide.pheromone * trail) * uniform(stream)
+            rise += DOUBT * guide.unit * uniform(stream)
             if rise < best:
                 best, best_task, best_cut = rise, task, cut
     if best_task == NONE:
         return math.inf
+    lay_trail(trails, plant.ops[op], best_task)
     return _insert(plant, guide, floor, agenda, best_task, best_cut)
 
 
 @inline
-def _least_setup(plant: Plant, lane: Record, slots: Table, family: int, stream: Table, blink: float) -> int:
-    """The cut at which a task of this family adds the least setup."""
+def _cuts_to_try(plant: Plant, floor: Lanes, number: int, task: Record, when: int, limit: float) -> tuple[int, int]:
+    """The first and the last; none if the last comes before the first."""
+    prices, lane = floor.prices[0], floor.lanes[number]
+    if lane.timeless and prices.setup_cost == 0:
+        # At the very best, the task takes the place of the lane's longest setup.
+        length = lane.length + (prices.makespan + prices.span) * (task.work - lane.longest_setup)
+        saved = prices.setup_time * lane.longest_setup
+        if length_cost(prices, length) - length_cost(prices, lane.length) - saved > limit:
+            return 1, 0
+        prices.effort += lane.size // 2
+        cut = _least_setup(plant, lane, floor.slots[number], task.family)
+        return cut, cut
+    middle = _slot_at(floor, number, when) if lane.size > 2 * REACH else REACH
+    return max(0, middle - REACH), min(lane.size, middle + REACH)
+
+
+@inline
+def _least_setup(plant: Plant, lane: Record, slots: Table, family: int) -> int:
     setups, best, least = plant.setup_time[lane.setups], 0, NEVER
     for cut in range(lane.size + 1):
         added = setups[slots[cut].family, family] + setups[family, slots[cut + 1].family] - slots[cut + 1].setup

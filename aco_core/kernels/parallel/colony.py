@@ -1,4 +1,7 @@
-"""The parallel-machine colony's loop: an ant rebuilds part of the plan, and local search finishes its work."""
+"""The parallel-machine colony's loop: an ant rebuilds part of the plan, and local search may finish its work.
+
+With several machines, annealing judges each ant. With one, ants also walk the trails of an elite.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,106 +12,114 @@ from aco_core.kernels.chance import below, tolerance, uniform
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.jit import inline, kernel, routine
 from aco_core.kernels.parallel.ants import put_back, take_out
-from aco_core.kernels.parallel.elite import MOST, Elite, admit, walk_trails
+from aco_core.kernels.parallel.elite import Elite, admit, has_link, stir, walk_trails
 from aco_core.kernels.parallel.lanes import Lanes, retime, set_prices
 from aco_core.kernels.parallel.moves import Agenda, clear, descend, note_cut
-from aco_core.kernels.parallel.pheromone import Trails, lay_trails
-from aco_core.kernels.tables import Plant, Record, Table, record
+from aco_core.kernels.tables import Plant, Table, record
 
-EFFORT = 150_000
+EFFORT = 70_000  # about a millisecond
+# The temperature follows from the share of ants that should be accepted though worse, first and last.
+WORSE_FIRST, WORSE_LAST, COOLING_STEP = 0.1, 0.003, 0.005
+POLISHED = 0.03  # the share of ants that get a local search; with one machine, each crossing does
+ALLOWANCE = 0.45  # of a mean setup: what a local move may add
+LOAD = 0.3  # the price of any lane's length, where the longest counts
+TARGET_STEP = 0.3  # units below the best length
+THRIFT = 0.7  # units for an ordinary operation's machine time at first: it steers through plateaus, and fades out
+ELITE_SIZES = range(4, 250)  # operations
 TALLY = record(reals="best temperature")
 
 
 class Nest(NamedTuple):
     stream: Table
+    tally: Table
     taken: Table
     kept_lanes: Table
     kept_slots: Table
-    tally: Table
     best_tasks: Table
-    trails: Trails
+    trails: Table
     agenda: Agenda
     elite: Elite
-    K: Table
+    mean_work: float
+    mean_setup: float
 
     @staticmethod
-    def of(plant: Plant, floor: Lanes, guide: Guide, stream: Table, K: Table) -> "Nest":
-        taken, tally = np.zeros(len(plant.ops), np.int64), np.array([(math.inf, 0.1 * guide.unit)], TALLY)
-        memory = (Trails.of(plant), Agenda.of(plant), Elite.of(len(taken) if len(plant.machines) == 1 else 0))
-        return Nest(stream, taken, floor.lanes.copy(), floor.slots.copy(), tally, taken.copy(), *memory, K)
+    def of(plant: Plant, floor: Lanes, guide: Guide, stream: Table) -> "Nest":
+        count, setups = len(plant.ops), plant.setup_time
+        tally, (taken, best) = np.array([(math.inf, 0.1 * guide.unit)], TALLY), np.zeros((2, count), np.int64)
+        crosses = guide.pheromone and len(plant.machines) == 1 and count in ELITE_SIZES
+        memory = (np.full(len(plant.modes), 0.1), Agenda.of(plant), Elite.of(count if crosses else 0))
+        means = float(plant.modes["work"].mean()), float(setups.sum() / max(1, np.count_nonzero(setups)))
+        return Nest(stream, tally, taken, floor.lanes.copy(), floor.slots.copy(), best, *memory, *means)
 
 
 @kernel
 def forage(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float, restart: bool) -> None:
-    prices, K, tally = floor.prices[0], nest.K, nest.tally[0]
+    """With `restart`, only take up the tasks that are in the lanes."""
+    prices, crosses = floor.prices[0], len(nest.elite.used) > 0
     prices.effort = 0
     if restart:
         set_prices(plant, guide, floor)
-        prices.load = K[6] if guide.presses_length else 0.0
-        _reprice(plant, guide, floor, nest)
-        _note_best(plant, guide, floor, nest)
-        if len(nest.elite.used) > 3:
-            admit(nest.elite, floor.slots[0], _total(floor), MOST - 2, K[27])
-        return
-    if len(nest.elite.used) == 0 and not guide.presses_length:
-        prices.thrift = K[33] * guide.unit / K[35] * (1 - progress) ** K[34]
-        _reprice(plant, guide, floor, nest)
-    wanted = K[7] * (K[8] / K[7]) ** progress
-    while prices.effort < EFFORT:
-        if len(nest.elite.used) > 3:
+        prices.load = LOAD if guide.presses_length else 0.0
+    if not (crosses or guide.presses_length):
+        prices.thrift = THRIFT * guide.unit / nest.mean_work * (1 - progress)
+    _reprice(plant, guide, floor, nest)
+    if restart:
+        _keep(plant, guide, floor, nest)
+    while prices.effort < EFFORT and not restart:
+        if crosses:
             _cross(plant, guide, floor, nest, progress)
         else:
-            before = _total(floor)
-            _send_ant(plant, guide, floor, nest, tally.temperature, K[11])
-            _cool(guide, tally, wanted, _total(floor) > before + 1e-6 * guide.unit, K)
-    lay_trails(floor, nest.trails)
+            _anneal(plant, guide, floor, nest, progress)
+    if restart and crosses:
+        admit(nest.elite, floor.slots[0], _total(floor), progress)
+
+
+@inline
+def _anneal(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float) -> None:
+    tally, wanted = nest.tally[0], WORSE_FIRST * (WORSE_LAST / WORSE_FIRST) ** progress
+    while floor.prices[0].effort < EFFORT:
+        before = _total(floor)
+        _send_ant(plant, guide, floor, nest, tally.temperature, POLISHED)
+        worse = _total(floor) > before + 1e-6 * guide.unit
+        tally.temperature = min(tally.temperature * (1 + COOLING_STEP * (wanted - worse)), 20 * guide.unit)
 
 
 @inline
 def _cross(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float) -> None:
-    elite, slots, stream, K, count = nest.elite, floor.slots[0], nest.stream, nest.K, len(plant.ops)
-    room = int(K[20] + (K[21] - K[20]) * progress)
-    first, second = -1, -1
-    if elite.size[0] >= room or (elite.size[0] > 1 and progress > 0.15 and uniform(stream) < 0.95):
-        first, second = walk_trails(elite, stream, slots, K)
-    elif elite.size[0] > 0:
-        for at in range(1, count):
-            other = min(count, at + below(stream, int(K[22] * count) + 2))
-            slots[at].task, slots[other].task = slots[other].task, slots[at].task
+    elite, slots = nest.elite, floor.slots[0]
+    first, second = walk_trails(elite, nest.stream, slots, progress)
+    if first == second:
+        stir(elite, nest.stream, slots)
     retime(plant, guide, floor, 0, 1)
     clear(nest.agenda)
-    for at in range(1, count + 1):
-        task, follower = slots[at].task, slots[at + 1].task if at < count else -1
-        if first < 0 or K[23] > 0 or (elite.followers[first, task] != follower and elite.followers[second, task] != follower):
+    for at in range(1, len(plant.ops) + 1):
+        if not (has_link(elite, first, slots, at) or has_link(elite, second, slots, at)):
             note_cut(floor, nest.agenda, 0, at)
-    descend(plant, guide, floor, nest.agenda, int(K[24] * K[14]), 20 * EFFORT)
-    _copy_touched(floor, floor.lanes, floor.slots, nest.kept_lanes, nest.kept_slots)
-    _note_best(plant, guide, floor, nest)
-    for _ in range(int(K[25])):
+    if guide.local_search:
+        descend(plant, guide, floor, nest.agenda, int(ALLOWANCE * nest.mean_setup), 20 * EFFORT)
+    _keep(plant, guide, floor, nest)
+    for _ in range(2):
         _send_ant(plant, guide, floor, nest, 1e-6 * guide.unit, 0.5)
-    admit(elite, slots, _total(floor), room, K[26] * (1 - progress) + K[27])
+    admit(elite, slots, _total(floor), progress)
 
 
 @routine
-def _send_ant(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, temperature: float, polish: float) -> None:
-    stream, taken, K = nest.stream, nest.taken, nest.K
+def _send_ant(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, temperature: float, polished: float) -> None:
+    stream, taken = nest.stream, nest.taken
     limit = _total(floor) + tolerance(stream, temperature)
-    polished = guide.local_search and uniform(stream) < polish
     clear(nest.agenda)
-    count = take_out(plant, guide, floor, nest.agenda, stream, taken, K)
-    budget = limit - _total(floor) + (K[9] if polished else K[17]) * guide.unit + K[18] * temperature
-    doubt = K[10] * guide.unit + K[19] * temperature
+    count, when = take_out(plant, guide, floor, nest.agenda, stream, taken)
+    budget = limit - _total(floor) + guide.unit  # an ant that is further over than this will not come back
     for left in range(count, 0, -1):
         pick = below(stream, left)
         op, taken[pick] = taken[pick], taken[left - 1]
-        budget -= put_back(plant, guide, floor, nest.trails, nest.agenda, stream, op, doubt, budget, K)
+        budget -= put_back(plant, guide, floor, nest.trails, nest.agenda, stream, op, when, budget)
         if budget == -math.inf:
             break
-    if polished and budget > -math.inf:
-        descend(plant, guide, floor, nest.agenda, int(K[12] * K[14] * uniform(stream)), 4 * EFFORT)
+    if budget > -math.inf and guide.local_search and uniform(stream) < polished:
+        descend(plant, guide, floor, nest.agenda, int(ALLOWANCE * nest.mean_setup * uniform(stream)), 4 * EFFORT)
     if budget > -math.inf and _total(floor) <= limit:
-        _copy_touched(floor, floor.lanes, floor.slots, nest.kept_lanes, nest.kept_slots)
-        _note_best(plant, guide, floor, nest)
+        _keep(plant, guide, floor, nest)
     else:
         _copy_touched(floor, nest.kept_lanes, nest.kept_slots, floor.lanes, floor.slots)
 
@@ -136,20 +147,24 @@ def _copy_touched(floor: Lanes, lanes: Table, slots: Table, to_lanes: Table, to_
 
 @routine
 def _reprice(plant: Plant, guide: Guide, floor: Lanes, nest: Nest) -> None:
+    effort = floor.prices[0].effort
     for number in range(len(plant.machines)):
         retime(plant, guide, floor, number, 1)
     _copy_touched(floor, floor.lanes, floor.slots, nest.kept_lanes, nest.kept_slots)
+    floor.prices[0].effort = effort
 
 
 @routine
-def _note_best(plant: Plant, guide: Guide, floor: Lanes, nest: Nest) -> None:
+def _keep(plant: Plant, guide: Guide, floor: Lanes, nest: Nest) -> None:
+    """Accept the lanes as they are. The best is judged by the true cost, without the prices that only steer."""
+    _copy_touched(floor, floor.lanes, floor.slots, nest.kept_lanes, nest.kept_slots)
     prices, cost, longest = floor.prices[0], 0.0, 0.0
     for number in range(len(plant.machines)):
         lane = floor.lanes[number]
         cost += lane.cost - prices.load * lane.length - max(0.0, lane.length - prices.target)
         cost -= prices.thrift * floor.slots[number, lane.size].busy
         longest = max(longest, lane.length)
-    if cost + longest >= nest.tally[0].best * (1 - 1e-12):
+    if cost + longest >= nest.tally[0].best - 1e-9 * guide.unit:
         return
     nest.tally[0].best, row = cost + longest, 0
     for number in range(len(plant.machines)):
@@ -157,10 +172,5 @@ def _note_best(plant: Plant, guide: Guide, floor: Lanes, nest: Nest) -> None:
             nest.best_tasks[row] = floor.slots[number, at].task
             row += 1
     if longest > 0:
-        prices.target = longest - (nest.K[15] * guide.unit if guide.presses_length else 0.0)
+        prices.target = longest - (TARGET_STEP * guide.unit if guide.presses_length else 0.0)
         _reprice(plant, guide, floor, nest)
-
-
-@inline
-def _cool(guide: Guide, tally: Record, wanted: float, worse: bool, K: Table) -> None:
-    tally.temperature = min(tally.temperature * (1 + K[16] * 0.1 * (wanted - worse)), 20 * guide.unit)

@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.chance import below
+from aco_core.kernels.chance import below, uniform
 from aco_core.kernels.jit import inline, routine
 from aco_core.kernels.tables import NONE, Table
 
-MOST = 64
+ROOM_FIRST, ROOM_LAST = 24, 10  # members
+APART_FIRST, APART_LAST = 0.42, 0.02  # the share of their links in which members must differ
+FOUNDING = 0.15  # of the budget, at most
+MOST = ROOM_FIRST + 1
 
 
 class Elite(NamedTuple):
@@ -28,12 +31,22 @@ class Elite(NamedTuple):
         return Elite(np.zeros(1, np.int64), np.full(MOST, math.inf), sequences, followers, np.zeros(count, np.bool_))
 
 
+@inline
+def _room(progress: float) -> int:
+    return int(ROOM_FIRST + (ROOM_LAST - ROOM_FIRST) * progress)
+
+
 @routine
-def walk_trails(elite: Elite, stream: Table, slots: Table, K: Table) -> tuple[int, int]:
-    """Fill the slots: one stretch as one member has it, and the rest in another's order. Returns the two members."""
-    count, first = len(elite.used), _draw_member(elite, stream, K)
-    second = (first + 1 + below(stream, elite.size[0] - 1)) % elite.size[0]
-    length = 1 + int(count * K[30]) + below(stream, 1 + int(count * K[31]))
+def walk_trails(elite: Elite, stream: Table, slots: Table, progress: float) -> tuple[int, int]:
+    """Fill the slots: one stretch as one member has it, and the rest in another's order. Returns the two members.
+
+    While the elite is still being founded, they are the same one.
+    """
+    count, size = len(elite.used), elite.size[0]
+    first = second = below(stream, size)
+    if size >= _room(progress) or (size > 1 and progress > FOUNDING and uniform(stream) < 0.95):
+        second = (first + 1 + below(stream, size - 1)) % size
+    length = 1 + count // 5 + below(stream, 1 + count // 2)
     low = min(max(0, below(stream, count + length // 2) - 3 * length // 4), count - length)
     for task in range(count):
         elite.used[task] = False
@@ -50,15 +63,24 @@ def walk_trails(elite: Elite, stream: Table, slots: Table, K: Table) -> tuple[in
 
 
 @inline
-def _draw_member(elite: Elite, stream: Table, K: Table) -> int:
-    one, other = below(stream, elite.size[0]), below(stream, elite.size[0])
-    return one if elite.costs[one] <= elite.costs[other] or K[32] == 0 else other
+def stir(elite: Elite, stream: Table, slots: Table) -> None:
+    count = len(elite.used)
+    for at in range(1, count):
+        other = min(count, at + below(stream, count // 2 + 2))
+        slots[at].task, slots[other].task = slots[other].task, slots[at].task
+
+
+@inline
+def has_link(elite: Elite, member: int, slots: Table, at: int) -> bool:
+    follower = slots[at + 1].task if at < len(elite.used) else NONE
+    return bool(elite.followers[member, slots[at].task] == follower)
 
 
 @routine
-def admit(elite: Elite, slots: Table, cost: float, room: int, apart: float) -> None:
-    """A sequence that shares nearly all its links with members competes only with them; any other with the worst."""
-    count, rivals = len(elite.used), 0
+def admit(elite: Elite, slots: Table, cost: float, progress: float) -> None:
+    """A sequence that shares most of its links with members competes only with them; any other with the worst."""
+    count, rivals, room = len(elite.used), 0, _room(progress)
+    apart = APART_FIRST + (APART_LAST - APART_FIRST) * progress
     for member in range(elite.size[0]):
         if _distance(elite, member, slots) <= apart * count:
             if elite.costs[member] < cost:
@@ -83,7 +105,7 @@ def admit(elite: Elite, slots: Table, cost: float, room: int, apart: float) -> N
 def _distance(elite: Elite, member: int, slots: Table) -> int:
     unlike = 0
     for at in range(1, len(elite.used)):
-        unlike += elite.followers[member, slots[at].task] != slots[at + 1].task
+        unlike += not has_link(elite, member, slots, at)
     return unlike
 
 

@@ -1,42 +1,25 @@
-"""Trails between 0 and 1: how often good plans put an operation on a machine, and after a given operation."""
+"""Trails between 0 and 1, by task: how often ants have lately put the operation on that machine.
 
-from typing import NamedTuple
+An ant looks only at machines with a trail, and now and then at another. So it spends its time where places are good.
+"""
 
-import numpy as np
+from aco_core.kernels.chance import uniform
+from aco_core.kernels.guide import Guide
+from aco_core.kernels.jit import inline
+from aco_core.kernels.tables import Record, Table
 
-from aco_core.kernels.jit import inline, routine
-from aco_core.kernels.parallel.lanes import Lanes
-from aco_core.kernels.tables import Plant, Table
-
-# Predecessors share this many trails of an operation, so the table grows only in line with the operations.
-WIDTH = 128
-EVAPORATION = 0.02
-
-
-class Trails(NamedTuple):
-    on_machine: Table  # by task
-    after: Table  # [operation, predecessor]
-
-    @staticmethod
-    def of(plant: Plant) -> "Trails":
-        return Trails(np.zeros(len(plant.modes), np.float32), np.zeros((len(plant.ops), WIDTH), np.float32))
+EVAPORATION = 0.04
+CURIOSITY = 0.2  # the chance of a look at a machine with no trail
+SCENT = 12.0  # a trail of one in so many ants is always followed
 
 
 @inline
-def predecessor(floor: Lanes, number: int, slot: int) -> int:
-    return int(floor.tasks[floor.slots[number, slot].task].op if slot > 0 else -1 - number) & (WIDTH - 1)
+def is_drawn(guide: Guide, trails: Table, stream: Table, task: int) -> bool:
+    return bool(not guide.pheromone or uniform(stream) < CURIOSITY + SCENT * trails[task])
 
 
-@routine
-def lay_trails(floor: Lanes, trails: Trails) -> None:
-    kept = np.float32(1 - EVAPORATION)
-    for task in range(len(trails.on_machine)):
-        trails.on_machine[task] *= kept
-    for op in range(len(trails.after)):
-        for other in range(WIDTH):
-            trails.after[op, other] = trails.after[op, other] * kept + np.float32(1e-9)  # never denormal, which is slow
-    for number in range(len(floor.lanes) - 1):
-        for slot in range(1, floor.lanes[number].size + 1):
-            task = floor.slots[number, slot].task
-            trails.on_machine[task] += EVAPORATION
-            trails.after[floor.tasks[task].op, predecessor(floor, number, slot - 1)] += EVAPORATION
+@inline
+def lay_trail(trails: Table, op: Record, task: int) -> None:
+    for own in range(op.first_mode, op.end_mode):
+        trails[own] = trails[own] * (1 - EVAPORATION) + 1e-9  # never denormal, which is slow
+    trails[task] += EVAPORATION

@@ -6,41 +6,47 @@ from aco_core.kernels.stages.decoding import Line
 from aco_core.kernels.stages.editing import Draft, queue_position, set_gene
 from aco_core.kernels.tables import NONE, Plant, Table
 
+# Shares of the moves. Each line shares out what the line before it leaves; the rest swap two orders.
+MOVE_HOLD = 0.7  # on a machine that takes batches
+FLIP_HOLD, REBIND = 0.03, 0.2
+ONE_OPERATION, ONE_ORDER = 0.2, 0.4
+ALIGNED = 0.4  # of the moves of orders: all their operations get one key
+
 
 @routine
-def propose(plant: Plant, line: Line, draft: Draft, stream: Table, op: int, K: Table) -> None:
+def propose(plant: Plant, line: Line, draft: Draft, stream: Table, op: int) -> None:
     kind = uniform(stream)
     gene, stage = line.genes[op], plant.ops[op].stage
     first_mode = plant.ops[op].first_mode
     batches = plant.machines[plant.modes[first_mode].machine].capacity > 1
-    if batches and kind < K[10]:
+    if batches and kind < MOVE_HOLD:
         _move_hold(plant, line, draft, stream, op)
         return
     kind = uniform(stream)
-    if kind < K[3]:
+    if kind < FLIP_HOLD:
         set_gene(plant, line, draft, op, gene.key, 1 - gene.held, gene.machine)
-    elif kind < K[3] + K[4] and _has_unlike_machines(plant, line, op):
+    elif kind < FLIP_HOLD + REBIND and _has_unlike_machines(plant, line, op):
         _change_machine(plant, line, draft, stream, op)
     else:
         other, key = _place_nearby(line, stream, stage, op)
         kind = uniform(stream)
-        if kind < K[5]:
+        if kind < ONE_OPERATION:
             set_gene(plant, line, draft, op, key, gene.held, gene.machine)
-        elif kind < K[5] + K[6]:
-            move_order(plant, line, draft, op, key, uniform(stream) < K[9])
+        elif kind < ONE_OPERATION + ONE_ORDER:
+            move_order(plant, line, draft, op, key, uniform(stream) < ALIGNED)
         elif plant.ops[op].job != plant.ops[other].job:
-            _swap_orders(plant, line, draft, op, other, uniform(stream) < K[9], uniform(stream) < K[11])
+            _swap_orders(plant, line, draft, op, other, uniform(stream) < ALIGNED, uniform(stream) < 0.5)
 
 
 @inline
-def late_operation(plant: Plant, line: Line, stream: Table, K: Table) -> int:
+def late_operation(plant: Plant, line: Line, stream: Table) -> int:
     """An operation that ends too late for its order, or one on the path that leads to it."""
     op = 0
     for _ in range(12):
         op = below(stream, len(plant.ops))
         if line.ends[op] > plant.jobs[plant.ops[op].job].due:
             break
-    while plant.ops[op].end_before > plant.ops[op].first_before and uniform(stream) < K[12]:
+    while plant.ops[op].end_before > plant.ops[op].first_before and uniform(stream) < 0.5:
         first, end = plant.ops[op].first_before, plant.ops[op].end_before
         op = plant.links[first]
         for link in range(first + 1, end):
@@ -64,7 +70,9 @@ def _move_hold(plant: Plant, line: Line, draft: Draft, stream: Table, op: int) -
 def _has_unlike_machines(plant: Plant, line: Line, op: int) -> bool:
     """Among equal machines the first to end is as good as any, and binding work to one only gets in the way."""
     first, stage = plant.modes[plant.ops[op].first_mode], line.stages[plant.ops[op].stage]
-    shared = plant.ops[op].end_mode - plant.ops[op].first_mode < stage.end_machine - stage.first_machine or stage.tangled
+    shared = (
+        plant.ops[op].end_mode - plant.ops[op].first_mode < stage.end_machine - stage.first_machine or stage.tangled
+    )
     for number in range(plant.ops[op].first_mode + 1, plant.ops[op].end_mode):
         mode = plant.modes[number]
         one, other = plant.machines[first.machine], plant.machines[mode.machine]
