@@ -35,6 +35,11 @@ def inline(function: Callable[P, R]) -> Callable[P, R]:
     return cast(Callable[P, R], register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def pasted(function: Callable[P, R]) -> Callable[P, R]:
+    """A helper that only ties routines together. Compiled by itself, it would have them all optimised once more."""
+    return cast(Callable[P, R], numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def routine(function: Callable[P, R]) -> Callable[P, R]:
     """A helper with enough work to pay for a call."""
     return cast(Callable[P, R], register_jitable(**_OPTIONS)(function))

@@ -1,13 +1,12 @@
-"""An ant takes a few runs of operations out of the lanes, and puts each back where cost and pheromone draw it."""
+"""An ant takes a few runs of operations out of the lanes, and puts each back where it costs least."""
 
 import math
 
 from aco_core.kernels.chance import below, uniform
 from aco_core.kernels.guide import Guide
-from aco_core.kernels.jit import inline, routine
+from aco_core.kernels.jit import inline, pasted, routine
 from aco_core.kernels.parallel.lanes import Lanes, length_cost, retime, step, walk_from
 from aco_core.kernels.parallel.moves import REACH, Agenda, note_cut
-from aco_core.kernels.parallel.pheromone import is_drawn, lay_trail
 from aco_core.kernels.parallel.pricing import copy_tasks, price_spare, price_tail
 from aco_core.kernels.tables import NEVER, NONE, Plant, Record, Table
 
@@ -17,9 +16,10 @@ BLINK, DOUBT = 0.01, 0.02  # the chance of overlooking a place, and the units of
 
 
 @routine
-def take_out(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, stream: Table, taken: Table) -> tuple[int, int]:
-    """Fill `taken` with runs from lanes that could trade work, at about the same time. Returns how many, and when."""
-    seed = below(stream, len(plant.ops))
+def take_out(
+    plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, stream: Table, taken: Table, seed: int
+) -> tuple[int, int]:
+    """Fill `taken` with runs near the seed in time, from lanes that could trade work. Returns how many, and when."""
     number, slot = floor.places[seed].lane, floor.places[seed].slot
     when, wanted, count = floor.slots[number, slot].end, min(2 + below(stream, MOST_TAKEN - 1), len(plant.ops)), 0
     for _ in range(2 * wanted):
@@ -69,7 +69,6 @@ def put_back(
     plant: Plant,
     guide: Guide,
     floor: Lanes,
-    trails: Table,
     agenda: Agenda,
     stream: Table,
     op: int,
@@ -84,8 +83,6 @@ def put_back(
     for task in range(plant.ops[op].first_mode, plant.ops[op].end_mode):
         number, own = plant.modes[task].machine, floor.tasks[task]
         lane, slots = floor.lanes[number], floor.slots[number]
-        if not is_drawn(guide, trails, stream, task):
-            continue
         first, last = _cuts_to_try(plant, floor, number, own, when, best)
         prices.effort += 2 * (last - first) + 3
         for cut in range(first, last + 1):
@@ -102,7 +99,6 @@ def put_back(
                 best, best_task, best_cut = rise, task, cut
     if best_task == NONE:
         return math.inf
-    lay_trail(trails, plant.ops[op], best_task)
     return _insert(plant, guide, floor, agenda, best_task, best_cut)
 
 
@@ -132,7 +128,7 @@ def _least_setup(plant: Plant, lane: Record, slots: Table, family: int) -> int:
     return best
 
 
-@routine
+@pasted
 def _price_fully(plant: Plant, guide: Guide, floor: Lanes, number: int, cut: int, task: int) -> float:
     size, slots, spare = floor.lanes[number].size, floor.slots[number], floor.slots[len(floor.lanes) - 1]
     spare[copy_tasks(slots, 1, cut, spare, 1)].task = task
@@ -140,7 +136,7 @@ def _price_fully(plant: Plant, guide: Guide, floor: Lanes, number: int, cut: int
     return price_spare(plant, guide, floor, number, size + 1)
 
 
-@inline
+@pasted
 def _insert(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, task: int, cut: int) -> float:
     number = plant.modes[task].machine
     lane, slots = floor.lanes[number], floor.slots[number]

@@ -10,12 +10,13 @@ import numpy as np
 
 from aco_core.kernels.chance import below, tolerance, uniform
 from aco_core.kernels.guide import Guide
-from aco_core.kernels.jit import inline, kernel, routine
+from aco_core.kernels.jit import inline, kernel, pasted, routine
 from aco_core.kernels.parallel.ants import put_back, take_out
 from aco_core.kernels.parallel.elite import Elite, admit, has_link, stir, walk_trails
 from aco_core.kernels.parallel.lanes import Lanes, retime, set_prices
 from aco_core.kernels.parallel.moves import Agenda, clear, descend, note_cut
-from aco_core.kernels.tables import Plant, Table, record
+from aco_core.kernels.pheromone import even_footprints, follow_footprint, leave_footprint
+from aco_core.kernels.tables import NONE, Plant, Table, record
 
 EFFORT = 70_000  # about a millisecond
 # The temperature follows from the share of ants that should be accepted though worse, first and last.
@@ -36,7 +37,7 @@ class Nest(NamedTuple):
     kept_lanes: Table
     kept_slots: Table
     best_tasks: Table
-    trails: Table
+    footprints: Table
     agenda: Agenda
     elite: Elite
     mean_work: float
@@ -47,7 +48,7 @@ class Nest(NamedTuple):
         count, setups = len(plant.ops), plant.setup_time
         tally, (taken, best) = np.array([(math.inf, 0.1 * guide.unit)], TALLY), np.zeros((2, count), np.int64)
         crosses = guide.pheromone and len(plant.machines) == 1 and count in ELITE_SIZES
-        memory = (np.full(len(plant.modes), 0.1), Agenda.of(plant), Elite.of(count if crosses else 0))
+        memory = (even_footprints(count), Agenda.of(plant), Elite.of(count if crosses else 0))
         means = float(plant.modes["work"].mean()), float(setups.sum() / max(1, np.count_nonzero(setups)))
         return Nest(stream, tally, taken, floor.lanes.copy(), floor.slots.copy(), best, *memory, *means)
 
@@ -65,60 +66,60 @@ def forage(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float
     _reprice(plant, guide, floor, nest)
     if restart:
         _keep(plant, guide, floor, nest)
-    while prices.effort < EFFORT and not restart:
         if crosses:
-            _cross(plant, guide, floor, nest, progress)
-        else:
-            _anneal(plant, guide, floor, nest, progress)
-    if restart and crosses:
-        admit(nest.elite, floor.slots[0], _total(floor), progress)
-
-
-@inline
-def _anneal(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float) -> None:
+            admit(nest.elite, floor.slots[0], _total(floor), progress)
+        return
     tally, wanted = nest.tally[0], WORSE_FIRST * (WORSE_LAST / WORSE_FIRST) ** progress
-    while floor.prices[0].effort < EFFORT:
+    while prices.effort < EFFORT:
         before = _total(floor)
-        _send_ant(plant, guide, floor, nest, tally.temperature, POLISHED)
+        for turn in range(3 if crosses else 1):  # one ant crosses two members, and two try to better the result
+            _send_ant(plant, guide, floor, nest, progress, crosses and turn == 0)
+        if crosses:
+            admit(nest.elite, floor.slots[0], _total(floor), progress)
         worse = _total(floor) > before + 1e-6 * guide.unit
         tally.temperature = min(tally.temperature * (1 + COOLING_STEP * (wanted - worse)), 20 * guide.unit)
 
 
-@inline
+@pasted
 def _cross(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float) -> None:
     elite, slots = nest.elite, floor.slots[0]
     first, second = walk_trails(elite, nest.stream, slots, progress)
     if first == second:
         stir(elite, nest.stream, slots)
     retime(plant, guide, floor, 0, 1)
-    clear(nest.agenda)
     for at in range(1, len(plant.ops) + 1):
         if not (has_link(elite, first, slots, at) or has_link(elite, second, slots, at)):
             note_cut(floor, nest.agenda, 0, at)
-    if guide.local_search:
-        descend(plant, guide, floor, nest.agenda, int(ALLOWANCE * nest.mean_setup), 20 * EFFORT)
-    _keep(plant, guide, floor, nest)
-    for _ in range(2):
-        _send_ant(plant, guide, floor, nest, 1e-6 * guide.unit, 0.5)
-    admit(elite, slots, _total(floor), progress)
 
 
-@routine
-def _send_ant(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, temperature: float, polished: float) -> None:
-    stream, taken = nest.stream, nest.taken
-    limit = _total(floor) + tolerance(stream, temperature)
-    clear(nest.agenda)
-    count, when = take_out(plant, guide, floor, nest.agenda, stream, taken)
+@pasted
+def _rebuild(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, seed: int, limit: float) -> bool:
+    """Returns whether every operation found a place."""
+    count, when = take_out(plant, guide, floor, nest.agenda, nest.stream, nest.taken, seed)
     budget = limit - _total(floor) + guide.unit  # an ant that is further over than this will not come back
-    for left in range(count, 0, -1):
-        pick = below(stream, left)
-        op, taken[pick] = taken[pick], taken[left - 1]
-        budget -= put_back(plant, guide, floor, nest.trails, nest.agenda, stream, op, when, budget)
-        if budget == -math.inf:
-            break
-    if budget > -math.inf and guide.local_search and uniform(stream) < polished:
-        descend(plant, guide, floor, nest.agenda, int(ALLOWANCE * nest.mean_setup * uniform(stream)), 4 * EFFORT)
-    if budget > -math.inf and _total(floor) <= limit:
+    while count > 0 and budget > -math.inf:
+        pick, count = below(nest.stream, count), count - 1
+        op, nest.taken[pick] = nest.taken[pick], nest.taken[count]
+        budget -= put_back(plant, guide, floor, nest.agenda, nest.stream, op, when, budget)
+    return budget > -math.inf
+
+
+@pasted
+def _send_ant(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float, crossing: bool) -> None:
+    stream, with_elite, before = nest.stream, len(nest.elite.used) > 0, _total(floor)
+    seed = follow_footprint(guide, nest.footprints, stream)
+    seed = below(stream, len(plant.ops)) if seed == NONE else seed
+    limit = before + tolerance(stream, 1e-6 * guide.unit if with_elite else nest.tally[0].temperature)
+    clear(nest.agenda)
+    if crossing:
+        _cross(plant, guide, floor, nest, progress)
+    whole = crossing or _rebuild(plant, guide, floor, nest, seed, limit)
+    if whole and guide.local_search and (crossing or uniform(stream) < (0.5 if with_elite else POLISHED)):
+        allowance = ALLOWANCE * nest.mean_setup * (1.0 if crossing else uniform(stream))
+        descend(plant, guide, floor, nest.agenda, int(allowance), (20 if crossing else 4) * EFFORT)
+    if crossing or (whole and _total(floor) <= limit):
+        if _total(floor) < before - 1e-6 * guide.unit:
+            leave_footprint(nest.footprints, stream, seed)
         _keep(plant, guide, floor, nest)
     else:
         _copy_touched(floor, nest.kept_lanes, nest.kept_slots, floor.lanes, floor.slots)

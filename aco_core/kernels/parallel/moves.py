@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.guide import Guide
-from aco_core.kernels.jit import inline, routine
+from aco_core.kernels.jit import inline, pasted, routine
 from aco_core.kernels.parallel.lanes import Lanes, length_cost, length_of, retime, walk_from
 from aco_core.kernels.parallel.pricing import bound_piece, copy_tasks, price_spare, price_tail, run_piece
 from aco_core.kernels.tables import NONE, Plant, Table
@@ -61,7 +61,7 @@ def descend(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, allowance:
                 break
 
 
-@inline
+@pasted
 def _move_block(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int, a: int, allowance: int) -> bool:
     """Three cuts a, b, c in cyclic order: what follows b now follows a, what follows c follows b, and so on.
 
@@ -90,7 +90,7 @@ def _move_block(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number
     return False
 
 
-@inline
+@pasted
 def _swap(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int, cut: int, allowance: int) -> bool:
     lane, slots = floor.lanes[number], floor.slots[number]
     setups = plant.setup_time[lane.setups]
@@ -109,7 +109,7 @@ def _swap(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int,
     return False
 
 
-@inline
+@pasted
 def _try(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int, a: int, b: int, c: int, d: int) -> bool:
     """Exchange the block between cuts a and b with that between c and d, if the lane gains."""
     prices, lane, slots = floor.prices[0], floor.lanes[number], floor.slots[number]

@@ -3,7 +3,7 @@
 import math
 
 from aco_core.kernels.guide import Guide
-from aco_core.kernels.jit import inline, routine
+from aco_core.kernels.jit import inline, pasted
 from aco_core.kernels.parallel.lanes import Lanes, Walk, length_cost, length_of, retime, setup_price, step
 from aco_core.kernels.tables import NONE, Plant, Record, Table
 
@@ -73,7 +73,7 @@ def copy_tasks(source: Table, first: int, last: int, target: Table, at: int) -> 
     return at
 
 
-@routine
+@pasted
 def price_spare(plant: Plant, guide: Guide, floor: Lanes, number: int, size: int) -> float:
     """The whole cost of lane `number` if it held the tasks that are in the spare lane."""
     spare = len(floor.lanes) - 1

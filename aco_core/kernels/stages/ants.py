@@ -1,6 +1,5 @@
 """The ants of the multi-stage colony. Each begins at one operation, and gives its order a new priority or makes a
-local move there; annealing judges it. An ant that gains leaves a footprint, which draws later ants to that operation.
-"""
+local move there; annealing judges it."""
 
 import math
 from typing import NamedTuple
@@ -9,17 +8,17 @@ import numpy as np
 
 from aco_core.kernels.chance import below, tolerance, uniform
 from aco_core.kernels.guide import Guide
-from aco_core.kernels.jit import inline, kernel, routine
+from aco_core.kernels.jit import kernel, pasted, routine
+from aco_core.kernels.pheromone import even_footprints, follow_footprint, leave_footprint
 from aco_core.kernels.stages.decoding import Line
 from aco_core.kernels.stages.editing import Draft, evaluate, keep, take_back
 from aco_core.kernels.stages.moves import late_operation, move_order, propose
-from aco_core.kernels.tables import Plant, Table, record
+from aco_core.kernels.tables import NONE, Plant, Table, record
 
 EFFORT = 25_000  # about a millisecond
 HOT, COLD = 2.0, 0.04  # units
 MOVES_FOR_FULL_HEAT, WARM_HEAT = 100, 0.3  # for each operation; and the share of the heat for a warm start
-FOOTPRINTS = 256  # each new one wipes out an old one
-FOLLOWING, AIMED = 0.4, 0.6  # the share of ants that follow a footprint; and of the rest, that go to late work
+AIMED = 0.6  # the share of the ants with no footprint to follow that go to late work
 TALLY = record("moves", "best")
 
 
@@ -32,7 +31,7 @@ class Nest(NamedTuple):
 
     @staticmethod
     def of(genes: Table, rows: Table, stream: Table) -> "Nest":
-        footprints = np.arange(FOOTPRINTS) * len(genes) // FOOTPRINTS
+        footprints = even_footprints(len(genes))
         tally = np.array([(0, math.inf)], TALLY)
         return Nest(stream, tally, footprints, genes.copy(), rows.copy())
 
@@ -50,18 +49,16 @@ def forage(plant: Plant, guide: Guide, line: Line, draft: Draft, nest: Nest, pro
     hot = max(COLD, HOT * min(1.0, moves_each / MOVES_FOR_FULL_HEAT) * (WARM_HEAT if guide.warm else 1.0))
     temperature, tally.effort = guide.unit * hot * (COLD / hot) ** progress, 0
     while tally.effort < EFFORT:
-        op, before = below(stream, len(plant.ops)), tally.cost
-        if uniform(stream) < FOLLOWING * guide.pheromone:
-            op = nest.footprints[below(stream, FOOTPRINTS)]
-        elif uniform(stream) < AIMED:
-            op = late_operation(plant, line, stream)
+        op, before = follow_footprint(guide, nest.footprints, stream), tally.cost
+        if op == NONE:
+            op = late_operation(plant, line, stream) if uniform(stream) < AIMED else below(stream, len(plant.ops))
         if guide.local_search and below(stream, 20):
             propose(plant, line, draft, stream, op)
         else:
             _walk_ant(plant, line, draft, stream, op)
         _try(plant, guide, line, draft, nest, before + tolerance(stream, temperature))
         if tally.cost < before - 1e-6 * guide.unit:
-            nest.footprints[below(stream, FOOTPRINTS)] = op
+            leave_footprint(nest.footprints, stream, op)
         nest.tally[0].moves += 1
 
 
@@ -79,7 +76,7 @@ def _try(plant: Plant, guide: Guide, line: Line, draft: Draft, nest: Nest, limit
             nest.best_genes[op], nest.best_rows[op] = line.genes[op], line.rows[op]
 
 
-@inline
+@pasted
 def _walk_ant(plant: Plant, line: Line, draft: Draft, stream: Table, op: int) -> None:
     """Of a few other orders, the one with the nearest due date lends its priority."""
     number = plant.ops[op].job

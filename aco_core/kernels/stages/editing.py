@@ -6,7 +6,7 @@ import numpy as np
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.guide import Guide, tardiness_rate
-from aco_core.kernels.jit import inline, routine
+from aco_core.kernels.jit import inline, pasted, routine
 from aco_core.kernels.stages.decoding import Line, decode_stage
 from aco_core.kernels.tables import NONE, ROW, Plant, Scratch, Table, record
 from aco_core.kernels.timing import churn, measure, time_late
@@ -96,7 +96,7 @@ def evaluate(plant: Plant, guide: Guide, line: Line, draft: Draft) -> float:
     return cost + _cost_of_ends(plant, guide, line.ends)
 
 
-@inline
+@pasted
 def _retime(plant: Plant, guide: Guide, line: Line, draft: Draft, number: int) -> None:
     stage, cost = line.stages[number], 0.0
     decode_stage(plant, line, stage)

@@ -1,7 +1,7 @@
 """The local search's moves: small random changes to the genes, often on the path that makes an order late."""
 
 from aco_core.kernels.chance import below, uniform
-from aco_core.kernels.jit import inline, routine
+from aco_core.kernels.jit import inline, pasted, routine
 from aco_core.kernels.stages.decoding import Line
 from aco_core.kernels.stages.editing import Draft, queue_position, set_gene
 from aco_core.kernels.tables import NONE, Plant, Table
@@ -101,7 +101,7 @@ def _place_nearby(line: Line, stream: Table, stage: int, op: int) -> tuple[int, 
     return line.queue[target], key + (beyond - key) * uniform(stream)
 
 
-@inline
+@pasted
 def _swap_orders(plant: Plant, line: Line, draft: Draft, op: int, other: int, align: bool, with_holds: bool) -> None:
     """`with_holds`, the two also trade their flags where they share a stage, so that batches keep their times."""
     key, other_key = line.genes[op].key, line.genes[other].key
