@@ -1,8 +1,10 @@
 """`solve`, the library's front door."""
 
+import gc
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from aco_core.errors import InputError, unknown
 from aco_core.problem import Problem
@@ -36,14 +38,27 @@ def solve(
     compile_kernels()
     if method != "colony":
         return Solver(problem, rules=[method]).schedule()
-    began = time.perf_counter()
-    solver = Solver(problem)
-    paused = time.perf_counter()
-    compile_kernels(*solver.engines)
-    began += time.perf_counter() - paused
-    deadline = None if iterations else began + (seconds or 1.0)
-    solver.search(Settings(seed, threads), deadline=deadline, iterations=iterations, progress=progress)
-    return solver.schedule()
+    with collector_paused():
+        began = time.perf_counter()
+        solver = Solver(problem)
+        engines, paused = solver.engines, time.perf_counter()
+        compile_kernels(*engines)
+        began += time.perf_counter() - paused
+        deadline = None if iterations else began + (seconds or 1.0)
+        solver.search(Settings(seed, threads), deadline=deadline, iterations=iterations, progress=progress)
+        return solver.schedule()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """In a large program one full garbage collection takes a tenth of a second, and would break the budget."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def check_options(seconds: float | None, iterations: int | None, threads: int, method: str) -> None:

@@ -22,7 +22,7 @@ from aco_core.search.seeds import RULES, Placings, dispatched, repaired
 from aco_core.search.steering import Steering, steered
 from aco_core.search.timetable import Timer, Timetable
 
-SECONDS_PER_ROW = 8e-6  # kept back for writing the schedule
+SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
 SECONDS_TO_STOP = 0.002
 Progress = Callable[[float, list[float]], None]  # the share of the budget spent, and the best objective so far
 

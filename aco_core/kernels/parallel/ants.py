@@ -1,4 +1,4 @@
-"""An ant takes a few runs of operations out of the lanes, and puts each back where it costs least."""
+"""An ant takes a few runs of operations out of the lanes, and puts each back where cost and pheromone draw it."""
 
 import math
 
@@ -16,10 +16,9 @@ BLINK, DOUBT = 0.01, 0.02  # the chance of overlooking a place, and the units of
 
 
 @routine
-def take_out(
-    plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, stream: Table, taken: Table, seed: int
-) -> tuple[int, int]:
-    """Fill `taken` with runs near the seed in time, from lanes that could trade work. Returns how many, and when."""
+def take_out(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, stream: Table, taken: Table) -> tuple[int, int]:
+    """Fill `taken` with runs at about one time, from lanes that could trade work. Returns how many, and when."""
+    seed = below(stream, len(plant.ops))
     number, slot = floor.places[seed].lane, floor.places[seed].slot
     when, wanted, count = floor.slots[number, slot].end, min(2 + below(stream, MOST_TAKEN - 1), len(plant.ops)), 0
     for _ in range(2 * wanted):
@@ -69,13 +68,14 @@ def put_back(
     plant: Plant,
     guide: Guide,
     floor: Lanes,
+    trails: Table,
     agenda: Agenda,
     stream: Table,
     op: int,
     when: int,
     budget: float,
 ) -> float:
-    """Insert the operation where it costs least, among the places that the ant looks at.
+    """Insert the operation where its cost plus a random doubt is least. A trail lessens the doubt.
 
     Returns the rise in cost, or infinity if every place costs more than `budget`.
     """
@@ -94,7 +94,7 @@ def put_back(
                 continue
             if guide.cap != NONE:
                 rise = _price_fully(plant, guide, floor, number, cut, task) - lane.cost
-            rise += DOUBT * guide.unit * uniform(stream)
+            rise += DOUBT * guide.unit * (1 - guide.pheromone * trails[task]) * uniform(stream)
             if rise < best:
                 best, best_task, best_cut = rise, task, cut
     if best_task == NONE:

@@ -15,8 +15,8 @@ from aco_core.kernels.parallel.ants import put_back, take_out
 from aco_core.kernels.parallel.elite import Elite, admit, has_link, stir, walk_trails
 from aco_core.kernels.parallel.lanes import Lanes, retime, set_prices
 from aco_core.kernels.parallel.moves import Agenda, clear, descend, note_cut
-from aco_core.kernels.pheromone import even_footprints, follow_footprint, leave_footprint
-from aco_core.kernels.tables import NONE, Plant, Table, record
+from aco_core.kernels.parallel.pheromone import lay_trails
+from aco_core.kernels.tables import Plant, Table, record
 
 EFFORT = 70_000  # about a millisecond
 # The temperature follows from the share of ants that should be accepted though worse, first and last.
@@ -37,7 +37,7 @@ class Nest(NamedTuple):
     kept_lanes: Table
     kept_slots: Table
     best_tasks: Table
-    footprints: Table
+    trails: Table
     agenda: Agenda
     elite: Elite
     mean_work: float
@@ -48,7 +48,7 @@ class Nest(NamedTuple):
         count, setups = len(plant.ops), plant.setup_time
         tally, (taken, best) = np.array([(math.inf, 0.1 * guide.unit)], TALLY), np.zeros((2, count), np.int64)
         crosses = guide.pheromone and len(plant.machines) == 1 and count in ELITE_SIZES
-        memory = (even_footprints(count), Agenda.of(plant), Elite.of(count if crosses else 0))
+        memory = (np.zeros(len(plant.modes)), Agenda.of(plant), Elite.of(count if crosses else 0))
         means = float(plant.modes["work"].mean()), float(setups.sum() / max(1, np.count_nonzero(setups)))
         return Nest(stream, tally, taken, floor.lanes.copy(), floor.slots.copy(), best, *memory, *means)
 
@@ -78,6 +78,7 @@ def forage(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float
             admit(nest.elite, floor.slots[0], _total(floor), progress)
         worse = _total(floor) > before + 1e-6 * guide.unit
         tally.temperature = min(tally.temperature * (1 + COOLING_STEP * (wanted - worse)), 20 * guide.unit)
+    lay_trails(floor, nest.trails)
 
 
 @pasted
@@ -93,33 +94,29 @@ def _cross(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float
 
 
 @pasted
-def _rebuild(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, seed: int, limit: float) -> bool:
+def _rebuild(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, limit: float) -> bool:
     """Returns whether every operation found a place."""
-    count, when = take_out(plant, guide, floor, nest.agenda, nest.stream, nest.taken, seed)
+    count, when = take_out(plant, guide, floor, nest.agenda, nest.stream, nest.taken)
     budget = limit - _total(floor) + guide.unit  # an ant that is further over than this will not come back
     while count > 0 and budget > -math.inf:
         pick, count = below(nest.stream, count), count - 1
         op, nest.taken[pick] = nest.taken[pick], nest.taken[count]
-        budget -= put_back(plant, guide, floor, nest.agenda, nest.stream, op, when, budget)
+        budget -= put_back(plant, guide, floor, nest.trails, nest.agenda, nest.stream, op, when, budget)
     return budget > -math.inf
 
 
 @pasted
 def _send_ant(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float, crossing: bool) -> None:
     stream, with_elite, before = nest.stream, len(nest.elite.used) > 0, _total(floor)
-    seed = follow_footprint(guide, nest.footprints, stream)
-    seed = below(stream, len(plant.ops)) if seed == NONE else seed
     limit = before + tolerance(stream, 1e-6 * guide.unit if with_elite else nest.tally[0].temperature)
     clear(nest.agenda)
     if crossing:
         _cross(plant, guide, floor, nest, progress)
-    whole = crossing or _rebuild(plant, guide, floor, nest, seed, limit)
+    whole = crossing or _rebuild(plant, guide, floor, nest, limit)
     if whole and guide.local_search and (crossing or uniform(stream) < (0.5 if with_elite else POLISHED)):
         allowance = ALLOWANCE * nest.mean_setup * (1.0 if crossing else uniform(stream))
         descend(plant, guide, floor, nest.agenda, int(allowance), (20 if crossing else 4) * EFFORT)
     if crossing or (whole and _total(floor) <= limit):
-        if _total(floor) < before - 1e-6 * guide.unit:
-            leave_footprint(nest.footprints, stream, seed)
         _keep(plant, guide, floor, nest)
     else:
         _copy_touched(floor, nest.kept_lanes, nest.kept_slots, floor.lanes, floor.slots)

@@ -9,10 +9,10 @@ import numpy as np
 from aco_core.kernels.chance import below, tolerance, uniform
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.jit import kernel, pasted, routine
-from aco_core.kernels.pheromone import even_footprints, follow_footprint, leave_footprint
 from aco_core.kernels.stages.decoding import Line
 from aco_core.kernels.stages.editing import Draft, evaluate, keep, take_back
 from aco_core.kernels.stages.moves import late_operation, move_order, propose
+from aco_core.kernels.stages.pheromone import even_footprints, follow_footprint, leave_footprint
 from aco_core.kernels.tables import NONE, Plant, Table, record
 
 EFFORT = 25_000  # about a millisecond

@@ -1,0 +1,54 @@
+"""Runs antfloor beside the best dispatch rule and CP-SAT, or beside itself with a part switched off."""
+
+import argparse
+import sys
+from pathlib import Path
+from random import Random
+
+from aco_core import InputError
+from benchmarks import contest, formats, made, report
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("what", nargs="?", choices=["peers", "parts", "large"], default="peers")
+    parser.add_argument("--seconds", type=float, nargs="+", help="antfloor's budgets (peers: 0.1 1 10 60)")
+    parser.add_argument(
+        "--cpsat", type=float, nargs="*", default=[1, 60], help="CP-SAT's budgets; none to leave it out"
+    )
+    parser.add_argument("--seeds", type=int, default=3, help="solver seeds for each budget up to 1 s")
+    parser.add_argument("--case-seed", type=int, default=1)
+    parser.add_argument("--folder", type=Path, help="public files to run instead of the made cases")
+    parser.add_argument("--format", choices=formats.READERS, help="the folder's format, if its name is another")
+    parser.add_argument("--chart", type=Path, default=Path("benchmark.html"))
+    options = parser.parse_args(arguments)
+    if options.folder:
+        problems = formats.read_folder(options.folder, options.format)
+    else:
+        makers = made.LARGE if options.what == "large" else made.USUAL
+        problems = {name: make(Random(options.case_seed)) for name, make in makers.items()}
+    budgets = options.seconds or {"peers": [0.1, 1, 10, 60], "parts": [1], "large": [2]}[options.what]
+    results: list[contest.Result] = []
+    for case, problem in problems.items():
+        print(case, file=sys.stderr, flush=True)
+        if options.what == "parts":
+            results += contest.against_itself(case, problem, budgets[0], options.seeds)
+        else:
+            peer = options.cpsat if options.what == "peers" else []
+            results += contest.against_peers(case, problem, budgets, peer, options.seeds)
+    print(report.table(results))
+    if options.what == "peers":
+        report.draw(results, options.chart)
+        print(f"\nThe chart is in {options.chart}")
+    if options.what == "large" and sys.platform == "linux":
+        import resource
+
+        print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

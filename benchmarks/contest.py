@@ -1,0 +1,72 @@
+"""The contestants, and their results. Every schedule goes through the checker, whose value is the one that counts."""
+
+import time
+from collections.abc import Iterator
+from importlib.util import find_spec
+from statistics import fmean
+from typing import NamedTuple
+
+from aco_core import InputError, Problem, Schedule, check, solve
+from aco_core.search.driver import Settings
+from aco_core.search.solver import Solver
+from aco_core.solving import collector_paused, prepare
+
+RULES = ("fifo", "edd", "wspt", "atcs")
+ABLATIONS = {"no pheromone": {"pheromone": False}, "no local search": {"local_search": False}}
+
+
+class Result(NamedTuple):
+    case: str
+    solver: str
+    seconds: float  # the budget
+    objective: float | None  # None if it found no plan
+    took: float
+
+
+def worth(problem: Problem, schedule: Schedule | None) -> float | None:
+    if schedule is None:
+        return None
+    verdict = check(problem, schedule)
+    if verdict.faults:
+        raise AssertionError(f"an invalid schedule: {verdict.faults[0]}")
+    return verdict.objective[0]
+
+
+def best_rule(problem: Problem) -> Schedule:
+    return min((solve(problem, method=rule) for rule in RULES), key=lambda schedule: schedule.objective)
+
+
+def colony(case: str, problem: Problem, name: str, seconds: float, seeds: int, threads: int = 2) -> Result:
+    """The mean over solver seeds, and the longest that any took."""
+    prepare(problem, "colony")
+    values, took = [], 0.0
+    for seed in range(1, seeds + 1):
+        with collector_paused():
+            began = time.perf_counter()
+            solver = Solver(problem)
+            solver.search(Settings(seed, threads, **ABLATIONS.get(name, {})), deadline=began + seconds)
+            schedule = solver.schedule()
+            took = max(took, time.perf_counter() - began)
+        values.append(worth(problem, schedule) or 0)
+    return Result(case, name, seconds, fmean(values), took)
+
+
+def against_peers(case: str, problem: Problem, budgets: list[float], peer: list[float], seeds: int) -> Iterator[Result]:
+    rule_plan = best_rule(problem)
+    yield Result(case, "best rule", 0, worth(problem, rule_plan), 0)
+    for seconds in budgets:
+        yield colony(case, problem, "antfloor", seconds, seeds if seconds <= 1 else 1)
+    if peer and not find_spec("pyjobshop"):
+        raise InputError("CP-SAT is missing. Install it with `pip install -e '.[benchmarks]'`, or pass --cpsat alone.")
+    for seconds in peer:
+        from benchmarks.cpsat import solve_with_cpsat
+
+        began = time.perf_counter()
+        schedule = solve_with_cpsat(problem, rule_plan, seconds, threads=2)
+        yield Result(case, "CP-SAT", seconds, worth(problem, schedule), time.perf_counter() - began)
+
+
+def against_itself(case: str, problem: Problem, seconds: float, seeds: int) -> Iterator[Result]:
+    for name in ("antfloor", *ABLATIONS):
+        yield colony(case, problem, name, seconds, seeds)
+    yield colony(case, problem, "one thread", seconds, seeds, threads=1)

@@ -1,0 +1,51 @@
+"""Results as a Markdown table and a chart, as ratios to antfloor's plan in the same run."""
+
+from pathlib import Path
+
+from plotly.subplots import make_subplots
+
+from benchmarks.contest import Result
+
+COLOURS = {"antfloor": "#1b5e9e", "CP-SAT": "#d1751f"}
+
+
+def _base(results: list[Result], case: str) -> Result:
+    """antfloor's run whose budget is nearest to one second."""
+    own = [result for result in results if result.case == case and result.solver == "antfloor"]
+    return min(own, key=lambda result: abs(result.seconds - 1))
+
+
+def _ratio(results: list[Result], result: Result) -> float | None:
+    base = _base(results, result.case).objective
+    return None if result.objective is None else (result.objective or 1e-9) / (base or 1e-9)
+
+
+def table(results: list[Result]) -> str:
+    columns = list(dict.fromkeys((result.solver, result.seconds) for result in results))
+    headers = [f"{solver}, {seconds:g} s" if seconds else solver for solver, seconds in columns]
+    lines = [["Case", "antfloor's objective", "its call, s", *headers], ["---"] + ["---:"] * (len(columns) + 2)]
+    for case in dict.fromkeys(result.case for result in results):
+        ratios = {(own.solver, own.seconds): _ratio(results, own) for own in results if own.case == case}
+        cells = ["no plan" if ratios[column] is None else f"{ratios[column]:.3f}" for column in columns]
+        lines.append([case, f"{_base(results, case).objective:,.0f}", f"{_base(results, case).took:.2f}", *cells])
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def draw(results: list[Result], path: Path) -> None:
+    cases = list(dict.fromkeys(result.case for result in results))
+    rows = -(-len(cases) // 3)
+    figure = make_subplots(rows, 3, subplot_titles=cases, vertical_spacing=0.3 / rows)
+    for number, case in enumerate(cases):
+        place = {"row": number // 3 + 1, "col": number % 3 + 1}
+        own = [result for result in results if result.case == case]
+        for solver, colour in COLOURS.items():
+            points = [result for result in own if result.solver == solver]
+            x, y = [point.seconds for point in points], [_ratio(results, point) for point in points]
+            figure.add_scatter(x=x, y=y, name=solver, line={"color": colour}, showlegend=number == 0, **place)
+        for rule in (result for result in own if result.solver == "best rule"):
+            x = [min(result.seconds for result in own if result.seconds), max(result.seconds for result in own)]
+            look = {"mode": "lines", "line": {"color": "grey", "dash": "dot"}, "showlegend": number == 0}
+            figure.add_scatter(x=x, y=[_ratio(results, rule)] * 2, name="best rule", **look, **place)
+    figure.update_xaxes(type="log", title="seconds", dtick=1)
+    figure.update_layout(title="Objective, as a ratio to antfloor's (lower is better)", height=120 + 320 * rows)
+    figure.write_html(path)
