@@ -11,12 +11,19 @@ class _Written(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
+class Cause(_Written):
+    kind: str
+    machine: str | None = None
+    text: str
+
+
 class ScheduledOrder(_Written):
     order: str
     product: str
     due: AwareDatetime | None = None
     end: AwareDatetime
     late: bool = False
+    cause: Cause | None = None
 
 
 class ScheduledOperation(_Written):
@@ -40,5 +47,6 @@ class Schedule(_Written):
     start: AwareDatetime
     objective: list[float] = []
     kpis: dict[str, float] = {}
+    bottleneck: str | None = None
     orders: list[ScheduledOrder] = []
     operations: list[ScheduledOperation]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from antfloor.commands import board, broker, check, demo, send, serve, simulate, solve
+from antfloor.commands import board, broker, check, demo, evaluate, quote, send, serve, simulate, solve
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
@@ -15,7 +15,9 @@ for command in (
     check.check,
     serve.serve,
     send.send,
+    quote.quote,
     simulate.simulate,
+    evaluate.evaluate,
     board.board,
     broker.broker,
 ):

@@ -23,6 +23,12 @@ def positive(value: float | None) -> float | None:
     return value
 
 
+def not_negative(value: float | None) -> float | None:
+    if value is not None and not 0 <= value <= LONGEST_RUN:
+        raise BadParameter(f"must be from 0 to {LONGEST_RUN:,}, not {value:g}")
+    return value
+
+
 def run_length(hours: float | None) -> float | None:
     if positive(hours) and hours and hours > LONGEST_RUN:
         raise BadParameter(f"must be at most {LONGEST_RUN:,}")

@@ -1,11 +1,16 @@
 """Schedules and KPIs in a planner's words."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from aco_core.schedule import Schedule
 from aco_core.shop import TERMS_WITHOUT_UNIT, Shop
 from antfloor.terminal import counted, figure, local, print_table
 from services.kpis import Kpis
+from services.plan import Quote
+
+if TYPE_CHECKING:
+    from simulator.studies.study import Study
 
 MOST_LATE_SHOWN = 10
 
@@ -18,6 +23,7 @@ def print_schedule(shop: Shop, schedule: Schedule) -> None:
     first, last = min(row.start for row in schedule.operations), max(row.end for row in schedule.operations)
     print(f"Work runs from {local(shop, first)} to {local(shop, last)} ({shop.timezone}).\n")
     print_terms(shop, schedule.objective, schedule.kpis)
+    print(f"\nThe bottleneck is {schedule.bottleneck}.")
     _print_late_orders(shop, schedule)
 
 
@@ -39,10 +45,16 @@ def _print_late_orders(shop: Shop, schedule: Schedule) -> None:
     worst = f"; the worst {MOST_LATE_SHOWN}" if len(late) > MOST_LATE_SHOWN else ""
     print(f"\nLate: {len(late):,} of {counted(len(schedule.orders), 'order')}{worst}")
     rows = [
-        (order.order, local(shop, due), local(shop, order.end), figure(over.total_seconds() / shop.unit))
+        (
+            order.order,
+            local(shop, due),
+            local(shop, order.end),
+            f"{figure(over.total_seconds() / shop.unit)} {shop.time_unit}s",
+            order.cause.text if order.cause else "",
+        )
         for over, due, order in late[:MOST_LATE_SHOWN]
     ]
-    print_table(["order", "due", "done", f"{shop.time_unit}s late"], rows, numbers=1)
+    print_table(["order", "due", "done", "late by", "because"], rows)
 
 
 def print_realised(shop: Shop, kpis: Kpis) -> None:
@@ -64,3 +76,29 @@ def print_realised(shop: Shop, kpis: Kpis) -> None:
         ("Breakdowns", "", figure(kpis.breakdowns)),
     ]
     print_table(["", "", ""], rows, numbers=1)
+
+
+def print_quote(shop: Shop, quote: Quote) -> None:
+    assert quote.promise and quote.rush
+    offers = {"It can be promised for": quote.promise} | {"Rushed, it is done by": quote.rush}
+    for words, offer in list(offers.items())[: 1 + (quote.rush != quote.promise)]:
+        harm = f"{counted(len(offer.harms), 'order')} would suffer:" if offer.harms else "no other order suffers."
+        print(f"{words} {local(shop, offer.end)} ({shop.timezone}), and {harm}")
+        rows = [
+            (own.order, local(shop, own.due) if own.due else "-", local(shop, own.end_now), local(shop, own.end))
+            for own in offer.harms
+        ]
+        if rows:
+            print_table(["order", "due", "planned now", "would be done"], rows)
+    if quote.rush == quote.promise:
+        print("Rushing it gains nothing.")
+
+
+def print_study(study: "Study") -> None:
+    from simulator.studies import wording  # it imports the solver, which the other summaries do without
+
+    print(f"{study.shop}: {wording.method(study)}")
+    for case in study.cases:
+        print(f"\n{case.label}" if case.label else "")
+        headers, *rows = wording.rows(study, case)
+        print_table(headers, rows, numbers=len(case.policies))

@@ -2,6 +2,7 @@
 
 import json
 import threading
+import uuid
 from collections.abc import Callable
 from typing import Self, TypeVar
 
@@ -10,9 +11,9 @@ from pydantic import BaseModel
 
 from aco_core.errors import InputError
 from services.connection import Broker, Connection, Message
-from services.events import Event, encode
+from services.events import Event, Json, encode
 from services.kpis import Kpis
-from services.plan import Plan, Status
+from services.plan import Plan, Quote, Status
 from services.topics import Topics
 
 T = TypeVar("T")
@@ -25,9 +26,10 @@ class ShopClient:
         self.topics, self.changed = topics, threading.Condition()
         self.unanswered: set[Key] = set()
         self.rejected: dict[str, str] = {}  # the reasons for our own events, by id
+        self._quotes: dict[str | None, Quote | None] = {}
         self._payloads: dict[str, bytes] = {}
         self._models: dict[str, BaseModel] = {}
-        leaves = ("status", "plan", "kpis", "accepted", "rejected")
+        leaves = ("status", "plan", "kpis", "accepted", "rejected", "quotes/reply")
         # At QoS 0 a slow reader cannot fall behind; what is retained comes again after a lost connection.
         self.connection = Connection(broker, [topics[leaf] for leaf in leaves], self._received, qos=0)
 
@@ -60,6 +62,13 @@ class ShopClient:
             self.unanswered.add((event.source, event.id))
         return self.connection.publish(self.topics[f"events/{subtopic}"], encode(event))
 
+    def ask_for_quote(self, order: Json) -> Quote:
+        self.wait_for_service(5)
+        self._quotes[name := uuid.uuid4().hex] = None
+        self.connection.publish(self.topics["quotes/request"], json.dumps({"id": name, "data": order}).encode())
+        self.wait_for(lambda: self._quotes[name], 60)
+        return self._quotes.pop(name) or Quote(reason="the service did not answer within a minute")
+
     def wait_for(self, found: Callable[[], T | None], seconds: float) -> T | None:
         with self.changed:
             return self.changed.wait_for(found, seconds)
@@ -88,6 +97,9 @@ class ShopClient:
                 if (key := (rejection["source"], rejection["id"])) in self.unanswered:
                     self.unanswered.remove(key)
                     self.rejected[rejection["id"]] = rejection["reason"]
+            elif leaf == "reply":
+                if (quote := Quote.model_validate_json(message.payload)).id in self._quotes:
+                    self._quotes[quote.id] = quote
             else:
                 self._payloads[leaf] = message.payload
             self.changed.notify_all()

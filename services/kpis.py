@@ -7,8 +7,20 @@ from pydantic import BaseModel
 from aco_core.orders import Job
 from aco_core.values import to_datetime
 from services.state import State, Ticket
+from services.timings import Timing
 
 _TIMES = ("weighted_tardiness", "tardiness", "earliness", "flow_time", "setup_time", "down_time")
+
+
+class Duration(BaseModel):
+    """The means of the timed runs of one process on one machine."""
+
+    process: str
+    machine: str
+    runs: int
+    planned: float
+    actual: float
+    ratio: float
 
 
 class Kpis(BaseModel):
@@ -34,6 +46,8 @@ class Kpis(BaseModel):
     operations_failed: int = 0
     breakdowns: int = 0
     down_time: float = 0
+    plan_changes: int = 0  # since the service started
+    durations: list[Duration] = []
 
 
 def outcome(ticket: Ticket) -> dict[str, float]:
@@ -49,6 +63,13 @@ def outcome(ticket: Ticket) -> dict[str, float]:
         "earliness": max(0, -over),
         "flow_time": max(0, end - job.release),
     }
+
+
+def _duration(process: str, machine: str, timing: Timing, unit: int) -> Duration:
+    planned, actual = (total / timing.runs / unit for total in (timing.standard, timing.actual))
+    return Duration(
+        process=process, machine=machine, runs=timing.runs, planned=planned, actual=actual, ratio=actual / planned
+    )
 
 
 def realised(state: State, now: int | None) -> Kpis:
@@ -67,5 +88,8 @@ def realised(state: State, now: int | None) -> Kpis:
         "overdue_weighted_tardiness": sum(overdue) / unit,
         "on_time_share": 1 - totals["orders_late"] / done if done else None,
         "mean_flow_time": totals["flow_time"] / done if done else None,
+        "durations": [
+            _duration(process, machine, own, unit) for (process, machine), own in sorted(state.timings.items())
+        ],
     }
     return Kpis.model_validate(totals | figures)

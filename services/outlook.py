@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from aco_core.errors import InputError
-from aco_core.orders import Job, Operation, Run, plannable, work_seconds
+from aco_core.orders import Job, Operation, Order, Run, plannable, work_seconds
 from aco_core.problem import Problem, Standing
 from services.lots import not_started, seconds_for
 from services.state import Lot, Progress, State, Ticket
@@ -35,6 +35,12 @@ def look_ahead(state: State, now: int, learn: bool = False) -> Outlook:
             running = [lot for operation in ticket.job.operations for lot in floor.running(ticket, operation)]
             jobs += [replace(ticket.job, due=None, operations=tuple(running))] if running else []
     return Outlook(Problem(state.shop, now, tuple(jobs), floor.standings()), unplanned)
+
+
+def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:
+    """A job that has not arrived, as it would be planned. Raises `InputError` if it could not be."""
+    ticket = Ticket(Order(order="new", product=job.product), now, job)
+    return _Floor(state, now, state.timings if learn else {}).open_job(ticket, job)
 
 
 class _Floor:

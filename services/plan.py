@@ -1,4 +1,4 @@
-"""The messages that the service publishes about the plan."""
+"""The messages that the service publishes."""
 
 from datetime import datetime
 from typing import Literal
@@ -14,6 +14,13 @@ NEXT_RUNS = 10
 
 class Unplanned(BaseModel):
     order: str
+    reason: str
+
+
+class BrokenPin(BaseModel):
+    order: str
+    process: str
+    visit: int
     reason: str
 
 
@@ -33,12 +40,37 @@ class Plan(Schedule):
     unplanned: list[Unplanned] = []
     truncated: bool = False
     down: list[Down] = []
+    broken_pins: list[BrokenPin] = []
 
 
 class MachineRuns(BaseModel):
     machine: str
     down: Down | None
     operations: list[ScheduledOperation]
+
+
+class Harm(BaseModel):
+    """An accepted order that would end later than it now does, and after its due date."""
+
+    order: str
+    due: datetime | None
+    end_now: datetime
+    end: datetime
+
+
+class Offer(BaseModel):
+    end: datetime
+    harms: list[Harm]
+
+
+class Quote(BaseModel):
+    """`promise` harms no order, unless every way that was found does. With a `reason`, there is no quote."""
+
+    id: str | None = None
+    time: datetime | None = None
+    promise: Offer | None = None
+    rush: Offer | None = None
+    reason: str | None = None
 
 
 class HistoryEntry(BaseModel):

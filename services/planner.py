@@ -8,6 +8,7 @@ from collections.abc import Callable
 from aco_core.search.colonies import Engine, engine_for_shop
 from aco_core.search.compiling import compile_kernels, compile_repair, is_compiled
 from aco_core.search.seeds import Placings
+from services.churn import changes_between
 from services.replanning import Policy, Replan
 from services.state import State
 
@@ -20,6 +21,8 @@ class Planner:
     def __init__(self, state: State, policy: Policy, wake: Callable[[], object]) -> None:
         self.policy, self.wake = policy, wake
         self.previous: Placings = {}
+        self.promised: Placings = {}  # what the last search that ran to its end found
+        self.changes = 0
         self.current: Replan | None = None
         self.settled = False
         self.fault: str | None = None
@@ -44,7 +47,7 @@ class Planner:
         self.interrupt()
         if self._searching and self._searching[0].solver.stop.is_set():
             self._harvest()
-        self.current = Replan(state, now, self.previous, self.policy, self.compiled)
+        self.current = Replan(state, now, self.previous, self.policy, self.compiled, self.promised)
         self.settled = not self.current.needs_search
         self.previous = self.current.solver.placings()
         return self.current
@@ -81,13 +84,16 @@ class Planner:
         """Make the current plan again, from what has been found since."""
         if self.current and not self.settled:
             now = self.current.outlook.problem.start
-            self.current = Replan(self.current.state, now, self.previous, self.policy, self.compiled)
+            self.current = Replan(self.current.state, now, self.previous, self.policy, self.compiled, self.promised)
 
     def _harvest(self) -> Replan:
         assert self._searching
         (searched, thread), self._searching = self._searching, None
         thread.join()
-        self.previous = {**self.previous, **searched.solver.placings()}
+        self.previous = {**self.previous, **(found := searched.solver.placings())}
+        if not searched.solver.stop.is_set() or self.policy.frozen:
+            self.changes += changes_between(self.promised, found, searched.outlook.problem.start)
+            self.promised = found
         return searched
 
     def _compile(self, *engines: Engine) -> None:

@@ -14,7 +14,7 @@ from aco_core.values import to_datetime
 from services.connection import Connection
 from services.intake import Intake
 from services.kpis import realised
-from services.plan import Plan, Status, encode_plan, runs_by_machine
+from services.plan import Plan, Quote, Status, encode_plan, runs_by_machine
 from services.state import HISTORY_LENGTH, Happening, State
 from services.topics import Topics
 
@@ -41,8 +41,8 @@ class Publisher:
         for runs in runs_by_machine(plan, list(self.shop.machines)):
             self._retain(self.topics.machine(runs.machine), runs)
 
-    def past(self, state: State, now: int | None) -> None:
-        self._retain(self.topics["kpis"], realised(state, now))
+    def past(self, state: State, now: int | None, plan_changes: int) -> None:
+        self._retain(self.topics["kpis"], realised(state, now).model_copy(update={"plan_changes": plan_changes}))
         self._retain(self.topics["history"], b'{"entries":[%s]}' % b",".join(map(_history_line, state.history)))
 
     def receipts(self, intake: Intake) -> None:
@@ -50,6 +50,10 @@ class Publisher:
             self.connection.publish(self.topics["accepted"], json.dumps({"events": intake.accepted}).encode())
         for rejection in intake.rejected:
             self.connection.publish(self.topics["rejected"], json.dumps(rejection).encode())
+
+    def quote(self, quote: Quote) -> None:
+        """Safe from any thread."""
+        self.connection.publish(self.topics["quotes/reply"], quote.model_dump_json().encode())
 
     def repeat_all(self) -> None:
         """A broker that has restarted may have lost what was retained. The status goes last."""

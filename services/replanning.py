@@ -4,10 +4,12 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
+from aco_core.causes import explained
 from aco_core.search.driver import Settings
 from aco_core.search.seeds import RULES, Placings
 from aco_core.search.solver import Solver
 from aco_core.values import to_datetime
+from services.explaining import broken_pins, record_of
 from services.hedging import steering
 from services.outlook import look_ahead
 from services.plan import Down, Plan, Unplanned
@@ -26,10 +28,15 @@ class Policy:
     calm: float = 0.03  # the price of moving work that is about to start
     frozen: int = 0  # seconds ahead in which work keeps its machine and its turn
     learn: bool = False  # whether to plan with the durations that the floor has shown
+    slack_scale: float = RULES["atcs"].slack_scale
+    setup_scale: float = RULES["atcs"].setup_scale
 
 
 class Replan:
-    """Making one gives the quick plan. With `compiled` false, that needs no compiler."""
+    """Making one gives the quick plan. With `compiled` false, that needs no compiler.
+
+    Churn is counted from the plan that was `promised`, which is the previous one unless it is given.
+    """
 
     def __init__(
         self,
@@ -39,17 +46,18 @@ class Replan:
         policy: Policy,
         compiled: bool = True,
         promised: Placings | None = None,
+        only_repair: bool = False,
     ) -> None:
         self.state, self.policy, self.outlook = state, policy, look_ahead(state, now, policy.learn)
+        problem = self.outlook.problem
+        self.warm = 2 * len(previous) > sum(len(job.operations) for job in problem.jobs)
         if policy.method == "colony":
-            rules = list(RULES) if compiled else ["atcs"]
-            hedges = steering(
-                state, self.outlook.problem, previous if promised is None else promised, policy.calm, policy.frozen
-            )
-            self.warm = 2 * len(previous) > sum(len(job.operations) for job in self.outlook.problem.jobs)
-            self.solver = Solver(self.outlook.problem, rules, previous, hedges, compiled)
+            rules = [] if only_repair else list(RULES) if compiled else ["atcs"]
+            hedges = steering(state, problem, previous if promised is None else promised, policy.calm, policy.frozen)
+            self.solver = Solver(problem, rules, previous, hedges, compiled)
         else:
-            self.solver = Solver(self.outlook.problem, [policy.method], compiled=compiled)
+            rule = RULES[policy.method]._replace(slack_scale=policy.slack_scale, setup_scale=policy.setup_scale)
+            self.solver = Solver(problem, [rule], compiled=compiled)
 
     @property
     def needs_search(self) -> bool:
@@ -65,7 +73,9 @@ class Replan:
         schedule, state, unplanned = self.solver.schedule(), self.state, self.outlook.unplanned
         fields: dict[str, Any] = dict(schedule)
         fields["orders"] = [order for order in schedule.orders if order.order not in unplanned]
-        return Plan.model_construct(
+        problem = self.outlook.problem
+        pinned = self.solver.goal.pinned
+        plan = Plan.model_construct(
             **fields,
             revision=revision,
             last_event=state.last_event,
@@ -73,7 +83,9 @@ class Replan:
             settled=settled,
             unplanned=[Unplanned(order=order, reason=reason) for order, reason in unplanned.items()],
             down=_down(state),
+            broken_pins=broken_pins(state, problem, self.solver.placings()) if pinned else [],
         )
+        return explained(plan, record_of(state, problem))
 
 
 def _down(state: State) -> list[Down]:

@@ -17,6 +17,7 @@ from services.journal import Journal
 from services.plan import LARGEST_PLAN, Status
 from services.planner import Planner
 from services.publisher import Publisher
+from services.quote_desk import QuoteDesk
 from services.replanning import Policy, Replan
 from services.topics import ROOT, Topics
 
@@ -51,7 +52,7 @@ class Service:
         self.waiting: list[Message] = []  # received, but not yet in the journal
         self.connection = Connection(
             options.broker,
-            [self.topics["events/#"]],
+            [self.topics["events/#"], self.topics["quotes/request"]],
             self.inbox.put,
             on_ready=self.wake,
             session=f"{options.root}-{shop.name}-service".replace("/", "-").replace(".", "-"),
@@ -59,6 +60,7 @@ class Service:
         )
         self.publisher = Publisher(self.connection, self.topics, shop, options.largest_plan)
         self.planner = Planner(self.state, options.policy, self.wake)
+        self.desk = QuoteDesk(self.publisher.quote, options.policy.learn)
         self.stopping, self.greeted = False, -1
         self.fault: str | None = None
         self.planned_at, self.planning_took = 0.0, 0.0
@@ -79,6 +81,7 @@ class Service:
                     self._turn()
             finally:
                 self.planner.stop()
+                self.desk.close()
                 self.publisher.status(Status(state="offline"))
                 self.publisher.drain(2)
 
@@ -112,13 +115,18 @@ class Service:
         until = time.monotonic() + max(LONGEST_BURST, 4 * self.planning_took)
         while self.waiting:
             burst = self.waiting[:LARGEST_BURST]
-            intake = take_in(self.journal, self.state, self.options.clock, [(m.topic, m.payload) for m in burst])
+            asking = self.topics["quotes/request"]
+            events = [(message.topic, message.payload) for message in burst if message.topic != asking]
+            intake = take_in(self.journal, self.state, self.options.clock, events)
             self.state, self.waiting = intake.state, self.waiting[len(burst) :]
             if intake.new:
                 self.planner.interrupt()
             self.publisher.receipts(intake)
             for message in burst:
                 self.connection.acknowledge(message)
+                if message.topic == asking:
+                    now = now_of(self.options.clock, self.state)
+                    self.desk.ask(message.payload, self.state, now, self.planner.previous, self.planner.compiled)
             for rejection in intake.rejected[:10]:
                 log.warning("Rejected %r from %r: %r", rejection["id"], rejection["source"], rejection["reason"])
             if time.monotonic() > until or self.stopping:
@@ -133,7 +141,7 @@ class Service:
             now = now_of(self.options.clock, self.state)
             replan = self.planner.replan(self.state, now or 0)
             self._publish(replan, self.planner.settled)
-            self.publisher.past(self.state, now)
+            self.publisher.past(self.state, now, self.planner.changes)
             self.planned_at, self.planning_took = began, time.monotonic() - began
         if settled := self.planner.advance(self.state):
             self._publish(settled, settled=True)
@@ -142,7 +150,7 @@ class Service:
         """A quick plan goes out first. A settled one goes last, so whoever has it finds the other topics current."""
         plan = replan.plan(self.journal.next_revision(), settled)
         if settled:
-            self.publisher.past(self.state, now_of(self.options.clock, self.state))
+            self.publisher.past(self.state, now_of(self.options.clock, self.state), self.planner.changes)
             self.publisher.machines(plan)
         self.publisher.plan(plan)
         if not settled:

@@ -1,33 +1,42 @@
 """A floor wired straight to the rescheduler, with no broker and no waiting."""
 
+from aco_core.schedule import Schedule
 from aco_core.search.seeds import Placings
 from aco_core.shop import Shop
+from services.churn import changes_between
 from services.events import Event
 from services.handlers import apply
-from services.plan import Plan
 from services.replanning import Policy, Replan
 from services.state import State
 from simulator.floor import FOLLOWS_PLAN
 
 
 class DirectLink:
-    def __init__(self, shop: Shop, policy: Policy) -> None:
-        self.state, self.policy, self.surprised = State(shop), policy, False
+    """With `search_every`, the colony searches only once in so many seconds, and its plan is repaired in between."""
+
+    def __init__(self, shop: Shop, policy: Policy, search_every: int = 0) -> None:
+        self.state, self.policy, self.search_every = State(shop), policy, search_every
         self.previous: Placings = {}
+        self.surprised, self.next_search, self.changes = False, 0, 0
 
     def send(self, event: Event) -> None:
         assert event.time
         self.state = apply(self.state, event, int(event.time.timestamp()))
         self.surprised |= event.type not in FOLLOWS_PLAN
 
-    def new_plan(self) -> Plan | None:
-        if not self.surprised or self.state.now is None:
+    def new_plan(self) -> Schedule | None:
+        now = self.state.now
+        if not self.surprised or now is None:
             return None
-        replan = Replan(self.state, self.state.now, self.previous, self.policy)
-        if replan.needs_search:
+        searches = now >= self.next_search
+        replan = Replan(self.state, now, self.previous, self.policy, only_repair=not searches)
+        if searches and replan.needs_search:
             replan.search()
-        self.previous, self.surprised = replan.solver.placings(), False
-        return replan.plan(0, settled=True)
+            self.next_search = now + self.search_every
+        placings = replan.solver.placings()
+        self.changes += changes_between(self.previous, placings, now)
+        self.previous, self.surprised = placings, False
+        return replan.solver.schedule()
 
     def wait(self, now: int, until: int) -> int:
         return until

@@ -70,6 +70,7 @@ class Floor:
         self.running: set[Key] = set()
         self.attempts: Counter[Key] = Counter()
         self.numbers, self.reported_at = itertools.count(1), self.start - TICK
+        self.last_arrival = math.inf
         self.env.process(self._arrivals(demand))
         if breakdowns := scenario.breakdowns:
             for name in breakdowns.machines or shop.machines:
@@ -110,6 +111,8 @@ class Floor:
     def _arrivals(self, arrivals: Iterable[Arrival]) -> Process:
         for at, order, cancelled_at in arrivals:
             yield self.env.timeout(at - self.now)
+            if at > self.last_arrival:
+                return
             job = self.jobs[order.order] = make_job(self.shop, order, at)
             self.waiting |= {(job.order, operation.step): operation for operation in job.operations}
             self._report("order.arrived", **order.model_dump(mode="json", exclude_defaults=True))

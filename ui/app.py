@@ -70,6 +70,8 @@ def _show_standing(feed: Feed, view: View, paused: bool) -> None:
         st.error(f"The latest {' and '.join(view.unreadable)} on the broker cannot be read.")
     if plan and plan.truncated:
         st.warning("The plan is too large for one message, so only its earliest work is shown.")
+    for pin in plan.broken_pins[:3] if plan else ():
+        st.warning(markdown(f"The pin of {pin.order} {pin.process} cannot hold: {pin.reason}."))
     if plan and plan.unplanned:
         first = plan.unplanned[0]
         st.warning(markdown(f"Orders that cannot be planned: {len(plan.unplanned)}. {first.order}: {first.reason}"))

@@ -22,10 +22,10 @@ def levels_of(shop: Shop) -> list[Level]:
 class Goal:
     """The shop's levels. Keeping pins comes before them, and in a backward shop ending late comes after."""
 
-    def __init__(self, instance: Instance, objective: Sequence[Level]) -> None:
+    def __init__(self, instance: Instance, objective: Sequence[Level], early: bool = False) -> None:
         shop, plant = instance.problem.shop, instance.plant
         levels = [level for level in objective if any(level.values())]
-        self.backward = shop.direction == "backward"
+        self.backward = shop.direction == "backward" and not early
         if self.backward and not any(level.get("earliness") for level in levels):
             levels.append({"earliness": 1})
         per_second = np.array([1 if term in TERMS_WITHOUT_UNIT else 1 / shop.unit for term in t.ALL_TERMS])
@@ -36,7 +36,7 @@ class Goal:
         self.pinned = bool((plant.ops["pin"] != NONE).any())
         if self.pinned:
             self.weights = np.vstack([np.eye(t.TERM_COUNT)[t.PIN_DELAY], self.weights])
-        self.moves_late = shop.moves_late
+        self.moves_late = shop.moves_late and not early
         self.bounds = self.score(_least_terms(plant))
         self.units = np.maximum(self.weights @ changes, 1e-9)
 

@@ -41,7 +41,7 @@ def repaired(instance: Instance, previous: Placings, compiled: bool, not_before:
     work = np.minimum.reduceat(plant.modes["work"], ops["first_mode"])
     latest = np.minimum(plant.jobs["due"][ops["job"]], NEVER // 1024) - 2 * (work + ops["tail"])
     keys = np.where(
-        ops["pin"] == NONE, np.maximum(latest, np.maximum(ops["release"] + ops["head"], not_before)), ops["pin"]
+        ops["pin"] == NONE, np.maximum(latest, np.maximum(ops["release"], not_before) + ops["head"]), ops["pin"]
     ).tolist()
     genes = []
     for (job, operation), key in zip(instance.operations, keys, strict=True):

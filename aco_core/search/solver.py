@@ -5,9 +5,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from aco_core.errors import InputError
+from aco_core.kernels.dispatch import Rule
 from aco_core.kernels.tables import NEVER, Table
 from aco_core.orders import FURTHEST_AHEAD
 from aco_core.problem import Problem
@@ -33,18 +32,18 @@ class Solver:
     def __init__(
         self,
         problem: Problem,
-        rules: Sequence[str] = tuple(RULES),
+        rules: Sequence[str | Rule] = tuple(RULES),
         previous: Placings | None = None,
         steering: Steering | None = None,
         compiled: bool = True,
     ) -> None:
         self.compiled, self.stop = compiled, threading.Event()
-        self.instance = build_instance(problem)
-        self._true_jobs = self.instance.plant.jobs if steering and steering.margins else None
-        self.instance = steered(self.instance, steering) if steering else self.instance
-        self.goal = Goal(self.instance, steering.levels if steering else levels_of(problem.shop))
+        self.instance, steering = build_instance(problem), steering or Steering(levels_of(problem.shop))
+        self._true_jobs = self.instance.plant.jobs if steering.margins else None
+        self.instance = steered(self.instance, steering)
+        self.goal = Goal(self.instance, steering.levels, steering.early)
         while True:
-            seeds = self._seeds(rules, previous)
+            seeds = self._seeds(rules, previous, steering.waits)
             last_end = max(int(rows["end"].max(initial=0)) for rows in seeds)
             if last_end > 10 * FURTHEST_AHEAD:
                 raise InputError("the orders hold more than 1,000 years of work")
@@ -61,17 +60,14 @@ class Solver:
         levels = self.goal.searched_levels() if self.instance.operations else ()
         return [engine_for(self.instance.plant, self.goal.blend(level)) for level in levels]
 
-    def _seeds(self, rules: Sequence[str], previous: Placings | None) -> list[Table]:
-        """The repaired plan comes first, so that it wins a tie."""
-        repairs = []
-        if previous and self.instance.operations:
-            anchored = np.flatnonzero(self.instance.plant.ops["anchor_weight"])
-            starts = [
-                previous.get((job.order, own.step)) for job, own in (self.instance.operations[op] for op in anchored)
-            ]
-            calm = max((placing.start + 1 - self.instance.problem.start for placing in starts if placing), default=0)
-            repairs = [repaired(self.instance, previous, self.compiled, wait) for wait in {calm: 0, 0: 0}]
-        return repairs + dispatched(self.instance, [RULES[name] for name in rules], self.compiled)
+    def _seeds(self, rules: Sequence[str | Rule], previous: Placings | None, waits: Sequence[int]) -> list[Table]:
+        """Repaired plans come first, so that they win a tie."""
+        instance, seeds = self.instance, []
+        if previous and instance.operations:
+            is_new = any((job.order, operation.step) not in previous for job, operation in instance.operations)
+            seeds = [repaired(instance, previous, self.compiled, wait) for wait in (waits if is_new else waits[:1])]
+        chosen = [RULES[rule] if isinstance(rule, str) else rule for rule in rules or ([] if seeds else ["atcs"])]
+        return seeds + dispatched(instance, chosen, self.compiled)
 
     def search(
         self,

@@ -26,6 +26,8 @@ class Steering:
     levels: Sequence[Level]
     margins: Mapping[str, int] = field(default_factory=dict)  # seconds by which an order aims to beat its due date
     anchors: Mapping[Key, Anchor] = field(default_factory=dict)
+    waits: Sequence[int] = (0,)  # a repair is tried with new work put this many seconds into the previous plan
+    early: bool = False  # whether to time all work early, even in a shop that plans backward
 
 
 def steered(instance: Instance, steering: Steering) -> Instance:

@@ -23,6 +23,19 @@ def serve(
     method: options.Method = "colony",
     threads: options.Threads = 2,
     seed: options.Seed = 1,
+    calm: Annotated[
+        float | None,
+        Option(metavar="X", callback=options.not_negative, help="The price of moving work that is about to start."),
+    ] = None,
+    freeze: Annotated[
+        float,
+        Option(
+            metavar="T",
+            callback=options.not_negative,
+            help="Work this near, in the shop's unit, keeps its machine and turn.",
+        ),
+    ] = 0,
+    learn: Annotated[bool, Option("--learn", help="Plan with the durations that the floor has shown.")] = False,
     root: options.Root = options.USUAL_ROOT,
     max_plan_bytes: Annotated[int, Option(metavar="N", min=2000, help="Cut a larger plan short.")] = 1_000_000,
 ) -> None:
@@ -44,7 +57,15 @@ def serve(
     check_options(seconds, None, threads, method)
     model = ShopFiles.named(shop).shop()
     terminal.start_logging()
-    policy = Policy(method, seconds, threads=threads, seed=seed)
+    policy = Policy(
+        method,
+        seconds,
+        threads=threads,
+        seed=seed,
+        calm=Policy.calm if calm is None else calm,
+        frozen=model.seconds(freeze),
+        learn=learn,
+    )
     folder = state or Path("antfloor-state", model.name)
     service = Service(model, Options(Broker.at(broker), folder, clock.value, root, max_plan_bytes, policy))
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -1,0 +1,53 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from antfloor import options
+
+
+def quote(
+    shop: options.Shop,
+    fields: Annotated[
+        list[str], Argument(metavar="FIELD=VALUE...", help="The new order: product, quantity, and so on.")
+    ],
+    broker: options.Broker = options.USUAL_BROKER,
+    orders: Annotated[Path | None, Option(metavar="FILE", help="Quote against this file, with no service.")] = None,
+    start: Annotated[str | None, Option(metavar="T", help="With --orders: the plan's start.  [default: now]")] = None,
+    column: options.Columns = None,
+    numbers: options.Numbers = None,
+    root: options.Root = options.USUAL_ROOT,
+    json: options.Json = False,
+) -> None:
+    """Say when a new order can be promised, and who suffers if it is rushed. Changes nothing.
+
+    \b
+    Examples:
+      antfloor quote food product=milk-bar quantity=30
+      antfloor quote shop.yaml product=tile --orders orders.csv
+    """
+    from aco_core.errors import InputError
+    from aco_core.files.loading import make_problem
+    from antfloor import inputs, summaries, terminal
+    from services.client import ShopClient
+    from services.connection import Broker
+    from services.quote_desk import quote_on_file
+    from services.topics import Topics
+    from simulator.examples import ShopFiles
+
+    model, data = ShopFiles.named(shop).shop(), options.read_pairs("FIELD=VALUE", fields)
+    if orders:
+        problem = make_problem(
+            model, inputs.read_table(orders, column, numbers), inputs.read_moment(model, "--start", start)
+        )
+        with terminal.note_if_slow(terminal.COMPILING, 4):
+            answer = quote_on_file(problem, data)
+    else:
+        with ShopClient(Broker.at(broker), Topics(model.name, root)) as client:
+            answer = client.ask_for_quote(data)
+    if answer.reason:
+        raise InputError(f"No quote: {answer.reason}")
+    if json:
+        print(answer.model_dump_json(indent=1, ensure_ascii=True, exclude={"id", "reason"}))
+    else:
+        summaries.print_quote(model, answer)

@@ -1,0 +1,1 @@
+"""Studies: policies compared on the same simulated days."""

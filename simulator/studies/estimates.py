@@ -1,0 +1,40 @@
+"""Means over replications, with 95% confidence intervals by Student's t."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean, stdev
+
+from pydantic import BaseModel
+from scipy.special import stdtrit
+
+Sample = Sequence[float | None]
+
+
+class Estimate(BaseModel):
+    """One replication gives no interval."""
+
+    mean: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+
+def estimate(sample: Sample) -> Estimate:
+    values = [value for value in sample if value is not None]
+    if len(values) < 2:
+        return Estimate(mean=values[0] if values else None)
+    mean, half = fmean(values), float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
+    return Estimate(mean=mean, low=mean - half, high=mean + half)
+
+
+def difference(sample: Sample, baseline: Sample) -> Estimate:
+    """Paired by replication, which takes out the luck that both share."""
+    return estimate([a - b for a, b in zip(sample, baseline, strict=True) if a is not None and b is not None])
+
+
+def gain(sample: Sample, baseline: Sample) -> Estimate:
+    """The share by which the mean lies below the baseline's. The interval is a ratio estimator's, to first order."""
+    own, base = estimate(sample).mean, estimate(baseline).mean
+    if own is None or not base:
+        return Estimate()
+    pairs = [(a, b) for a, b in zip(sample, baseline, strict=True) if a is not None and b is not None]
+    return estimate([1 - own / base - (a - own / base * b) / base for a, b in pairs])

@@ -1,0 +1,62 @@
+"""The policies that a study compares, as `--policy` spells them: a name, and perhaps settings after a colon."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+from pydantic import ValidationError
+
+from aco_core.errors import InputError, explain, shown, unknown
+from aco_core.shop import Shop
+from aco_core.values import Amount, Count, Model, Positive
+from services.replanning import Policy
+
+USUAL = ("fifo", "edd", "wspt", "atcs", "colony-shift", "colony")
+SHIFT = 8 * 3600
+
+
+class RuleSettings(Model):
+    k1: Positive | None = None
+    k2: Positive | None = None
+
+
+class ColonySettings(Model):
+    iterations: Count | None = None
+    calm: Amount = Policy.calm
+    freeze: Amount = 0  # in the shop's unit
+    learn: bool = False
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    policy: Policy
+    search_every: int = 0  # seconds; between searches the plan is only repaired
+    tuned: bool = False  # whether the study chooses its constants
+
+
+def read_contender(shop: Shop, text: str, iterations: int) -> Contender:
+    kind, _, rest = text.partition(":")
+    if kind not in USUAL:
+        raise InputError(f"--policy: {unknown('policy', kind, USUAL)}")
+    given = {name: value for name, _, value in (pair.partition("=") for pair in rest.split(",") if pair)}
+    try:
+        if kind.startswith("colony"):
+            own = ColonySettings.model_validate(given)
+            policy = Policy(threads=1, calm=own.calm, frozen=shop.seconds(own.freeze), learn=own.learn)
+            once = kind == "colony-shift"  # it searches seldom, so it may search for longer
+            return Contender(
+                text, replace(policy, iterations=own.iterations or iterations * (10 if once else 1)), SHIFT * once
+            )
+        if given and kind != "atcs":
+            raise InputError(f"--policy {shown(text)}: {kind} has no settings")
+        rule = RuleSettings.model_validate(given)
+    except ValidationError as error:
+        raise InputError(*(f"--policy {shown(text)}: {fault}" for fault in explain(error))) from None
+    policy = Policy(kind, slack_scale=rule.k1 or Policy.slack_scale, setup_scale=rule.k2 or Policy.setup_scale)
+    return Contender(text, policy, tuned=kind == "atcs" and not given)
+
+
+def tunings(shop: Shop, contender: Contender) -> list[Contender]:
+    setups = any(machine.setups for machine in shop.machines.values())
+    grid = itertools.product((0.5, 1.5, 4.0, 12.0), (0.3, 0.8, 2.5) if setups else (Policy.setup_scale,))
+    return [replace(contender, policy=replace(contender.policy, slack_scale=k1, setup_scale=k2)) for k1, k2 in grid]

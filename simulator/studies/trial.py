@@ -1,0 +1,116 @@
+"""One replication of one policy, and what is measured in it."""
+
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aco_core.orders import Job
+from aco_core.shop import Shop
+from aco_core.values import DAY
+from services.events import Event
+from services.state import State
+from simulator.direct import DirectLink
+from simulator.floor import Floor
+from simulator.scenario import Scenario
+from simulator.studies.policies import Contender
+
+LONGEST_DRAIN = 60 * DAY
+Measures = dict[str, float | None]  # None where no order counts
+
+
+class Metric(NamedTuple):
+    label: str
+    unit: str  # "time" stands for the shop's own
+
+
+METRICS = {
+    "weighted_tardiness": Metric("Weighted tardiness", "time"),
+    "on_time_share": Metric("On time", "share"),
+    "mean_flow_time": Metric("Mean flow time", "time"),
+    "p95_flow_time": Metric("95th percentile of flow time", "time"),
+    "throughput": Metric("Throughput", "orders a day"),
+    "work_in_progress": Metric("Work in progress", "orders"),
+    "setup_time": Metric("Setup time", "time"),
+    "utilisation": Metric("Utilisation", "share"),
+    "churn": Metric("Plan churn", "changes an hour"),
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Plain data, so that it can travel to another process or computer."""
+
+    shop: Any
+    scenario: Any
+    contender: Contender
+    seed: int
+    warm_up: int
+    seconds: int  # measured, after the warm-up
+
+
+class _Meter(DirectLink):
+    """Also notes when machines work."""
+
+    def __init__(self, shop: Shop, contender: Contender) -> None:
+        super().__init__(shop, contender.policy, contender.search_every)
+        self.since: dict[str, int] = {}
+        self.runs: list[tuple[str, int, int]] = []
+
+    def send(self, event: Event) -> None:
+        super().send(event)
+        machine, now = event.data.get("machine", ""), self.state.now or 0
+        if event.type == "operation.started":
+            self.since[machine] = now
+        elif event.type in ("operation.completed", "operation.failed") and machine in self.since:
+            self.runs.append((machine, self.since.pop(machine), now))
+
+
+def run_trial(trial: Trial) -> Measures:
+    """Arrivals stop at the end, and the floor works on until it is empty. So no policy gains by leaving work undone."""
+    shop = Shop.model_validate(trial.shop)
+    meter = _Meter(shop, trial.contender)
+    floor = Floor(shop, Scenario.model_validate(trial.scenario), trial.seed, meter)
+    since = floor.start + trial.warm_up
+    until = floor.last_arrival = since + trial.seconds
+    floor.run(since)
+    setups, changes = meter.state.totals.get("setup_time", 0), meter.changes
+    floor.run(until)
+    setups, changes = meter.state.totals.get("setup_time", 0) - setups, meter.changes - changes
+    while (floor.jobs or floor.running) and floor.now < until + LONGEST_DRAIN:
+        floor.run(floor.now + 3600)
+    return {
+        **_order_measures(meter.state, since, until),
+        "setup_time": setups / shop.unit,
+        "utilisation": _utilisation(shop, meter.runs, since, until),
+        "churn": changes * 3600 / trial.seconds,
+    }
+
+
+def _order_measures(state: State, since: int, until: int) -> Measures:
+    unit, tardiness, on_time, flows, done, present = state.shop.unit, 0.0, 0, [], 0, 0
+    for ticket in (*state.closed.values(), *state.orders.values()):
+        job, end = ticket.job, ticket.closed or state.now
+        assert isinstance(job, Job) and job.due is not None and end is not None
+        present += max(0, min(end, until) - max(job.release, since))
+        done += not ticket.cancelled and since < end <= until
+        if ticket.arrival >= since and not ticket.cancelled:
+            tardiness += job.weight * max(0, end - job.due) / unit
+            on_time += ticket.closed is not None and end <= job.due
+            flows.append(max(0, end - job.release) / unit)
+    return {
+        "weighted_tardiness": tardiness,
+        "on_time_share": on_time / len(flows) if flows else None,
+        "mean_flow_time": fmean(flows) if flows else None,
+        "p95_flow_time": float(np.percentile(flows, 95)) if flows else None,
+        "throughput": done * DAY / (until - since),
+        "work_in_progress": present / (until - since),
+    }
+
+
+def _utilisation(shop: Shop, runs: list[tuple[str, int, int]], since: int, until: int) -> float | None:
+    """The share of all machines' open hours in which they hold work."""
+    busy = sum(shop.hours(machine).between(max(start, since), min(end, until)) for machine, start, end in runs)
+    opened = sum(shop.hours(machine).between(since, until) for machine in shop.machines)
+    return busy / opened if opened else None

@@ -1,0 +1,60 @@
+"""A study as one HTML file that needs no network."""
+
+from html import escape
+
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from simulator.studies import wording
+from simulator.studies.study import Study
+from simulator.studies.trial import METRICS
+from ui.text import label
+
+COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#000000"]
+STYLE = """
+body {font: 15px system-ui, sans-serif; max-width: 1200px; margin: 2em auto; padding: 0 1em; color: #222}
+table {border-collapse: collapse; margin-bottom: 1em} td, th {padding: .3em .8em; text-align: right; white-space: nowrap}
+tr {border-bottom: 1px solid #ddd} tr > :first-child {text-align: left}
+"""
+
+
+def study_chart(study: Study) -> go.Figure:
+    """A panel for each metric, with a bar and its interval for each policy in each case."""
+    figure = make_subplots(
+        3, 3, subplot_titles=[wording.heading(study, name) for name in METRICS], vertical_spacing=0.1
+    )
+    cases = [label(case.label).replace(", ", "<br>") or " " for case in study.cases]
+    for panel, (metric, (_, unit)) in enumerate(METRICS.items()):
+        place = {"row": panel // 3 + 1, "col": panel % 3 + 1}
+        for number, name in enumerate(study.policies):
+            values = [case.policies[name].metrics[metric] for case in study.cases]
+            figure.add_bar(
+                x=cases,
+                y=[value.mean for value in values],
+                error_y={"array": [own.high and own.high - (own.mean or 0) for own in values], "thickness": 1},
+                name=label(name),
+                legendgroup=str(number),
+                showlegend=panel == 0,
+                marker_color=COLOURS[number % len(COLOURS)],
+                **place,
+            )
+        figure.update_yaxes(tickformat=".0%" if unit == "share" else None, **place)
+    figure.update_layout(height=900, template="plotly_white", legend={"orientation": "h", "y": 1.1}, margin={"t": 90})
+    figure.update_annotations(font_size=13)
+    return figure
+
+
+def _table(rows: list[list[str]]) -> str:
+    lines = ("".join(f"<t{'d' if at else 'h'}>{escape(cell)}" for cell in row) for at, row in enumerate(rows))
+    return f"<table>{''.join(f'<tr>{line}' for line in lines)}</table>"
+
+
+def study_page(study: Study) -> str:
+    title = escape(f"Policies compared in {study.shop}")
+    parts = [f"<h1>{title}</h1><p>{escape(wording.method(study))}</p>"]
+    for case in study.cases:
+        parts += [f"<h2>{escape(case.label)}</h2>" * bool(case.label), _table(wording.rows(study, case))]
+        paired = _table(wording.rows(study, case, differences=True))
+        parts.append(f"<details><summary>Paired differences from {escape(study.baseline)}</summary>{paired}</details>")
+    parts.append(study_chart(study).to_html(full_html=False, config={"displayModeBar": False}))
+    return f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title><style>{STYLE}</style>{"".join(parts)}'
