@@ -75,7 +75,7 @@ def _unavoidable(record: Record, job: Job) -> Cause | None:
         allowed = f"allows {_span(job.due - arrival)}" if job.due > arrival else "had already passed"
         return Cause(kind="due_date", text=f"an empty shop needs {_span(work)}, and its due date {allowed}")
     if job.release + work > job.due:
-        return Cause(kind="material", text=f"its material comes {_span(job.release + work - job.due)} too late")
+        return Cause(kind="material", text=f"it is released {_span(job.release + work - job.due)} too late")
     if (end := _alone(job, job.release, lambda *run: _in_shifts(shop, *run))) > job.due:
         return Cause(
             kind="closed_hours", text=f"closed hours make it {_span(end - job.due)} late even in an empty shop"

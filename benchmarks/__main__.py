@@ -8,10 +8,12 @@ from random import Random
 from aco_core import InputError
 from benchmarks import contest, formats, made, report
 
+BUDGETS: dict[str, list[float]] = {"peers": [0.1, 1, 10, 60], "parts": [1], "large": [2]}
+
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument("what", nargs="?", choices=["peers", "parts", "large"], default="peers")
+    parser.add_argument("what", nargs="?", choices=BUDGETS, default="peers")
     parser.add_argument("--seconds", type=float, nargs="+", help="antfloor's budgets (peers: 0.1 1 10 60)")
     parser.add_argument(
         "--cpsat", type=float, nargs="*", default=[1, 60], help="CP-SAT's budgets; none to leave it out"
@@ -27,7 +29,7 @@ def main(arguments: list[str] | None = None) -> None:
     else:
         makers = made.LARGE if options.what == "large" else made.USUAL
         problems = {name: make(Random(options.case_seed)) for name, make in makers.items()}
-    budgets = options.seconds or {"peers": [0.1, 1, 10, 60], "parts": [1], "large": [2]}[options.what]
+    budgets = options.seconds or BUDGETS[options.what]
     results: list[contest.Result] = []
     for case, problem in problems.items():
         print(case, file=sys.stderr, flush=True)

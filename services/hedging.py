@@ -1,6 +1,5 @@
 """How a live plan differs from the best plan for today's orders: it leaves room for tomorrow's, and keeps calm."""
 
-
 from aco_core.problem import Problem
 from aco_core.search.goal import Level, levels_of
 from aco_core.search.seeds import Key, Placings

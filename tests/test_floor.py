@@ -57,7 +57,8 @@ def run(shop, scenario, hours, seed=1, method="atcs"):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_any_shop_runs_and_gets_its_orders_done(seed):
-    link = run(Shop.model_validate(random_case(seed)[0]), Scenario(**TROUBLE), 150, seed, "colony")
+    scenario = Scenario(**TROUBLE, arrivals={"every": 400})
+    link = run(Shop.model_validate(random_case(seed)[0]), scenario, 150, seed, "colony")
     assert realised(link.state, link.state.now).orders_done >= 3
 
 

@@ -13,7 +13,8 @@ from ui.text import label
 COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#000000"]
 STYLE = """
 body {font: 15px system-ui, sans-serif; max-width: 1200px; margin: 2em auto; padding: 0 1em; color: #222}
-table {border-collapse: collapse; margin-bottom: 1em} td, th {padding: .3em .8em; text-align: right; white-space: nowrap}
+table {border-collapse: collapse; margin-bottom: 1em}
+td, th {padding: .3em .8em; text-align: right; white-space: nowrap}
 tr {border-bottom: 1px solid #ddd} tr > :first-child {text-align: left}
 """
 
@@ -57,4 +58,5 @@ def study_page(study: Study) -> str:
         paired = _table(wording.rows(study, case, differences=True))
         parts.append(f"<details><summary>Paired differences from {escape(study.baseline)}</summary>{paired}</details>")
     parts.append(study_chart(study).to_html(full_html=False, config={"displayModeBar": False}))
-    return f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title><style>{STYLE}</style>{"".join(parts)}'
+    head = f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title><style>{STYLE}</style>'
+    return head + "".join(parts)

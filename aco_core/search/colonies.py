@@ -77,7 +77,7 @@ def _modes_of(plant: Plant, rows: Table) -> Table:
     return modes
 
 
-def _rows_of(plant: Plant, modes: Table) -> Table:
+def rows_of_modes(plant: Plant, modes: Table) -> Table:
     rows, chosen = np.zeros(len(modes), ROW), plant.modes[modes]
     rows["op"], rows["machine"], rows["work"] = chosen["op"], chosen["machine"], chosen["work"]
     return rows
@@ -102,7 +102,7 @@ class ParallelColony:
         parallel.forage(*self.tables, progress, False)
 
     def best(self) -> tuple[float, Table]:
-        return self.nest.tally[0].best, _rows_of(self.plant, self.nest.best_tasks)
+        return self.nest.tally[0].best, rows_of_modes(self.plant, self.nest.best_tasks)
 
     def follow(self, leader: Self) -> None:
         self._begin(leader.nest.best_tasks)
@@ -143,7 +143,7 @@ class CriticalColony:
         critical.forage(self.plant, self.guide, self.graph, self.nest, False)
 
     def best(self) -> tuple[float, Table]:
-        return self.nest.tally[0].best, _rows_of(self.plant, self.nest.best)
+        return self.nest.tally[0].best, rows_of_modes(self.plant, self.nest.best)
 
     def follow(self, leader: Self) -> None:
         self._begin(leader.nest.best)

@@ -94,7 +94,9 @@ def _typical_changes(plant: Plant) -> Table:
     """How much each term changes when one ordinary operation is moved by its own length."""
     changes = np.ones(t.TERM_COUNT)
     if len(plant.ops):
-        weight, setups, costs = plant.jobs["weight"].mean(), plant.setup_time, plant.setup_cost
+        weights, setups, costs = plant.jobs["weight"], plant.setup_time, plant.setup_cost
+        # One order of overriding weight does not make the others any less fine a matter.
+        weight = np.minimum(weights, 10 * np.median(weights[weights > 0])).mean() if weights.any() else 0
         changes *= np.exp(np.log(_least_work(plant)).mean())
         changes[t.WEIGHTED_TARDINESS] *= weight
         changes[t.LATE_QUANTITY] = (plant.jobs["weight"] * plant.jobs["quantity"]).mean()

@@ -58,5 +58,5 @@ def read_contender(shop: Shop, text: str, iterations: int) -> Contender:
 
 def tunings(shop: Shop, contender: Contender) -> list[Contender]:
     setups = any(machine.setups for machine in shop.machines.values())
-    grid = itertools.product((0.5, 1.5, 4.0, 12.0), (0.3, 0.8, 2.5) if setups else (Policy.setup_scale,))
+    grid = itertools.product((0.7, 2.0, 6.0, 18.0), (0.25, 0.8) if setups else (Policy.setup_scale,))
     return [replace(contender, policy=replace(contender.policy, slack_scale=k1, setup_scale=k2)) for k1, k2 in grid]

@@ -38,7 +38,7 @@ def make_cases(shop: Document, scenario: Document, settings: Mapping[str, str]) 
 
 
 def _with_demand_fixed(shop: Shop, document: Document) -> Document:
-    """Demand that the scenario leaves open follows from the shop as it is, or a second furnace would bring more work."""
+    """Demand that the scenario leaves open follows from the shop as it is, or a new furnace would bring more work."""
     scenario = document.as_model(Scenario, shop)
     demand, data = Demand(shop, scenario, 0), copy.deepcopy(document.data or {})
     _put(data, "arrivals.every", scenario.arrivals.every or demand.gap * scenario.load / shop.unit)

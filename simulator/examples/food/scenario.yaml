@@ -1,8 +1,8 @@
-# About 50 orders a day. Times are in hours, and all are estimates.
+# About 45 orders a day. Times are in hours, and all are estimates.
 version: 1
 start: 2027-03-08T06:00
-backlog: 36
-arrivals: {every: 0.33, calendar: two-shifts}
+backlog: 28
+arrivals: {every: 0.36, calendar: two-shifts}
 orders:
   quantity: [10, 40]
   due: [4, 14]

@@ -21,10 +21,10 @@ orders:
     aft: 0.1
     trace-elements: 0.05
   skip: {processes: [crushing, air-dry-loss, pulverization, homogenization], share: 0.25}  # these arrive prepared
-  due: [420, 1000]
+  due: [560, 1200]
   priorities: {high: 1, medium: 1, low: 2}
 noise: 0.15
-rush: {share: 0.05, due: [300, 500]}
+rush: {share: 0.05, due: [500, 560]}
 cancellations: 0.01
 failures: 0.01
 breakdowns: {every: 6000, repair: 60, machines: [crusher, pulverizer, calorimeter, sulfur-analyser, tga]}
