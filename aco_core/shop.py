@@ -181,6 +181,11 @@ class Shop(Model):
         wanted = {term for level in self.objective for term, weight in level.items() if weight}
         return self.direction == "backward" or bool(wanted & {"span", "earliness"})
 
+    def idle_families(self) -> list[str]:
+        """Those that only a setup table names. A table may serve a wider range, but one may also be a slip."""
+        used = {own.family for own in self.products.values()} | {own.initial_family for own in self.machines.values()}
+        return sorted({family for table in self.setups.values() for family in table.matrix.rows} - used)
+
     def seconds(self, units: float) -> int:
         return whole_seconds(min(units * self.unit, 10_000 * YEAR))
 

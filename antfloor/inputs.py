@@ -18,6 +18,12 @@ def read_moment(shop: Shop, flag: str, text: str | None) -> datetime | None:
         raise InputError(f"{flag}: {error}") from None
 
 
+def note_doubts(shop: Shop) -> None:
+    if idle := shop.idle_families():
+        more = f", and {len(idle) - 5} more" * (len(idle) > 5)
+        note(f"The setup tables name families that no product has; check their spelling: {', '.join(idle[:5])}{more}")
+
+
 def read_table(orders: Path, columns: list[str] | None, numbers: NumbersAre | None) -> OrderTable:
     table = read_order_table(orders, read_pairs("--column", columns), numbers.value if numbers else None)
     if table.ignored:

@@ -54,7 +54,10 @@ def _take(journal: Journal, intake: Intake, clock: Clock, event: Event) -> None:
         intake.state = apply(journal.recalling(intake.state, event), event, at)
         intake.new[event.source, event.id] = (event, at)
     elif known != (event.type, event.data) and json.dumps(known) != json.dumps((event.type, event.data)):  # NaN
-        raise InputError("id: this source has already used it for another event")
+        advice = "; to change an order that has arrived, send order.changed" * (
+            known[0] == event.type == "order.arrived"
+        )
+        raise InputError(f"id: this source has already used it for an event with other data{advice}")
     intake.accepted.append({"source": event.source, "id": event.id})
 
 

@@ -39,7 +39,7 @@ def events_in_file(path: Path) -> list[Event]:
         try:
             events += [read_event(read_envelope(line.encode(), SOURCE))] if line.strip() else []
         except InputError as error:
-            faults += [f"{path}, line {number}: {fault}" for fault in error.faults]
+            faults += [f"{path}, line {number}: {fault.removeprefix('payload, line 1: ')}" for fault in error.faults]
     if faults:
         raise InputError(*faults)
     return events

@@ -10,6 +10,7 @@ from queue import Empty, SimpleQueue
 
 from aco_core.errors import InputError
 from aco_core.shop import Shop
+from aco_core.values import DAY
 from services.clocks import Clock, now_of
 from services.connection import Broker, Connection, Message
 from services.intake import take_in
@@ -45,6 +46,9 @@ class Service:
         self.journal = Journal(options.folder)
         try:
             self.state = self.journal.restore(shop)
+            if options.clock == "wall" and (self.state.now or 0) > time.time() + DAY:
+                advice = "Pass --clock events if it was written so, or give another --state."
+                raise InputError(f"{self.journal.path}: its events are dated after this computer's clock. {advice}")
         except BaseException:
             self.journal.close()
             raise

@@ -1,6 +1,7 @@
 """States and tickets as the journal stores them: by names alone, so that they outlive an edit of the shop file."""
 
 import json
+import logging
 from dataclasses import asdict, replace
 from datetime import date
 
@@ -10,6 +11,8 @@ from aco_core.shop import Shop
 from services.events import Json
 from services.state import Happening, Lot, Pin, Progress, State, Station, Ticket
 from services.timings import Timing
+
+log = logging.getLogger("antfloor")
 
 
 def encode_state(state: State) -> str:
@@ -54,6 +57,7 @@ def _ticket_fields(ticket: Ticket) -> Json:
         "steps": [step._asdict() | asdict(progress) for step, progress in ticket.steps.items()],
         "closed": ticket.closed,
         "cancelled": ticket.cancelled,
+        "changed": ticket.changed,
     }
 
 
@@ -67,11 +71,14 @@ def _ticket(shop: Shop, fields: Json) -> Ticket:
     if isinstance(job, Job):
         needed = {operation.step for operation in job.operations}
         steps = {step: own if step in needed else replace(own, running=()) for step, own in steps.items()}
-    return Ticket(order, arrival, job, steps, fields["closed"], fields["cancelled"])
+    return Ticket(order, arrival, job, steps, fields["closed"], fields["cancelled"], fields["changed"])
 
 
 def _progress(shop: Shop, fields: Json) -> Progress:
     """Work that ran on a machine that the shop no longer has is planned anew."""
     running = tuple(Lot(**lot) for lot in fields["running"] if lot["machine"] in shop.machines)
     lots = fields["lots"] if running or fields["made"] else 0
-    return Progress(running, fields["made"], lots, fields["ended"], Pin(*fields["pin"]) if fields["pin"] else None)
+    for machine in {lot["machine"] for lot in fields["running"]} - shop.machines.keys():
+        log.warning("The shop no longer has %r, so the %r that ran there is planned anew", machine, fields["process"])
+    pin = Pin(*fields["pin"]) if fields["pin"] else None
+    return Progress(running, fields["made"], lots, fields["ended"], pin, fields["failed"], fields["pinned"])

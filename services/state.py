@@ -37,6 +37,9 @@ class Progress:
     lots: int = 0  # the highest lot number given out
     ended: int | None = None
     pin: Pin | None = None
+    # When it last failed, and was last pinned or unpinned. News from before then is out of date.
+    failed: int = 0
+    pinned: int = 0
 
 
 NOT_BEGUN = Progress()
@@ -52,6 +55,7 @@ class Ticket:
     steps: Mapping[Step, Progress] = field(default_factory=dict)
     closed: int | None = None
     cancelled: bool = False
+    changed: Mapping[str, int] = field(default_factory=dict)  # when each field was last changed
 
     def progress(self, step: Step) -> Progress:
         return self.steps.get(step, NOT_BEGUN)

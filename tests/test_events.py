@@ -5,6 +5,7 @@ from helpers import ZERO, Story, minute, workshop
 
 from aco_core import InputError
 from services.kpis import realised
+from services.snapshots import decode_state, encode_state
 
 
 @pytest.fixture
@@ -133,3 +134,28 @@ def test_a_late_event_does_not_turn_the_clock_back(story):
 def test_an_event_that_cannot_be_used_says_why(story, type, data, reason):
     with pytest.raises(InputError, match=reason):
         story.tell(0, type, **data)
+
+
+CUT = {"order": "A", "process": "cut", "machine": "saw-2"}
+
+
+@pytest.mark.parametrize(
+    ("newer", "older"),
+    [
+        (("operation.failed", CUT), ("operation.started", CUT)),
+        (("operation.failed", CUT), ("operation.completed", CUT)),
+        (("operation.failed", CUT), ("operation.progressed", CUT | {"done": 0.5})),
+        (("operation.started", CUT), ("operation.failed", CUT)),
+        (("operation.completed", CUT), ("operation.started", CUT)),
+        (("operation.pinned", CUT), ("operation.unpinned", CUT)),
+        (("operation.unpinned", CUT), ("operation.pinned", CUT)),
+        (("order.changed", {"order": "A", "quantity": 5}), ("order.changed", {"order": "A", "quantity": 2})),
+        (("order.changed", {"order": "A", "weight": 5}), ("order.changed", {"order": "A", "priority": "low"})),
+        (("machine.up", {"machine": "saw-1"}), ("machine.down", {"machine": "saw-1"})),
+    ],
+)
+def test_older_news_does_not_undo_newer_also_after_a_snapshot(story, newer, older):
+    before = story.tell(20, newer[0], **newer[1]).state
+    story.state = decode_state(before.shop, encode_state(before))
+    after = story.tell(10, older[0], **older[1]).state
+    assert (after.orders, after.stations) == (before.orders, before.stations)

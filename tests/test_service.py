@@ -118,3 +118,10 @@ def test_a_plan_that_is_too_large_keeps_its_earliest_work(serve, mosquitto):
         plan = served.settle(0, "clock.tick")
     assert plan.truncated and len(plan.model_dump_json()) <= 3000
     assert plan.operations[0].start == plan.start
+
+
+def test_a_journal_from_the_future_is_not_opened_on_the_wall_clock(serve, mosquitto):
+    with serve(WORKSHOP, mosquitto) as served:
+        served.settle(100 * 365 * 24 * 60, "clock.tick")
+    with pytest.raises(InputError, match="--clock events"):
+        serve(WORKSHOP, mosquitto, clock="wall")

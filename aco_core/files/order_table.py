@@ -18,6 +18,7 @@ Numbers = Literal["dates", "offsets"]
 FIELDS = tuple(Order.model_fields)
 REQUIRED = ("order", "product")
 _EXCEL_DAYS = (36_526, 73_050)  # the years 2000 to 2099
+_PACKED_DATE = r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 _EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
 
 
@@ -36,6 +37,7 @@ def read_order_table(path: FileName, columns: Mapping[str, str], numbers: Number
     if Path(path).suffix.lower() == ".json" or re.match(r'\s*(\[\s*[]{]|\{\s*")', text):
         return _from_json(path, text, columns)
     table = _from_csv(path, text, columns)
+    _refuse_doubtful_numbers(table, _separator(text), numbers)
     for name in ("release", "due"):
         _settle_day_numbers(path, list(table.rows.values()), name, numbers)
     return table
@@ -64,10 +66,26 @@ def _from_csv(path: FileName, text: str, columns: Mapping[str, str]) -> OrderTab
     return OrderTable(rows, [header for at, header in enumerate(headers) if header and at not in positions.values()])
 
 
+def _separator(text: str) -> str:
+    return max(",;\t|", key=text.lstrip().splitlines()[0].count)
+
+
+def _refuse_doubtful_numbers(table: OrderTable, separator: str, numbers: Numbers | None) -> None:
+    """Numbers that would be read without complaint, but probably not as they were meant."""
+    faults = []
+    for place, row in table.rows.items():
+        for name, cell in row.items():
+            if name in ("release", "due") and numbers != "offsets" and re.fullmatch(_PACKED_DATE, cell):
+                faults.append(f"{place}: {name}: write the date {cell} with dashes, or pass --numbers offsets")
+            elif name in ("quantity", "weight") and separator == ";" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+                faults.append(f"{place}: {name}: is {cell} a decimal? Write {cell}0 if so, or {cell.replace('.', '')}")
+    if faults:
+        raise InputError(*faults)
+
+
 def _records(path: FileName, text: str) -> list[tuple[int, list[str]]]:
     """The rows that are not blank, numbered as a spreadsheet shows them."""
-    separator = max(",;\t|", key=text.lstrip().splitlines()[0].count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=_separator(text), skipinitialspace=True, strict=True)
     try:
         rows = [(number, [cell.strip() for cell in cells]) for number, cells in enumerate(reader, 1)]
     except csv.Error as error:

@@ -25,7 +25,11 @@ def serve(
     seed: options.Seed = 1,
     calm: Annotated[
         float | None,
-        Option(metavar="X", callback=options.not_negative, help="The price of moving work that is about to start."),
+        Option(
+            metavar="X",
+            callback=options.not_negative,
+            help="The price of moving work that is about to start.  [default: 0.03]",
+        ),
     ] = None,
     freeze: Annotated[
         float,
@@ -48,7 +52,7 @@ def serve(
     import signal
 
     from aco_core.solving import check_options
-    from antfloor import terminal
+    from antfloor import inputs, terminal
     from services.connection import Broker
     from services.replanning import Policy
     from services.service import Options, Service
@@ -56,6 +60,7 @@ def serve(
 
     check_options(seconds, None, threads, method)
     model = ShopFiles.named(shop).shop()
+    inputs.note_doubts(model)
     terminal.start_logging()
     policy = Policy(
         method,

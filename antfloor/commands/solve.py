@@ -38,6 +38,7 @@ def solve(
     check_options(seconds, iterations, threads, method)
     files = ShopFiles.named(shop)
     model = files.shop()
+    inputs.note_doubts(model)
     begins = inputs.read_moment(model, "--start", start)
     if orders is None:
         if not files.example:

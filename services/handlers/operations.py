@@ -25,8 +25,8 @@ def started(state: State, data: Json, at: int) -> State:
     start = read_data(OperationStarted, data)
     ticket, machine = find_ticket(state, start.order), find_machine(state, start.machine)
     operation, progress = _choose(ticket, start, _is_open)
-    if progress.ended is not None and at <= progress.ended:
-        return state  # its completion came first
+    if at < progress.failed or (progress.ended is not None and at <= progress.ended):
+        return state  # its failure or its completion came first
     job = find_job(ticket)
     state = changed_over(freed(working(state, machine, at), machine), machine, job.family)
     rest = not_started(job, progress)
@@ -48,7 +48,7 @@ def progressed(state: State, data: Json, at: int) -> State:
     report = read_data(OperationProgressed, data)
     ticket = find_ticket(state, report.order)
     operation, progress = _choose(ticket, report, _is_running, _is_open)
-    if ticket.cancelled or progress.ended is not None:
+    if ticket.cancelled or progress.ended is not None or at < progress.failed:
         return state
     if lot := _named_lot(progress, report.lot):
         if at < lot.timed:
@@ -70,6 +70,8 @@ def completed(state: State, data: Json, at: int) -> State:
     machine = machine or (lot.machine if lot else None)
     if ticket.cancelled or progress.ended is not None:
         return freed(state, machine) if machine else state
+    if at < progress.failed:
+        return state  # it has failed since
     if not lot and news.lot and job.split and news.lot <= progress.lots:
         return state  # that lot has already ended
     if machine and not (lot and lot.machine == machine):
@@ -96,10 +98,12 @@ def failed(state: State, data: Json, at: int) -> State:
     lot = _named_lot(progress, news.lot)
     if ticket.cancelled:
         return freed(state, lot.machine) if lot else state
+    if at < (lot.start if lot else progress.failed):
+        return state  # it has been started again, or has failed again, since
     if lot and find_job(ticket).split:
         progress = replace(progress, running=_others(progress, lot))
     else:
-        progress = Progress(pin=progress.pin)
+        progress = Progress(pin=progress.pin, failed=at, pinned=progress.pinned)
     if lot:
         state = state.noting(replace(_happening(ticket, operation.step, lot, at), kind="failed"))
     state, ticket = reopened(state.counting({"operations_failed": 1}), ticket)
@@ -116,14 +120,20 @@ def pinned(state: State, data: Json, at: int) -> State:
     if machine not in operation.modes:
         raise InputError(f"data.machine: {machine} cannot do {operation.step}; {', '.join(operation.modes)} can")
     pin = Pin(machine, find_moment(state, "start", wish.start, at))
-    return state.with_ticket(ticket.with_step(operation.step, replace(progress, pin=pin)))
+    return _with_pin(state, ticket, operation.step, pin, at)
 
 
 def unpinned(state: State, data: Json, at: int) -> State:
     wish = read_data(AboutOperation, data)
     ticket = find_ticket(state, wish.order)
-    operation, progress = _choose(ticket, wish, lambda progress: progress.pin is not None)
-    return state.with_ticket(ticket.with_step(operation.step, replace(progress, pin=None)))
+    operation, _ = _choose(ticket, wish, lambda progress: progress.pin is not None)
+    return _with_pin(state, ticket, operation.step, None, at)
+
+
+def _with_pin(state: State, ticket: Ticket, step: Step, pin: Pin | None, at: int) -> State:
+    if at < ticket.progress(step).pinned:
+        return state  # overtaken by later news
+    return state.with_ticket(ticket.with_step(step, replace(ticket.progress(step), pin=pin, pinned=at)))
 
 
 def _is_open(progress: Progress) -> bool:

@@ -33,10 +33,12 @@ def changed(state: State, data: Json, at: int) -> State:
         raise InputError(f"data.order: {shown(ticket.order.order)} is closed, and cannot be changed")
     if changes.keys() == {"order"}:
         raise InputError(f"data: names no field to change; choose from {', '.join(list(Order.model_fields)[1:])}")
+    changes = {key: value for key, value in changes.items() if at >= ticket.changed.get(key, at)}
     replaced = {"weight": None, "priority": None} if changes.keys() & {"weight", "priority"} else {}
     order, job = _dated_job(state, read_data(Order, dict(ticket.order) | replaced | changes), ticket.arrival, at)
     state, ticket = _carry_over(state, ticket, job)
-    return closed_if_done(state, replace(ticket, order=order, job=job))
+    times = dict.fromkeys([*changes.keys() - {"order"}, *replaced], at)
+    return closed_if_done(state, replace(ticket, order=order, job=job, changed={**ticket.changed, **times}))
 
 
 def cancelled(state: State, data: Json, at: int) -> State:

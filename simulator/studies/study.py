@@ -32,7 +32,7 @@ class CaseOutcome(BaseModel):
 
     @property
     def label(self) -> str:
-        return ", ".join(f"{key}={value}" for key, value in self.set.items())
+        return ", ".join(f"{key}={value}".replace("'", "") for key, value in self.set.items())
 
 
 class Study(BaseModel):

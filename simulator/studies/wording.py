@@ -21,7 +21,7 @@ def heading(study: Study, metric: str) -> str:
 
 def method(study: Study) -> str:
     return (
-        f"{study.replications} replications of {study.hours:g} hours, each after a warm-up of {study.warm_up:g}, with "
+        f"{study.replications} x {study.hours:g} h, each after a warm-up of {study.warm_up:g} h, with "
         f"seed {study.seed}. Figures are means ± half their 95% confidence interval. Gain is the fall in weighted "
         f"tardiness against {study.baseline}; a negative one is a loss."
     )
@@ -30,7 +30,7 @@ def method(study: Study) -> str:
 def rows(study: Study, case: CaseOutcome, differences: bool = False) -> list[list[str]]:
     """A header, and then a row for each metric, with a column for each policy."""
     table = [["", *case.policies]]
-    if not differences:
+    if not differences and len(case.policies) > 1:
         gains = [
             spelt(own.gain, share=True, signed=True) * (name != study.baseline) for name, own in case.policies.items()
         ]
