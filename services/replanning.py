@@ -25,7 +25,7 @@ class Policy:
     iterations: int | None = None
     threads: int = 2
     seed: int = 1
-    calm: float = 0.03  # the price of moving work that is about to start
+    calm: float = 0.01  # the price of moving work that is about to start
     frozen: int = 0  # seconds ahead in which work keeps its machine and its turn
     learn: bool = False  # whether to plan with the durations that the floor has shown
     slack_scale: float = RULES["atcs"].slack_scale

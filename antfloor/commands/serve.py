@@ -28,7 +28,7 @@ def serve(
         Option(
             metavar="X",
             callback=options.not_negative,
-            help="The price of moving work that is about to start.  [default: 0.03]",
+            help="The price of moving work that is about to start.  [default: 0.01]",
         ),
     ] = None,
     freeze: Annotated[
