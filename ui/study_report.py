@@ -21,12 +21,12 @@ tr {border-bottom: 1px solid #ddd} tr > :first-child {text-align: left}
 
 def study_chart(study: Study) -> go.Figure:
     """A panel for each metric, with a bar and its interval for each policy in each case."""
-    figure = make_subplots(
-        3, 3, subplot_titles=[wording.heading(study, name) for name in METRICS], vertical_spacing=0.1
-    )
+    columns = 3 if len(study.cases) <= 2 else 1  # a sweep needs the width for its labels
+    rows, titles = len(METRICS) // columns, [wording.heading(study, name) for name in METRICS]
+    figure = make_subplots(rows, columns, subplot_titles=titles, vertical_spacing=0.32 / rows)
     cases = [label(case.label).replace(", ", "<br>") or " " for case in study.cases]
     for panel, (metric, (_, unit)) in enumerate(METRICS.items()):
-        place = {"row": panel // 3 + 1, "col": panel % 3 + 1}
+        place = {"row": panel // columns + 1, "col": panel % columns + 1}
         for number, name in enumerate(study.policies):
             values = [case.policies[name].metrics[metric] for case in study.cases]
             figure.add_bar(
@@ -40,7 +40,9 @@ def study_chart(study: Study) -> go.Figure:
                 **place,
             )
         figure.update_yaxes(tickformat=".0%" if unit == "share" else None, **place)
-    figure.update_layout(height=900, template="plotly_white", legend={"orientation": "h", "y": 1.1}, margin={"t": 90})
+    figure.update_layout(
+        height=300 * rows, template="plotly_white", legend={"orientation": "h", "y": 1 + 0.3 / rows}, margin={"t": 90}
+    )
     figure.update_annotations(font_size=13)
     return figure
 
