@@ -1,6 +1,5 @@
 """The policies that a study compares, as `--policy` spells them: a name, and perhaps settings after a colon."""
 
-import itertools
 from dataclasses import dataclass, replace
 
 from pydantic import ValidationError
@@ -12,6 +11,8 @@ from services.replanning import Policy
 
 USUAL = ("fifo", "edd", "wspt", "atcs", "colony-shift", "colony")
 SHIFT = 8 * 3600
+# ATCS's k1 and k2. Good pairs lie near a diagonal, where slack and setups keep their balance.
+GRID = [(0.06, 0.03), (0.2, 0.08), (0.2, 0.25), (0.7, 0.25), (0.7, 0.8), (2.5, 0.25), (2.5, 0.8), (9.0, 2.5)]
 
 
 class RuleSettings(Model):
@@ -58,5 +59,5 @@ def read_contender(shop: Shop, text: str, iterations: int) -> Contender:
 
 def tunings(shop: Shop, contender: Contender) -> list[Contender]:
     setups = any(machine.setups for machine in shop.machines.values())
-    grid = itertools.product((0.7, 2.0, 6.0, 18.0), (0.25, 0.8) if setups else (Policy.setup_scale,))
+    grid = GRID if setups else [(k1, Policy.setup_scale) for k1 in dict(GRID)]
     return [replace(contender, policy=replace(contender.policy, slack_scale=k1, setup_scale=k2)) for k1, k2 in grid]
