@@ -1,5 +1,6 @@
 """Results as a Markdown table and a chart, as ratios to antfloor's plan in the same run."""
 
+import math
 from pathlib import Path
 
 from plotly.subplots import make_subplots
@@ -17,7 +18,9 @@ def _base(results: list[Result], case: str) -> Result:
 
 def _ratio(results: list[Result], result: Result) -> float | None:
     base = _base(results, result.case).objective
-    return None if result.objective is None else (result.objective or 1e-9) / (base or 1e-9)
+    if result.objective is None:
+        return None
+    return result.objective / base if base else math.inf if result.objective else 1.0
 
 
 def table(results: list[Result]) -> str:
