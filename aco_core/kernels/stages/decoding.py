@@ -43,8 +43,14 @@ class Line(NamedTuple):
         return Line(*_stage_tables(plant), genes, queue, rows, ends, waiting, blockers, standings)
 
 
+def tangled_stages(plant: Plant) -> Table:
+    stage = plant.ops["stage"]
+    owner = np.repeat(stage, plant.ops["end_after"] - plant.ops["first_before"])
+    return np.unique(owner[owner == stage[plant.links]])
+
+
 def _stage_tables(plant: Plant) -> tuple[Table, Table]:
-    ops, stage = plant.ops, plant.ops["stage"]
+    stage = plant.ops["stage"]
     sizes = np.bincount(stage)
     stages = np.zeros(len(sizes), STAGE)
     stages["end"] = np.cumsum(sizes)
@@ -54,8 +60,7 @@ def _stage_tables(plant: Plant) -> tuple[Table, Table]:
     widths = np.bincount(stage_of)[: len(sizes)]
     stages["end_machine"] = np.cumsum(widths)
     stages["first_machine"] = stages["end_machine"] - widths
-    owner = stage[np.repeat(np.arange(len(ops)), ops["end_after"] - ops["first_before"])]
-    stages["tangled"][owner[owner == stage[plant.links]]] = 1
+    stages["tangled"][tangled_stages(plant)] = 1
     return stages, np.argsort(stage_of, kind="stable")
 
 

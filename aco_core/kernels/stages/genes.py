@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aco_core.kernels.stages.decoding import GENE
+from aco_core.kernels.stages.decoding import GENE, tangled_stages
 from aco_core.kernels.tables import NEVER, NONE, Plant, Table
 
 
@@ -27,12 +27,6 @@ def genes_for(plant: Plant, rows: Table, keep_machines: bool) -> Table:
     bound &= keep_machines & (plant.machines["capacity"][rows["machine"]] == 1)
     genes["machine"][rows["op"][bound]] = rows["machine"][bound]
     return genes
-
-
-def tangled_stages(plant: Plant) -> Table:
-    stage = plant.ops["stage"]
-    owner = np.repeat(stage, plant.ops["end_after"] - plant.ops["first_before"])
-    return np.unique(owner[owner == stage[plant.links]])
 
 
 def _waited_for(plant: Plant, starts: Table, ends: Table) -> Table:
