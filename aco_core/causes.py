@@ -1,16 +1,18 @@
 """Why orders are late, and which machine holds the shop back."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple
 
 from aco_core.hours import Stretch
 from aco_core.orders import Job, Operation, Run, Step
+from aco_core.problem import Problem
 from aco_core.schedule import Cause, Schedule
 from aco_core.shop import Shop
+from aco_core.values import Json
 
-S = TypeVar("S", bound=Schedule)
+Losses = dict[tuple[str, str], int]  # seconds, by kind and machine
 _LOSSES = {
     "queue": "it waits {} in the queue at {}",
     "breakdown": "it loses {} to a breakdown of {}",
@@ -27,35 +29,55 @@ class Record:
     shop: Shop
     jobs: Mapping[str, Job]
     arrivals: Mapping[str, int]
-    done: Mapping[tuple[str, Step], Run] = field(default_factory=dict)
+    done: Mapping[str, Mapping[Step, Run]] = field(default_factory=dict)
     breakdowns: Mapping[str, Sequence[Stretch]] = field(default_factory=dict)
     pins: Mapping[tuple[str, Step], int] = field(default_factory=dict)
 
 
-def explained(schedule: S, record: Record) -> S:
-    """The schedule with a cause for each late order, and its bottleneck."""
-    late = {order.order for order in schedule.orders if order.late}
-    runs: dict[str, dict[Step, Run]] = defaultdict(dict)
-    for (order, step), run in record.done.items():
-        runs[order][step] = run
-    for row in sorted((row for row in schedule.operations if row.order in late), key=lambda row: row.end):
-        run = Run(row.machine, int(row.start.timestamp()), int(row.end.timestamp()))
-        runs[row.order][Step(row.process, row.visit)] = run
-    orders, queues = [], Counter[str]()
-    for own in schedule.orders:
-        if own.late:
-            job = record.jobs[own.order]
-            losses = _losses(record, job, runs[own.order])
-            queues.update({machine: lost for (kind, machine), lost in losses.items() if kind == "queue"})
-            own = own.model_copy(update={"cause": _unavoidable(record, job) or _largest(losses)})
-        orders.append(own)
+class Finding(NamedTuple):
+    cause: Cause
+    queues: dict[str, int]  # seconds lost at each machine
+
+
+def explain(schedule: Json, record: Record, known: Mapping[str, Finding] | None = None) -> dict[str, Finding]:
+    """Fill in the cause of each late order, and the bottleneck. What is `known` of an order is taken as it is."""
+    late = {order["order"]: order for order in schedule["orders"] if order["late"]}
+    findings = {name: known[name] for name in late if known and name in known}
+    rows: dict[str, dict[tuple[str, int], Json]] = {name: {} for name in late if name not in findings}
+    for row in schedule["operations"] if rows else ():
+        if row["order"] in rows:
+            own, step = rows[row["order"]], (row["process"], row["visit"])
+            if step not in own or row["end"] > own[step]["end"]:
+                own[step] = row
+    findings |= {name: _finding(record, record.jobs[name], own) for name, own in rows.items()}
+    queues: Counter[str] = Counter()
+    for name, order in late.items():
+        order["cause"] = findings[name].cause
+        for machine, lost in findings[name].queues.items():
+            queues[machine] += lost
     bottleneck = (+queues or _loads(schedule)).most_common(1)
-    return schedule.model_copy(update={"orders": orders, "bottleneck": bottleneck[0][0] if bottleneck else None})
+    schedule["bottleneck"] = bottleneck[0][0] if bottleneck else None
+    return findings
 
 
-def _loads(schedule: Schedule) -> Counter[str]:
+def _finding(record: Record, job: Job, rows: Mapping[tuple[str, int], Json]) -> Finding:
+    losses = _losses(record, job, _path(job, record.done.get(job.order, {}), rows))
+    if "cause" not in job.memo:
+        job.memo["cause"] = _unavoidable(record, job)
+    queues = {machine: lost for (kind, machine), lost in losses.items() if kind == "queue"}
+    return Finding(job.memo["cause"] or _largest(losses), queues)
+
+
+def explained(schedule: Schedule, problem: Problem) -> Schedule:
+    """The same for a schedule of orders that are all there at its start."""
+    fields, jobs = schedule.model_dump(), {job.order: job for job in problem.jobs}
+    explain(fields, Record(problem.shop, jobs, dict.fromkeys(jobs, problem.start)))
+    return Schedule.model_validate(fields)
+
+
+def _loads(schedule: Json) -> Counter[str]:
     loads: Counter[str] = Counter()
-    for machine, start, end in dict.fromkeys((row.machine, row.start, row.end) for row in schedule.operations):
+    for machine, start, end in {(row["machine"], row["start"], row["end"]): 0 for row in schedule["operations"]}:
         loads[machine] += int((end - start).total_seconds())
     return loads
 
@@ -104,38 +126,51 @@ def _in_shifts(shop: Shop, machine: str, ready: int, seconds: int) -> int:
     return shop.working_hours(machine).after(start, seconds)
 
 
-def _losses(record: Record, job: Job, runs: Mapping[Step, Run]) -> Counter[tuple[str, str]]:
-    """Seconds lost by kind and machine, along the path from the order's last operation back to its release."""
-    operations, losses = {operation.step: operation for operation in job.operations}, Counter[tuple[str, str]]()
-    step = max(runs, key=lambda step: runs[step].end, default=None)
-    while step in operations:
-        operation, run = operations[step], runs[step]
-        step = max(sorted(operation.after & runs.keys()), key=lambda step: runs[step].end, default=None)
+def _path(job: Job, done: Mapping[Step, Run], rows: Mapping[tuple[str, int], Json]) -> list[tuple[Operation, Run]]:
+    """From the order's last operation back to its release, always by the step that ended last."""
+    operations = {operation.step: operation for operation in job.operations}
+    ends = {step: run.end for step, run in done.items() if step in operations}
+    ends |= {step: int(rows[step]["end"].timestamp()) for step in operations if step in rows}
+    path: list[tuple[Operation, Run]] = []
+    for step in sorted(ends, key=ends.__getitem__, reverse=True):
+        if not path or step in path[-1][0].after:
+            row = rows.get(step)
+            run = Run(row["machine"], int(row["start"].timestamp()), ends[step]) if row else done[step]
+            path.append((operations[step], run))
+    return path
+
+
+def _losses(record: Record, job: Job, path: list[tuple[Operation, Run]]) -> Losses:
+    losses: Losses = {}
+    ready = job.release
+    for operation, run in reversed(path):
         if run.machine in record.shop.machines:
-            lost = _lost_at(record, job, operation, runs[step].end if step else job.release, run)
-            losses.update({(kind, run.machine): seconds for kind, seconds in lost.items()})
+            for kind, seconds in _lost_at(record, job, operation, ready, run):
+                if seconds:
+                    losses[kind, run.machine] = losses.get((kind, run.machine), 0) + seconds
+        ready = run.end
     return losses
 
 
-def _lost_at(record: Record, job: Job, operation: Operation, ready: int, run: Run) -> dict[str, int]:
-    hours, working = record.shop.hours(run.machine), record.shop.working_hours(run.machine)
+def _lost_at(record: Record, job: Job, operation: Operation, ready: int, run: Run) -> list[tuple[str, int]]:
+    machine, start, end = run
+    hours, ready = record.shop.hours(machine), min(ready, start)
+    freed = min(max(ready, record.pins.get((job.order, operation.step), ready)), start) if record.pins else ready
+    waited, worked = hours.between(freed, start), record.shop.working_hours(machine).between(start, end)
+    down_before = down_during = 0
+    for since, until in record.breakdowns.get(machine, ()):
+        down_before += hours.between(max(freed, since), min(start, until))
+        down_during += hours.between(max(start, since), min(end, until))
+    return [
+        ("pin", freed - ready),
+        ("queue", waited - down_before),
+        ("breakdown", down_before + down_during),
+        ("overrun", worked - down_during - operation.work.get(machine, worked)),
+        ("closed_hours", end - freed - waited - worked),
+    ]
 
-    def down(since: int, until: int) -> int:
-        return sum(hours.between(max(since, a), min(until, b)) for a, b in record.breakdowns.get(run.machine, ()))
 
-    ready = min(ready, run.start)
-    freed = min(max(ready, record.pins.get((job.order, operation.step), ready)), run.start)
-    waited, worked = hours.between(freed, run.start), working.between(run.start, run.end)
-    return {
-        "pin": freed - ready,
-        "queue": waited - down(freed, run.start),
-        "breakdown": down(freed, run.end),
-        "overrun": worked - down(run.start, run.end) - operation.work.get(run.machine, worked),
-        "closed_hours": run.end - freed - waited - worked,
-    }
-
-
-def _largest(losses: Counter[tuple[str, str]]) -> Cause:
+def _largest(losses: Losses) -> Cause:
     """An empty shop would meet the date in spite of its closed hours, so those count only if nothing else does."""
     found = [(kind != "closed_hours", lost, kind, machine) for (kind, machine), lost in losses.items() if lost > 0]
     if not found:

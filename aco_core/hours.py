@@ -2,9 +2,11 @@
 
 import math
 import re
+from bisect import bisect_left, bisect_right
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property, lru_cache
-from typing import Annotated, Literal, get_args
+from itertools import accumulate
+from typing import Annotated, Literal, NamedTuple, get_args
 
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator
 
@@ -14,6 +16,7 @@ from aco_core.values import DAY, Model, to_datetime
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS = get_args(Weekday)
 WEEK = 7 * DAY
+QUARTER = 13 * WEEK
 Stretch = tuple[int, int]
 
 
@@ -91,11 +94,24 @@ def _joined(stretches: list[Stretch]) -> list[Stretch]:
     return joined
 
 
+class _Quarter(NamedTuple):
+    """The stretches of thirteen weeks. `opened` is the open time before each, and then that of them all."""
+
+    opens: list[int]
+    closes: list[int]
+    opened: list[int]
+
+    def open_until(self, moment: int) -> int:
+        at = bisect_right(self.opens, moment)
+        return self.opened[at] - max(0, self.closes[at - 1] - moment) if at else 0
+
+
 class Hours:
     """One machine's open hours, for code that reasons about a few moments at a time."""
 
     def __init__(self, calendar: Calendar | None, zone: tzinfo) -> None:
         self.calendar, self.zone = calendar, zone
+        self._quarters: dict[int, _Quarter] = {}
 
     def stretches(self, since: int, until: int) -> list[Stretch]:
         if self.calendar is None:
@@ -104,21 +120,32 @@ class Hours:
 
     def between(self, since: int, until: int) -> int:
         """Open seconds from one moment to another."""
-        return sum(closes - opens for opens, closes in self.stretches(since, until))
+        if self.calendar is None or until <= since:
+            return max(0, until - since)
+        first, last = since // QUARTER, until // QUARTER
+        whole = sum(self._quarter(number).opened[-1] for number in range(first, last)) if first < last else 0
+        return whole + self._quarter(last).open_until(until) - self._quarter(first).open_until(since)
 
     def after(self, since: int, seconds: int) -> int:
         """The moment at which that many open seconds have passed."""
-        while seconds > 0:
-            until = since + max(WEEK, seconds)
-            for opens, closes in self.stretches(since, until):
-                if closes - opens >= seconds:
-                    return opens + seconds
-                seconds -= closes - opens
-            since = until
-        return since
+        if self.calendar is None or seconds <= 0:
+            return since + max(0, seconds)
+        number = since // QUARTER
+        seconds += self._quarter(number).open_until(since)
+        while seconds > (quarter := self._quarter(number)).opened[-1]:
+            number, seconds = number + 1, seconds - quarter.opened[-1]
+        at = bisect_left(quarter.opened, seconds) - 1
+        return quarter.opens[at] + seconds - quarter.opened[at]
 
     def next_open(self, since: int) -> int:
         return self.after(since, 1) - 1
+
+    def _quarter(self, number: int) -> _Quarter:
+        if number not in self._quarters:
+            own = self.stretches(number * QUARTER, (number + 1) * QUARTER)
+            opened = list(accumulate((closes - opens for opens, closes in own), initial=0))
+            self._quarters[number] = _Quarter([opens for opens, _ in own], [closes for _, closes in own], opened)
+        return self._quarters[number]
 
 
 ALWAYS_OPEN = Hours(None, UTC)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -59,8 +59,10 @@ class Step(NamedTuple):
         return self.process if self.visit == 1 else f"{self.process} (visit {self.visit})"
 
 
-@dataclass(frozen=True, slots=True)
-class Run:
+Key = tuple[str, Step]  # an order and a step, which stay the same from plan to plan
+
+
+class Run(NamedTuple):
     """Work under way, and when it is expected to end."""
 
     machine: str
@@ -92,6 +94,8 @@ class Job:
     due: int | None
     split: Split | None
     operations: tuple[Operation, ...]  # upstream ones first
+    # What has been worked out from this job. Most jobs outlive an event, so the next plan need not do it again.
+    memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
 
 def make_job(shop: Shop, order: Order, arrival: int) -> Job:
@@ -142,17 +146,17 @@ def _longest_run(shop: Shop, name: str) -> float:
     return LONGEST_WORK
 
 
-def moment_of(shop: Shop, field: str, when: date | datetime | float | None, now: int) -> int | None:
+def moment_of(shop: Shop, column: str, when: date | datetime | float | None, now: int) -> int | None:
     if when is None:
         return None
     try:
         if isinstance(when, date):
-            return to_seconds(when, shop.zone, end_of_day=field == "due")
+            return to_seconds(when, shop.zone, end_of_day=column == "due")
         if abs(when) * shop.unit > 10 * FURTHEST_AHEAD or now + when * shop.unit < -70 * YEAR:
             raise ValueError(f"{when:.15g} {shop.time_unit}s is too far away; write a date as 2027-03-08")
     except ValueError as error:
-        raise InputError(f"{field}: {error}") from None
-    return now + (shop.seconds(when) if field == "release" else round(when * shop.unit))
+        raise InputError(f"{column}: {error}") from None
+    return now + (shop.seconds(when) if column == "release" else round(when * shop.unit))
 
 
 def _names(joined: str) -> list[str]:

@@ -167,6 +167,14 @@ class Shop(Model):
         return ZoneInfo(self.timezone)
 
     @cached_property
+    def machine_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.machines)}
+
+    @cached_property
+    def process_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.processes)}
+
+    @cached_property
     def ancestors(self) -> dict[str, frozenset[str]]:
         """For each process, upstream ones first, all the processes that come before it."""
         found: dict[str, frozenset[str]] = {}
@@ -191,8 +199,11 @@ class Shop(Model):
 
     def hours(self, machine: str) -> Hours:
         """When the machine can be set up, and can start work."""
-        calendar = self.machines[machine].calendar
-        return Hours(self.calendars[calendar], self.zone) if calendar else ALWAYS_OPEN
+        return self._hours[self.machines[machine].calendar]
+
+    @cached_property
+    def _hours(self) -> dict[str | None, Hours]:
+        return {None: ALWAYS_OPEN} | {name: Hours(calendar, self.zone) for name, calendar in self.calendars.items()}
 
     def working_hours(self, machine: str) -> Hours:
         """When work that has started on the machine goes on."""

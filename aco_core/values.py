@@ -17,6 +17,7 @@ from pydantic import (
 
 from aco_core.errors import KeyFaultsError, shown, unknown
 
+Json = dict[str, Any]
 DAY = 86_400
 YEAR = 365 * DAY
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -84,7 +85,11 @@ def _write_when(when: date | datetime | float) -> str | float:
     return when.isoformat() if isinstance(when, date) else when
 
 
-When = Annotated[date | datetime | float, PlainValidator(_read_when), PlainSerializer(_write_when, when_used="json")]
+When = Annotated[
+    date | datetime | float,
+    PlainValidator(_read_when, json_schema_input_type=str | float),
+    PlainSerializer(_write_when, when_used="json"),
+]
 
 
 def whole_seconds(seconds: float) -> int:
@@ -103,4 +108,4 @@ def to_seconds(moment: date | datetime, zone: tzinfo, *, end_of_day: bool = Fals
 
 
 def to_datetime(seconds: int) -> datetime:
-    return _EPOCH + timedelta(seconds=seconds)
+    return _EPOCH + timedelta(0, seconds)

@@ -6,9 +6,11 @@ from typing import Annotated
 
 import typer
 
-from antfloor.commands import board, broker, check, demo, evaluate, quote, send, serve, simulate, solve
+from antfloor.commands import board, broker, check, compile, demo, evaluate, quote, replay, send, serve, simulate, solve
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+# Every flag of the commands that a plant leaves running is also a variable.
+PREFIXES = {"serve": "ANTFLOOR", "board": "ANTFLOOR_BOARD", "simulate": "ANTFLOOR_SIMULATE"}
 for command in (
     demo.demo,
     solve.solve,
@@ -16,12 +18,14 @@ for command in (
     serve.serve,
     send.send,
     quote.quote,
+    replay.replay,
     simulate.simulate,
     evaluate.evaluate,
     board.board,
     broker.broker,
+    compile.compile,
 ):
-    app.command()(command)
+    app.command(context_settings={"auto_envvar_prefix": PREFIXES.get(command.__name__)})(command)
 
 
 def _show_version(wanted: bool) -> None:

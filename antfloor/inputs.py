@@ -1,5 +1,7 @@
 """From a command's arguments to the things that they name."""
 
+import itertools
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
 
@@ -18,10 +20,10 @@ def read_moment(shop: Shop, flag: str, text: str | None) -> datetime | None:
         raise InputError(f"{flag}: {error}") from None
 
 
-def note_doubts(shop: Shop) -> None:
+def note_doubts(shop: Shop, say: Callable[[str], object] = note) -> None:
     if idle := shop.idle_families():
         more = f", and {len(idle) - 5} more" * (len(idle) > 5)
-        note(f"The setup tables name families that no product has; check their spelling: {', '.join(idle[:5])}{more}")
+        say(f"The setup tables name families that no product has; check their spelling: {', '.join(idle[:5])}{more}")
 
 
 def read_table(orders: Path, columns: list[str] | None, numbers: NumbersAre | None) -> OrderTable:
@@ -31,11 +33,11 @@ def read_table(orders: Path, columns: list[str] | None, numbers: NumbersAre | No
     return table
 
 
-def refuse_to_overwrite(out: Path, *inputs: object) -> None:
+def refuse_to_overwrite(out: Path, *inputs: object, flag: str = "--out") -> None:
     if out.exists() and any(Path(str(path)).exists() and out.samefile(str(path)) for path in inputs):
-        raise InputError(f"--out: {out} is one of the input files; choose another name")
+        raise InputError(f"{flag}: {out} is one of the input files; choose another name")
     if not out.parent.is_dir():
-        raise InputError(f"--out: the folder {out.parent} does not exist")
+        raise InputError(f"{flag}: the folder {out.parent} does not exist")
 
 
 def write_file(out: Path, content: str | bytes) -> None:
@@ -43,3 +45,18 @@ def write_file(out: Path, content: str | bytes) -> None:
         out.write_bytes(content.encode() if isinstance(content, str) else content)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+
+
+def write_lines(out: Path, lines: Iterator[bytes]) -> int:
+    """The file is made only once there is a line for it. Returns how many there were."""
+    first, count = next(lines, b""), 0
+    try:
+        with out.open("wb") as file:
+            for line in itertools.chain([first] if first else [], lines):
+                file.write(line)
+                count += 1
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(*error.faults, f"The first {count:,} lines are saved in {out}.") from None
+    return count

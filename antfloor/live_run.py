@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from aco_core.shop import Shop
 from aco_core.values import to_datetime, to_seconds
 from antfloor import summaries, terminal
+from services.broker import Broker
 from services.client import ShopClient
-from services.connection import Broker
 from services.topics import Topics
 from simulator.demand import Demand
 from simulator.live import BrokerLink, run_live

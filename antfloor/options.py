@@ -7,7 +7,6 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-USUAL_BROKER = "mqtt://127.0.0.1:1883"
 USUAL_ROOT = "antfloor"
 LONGEST_RUN = 100_000  # hours
 
@@ -49,6 +48,10 @@ def read_pairs(flag: str, pairs: list[str] | None) -> dict[str, str]:
     return {name.strip(): value for name, _, value in (pair.partition("=") for pair in pairs or ())}
 
 
+def state_folder(given: Path | None, shop: str) -> Path:
+    return given or Path("antfloor-state", shop)
+
+
 Shop = Annotated[str, Argument(metavar="SHOP", help="A shop file, or an example: lab, food, food-backward.")]
 Columns = Annotated[
     list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Read a field from a column of another name.")
@@ -58,7 +61,11 @@ Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
 Method = Annotated[str, Option(metavar="NAME", help="colony, or a dispatch rule: fifo, edd, wspt, atcs.")]
 Threads = Annotated[int, Option(metavar="N", help="How many colonies search at once.")]
-Broker = Annotated[str, Option(metavar="URL", envvar="ANTFLOOR_BROKER", help="The MQTT broker.")]
+State = Annotated[
+    Path | None,
+    Option(metavar="DIR", envvar="ANTFLOOR_STATE", help="The journal's folder.  [default: antfloor-state/<shop>]"),
+]
+HoldEarly = Annotated[bool, Option("--hold-early", help="Let an event wait for its order, instead of rejecting it.")]
 Root = Annotated[str, Option(metavar="PATH", envvar="ANTFLOOR_ROOT", help="The topic levels before the shop's name.")]
 Scenario = Annotated[Path | None, Option(metavar="FILE", help="What happens on the floor; see docs/simulator.md.")]
 Hours = Annotated[float, Option(metavar="H", callback=run_length, help="How long to run, on the floor's clock.")]

@@ -11,7 +11,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
+from aco_core.errors import InputError
 from aco_core.shop import Shop
+from services.logs import JsonFormatter
 
 COMPILING = "Compiling the search for this computer. That happens once, and takes about half a minute."
 _PLAIN = {"markup": False, "highlight": False, "emoji": False}  # names are the user's own text
@@ -65,12 +67,22 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def start_logging(level: int = logging.INFO) -> None:
+def start_logging(json_for_shop: str | None = None) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
-    logging.getLogger("antfloor").setLevel(level)
+    logging.getLogger("antfloor").setLevel(logging.INFO)
+    logging.captureWarnings(True)
+    if json_for_shop:
+        logging.getLogger().handlers[0].setFormatter(JsonFormatter(shop=json_for_shop))
 
 
-def exit_at_once() -> None:
+@contextmanager
+def exiting_at_once(logged: bool) -> Iterator[None]:
     """The compiler's thread cannot be stopped, and may crash if Python shuts down around it."""
+    status = 0
+    try:
+        yield
+    except InputError as error:
+        (logging.getLogger("antfloor").error if logged else note)(str(error))
+        status = 2
     logging.shutdown()
-    os._exit(0)
+    os._exit(status)

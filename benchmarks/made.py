@@ -37,14 +37,14 @@ def flow_shop(draws: Random) -> Problem:
 
 
 def lab(draws: Random, samples: int = 70, shifts: bool = False) -> Problem:
-    shop, orders = _example("lab", draws, samples, shifts)
+    shop, orders = example("lab", draws, samples, shifts)
     reach = 400 + samples * (20 if shifts else 10)
     return shapes.problem_of(shop, [order | {"due": draws.randint(400, reach)} for order in orders])
 
 
 def food(draws: Random, count: int = 100, shifts: bool = False, plants: int = 1) -> Problem:
     """The example plant, or several side by side, with its rates rounded to whole minutes for a case."""
-    shop, orders = _example("food", draws, count, shifts)
+    shop, orders = example("food", draws, count, shifts)
     shop["time_unit"] = "minute"
     for row in shop["setups"]["cleaning"]["time"].values():
         row |= {family: 60 * hours for family, hours in row.items()}
@@ -61,7 +61,7 @@ def food(draws: Random, count: int = 100, shifts: bool = False, plants: int = 1)
     return shapes.problem_of(shop, [order | {"due": draws.randint(300, reach)} for order in orders])
 
 
-def _example(name: str, draws: Random, count: int, shifts: bool) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+def example(name: str, draws: Random, count: int, shifts: bool) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     files = ShopFiles.named(name)
     model = files.shop()
     shop = model.model_dump(mode="json")

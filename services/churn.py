@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Container
 
-from aco_core.search.seeds import Key, Placings
+from aco_core.orders import Key
+from aco_core.search.seeds import Placings
 
 NEAR = 3600
 

@@ -6,12 +6,13 @@ import uuid
 from collections.abc import Callable
 from typing import Self, TypeVar
 
-from paho.mqtt.client import MQTTMessageInfo
 from pydantic import BaseModel
 
 from aco_core.errors import InputError
-from services.connection import Broker, Connection, Message
-from services.events import Event, Json, encode
+from aco_core.values import Json
+from services.broker import Broker
+from services.connection import Connection, Message
+from services.events import Event, encode
 from services.kpis import Kpis
 from services.plan import Plan, Quote, Status
 from services.topics import Topics
@@ -24,14 +25,16 @@ Key = tuple[str, str]  # an event's source and id
 class ShopClient:
     def __init__(self, broker: Broker, topics: Topics) -> None:
         self.topics, self.changed = topics, threading.Condition()
-        self.unanswered: set[Key] = set()
+        self.unanswered: dict[Key, tuple[str, bytes]] = {}  # with the topic and the payload
         self.rejected: dict[str, str] = {}  # the reasons for our own events, by id
+        self._ready = -1  # the connection on which all that is unanswered has been sent
         self._quotes: dict[str | None, Quote | None] = {}
         self._payloads: dict[str, bytes] = {}
         self._models: dict[str, BaseModel] = {}
         leaves = ("status", "plan", "kpis", "accepted", "rejected", "quotes/reply")
         # At QoS 0 a slow reader cannot fall behind; what is retained comes again after a lost connection.
-        self.connection = Connection(broker, [topics[leaf] for leaf in leaves], self._received, qos=0)
+        filters = [topics[leaf] for leaf in leaves]
+        self.connection = Connection(broker, filters, self._received, on_ready=self._send_again, qos=0)
 
     def __enter__(self) -> Self:
         self.connection.__enter__()
@@ -57,10 +60,18 @@ class ShopClient:
     def kpis(self) -> Kpis:
         return self._latest("kpis", Kpis) or Kpis()
 
-    def send(self, event: Event, subtopic: str) -> MQTTMessageInfo:
+    def send(self, event: Event, subtopic: str) -> None:
         with self.changed:
-            self.unanswered.add((event.source, event.id))
-        return self.connection.publish(self.topics[f"events/{subtopic}"], encode(event))
+            self.unanswered[event.source, event.id] = message = (self.topics[f"events/{subtopic}"], encode(event))
+            if self._ready == self.connection.epoch:
+                self.connection.publish(*message)
+
+    def _send_again(self) -> None:
+        """In order. An event or its receipt may have gone with the last connection, and a repeat does no harm."""
+        with self.changed:
+            self._ready = self.connection.epoch
+            for message in self.unanswered.values():
+                self.connection.publish(*message)
 
     def ask_for_quote(self, order: Json) -> Quote:
         self.wait_for_service(5)
@@ -91,11 +102,11 @@ class ShopClient:
         leaf = message.topic.rpartition("/")[2]
         with self.changed:
             if leaf == "accepted":
-                self.unanswered -= {(event["source"], event["id"]) for event in json.loads(message.payload)["events"]}
+                for event in json.loads(message.payload)["events"]:
+                    self.unanswered.pop((event["source"], event["id"]), None)
             elif leaf == "rejected":
                 rejection = json.loads(message.payload)
-                if (key := (rejection["source"], rejection["id"])) in self.unanswered:
-                    self.unanswered.remove(key)
+                if self.unanswered.pop((rejection["source"], rejection["id"]), None):
                     self.rejected[rejection["id"]] = rejection["reason"]
             elif leaf == "reply":
                 if (quote := Quote.model_validate_json(message.payload)).id in self._quotes:

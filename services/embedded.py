@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from aco_core.errors import InputError
-from services.connection import Broker
+from services.broker import Broker
 from services.processes import LOOPBACK, child, wait_for_port
 
 # By default it listens on every interface, and with more than one message unacknowledged it redelivers out of order.

@@ -2,18 +2,17 @@
 
 import json
 from datetime import datetime
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, model_validator
 
 from aco_core.errors import InputError, KeyFaultsError, dotted, explain, nearest, shown
 from aco_core.files.documents import parse_json
 from aco_core.orders import Order
-from aco_core.values import Amount, Count, Name, Positive, When, read_date_or_time, to_datetime
+from aco_core.values import Amount, Count, Json, Name, Positive, When, read_date_or_time, to_datetime
 
 LARGEST_PAYLOAD = 65_536
 DEEPEST_PAYLOAD = 20
-Json = dict[str, Any]
 M = TypeVar("M", bound=BaseModel)
 
 
@@ -118,7 +117,7 @@ def order_fields(data: Json) -> Json:
 def read_envelope(payload: bytes, topic: str) -> Json:
     """A message as a JSON object with its `source` filled in."""
     if len(payload) > LARGEST_PAYLOAD:
-        raise InputError(f"payload: has {len(payload):,} bytes; the limit is {LARGEST_PAYLOAD:,}")
+        raise InputError(f"payload: has more than the limit of {LARGEST_PAYLOAD:,} bytes")
     try:
         body = parse_json(payload.decode("utf-8-sig"), "payload")
     except UnicodeDecodeError as error:

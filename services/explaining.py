@@ -1,6 +1,7 @@
 """What a live plan says beside its times: why orders are late, and why a pin cannot hold."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from aco_core.causes import Record
 from aco_core.hours import Stretch
@@ -11,19 +12,23 @@ from services.plan import BrokenPin
 from services.state import State
 
 
-def record_of(state: State, problem: Problem) -> Record:
-    jobs = {name: ticket.job for name, ticket in state.orders.items() if isinstance(ticket.job, Job)}
-    done, breakdowns = {}, defaultdict[str, list[Stretch]](list)
-    for past in state.history:
+def record_of(state: State, problem: Problem, late: Iterable[str]) -> Record:
+    jobs = {name: job for name in late if isinstance(job := state.orders[name].job, Job)}
+    done, breakdowns = defaultdict[str, dict[Step, Run]](dict), defaultdict[str, list[Stretch]](list)
+    for past in state.history if jobs else ():
         if past.machine and past.start is not None and past.kind == "breakdown":
             breakdowns[past.machine].append((past.start, past.end))
         elif past.machine and past.kind == "completed" and past.order in jobs and past.process:
-            done[past.order, Step(past.process, past.visit or 1)] = Run(past.machine, past.start or past.end, past.end)
+            run = Run(past.machine, past.start or past.end, past.end)
+            done[past.order][Step(past.process, past.visit or 1)] = run
     for name, station in state.stations.items():
         if station.down_since is not None:
             breakdowns[name].append((station.down_since, max(problem.start, station.back_at or 0)))
     pins = {
-        (job.order, own.step): own.pinned_start for job in problem.jobs for own in job.operations if own.pinned_start
+        (name, step): progress.pin.start
+        for name in jobs
+        for step, progress in state.orders[name].steps.items()
+        if progress.pin and progress.pin.start
     }
     return Record(state.shop, jobs, {name: state.orders[name].arrival for name in jobs}, done, breakdowns, pins)
 

@@ -1,8 +1,10 @@
 """How a live plan differs from the best plan for today's orders: it leaves room for tomorrow's, and keeps calm."""
 
+from aco_core.orders import Key
 from aco_core.problem import Problem
 from aco_core.search.goal import Level, levels_of
-from aco_core.search.seeds import Key, Placings
+from aco_core.search.parts import part_of
+from aco_core.search.seeds import Placings
 from aco_core.search.steering import Anchor, Steering
 from services.churn import NEAR, turns
 from services.state import State
@@ -47,7 +49,7 @@ def _orders_keep_coming(state: State) -> bool:
 def _anchors(problem: Problem, promised: Placings, calm: float, frozen: int) -> dict[Key, Anchor]:
     if not (calm or frozen):
         return {}
-    waiting = {(job.order, operation.step) for job in problem.jobs for operation in job.operations if not operation.run}
+    waiting = {key for job in problem.jobs for key in part_of(problem.shop, job).keys}
     thaw = problem.start + frozen if frozen else 0
     return {
         key: Anchor(machine, turn, FROZEN_WEIGHT if promised[key].start < thaw else calm)

@@ -7,10 +7,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from aco_core.errors import InputError
+from aco_core.values import Json
 from services.clocks import Clock, time_of
-from services.events import Event, Json, read_envelope, read_event
+from services.connection import Message
+from services.events import Event, read_envelope, read_event
 from services.handlers import apply
 from services.journal import Journal
+from services.records import Entry
 from services.state import State
 
 LONGEST_ECHO = 2000  # characters of a rejected payload
@@ -22,43 +25,59 @@ class Intake:
     state: State
     accepted: list[Json] = field(default_factory=list)  # repeats too
     rejected: list[Json] = field(default_factory=list)
-    new: dict[tuple[str, str], tuple[Event, int]] = field(default_factory=dict)
+    new: dict[tuple[str, str], Entry] = field(default_factory=dict)
 
 
-def take_in(journal: Journal, state: State, clock: Clock, messages: Iterable[tuple[str, bytes]]) -> Intake:
-    """`messages` are topics with their payloads. If the journal raises an error, none has been taken in."""
-    intake = Intake(state)
-    for topic, payload in messages:
-        envelope: Json = {"source": topic}
+def take_in(journal: Journal, messages: Iterable[Message], clock: Clock, hold: bool = False) -> Intake:
+    """If the journal raises an error, no message has been taken in."""
+    intake = Intake(journal.state)
+    for message in messages:
+        envelope: Json = {"source": message.topic}
+        event = None
         try:
-            envelope = read_envelope(payload, topic)
-            _take(journal, intake, clock, read_event(envelope))
-        except InputError as error:
-            intake.rejected.append(_rejection("; ".join(error.faults[:5]), envelope, payload))
+            envelope = read_envelope(message.payload, message.topic)
+            event = read_event(envelope)
+            if _is_new(journal, intake, event):
+                if reason := journal.refusals.reason_for(message):
+                    raise InputError(reason)
+                at = time_of(clock, intake.state, event)
+                intake.state = apply(journal.recalling(intake.state, event), event, at, hold)
+                intake.new[event.source, event.id] = Entry(event, at)
+            intake.accepted.append({"source": event.source, "id": event.id})
         except sqlite3.Error:
             raise
         except Exception as error:
-            # Left unacknowledged, the message would come again and stop the service for ever.
-            log.exception("An event could not be applied")
-            intake.rejected.append(_rejection(f"a fault in antfloor: {error!r}", envelope, payload))
+            reason = _reason(error)
+            intake.rejected.append(_rejection(reason, envelope, message.payload))
+            if event:
+                journal.refusals.note(message, reason)
     if intake.new:
-        intake.state = journal.commit(list(intake.new.values()), intake.state)
+        journal.commit(list(intake.new.values()), intake.state)
     return intake
 
 
-def _take(journal: Journal, intake: Intake, clock: Clock, event: Event) -> None:
+def _is_new(journal: Journal, intake: Intake, event: Event) -> bool:
     earlier = intake.new.get((event.source, event.id))
-    known = (earlier[0].type, earlier[0].data) if earlier else journal.find(event)
-    if known is None:
-        at = time_of(clock, intake.state, event)
-        intake.state = apply(journal.recalling(intake.state, event), event, at)
-        intake.new[event.source, event.id] = (event, at)
-    elif known != (event.type, event.data) and json.dumps(known) != json.dumps((event.type, event.data)):  # NaN
-        advice = "; to change an order that has arrived, send order.changed" * (
-            known[0] == event.type == "order.arrived"
-        )
+    known = (earlier.event.type, earlier.event.data) if earlier else journal.find(event)
+    if known is not None:
+        refuse_other_data(known, event)
+    return known is None
+
+
+def refuse_other_data(known: tuple[str, Json], event: Event) -> None:
+    """`known` is the type and data that the event's source has already sent under this id."""
+    if known != (event.type, event.data) and json.dumps(known) != json.dumps((event.type, event.data)):  # NaN
+        is_order = known[0] == event.type == "order.arrived"
+        advice = "; to change an order that has arrived, send order.changed" * is_order
         raise InputError(f"id: this source has already used it for an event with other data{advice}")
-    intake.accepted.append({"source": event.source, "id": event.id})
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return "; ".join(error.faults[:5])[:LONGEST_ECHO]
+    # Left unacknowledged, the message would come again and stop the service for ever.
+    log.error("An event could not be applied", exc_info=error)
+    return f"a fault in antfloor: {error!r}"[:LONGEST_ECHO]
 
 
 def _rejection(reason: str, envelope: Json, payload: bytes) -> Json:

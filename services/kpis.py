@@ -46,6 +46,8 @@ class Kpis(BaseModel):
     operations_failed: int = 0
     breakdowns: int = 0
     down_time: float = 0
+    events_held: int = 0  # for orders that have not arrived
+    events_dropped: int = 0  # held, but in vain
     plan_changes: int = 0  # since the service started
     durations: list[Duration] = []
 
@@ -84,6 +86,7 @@ def realised(state: State, now: int | None) -> Kpis:
         "time": to_datetime(now),
         "since": None if state.since is None else to_datetime(state.since),
         "orders_open": len(state.orders),
+        "events_held": len(state.early),
         "orders_overdue": len(overdue),
         "overdue_weighted_tardiness": sum(overdue) / unit,
         "on_time_share": 1 - totals["orders_late"] / done if done else None,

@@ -1,15 +1,19 @@
 """From the floor's state to the problem of planning what is still open."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import cast
 
 from aco_core.errors import InputError
-from aco_core.orders import Job, Operation, Order, Run, plannable, work_seconds
+from aco_core.orders import FURTHEST_AHEAD, Job, Operation, Order, Run, plannable, work_seconds
 from aco_core.problem import Problem, Standing
+from aco_core.values import YEAR
 from services.lots import not_started, seconds_for
 from services.state import Lot, Progress, State, Ticket
 from services.timings import Timings
 
+HORIZON = 10 * YEAR  # every plan lays the calendars out as far as its furthest date
+BEYOND = "more than 10 years ahead, beyond the planning horizon"
 OVERRUN_SHARE = 0.1  # work that is past its time is expected to take this much more of its standard time
 OVERDUE_REPAIR_SHARE = 0.5  # and a repair that is past its estimate, this much more of the time that it has taken
 
@@ -20,11 +24,14 @@ class Outlook:
     unplanned: dict[str, str]  # the reason, by order. Such an order is in the problem only with its running work.
 
 
-def look_ahead(state: State, now: int, learn: bool = False) -> Outlook:
-    """With `learn`, work takes as long as the floor has shown, instead of its standard time."""
+def look_ahead(state: State, now: int, learn: bool = False, set_aside: Mapping[str, str] | None = None) -> Outlook:
+    """With `learn`, work takes as long as the floor has shown. Orders that are `set_aside` come with the reason."""
     floor = _Floor(state, now, state.timings if learn else {})
     jobs, unplanned = [], {}
     for name, ticket in state.orders.items():
+        if set_aside and name in set_aside:
+            unplanned[name] = set_aside[name]
+            continue
         if isinstance(ticket.job, str):
             unplanned[name] = ticket.job
             continue
@@ -43,6 +50,13 @@ def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:
     return _Floor(state, now, state.timings if learn else {}).open_job(ticket, job)
 
 
+def _running_lots(ticket: Ticket) -> list[tuple[Operation, Lot]]:
+    if "lots" not in ticket.memo:
+        operations = ticket.job.operations if isinstance(ticket.job, Job) and ticket.steps else ()
+        ticket.memo["lots"] = [(own, lot) for own in operations for lot in ticket.progress(own.step).running]
+    return cast(list[tuple[Operation, Lot]], ticket.memo["lots"])
+
+
 class _Floor:
     """When machines are expected back, and running work to end."""
 
@@ -56,26 +70,21 @@ class _Floor:
             station = state.station(name)
             if station.down_since is None:
                 continue
-            if station.back_at is None:
+            if station.back_at is None or station.back_at > now + HORIZON:
                 self.lost.add(name)
             elif station.back_at > now:
                 self.back[name] = station.back_at
             else:
                 self.doubtful.add(name)
                 self.back[name] = now + max(60, round(OVERDUE_REPAIR_SHARE * (now - station.down_since)))
+        self.conditions = (self.lost, self.doubtful, self.factors)
         self.batch_ends: dict[tuple[str, str], int] = {}
         self.busy: dict[str, int] = {}
-        for operation, lot in self._lots():
+        for operation, lot in (own for ticket in state.orders.values() for own in _running_lots(ticket)):
             end, batch = self._own_end(operation, lot), (lot.machine, operation.step.process)
             self.busy[lot.machine] = max(end, self.busy.get(lot.machine, end))
             if self.shop.machines[lot.machine].capacity > 1:
                 self.batch_ends[batch] = max(end, self.batch_ends.get(batch, end))
-
-    def _lots(self) -> Iterator[tuple[Operation, Lot]]:
-        for ticket in self.state.orders.values():
-            if ticket.steps and isinstance(ticket.job, Job):
-                for step, lot in ticket.running():
-                    yield next(operation for operation in ticket.job.operations if operation.step == step), lot
 
     def _own_end(self, operation: Operation, lot: Lot) -> int:
         hours = self.shop.working_hours(lot.machine)
@@ -99,20 +108,31 @@ class _Floor:
 
     def open_job(self, ticket: Ticket, job: Job) -> Job:
         """The job's running work, and what is still to plan. Raises `InputError` if that cannot be planned."""
-        if ticket.steps or self.lost or self.doubtful or self.factors:
-            operations = []
-            for operation in job.operations:
-                progress = ticket.progress(operation.step)
-                if progress.ended is None:
-                    operations += [*self.running(ticket, operation), *self._waiting(job, operation, progress)]
-            job = replace(job, operations=tuple(operations))
-        return plannable(self.shop, job, self.now)
+        if job.release > self.now + HORIZON:
+            raise InputError(f"its release is {BEYOND}")
+        if self.shop.moves_late and self.now + HORIZON < (job.due or 0) <= self.now + FURTHEST_AHEAD:
+            raise InputError(f"its due date is {BEYOND}")
+        runs = [self._run(own, lot) for own, lot in _running_lots(ticket)]
+        known, made = ticket.memo.get("open job", (None, None))
+        if known == (self.conditions, runs):
+            return cast(Job, made)
+        operations: list[Operation] = []
+        for operation in job.operations:
+            progress = ticket.progress(operation.step)
+            if progress.ended is None:
+                operations += [*self.running(ticket, operation), *self._waiting(job, operation, progress)]
+        fresh = plannable(self.shop, replace(job, operations=tuple(operations)), self.now)
+        made = made if made == fresh else fresh  # an unchanged job keeps its memo
+        ticket.memo["open job"] = ((self.conditions, runs), made)
+        return cast(Job, made)
+
+    def _run(self, operation: Operation, lot: Lot) -> Run:
+        end = self.batch_ends.get((lot.machine, operation.step.process)) or self._own_end(operation, lot)
+        return Run(lot.machine, min(lot.start, self.now), end)
 
     def running(self, ticket: Ticket, operation: Operation) -> Iterator[Operation]:
         for lot in ticket.progress(operation.step).running:
-            end = self.batch_ends.get((lot.machine, operation.step.process)) or self._own_end(operation, lot)
-            run = Run(lot.machine, min(lot.start, self.now), end)
-            yield replace(operation, run=run, lot=lot.number, quantity=lot.quantity)
+            yield replace(operation, run=self._run(operation, lot), lot=lot.number, quantity=lot.quantity)
 
     def _waiting(self, job: Job, operation: Operation, progress: Progress) -> Iterator[Operation]:
         rest = not_started(job, progress)
@@ -129,6 +149,8 @@ class _Floor:
             if pin.machine in self.lost or pin.machine not in operation.work:
                 why = "is down with no estimate" if pin.machine in self.lost else "can no longer do it"
                 raise InputError(f"{operation.step} is pinned to {pin.machine}, which {why}")
+            if (pin.start or 0) > self.now + HORIZON:
+                raise InputError(f"the pinned start of {operation.step} is {BEYOND}")
             yield replace(operation, work={pin.machine: operation.work[pin.machine]}, pinned_start=pin.start)
         else:
             yield self._on_working_machines(operation)

@@ -9,7 +9,6 @@ from aco_core.schedule import Schedule, ScheduledOperation
 from services.clocks import Clock
 
 LARGEST_PLAN = 1_000_000
-NEXT_RUNS = 10
 
 
 class Unplanned(BaseModel):
@@ -97,26 +96,26 @@ class Status(BaseModel):
     fault: str | None = None
 
 
-def encode_plan(plan: Plan, largest: int) -> bytes:
-    """Keeps only the earliest work, and its orders, where the message would be larger than that."""
-    while len(payload := plan.model_dump_json().encode()) > largest and (plan.operations or plan.unplanned):
-        share = 0.98 * largest / len(payload)
-        operations = plan.operations[: int(share * len(plan.operations))]
-        names = {operation.order for operation in operations}
-        orders = [order for order in plan.orders if order.order in names]
-        unplanned = plan.unplanned if plan.operations else plan.unplanned[: int(share * len(plan.unplanned))]
-        changes = {"operations": operations, "orders": orders, "unplanned": unplanned, "truncated": True}
-        plan = plan.model_copy(update=changes)
-    return payload
+class Presence(BaseModel):
+    """What services for one shop tell each other, so that only one of them runs."""
+
+    instance: str
+    host: str
+    started: float
+    serving: bool
 
 
-def runs_by_machine(plan: Plan, machines: list[str]) -> list[MachineRuns]:
-    """Each machine's running work and next runs. A batch is one run, and is never cut short."""
-    rows: dict[str, list[ScheduledOperation]] = {machine: [] for machine in machines}
-    starts: dict[str, set[datetime]] = {machine: set() for machine in machines}
-    for row in plan.operations:
-        if len(starts[row.machine]) < NEXT_RUNS or row.start in starts[row.machine]:
-            starts[row.machine].add(row.start)
-            rows[row.machine].append(row)
-    down = {entry.machine: entry for entry in plan.down}
-    return [MachineRuns(machine=machine, down=down.get(machine), operations=own) for machine, own in rows.items()]
+class EventName(BaseModel):
+    source: str
+    id: str
+
+
+class Accepted(BaseModel):
+    events: list[EventName]
+
+
+class Rejected(BaseModel):
+    reason: str
+    source: str | None
+    id: str | None
+    payload: str

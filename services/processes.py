@@ -45,12 +45,19 @@ def wait_for_port(process: subprocess.Popen[bytes], port: int, host: str = LOOPB
 
 @contextmanager
 def child(
-    command: Sequence[object], output: IO[bytes] | None = None, variables: Mapping[str, str] | None = None
+    command: Sequence[object],
+    output: IO[bytes] | None = None,
+    variables: Mapping[str, str] | None = None,
+    without: tuple[str, ...] = (),
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """The child does not see Ctrl-C, so that its parent can stop several in order."""
+    """The child does not see Ctrl-C, so that its parent can stop several in order.
+
+    It does not inherit the variables that begin as one of `without`.
+    """
     arguments = [str(part) for part in command]
     streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": output or subprocess.DEVNULL, "stderr": output}
-    process = subprocess.Popen(arguments, env={**os.environ, **(variables or {})}, **streams, **_apart())
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(without)}
+    process = subprocess.Popen(arguments, env={**inherited, **(variables or {})}, **streams, **_apart())
     try:
         yield process
     finally:

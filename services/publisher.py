@@ -1,88 +1,74 @@
 """What the service says, and on which topics."""
 
 import json
-import time
-from contextlib import suppress
-from dataclasses import fields
-from functools import lru_cache
-
-from paho.mqtt.client import MQTTMessageInfo
-from pydantic import BaseModel
+import sys
+from collections.abc import Iterable, Sequence
 
 from aco_core.shop import Shop
-from aco_core.values import to_datetime
+from aco_core.values import Json
 from services.connection import Connection
+from services.encoding import encode_accepted, encode_history, encode_machines, encode_plan
 from services.intake import Intake
 from services.kpis import realised
-from services.plan import Plan, Quote, Status, encode_plan, runs_by_machine
-from services.state import HISTORY_LENGTH, Happening, State
+from services.outbox import Outbox
+from services.plan import Quote, Status
+from services.state import Happening, State
 from services.topics import Topics
-
-MOST_UNCONFIRMED = 200
 
 
 class Publisher:
-    """Of each retained topic only the latest value matters, so a slow or absent broker builds up no queue."""
-
     def __init__(self, connection: Connection, topics: Topics, shop: Shop, largest_plan: int) -> None:
-        self.connection, self.topics, self.shop, self.largest_plan = connection, topics, shop, largest_plan
-        self.latest: dict[str, bytes] = {}
-        self.unsent: dict[str, None] = {}
-        self.unconfirmed: list[MQTTMessageInfo] = []
-        self._retain(topics["shop"], shop)
+        self.outbox, self.topics, self.shop, self.largest_plan = Outbox(connection), topics, shop, largest_plan
+        self._plan: Json | None = None
+        self._history: Sequence[Happening] | None = None
+        self.outbox.retain(topics["shop"], shop.model_dump_json().encode())
 
-    def status(self, status: Status) -> None:
-        self._retain(self.topics["status"], status)
+    @property
+    def fault(self) -> str | None:
+        if (largest := self.outbox.limit.largest) == sys.maxsize:
+            return None
+        withheld = "".join(f", and {topic} is not sent" for topic in self.outbox.withheld()[:3])
+        return f"the broker hangs up on large messages, so they are cut to {largest:,} bytes{withheld}; raise its limit"
 
-    def plan(self, plan: Plan) -> None:
-        self._retain(self.topics["plan"], encode_plan(plan, self.largest_plan))
+    def status(self, status: Status, even_if_same: bool = False) -> None:
+        self.outbox.retain(self.topics["status"], status.model_dump_json().encode(), even_if_same)
 
-    def machines(self, plan: Plan) -> None:
-        for runs in runs_by_machine(plan, list(self.shop.machines)):
-            self._retain(self.topics.machine(runs.machine), runs)
+    def plan(self, plan: Json) -> None:
+        self._plan = plan
+        self.outbox.retain(self.topics["plan"], encode_plan(plan, min(self.largest_plan, self.outbox.limit.largest)))
+
+    def machines(self, plan: Json) -> None:
+        for name, payload in encode_machines(plan, self.shop.machines).items():
+            self.outbox.retain(self.topics.machine(name), payload)
+
+    def forget_machines(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.outbox.retain(self.topics.machine(name), b"")
 
     def past(self, state: State, now: int | None, plan_changes: int) -> None:
-        self._retain(self.topics["kpis"], realised(state, now).model_copy(update={"plan_changes": plan_changes}))
-        self._retain(self.topics["history"], b'{"entries":[%s]}' % b",".join(map(_history_line, state.history)))
+        kpis = realised(state, now).model_copy(update={"plan_changes": plan_changes})
+        self.outbox.retain(self.topics["kpis"], kpis.model_dump_json().encode())
+        if state.history is not self._history:
+            self._history = state.history
+            self.outbox.retain(self.topics["history"], encode_history(state.history, self.outbox.limit.largest))
 
     def receipts(self, intake: Intake) -> None:
-        if intake.accepted:
-            self.connection.publish(self.topics["accepted"], json.dumps({"events": intake.accepted}).encode())
-        for rejection in intake.rejected:
-            self.connection.publish(self.topics["rejected"], json.dumps(rejection).encode())
+        accepted = encode_accepted(intake.accepted, self.outbox.limit.largest) if intake.accepted else ()
+        self.outbox.receipts += [(self.topics["accepted"], payload) for payload in accepted]
+        self.outbox.receipts += [(self.topics["rejected"], json.dumps(own).encode()) for own in intake.rejected]
+        self.outbox.flush()
 
     def quote(self, quote: Quote) -> None:
         """Safe from any thread."""
-        self.connection.publish(self.topics["quotes/reply"], quote.model_dump_json().encode())
+        self.outbox.connection.publish(self.topics["quotes/reply"], quote.model_dump_json().encode())
 
-    def repeat_all(self) -> None:
-        """A broker that has restarted may have lost what was retained. The status goes last."""
-        self.unsent = dict.fromkeys(sorted(self.latest, key=lambda topic: topic == self.topics["status"]))
-        self.unconfirmed = []
-        self.flush()
-
-    def flush(self) -> None:
-        self.unconfirmed = [info for info in self.unconfirmed if info.rc == 0 and not info.is_published()]
-        while self.unsent and self.connection.ready.is_set() and len(self.unconfirmed) < MOST_UNCONFIRMED:
-            del self.unsent[topic := next(iter(self.unsent))]
-            self.unconfirmed.append(self.connection.publish(topic, self.latest[topic], retain=True))
-
-    def drain(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        while self.connection.ready.is_set() and (self.unsent or self.unconfirmed) and time.monotonic() < deadline:
-            with suppress(RuntimeError):  # the connection went, and with it the last will
-                self.unconfirmed[-1].wait_for_publish(0.1) if self.unconfirmed else None
-            self.flush()
-
-    def _retain(self, topic: str, value: BaseModel | bytes) -> None:
-        payload = value if isinstance(value, bytes) else value.model_dump_json().encode()
-        if payload != self.latest.get(topic):
-            self.latest[topic], self.unsent[topic] = payload, None
-            self.flush()
-
-
-@lru_cache(maxsize=2 * HISTORY_LENGTH)
-def _history_line(happening: Happening) -> bytes:
-    line = {field.name: getattr(happening, field.name) for field in fields(happening)}
-    times = {key: f"{to_datetime(line[key]):%Y-%m-%dT%H:%M:%SZ}" for key in ("start", "end") if line[key] is not None}
-    return json.dumps(line | times, separators=(",", ":")).encode()
+    def reconnected(self) -> bool:
+        """After a lost connection, the broker may have turned out to take less."""
+        if not self.outbox.reconnected():
+            return False
+        history = encode_history(self._history or (), self.outbox.limit.largest)
+        self.outbox.latest[self.topics["history"]] = history
+        if self._plan:
+            largest = min(self.largest_plan, self.outbox.limit.largest)
+            self.outbox.latest[self.topics["plan"]] = encode_plan(self._plan, largest)
+        return True

@@ -16,7 +16,8 @@ from aco_core.search.seeds import Placings
 from aco_core.search.solver import Solver
 from aco_core.search.steering import Steering
 from aco_core.shop import Shop
-from services.events import Json, order_fields, read_data, read_envelope
+from aco_core.values import Json
+from services.events import order_fields, read_data, read_envelope
 from services.outlook import look_ahead, plannable_now
 from services.plan import Quote
 from services.quoting import quote

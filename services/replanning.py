@@ -1,18 +1,18 @@
 """`Replan`: from a state and the previous plan to the next one, first at once and then by search."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from aco_core.causes import explained
+from aco_core.causes import Finding, explain
 from aco_core.search.driver import Settings
 from aco_core.search.seeds import RULES, Placings
 from aco_core.search.solver import Solver
-from aco_core.values import to_datetime
+from aco_core.values import Json, to_datetime
 from services.explaining import broken_pins, record_of
 from services.hedging import steering
 from services.outlook import look_ahead
-from services.plan import Down, Plan, Unplanned
+from services.plan import Down, Unplanned
 from services.state import State
 
 
@@ -47,12 +47,15 @@ class Replan:
         compiled: bool = True,
         promised: Placings | None = None,
         only_repair: bool = False,
+        set_aside: Mapping[str, str] | None = None,
     ) -> None:
-        self.state, self.policy, self.outlook = state, policy, look_ahead(state, now, policy.learn)
+        self.state, self.policy, self.outlook = state, policy, look_ahead(state, now, policy.learn, set_aside)
         problem = self.outlook.problem
+        self.findings: dict[str, Finding] = {}
         self.warm = 2 * len(previous) > sum(len(job.operations) for job in problem.jobs)
         if policy.method == "colony":
-            rules = [] if only_repair else list(RULES) if compiled else ["atcs"]
+            # The rules' time grows with the square of the open work, so where there is a plan they wait for the search.
+            rules = [] if only_repair or self.warm else list(RULES) if compiled else ["atcs"]
             hedges = steering(state, problem, previous if promised is None else promised, policy.calm, policy.frozen)
             self.solver = Solver(problem, rules, previous, hedges, compiled)
         else:
@@ -66,26 +69,33 @@ class Replan:
     def search(self) -> None:
         policy = self.policy
         deadline = None if policy.iterations else time.perf_counter() + policy.seconds
+        if self.warm:
+            self.solver.try_rules()
         settings = Settings(policy.seed + self.state.event_count, policy.threads, warm=self.warm)
         self.solver.search(settings, deadline=deadline, iterations=policy.iterations)
 
-    def plan(self, revision: int, settled: bool) -> Plan:
-        schedule, state, unplanned = self.solver.schedule(), self.state, self.outlook.unplanned
-        fields: dict[str, Any] = dict(schedule)
-        fields["orders"] = [order for order in schedule.orders if order.order not in unplanned]
-        problem = self.outlook.problem
-        pinned = self.solver.goal.pinned
-        plan = Plan.model_construct(
-            **fields,
-            revision=revision,
-            last_event=state.last_event,
-            event_count=state.event_count,
-            settled=settled,
-            unplanned=[Unplanned(order=order, reason=reason) for order, reason in unplanned.items()],
-            down=_down(state),
-            broken_pins=broken_pins(state, problem, self.solver.placings()) if pinned else [],
-        )
-        return explained(plan, record_of(state, problem))
+    def fields(self, earlier: "Replan | None" = None) -> Json:
+        """What `Plan` holds, as plain data, but for `revision` and `settled`.
+
+        To save time, an order of which there is no news keeps the cause that the `earlier` plan gave it.
+        """
+        fields, state = self.solver.fields(), self.state
+        problem, unplanned = self.outlook.problem, self.outlook.unplanned
+        fields["orders"] = [order for order in fields["orders"] if order["order"] not in unplanned]
+        known = earlier._findings_still_true(state) if earlier else {}
+        wanted = (order["order"] for order in fields["orders"] if order["late"] and order["order"] not in known)
+        self.findings = explain(fields, record_of(state, problem, wanted), known)
+        return fields | {
+            "last_event": state.last_event,
+            "event_count": state.event_count,
+            "unplanned": [Unplanned(order=order, reason=reason) for order, reason in unplanned.items()],
+            "truncated": False,
+            "down": _down(state),
+            "broken_pins": broken_pins(state, problem, self.solver.placings()) if self.solver.goal.pinned else [],
+        }
+
+    def _findings_still_true(self, state: State) -> dict[str, Finding]:
+        return {name: own for name, own in self.findings.items() if state.orders.get(name) is self.state.orders[name]}
 
 
 def _down(state: State) -> list[Down]:

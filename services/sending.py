@@ -10,8 +10,9 @@ from aco_core.files.loading import read_orders, start_seconds
 from aco_core.files.order_table import OrderTable
 from aco_core.files.text import read_text
 from aco_core.shop import Shop
+from aco_core.values import Json
 from services.client import ShopClient
-from services.events import Event, Json, read_envelope, read_event
+from services.events import Event, read_envelope, read_event
 
 SOURCE = "antfloor/send"
 WINDOW = 200  # events under way at once; a broker drops what passes its queue's length

@@ -3,27 +3,35 @@
 import logging
 import sqlite3
 import time
-from contextlib import closing, suppress
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from queue import Empty, SimpleQueue
 
 from aco_core.errors import InputError
 from aco_core.shop import Shop
-from aco_core.values import DAY
+from aco_core.solving import collector_paused
+from aco_core.values import DAY, Json
+from services.broker import Broker
 from services.clocks import Clock, now_of
-from services.connection import Broker, Connection, Message
+from services.connection import Connection, Message
+from services.crashes import watch_for_crashes
+from services.inbox import Inbox
 from services.intake import take_in
 from services.journal import Journal
+from services.journal_file import DamageError, is_damage
+from services.logs import RejectionLog
+from services.monitoring import Monitor
 from services.plan import LARGEST_PLAN, Status
 from services.planner import Planner
+from services.presence import Lookout
 from services.publisher import Publisher
 from services.quote_desk import QuoteDesk
-from services.replanning import Policy, Replan
+from services.replanning import Policy
 from services.topics import ROOT, Topics
 
 LARGEST_BURST = 1000  # messages in one commit
-QUIET = 0.002  # seconds without a message that end a burst
+QUIET = 0.001  # seconds without a message that end a burst
 LONGEST_BURST = 0.05
 REFRESH = 30.0  # on the wall clock, a plan grows stale by itself
 RETRY = 1.0
@@ -38,135 +46,159 @@ class Options:
     root: str = ROOT
     largest_plan: int = LARGEST_PLAN
     policy: Policy = field(default_factory=Policy)
+    hold_early: bool = False
+    owns_process: bool = False
 
 
 class Service:
     def __init__(self, shop: Shop, options: Options) -> None:
         self.options, self.topics = options, Topics(shop.name, options.root)
-        self.journal = Journal(options.folder)
-        try:
-            self.state = self.journal.restore(shop)
-            if options.clock == "wall" and (self.state.now or 0) > time.time() + DAY:
-                advice = "Pass --clock events if it was written so, or give another --state."
-                raise InputError(f"{self.journal.path}: its events are dated after this computer's clock. {advice}")
-        except BaseException:
-            self.journal.close()
-            raise
-        self.inbox: SimpleQueue[Message | None] = SimpleQueue()  # None only wakes the loop
-        self.waiting: list[Message] = []  # received, but not yet in the journal
+        self.journal = _open_journal(shop, options)
+        self.inbox, self.monitor, self.rejections = Inbox(), Monitor(), RejectionLog()
+        self.lookout = Lookout(options.broker, self.topics, self.inbox.wake)
         self.connection = Connection(
             options.broker,
             [self.topics["events/#"], self.topics["quotes/request"]],
             self.inbox.put,
-            on_ready=self.wake,
+            on_ready=self.inbox.wake,
             session=f"{options.root}-{shop.name}-service".replace("/", "-").replace(".", "-"),
             will=(self.topics["status"], Status(state="offline").model_dump_json().encode()),
         )
+        self.connection.warns = True
         self.publisher = Publisher(self.connection, self.topics, shop, options.largest_plan)
-        self.planner = Planner(self.state, options.policy, self.wake)
+        self.publisher.forget_machines(self.journal.former_machines)
+        self.planner = Planner(self.journal.state, options.policy, self.inbox.wake, _past_crash(options))
         self.desk = QuoteDesk(self.publisher.quote, options.policy.learn)
-        self.stopping, self.greeted = False, -1
+        self.stopping = False
         self.fault: str | None = None
+        self.plan_fault: str | None = None
+        self.unplanned_since: float | None = None  # when the first event came that no plan has taken in
         self.planned_at, self.planning_took = 0.0, 0.0
-
-    def wake(self) -> None:
-        self.inbox.put(None)
 
     def stop(self) -> None:
         """Safe from any thread, and from a signal handler."""
         self.stopping = True
-        self.wake()
+        self.inbox.wake()
 
     def run(self) -> None:
-        log.info("Serving %s with %d open orders", self.state.shop.name, len(self.state.orders))
-        with closing(self.journal), self.connection:
-            try:
-                while not self.stopping:
-                    self._turn()
-            finally:
-                self.planner.stop()
-                self.desk.close()
-                self.publisher.status(Status(state="offline"))
-                self.publisher.drain(2)
+        log.info("Serving %s with %d open orders", self.topics.shop, len(self.journal.state.orders))
+        with closing(self.journal), closing(self.desk), self.lookout.connection:
+            if not self.lookout.claim(lambda: self.stopping):
+                return
+            with self.connection:
+                try:
+                    while not self.stopping:
+                        self._turn()
+                finally:
+                    self.planner.stop()
+                    if not self.lookout.rival:
+                        self.publisher.status(Status(state="offline"))
+                        self.publisher.outbox.drain(2)
+        log.info("Stopped after %d events", self.journal.state.event_count)
 
     def _turn(self) -> None:
-        try:
-            self._take_burst()
-            self._plan()
-            self.fault = None
-        except sqlite3.Error as error:
-            self._note_fault(f"the journal cannot be written, so no event is taken in: {error}")
-        except InputError as error:
-            self._note_fault(f"no plan can be made: {error}")
-        self._report()
-        self._receive(0.05 if self.publisher.unsent else RETRY)
-
-    def _note_fault(self, fault: str) -> None:
-        if fault != self.fault:
-            log.error("%s", fault)
+        self.lookout.give_way()
+        if self.journal.damage:
+            raise self.journal.damage
+        intake_fault, self.plan_fault = self._attempt(self._take_burst), self._attempt(self._plan)
+        if (fault := intake_fault or self.plan_fault) != self.fault:
+            log.log(logging.ERROR if fault else logging.INFO, "%s", f"Fault: {fault}" if fault else "The fault is gone")
         self.fault = fault
+        self._report()
+        self.inbox.receive(0.002 if self.publisher.outbox.is_behind and not fault else RETRY)
 
-    def _receive(self, seconds: float) -> None:
-        """Wait so long for a message or a wake-up call, and then take all that is there."""
-        with suppress(Empty):
-            item = self.inbox.get(timeout=seconds)
-            while True:
-                self.waiting += [item] if item else []
-                item = self.inbox.get_nowait()
+    def _attempt(self, step: Callable[[], None]) -> str | None:
+        """The fault that stopped the step, if any. It is tried again in the next turn."""
+        try:
+            step()
+        except sqlite3.Error as error:
+            if is_damage(error):
+                raise DamageError(self.journal.path, error) from None
+            return f"the journal cannot be written, so no event is taken in: {error}"
+        except Exception as error:
+            if not self.fault:
+                log.exception("The service's loop has met a fault")
+            return f"the plan is out of date, because of a fault in antfloor: {error!r}"
+        return None
 
     def _take_burst(self) -> None:
         # Planning waits for a pause, but not for ever; nor may it take most of the time that a long burst needs.
         until = time.monotonic() + max(LONGEST_BURST, 4 * self.planning_took)
-        while self.waiting:
-            burst = self.waiting[:LARGEST_BURST]
-            asking = self.topics["quotes/request"]
-            events = [(message.topic, message.payload) for message in burst if message.topic != asking]
-            intake = take_in(self.journal, self.state, self.options.clock, events)
-            self.state, self.waiting = intake.state, self.waiting[len(burst) :]
-            if intake.new:
-                self.planner.interrupt()
-            self.publisher.receipts(intake)
-            for message in burst:
-                self.connection.acknowledge(message)
-                if message.topic == asking:
-                    now = now_of(self.options.clock, self.state)
-                    self.desk.ask(message.payload, self.state, now, self.planner.previous, self.planner.compiled)
-            for rejection in intake.rejected[:10]:
-                log.warning("Rejected %r from %r: %r", rejection["id"], rejection["source"], rejection["reason"])
+        while burst := self.inbox.waiting[:LARGEST_BURST]:
+            self._take(burst)
+            del self.inbox.waiting[: len(burst)]
             if time.monotonic() > until or self.stopping:
-                self.wake()
+                self.inbox.wake()
                 return
-            self._receive(0 if self.waiting else QUIET)
+            self.inbox.receive(0 if self.inbox.waiting else QUIET)
+
+    def _take(self, burst: list[Message]) -> None:
+        asking, clock = self.topics["quotes/request"], self.options.clock
+        intake = take_in(self.journal, (own for own in burst if own.topic != asking), clock, self.options.hold_early)
+        if intake.new:
+            self.planner.interrupt()
+            self.unplanned_since = self.unplanned_since or burst[0].received
+        self.publisher.receipts(intake)
+        for message in burst:
+            self.connection.acknowledge(message)
+            if message.topic == asking:
+                now, planner = now_of(clock, intake.state), self.planner
+                self.desk.ask(message.payload, intake.state, now, planner.previous, planner.compiled)
+        self.monitor.took(intake)
+        self.rejections.note(intake.rejected)
 
     def _plan(self) -> None:
-        began, current = time.monotonic(), self.planner.current
+        began, state, current = time.monotonic(), self.journal.state, self.planner.current
         stale = self.options.clock == "wall" and self.planner.settled and began > self.planned_at + REFRESH
-        if stale or not current or current.state is not self.state:
-            now = now_of(self.options.clock, self.state)
-            replan = self.planner.replan(self.state, now or 0)
-            self._publish(replan, self.planner.settled)
-            self.publisher.past(self.state, now, self.planner.changes)
+        if stale or self.plan_fault or not current or current.state is not state:
+            with collector_paused():
+                self._publish(self.planner.replan(state, now_of(self.options.clock, state) or 0))
             self.planned_at, self.planning_took = began, time.monotonic() - began
-        if settled := self.planner.advance(self.state):
-            self._publish(settled, settled=True)
+        if settled := self.planner.advance(state):
+            self._publish(settled)
 
-    def _publish(self, replan: Replan, settled: bool) -> None:
+    def _publish(self, plan: Json) -> None:
         """A quick plan goes out first. A settled one goes last, so whoever has it finds the other topics current."""
-        plan = replan.plan(self.journal.next_revision(), settled)
-        if settled:
-            self.publisher.past(self.state, now_of(self.options.clock, self.state), self.planner.changes)
-            self.publisher.machines(plan)
-        self.publisher.plan(plan)
+        state, settled = self.journal.state, self.planner.settled
+        plan |= {"revision": self.journal.next_revision(), "settled": settled}
         if not settled:
-            self.publisher.machines(plan)
+            self._publish_plan(plan)
+            self.publisher.outbox.drain(0.01)  # the network thread cannot send it while this one works
+        self.publisher.past(state, now_of(self.options.clock, state), self.planner.changes)
+        self.publisher.machines(plan)
+        if settled:
+            self._publish_plan(plan)
+        self.monitor.planned(plan)
+
+    def _publish_plan(self, plan: Json) -> None:
+        self.publisher.plan(plan)
+        if self.unplanned_since:
+            self.monitor.plan_seconds.observe(time.monotonic() - self.unplanned_since)
+            self.unplanned_since = None
 
     def _report(self) -> None:
-        fault = self.fault or self.planner.fault
-        self.publisher.status(
-            Status(state="online", clock=self.options.clock, compiling=self.planner.compiling, fault=fault)
-        )
-        if self.connection.ready.is_set() and self.greeted != self.connection.epoch:
-            self.greeted = self.connection.epoch
+        if is_new := self.publisher.reconnected():
             log.info("Online at %s, listening on %s", self.options.broker, self.topics["events/#"])
-            self.publisher.repeat_all()
-        self.publisher.flush()
+        fault = self.fault or self.planner.fault or self.publisher.fault
+        status = Status(state="online", clock=self.options.clock, compiling=self.planner.compiling, fault=fault)
+        self.publisher.status(status, even_if_same=self.lookout.heard_offline() or is_new)
+        self.publisher.outbox.flush()
+        away = None if self.connection.ready.is_set() else f"the broker {self.connection.trouble or 'is not there yet'}"
+        self.monitor.hindrance, self.monitor.turned = self.fault or away, time.monotonic()
+        self.monitor.fault.set(bool(fault))
+
+
+def _open_journal(shop: Shop, options: Options) -> Journal:
+    journal = Journal(options.folder, shop)
+    if options.clock == "wall" and (journal.state.now or 0) > time.time() + DAY:
+        journal.close()
+        advice = "Pass --clock events if it was written so, or give another --state."
+        raise InputError(f"{journal.path}: its events are dated after this computer's clock. {advice}")
+    return journal
+
+
+def _past_crash(options: Options) -> str | None:
+    if options.owns_process and (trace := watch_for_crashes(options.folder)):
+        log.error("The last run crashed; see %s. Until the next start, plans come from a dispatch rule.", trace)
+        return "the last run crashed, so plans come from a dispatch rule until the next start"
+    return None

@@ -2,14 +2,15 @@
 
 import json
 import logging
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
+from typing import Any
 
 from aco_core.errors import InputError
 from aco_core.orders import Job, Order, Step, make_job
 from aco_core.shop import Shop
-from services.events import Json
-from services.state import Happening, Lot, Pin, Progress, State, Station, Ticket
+from aco_core.values import Json
+from services.state import Happening, Lot, Pin, Progress, Report, State, Station, Ticket
 from services.timings import Timing
 
 log = logging.getLogger("antfloor")
@@ -24,10 +25,11 @@ def encode_state(state: State) -> str:
             "event_count": state.event_count,
             "last_event": state.last_event,
             "orders": [_ticket_fields(ticket) for ticket in state.orders.values()],
-            "stations": {name: asdict(station) for name, station in state.stations.items()},
+            "stations": {name: _fields(station) for name, station in state.stations.items()},
             "totals": state.totals,
             "timings": [[*key, *timing] for key, timing in state.timings.items()],
-            "history": [asdict(happening) for happening in state.history],
+            "early": state.early,
+            "history": [_fields(happening) for happening in state.history],
         }
     )
 
@@ -39,7 +41,8 @@ def decode_state(shop: Shop, text: str) -> State:
     history = tuple(Happening(**fields) for fields in stored.pop("history"))
     orders = {ticket.order.order: ticket for ticket in tickets}
     timings = {(process, machine): Timing(*sums) for process, machine, *sums in stored.pop("timings")}
-    return State(shop, orders=orders, timings=timings, stations=stations, history=history, **stored)
+    early = tuple(Report(*report) for report in stored.pop("early", ()))
+    return State(shop, orders=orders, timings=timings, stations=stations, history=history, early=early, **stored)
 
 
 def encode_ticket(ticket: Ticket) -> str:
@@ -50,11 +53,20 @@ def decode_ticket(shop: Shop, text: str) -> Ticket:
     return _ticket(shop, json.loads(text))
 
 
+def _fields(item: Any) -> Json:
+    """Many times as fast as `dataclasses.asdict`, which copies deeply."""
+    return {name: getattr(item, name) for name in item.__slots__}
+
+
+def _step_fields(step: Step, progress: Progress) -> Json:
+    return step._asdict() | _fields(progress) | {"running": [_fields(lot) for lot in progress.running]}
+
+
 def _ticket_fields(ticket: Ticket) -> Json:
     return {
         "order": {key: value.isoformat() if isinstance(value, date) else value for key, value in ticket.order},
         "arrival": ticket.arrival,
-        "steps": [step._asdict() | asdict(progress) for step, progress in ticket.steps.items()],
+        "steps": [_step_fields(step, progress) for step, progress in ticket.steps.items()],
         "closed": ticket.closed,
         "cancelled": ticket.cancelled,
         "changed": ticket.changed,

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from aco_core.orders import Job, Order, Step
 from aco_core.shop import Shop
+from aco_core.values import Json
 from services.timings import Timings
 
 HISTORY_LENGTH = 1000
@@ -56,6 +57,7 @@ class Ticket:
     closed: int | None = None
     cancelled: bool = False
     changed: Mapping[str, int] = field(default_factory=dict)  # when each field was last changed
+    memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)  # as a job's
 
     def progress(self, step: Step) -> Progress:
         return self.steps.get(step, NOT_BEGUN)
@@ -95,6 +97,16 @@ class Happening:
     late: bool | None = None
 
 
+class Report(NamedTuple):
+    """An event that waits for its order to arrive."""
+
+    order: str
+    type: str
+    data: Json
+    at: int
+    held_since: int
+
+
 @dataclass(frozen=True, slots=True)
 class State:
     shop: Shop
@@ -108,6 +120,7 @@ class State:
     totals: Mapping[str, float] = field(default_factory=dict)  # times in seconds
     history: tuple[Happening, ...] = ()
     timings: Timings = field(default_factory=dict)
+    early: tuple[Report, ...] = ()
 
     def station(self, machine: str) -> Station:
         return self.stations.get(machine) or Station(self.shop.machines[machine].initial_family)

@@ -1,11 +1,13 @@
 import os
 import shutil
+import subprocess
 from contextlib import contextmanager
 
 import pytest
 from helpers import Served
 
-from services.connection import Broker
+from benchmarks.rig import open_settings
+from services.broker import Broker
 from services.embedded import embedded_broker
 from services.processes import LOOPBACK, child, claim_port, wait_for_port
 
@@ -20,10 +22,11 @@ def program(name, package):
 
 
 @contextmanager
-def running_mosquitto(folder, port):
+def running_mosquitto(folder, port, more=""):
+    """With the settings that we ship, but open to all on loopback."""
     settings = folder / "mosquitto.conf"
-    settings.write_text(f"listener {port} {LOOPBACK}\nallow_anonymous true\nset_tcp_nodelay true\n")
-    with child([program("mosquitto", "mosquitto"), "-c", settings]) as process:
+    settings.write_text(open_settings(port, folder) + more)
+    with child([program("mosquitto", "mosquitto"), "-c", settings], subprocess.DEVNULL) as process:
         assert wait_for_port(process, port)
         yield Broker(LOOPBACK, port)
 

@@ -5,6 +5,8 @@ import itertools
 import subprocess
 import sys
 import threading
+import time
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 from aco_core import check
@@ -12,8 +14,10 @@ from aco_core.files.loading import make_problem
 from aco_core.files.order_table import OrderTable
 from aco_core.shop import Shop
 from services.client import ShopClient
+from services.connection import Connection
 from services.events import new_event
 from services.handlers import apply
+from services.plan import Plan
 from services.replanning import Policy, Replan
 from services.service import Options, Service
 from services.state import State
@@ -77,23 +81,40 @@ def antfloor(*arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
 
 
+@contextmanager
+def listening(broker, *leaves):
+    heard = []
+    with Connection(broker, [Topics("workshop")[leaf] for leaf in leaves], heard.append) as connection:
+        connection.wait_until_ready()
+        yield heard
+
+
+def eventually(found):
+    deadline = time.monotonic() + 90
+    while not (result := found()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result
+
+
 class Story:
     """A floor's state, told one event at a time. Times are minutes after START."""
 
-    def __init__(self, shop=WORKSHOP, policy=None):
-        self.state, self.previous = State(Shop.model_validate(shop)), {}
+    def __init__(self, shop=WORKSHOP, policy=None, hold=False):
+        self.state, self.previous, self.hold = State(Shop.model_validate(shop)), {}, hold
         self.policy = policy or Policy(iterations=10, threads=1)
 
     def tell(self, at, type, **data):
         moment = ZERO + round(60 * at)
-        self.state = apply(self.state, new_event("test", f"e{self.state.event_count}", type, moment, data), moment)
+        event = new_event("test", f"e{self.state.event_count}", type, moment, data)
+        self.state = apply(self.state, event, moment, self.hold)
         return self
 
     def plan(self):
         replan = Replan(self.state, self.state.now, self.previous, self.policy)
         if replan.needs_search:
             replan.search()
-        self.previous, plan = replan.solver.placings(), replan.plan(1, settled=True)
+        self.previous, plan = replan.solver.placings(), Plan.model_validate(replan.fields())
         assert_valid(replan.outlook.problem, plan)
         return plan
 

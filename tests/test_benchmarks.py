@@ -1,9 +1,10 @@
 """The benchmarks read their formats rightly, and run."""
 
 import pytest
+from conftest import program
 
 from aco_core import solve
-from benchmarks import formats
+from benchmarks import formats, service
 from benchmarks.__main__ import main
 
 CICIRELLO = "Process Times:\n4\n6\nWeights:\n1\n3\nDuedates:\n0\n0\nSetup Times:\n-1 0 9\n-1 1 1\n0 1 9\n1 0 2\nEnd"
@@ -27,3 +28,9 @@ def test_a_run_gives_a_table_and_a_chart(tmp_path, capsys):
     main(["--seconds", "0.02", "--seeds", "1", "--cpsat", "--chart", str(tmp_path / "chart.html")])
     assert capsys.readouterr().out.count("| 1.000 |\n") == 6
     assert "best rule" in (tmp_path / "chart.html").read_text()
+
+
+def test_the_service_is_timed_beside_an_echo(capsys):
+    program("mosquitto", "mosquitto")
+    service.main(["burst", "--scale", "0.02"])
+    assert capsys.readouterr().out.count("| 200 |") == 2

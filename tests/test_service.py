@@ -2,32 +2,14 @@
 
 import json
 import time
-from contextlib import contextmanager
 
 import pytest
-from helpers import WORKSHOP, ZERO, workshop
+from helpers import WORKSHOP, ZERO, eventually, listening, workshop
 
 from aco_core import InputError
 from services.connection import Connection
-from services.topics import Topics
 from simulator.examples import ShopFiles
 from simulator.live import BrokerLink, run_live
-
-
-@contextmanager
-def listening(broker, *leaves):
-    heard = []
-    with Connection(broker, [Topics("workshop")[leaf] for leaf in leaves], heard.append) as connection:
-        connection.wait_until_ready()
-        yield heard
-
-
-def eventually(found):
-    deadline = time.monotonic() + 60
-    while not (result := found()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return result
 
 
 @pytest.mark.parametrize("example", ["lab", "food"])

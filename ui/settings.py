@@ -4,7 +4,7 @@ import os
 
 from pydantic import BaseModel
 
-from services.connection import Broker
+from services.broker import Broker
 from services.topics import Topics
 
 VARIABLE = "ANTFLOOR_INTERNAL_BOARD"

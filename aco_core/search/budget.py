@@ -10,6 +10,8 @@ ROUND_ITERATIONS = 20
 
 
 class Budget(Protocol):
+    stop: threading.Event
+
     def spent(self) -> float:
         """The share that is used up."""
 

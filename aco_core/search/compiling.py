@@ -13,7 +13,7 @@ from aco_core.problem import Problem
 from aco_core.search.colonies import Engine
 from aco_core.search.goal import Goal, levels_of
 from aco_core.search.instance import Instance, build_instance
-from aco_core.search.results import to_schedule
+from aco_core.search.results import schedule_fields
 from aco_core.search.seeds import RULES, Placing, dispatched, repaired
 from aco_core.search.timetable import Timer, Timetable
 from aco_core.shop import Shop
@@ -59,5 +59,5 @@ def _smallest_plan() -> tuple[Instance, Goal, Timetable]:
     instance = build_instance(Problem(shop, 0, (make_job(shop, Order(order="order", product="product"), 0),)))
     goal = Goal(instance, levels_of(shop))
     timetable = Timer(instance, goal, compiled=True).finish(*dispatched(instance, [RULES["fifo"]], compiled=True))
-    to_schedule(instance, timetable, compiled=True)
+    schedule_fields(instance, timetable, compiled=True)
     return instance, goal, timetable

@@ -59,6 +59,8 @@ class Driver:
             iterate(*own)
             for future in running:
                 future.result()
+            if budget.stop.is_set():
+                return
             for number, colony in enumerate(colonies):
                 cost, rows = colony.best()
                 if cost != seen[number]:

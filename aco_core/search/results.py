@@ -1,21 +1,23 @@
 """From a timetable back to names and dates."""
 
+from collections.abc import Callable
 from datetime import datetime
-from functools import cache
-from typing import Any
+from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
+from aco_core.kernels.tables import Table
 from aco_core.kernels.timing import find_setup_starts
 from aco_core.orders import Job, Operation
-from aco_core.schedule import Schedule
+from aco_core.problem import Problem
 from aco_core.search.instance import Instance
 from aco_core.search.seeds import Placing, Placings
 from aco_core.search.timetable import Timetable
 from aco_core.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
-from aco_core.values import to_datetime
+from aco_core.values import Json, to_datetime
 
-Times = tuple[int | None, int, int]  # of the setup's start, the start and the end
+_placing: Callable[[tuple[str, int]], Placing] = partial(tuple.__new__, Placing)
 
 
 def kpis_of(shop: Shop, timetable: Timetable) -> dict[Term, float]:
@@ -24,65 +26,76 @@ def kpis_of(shop: Shop, timetable: Timetable) -> dict[Term, float]:
 
 
 def to_placings(instance: Instance, timetable: Timetable) -> Placings:
-    placings = {}
-    for op, machine, start in timetable.rows[["op", "machine", "start"]].tolist():
-        job, operation = instance.operations[op]
-        placings[job.order, operation.step] = Placing(instance.machines[machine], instance.problem.start + start)
-    return placings
-
-
-def to_schedule(instance: Instance, timetable: Timetable, compiled: bool) -> Schedule:
-    problem, moment = instance.problem, cache(to_datetime)
-    placed = sorted(_placed(instance, timetable, compiled), key=lambda item: (item[3][1], item[2]))
-    ends: dict[str, int] = {}
-    operations = []
-    for job, operation, machine, (setup_start, start, end) in placed:
-        ends[job.order] = max(end, ends.get(job.order, end))
-        operations.append(
-            {
-                "order": job.order,
-                "process": operation.step.process,
-                "visit": operation.step.visit,
-                "machine": machine,
-                "lot": operation.lot,
-                "quantity": operation.quantity or job.quantity,
-                "setup_start": None if setup_start is None else moment(setup_start),
-                "start": moment(start),
-                "end": moment(end),
-                "state": "running" if operation.run else "planned",
-            }
-        )
-    kpis = kpis_of(problem.shop, timetable)
-    return Schedule.model_validate(
-        {
-            "shop": problem.shop.name,
-            "start": moment(problem.start),
-            "objective": problem.shop.levels(kpis),
-            "kpis": kpis,
-            "orders": [_order(job, ends[job.order]) for job in problem.jobs],
-            "operations": operations,
-        }
+    rows, keys, names = timetable.rows, instance.keys, instance.machines
+    places = zip(
+        map(names.__getitem__, rows["machine"].tolist()), (rows["start"] + instance.problem.start).tolist(), strict=True
     )
+    return dict(zip(map(keys.__getitem__, rows["op"].tolist()), map(_placing, places), strict=True))
 
 
-def _order(job: Job, end: int) -> dict[str, Any]:
-    due: datetime | None = None if job.due is None else to_datetime(job.due)
-    late = job.due is not None and end > job.due
-    return {"order": job.order, "product": job.product, "due": due, "end": to_datetime(end), "late": late}
+def schedule_fields(instance: Instance, timetable: Timetable, compiled: bool) -> Json:
+    """What `Schedule` holds. The service sends it as it is: making models of it would double its time to answer."""
+    problem, moments = instance.problem, _Moments({None: None})
+    ends, kpis = instance.plant.jobs["ended"].copy(), kpis_of(problem.shop, timetable)
+    np.maximum.at(ends, instance.plant.ops["job"][timetable.rows["op"]], timetable.rows["end"])
+    orders = zip(problem.jobs, (ends + problem.start).tolist(), strict=True)
+    return {
+        "version": 1,
+        "shop": problem.shop.name,
+        "start": moments[problem.start],
+        "objective": problem.shop.levels(kpis),
+        "kpis": kpis,
+        "bottleneck": None,
+        "orders": [_order(job, end, moments) for job, end in orders],
+        "operations": [*_running_rows(problem, moments), *_planned_rows(instance, timetable.rows, compiled, moments)],
+    }
 
 
-def _placed(instance: Instance, timetable: Timetable, compiled: bool) -> list[tuple[Job, Operation, str, Times]]:
-    problem, rows = instance.problem, timetable.rows
-    placed: list[tuple[Job, Operation, str, Times]] = [
-        (job, operation, operation.run.machine, (None, operation.run.start, operation.run.end))
-        for job in problem.jobs
-        for operation in job.operations
-        if operation.run
-    ]
-    setup_starts = np.zeros(len(rows), np.int64)
-    (find_setup_starts if compiled else find_setup_starts.py_func)(instance.plant, rows, setup_starts)
-    times = np.column_stack([setup_starts, rows["start"], rows["end"]]) + problem.start
-    for (op, machine), (begins, start, end) in zip(rows[["op", "machine"]].tolist(), times.tolist(), strict=True):
-        job, operation = instance.operations[op]
-        placed.append((job, operation, instance.machines[machine], (begins if begins < start else None, start, end)))
-    return placed
+class _Moments(dict[int | None, datetime | None]):
+    def __missing__(self, seconds: int) -> datetime:
+        moment = self[seconds] = to_datetime(seconds)
+        return moment
+
+
+def _order(job: Job, end: int, moments: _Moments) -> Json:
+    dates = {"due": moments[job.due], "end": moments[end], "late": job.due is not None and end > job.due}
+    return {"order": job.order, "product": job.product, **dates, "cause": None}
+
+
+def _row(job: Job, operation: Operation) -> Json:
+    names = {"order": job.order, **operation.step._asdict(), "lot": operation.lot, "machine": None}
+    times = {"setup_start": None, "start": None, "end": None, "state": "running" if operation.run else "planned"}
+    return names | {"quantity": float(operation.quantity or job.quantity)} | times
+
+
+def _running_rows(problem: Problem, moments: _Moments) -> list[Json]:
+    rows = []
+    for job in problem.jobs:
+        if "running rows" not in job.memo:
+            job.memo["running rows"] = [
+                _row(job, own) | {"machine": run.machine, "start": moments[run.start], "end": moments[run.end]}
+                for own in job.operations
+                if (run := own.run)
+            ]
+        rows += job.memo["running rows"]
+    return sorted(rows, key=itemgetter("start", "machine"))
+
+
+def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Moments) -> list[Json]:
+    """By start, and then by machine."""
+    blanks, zero = [], instance.problem.start
+    for job in instance.problem.jobs:
+        if "blank rows" not in job.memo:
+            job.memo["blank rows"] = [_row(job, own) for own in job.operations if not own.run]
+        blanks += job.memo["blank rows"]
+    begins = np.zeros(len(rows), np.int64)
+    (find_setup_starts if compiled else find_setup_starts.py_func)(instance.plant, rows, begins)
+    order = np.lexsort((np.argsort(np.argsort(instance.machines))[rows["machine"]], rows["start"]))
+    columns = (rows["op"], rows["machine"], begins + zero, rows["start"] + zero, rows["end"] + zero)
+    filled = []
+    for op, machine, setup_start, start, end in zip(*(column[order].tolist() for column in columns), strict=True):
+        filled.append(row := blanks[op].copy())
+        row["machine"], row["start"], row["end"] = instance.machines[machine], moments[start], moments[end]
+        if setup_start < start:
+            row["setup_start"] = moments[setup_start]
+    return filled

@@ -1,6 +1,6 @@
 """The plans that need no search: the dispatch rules', and the previous plan repaired."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from aco_core.kernels import dispatch as rules
 from aco_core.kernels.dispatch import Queues, Rule, dispatch
 from aco_core.kernels.stages.decoding import GENE, Line, decode
 from aco_core.kernels.tables import NEVER, NONE, ROW, Scratch, Table
-from aco_core.orders import Step
+from aco_core.orders import Key
 from aco_core.search.instance import Instance
 
 RULES = {"fifo": Rule(rules.FIFO), "edd": Rule(rules.EDD), "wspt": Rule(rules.WSPT), "atcs": Rule(rules.ATCS)}
@@ -20,7 +20,6 @@ class Placing(NamedTuple):
     start: int
 
 
-Key = tuple[str, Step]  # an order and a step, which stay the same from plan to plan
 Placings = Mapping[Key, Placing]
 
 
@@ -33,23 +32,30 @@ def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[T
     return results
 
 
-def repaired(instance: Instance, previous: Placings, compiled: bool, not_before: int = 0) -> Table:
+def repaired(instance: Instance, previous: Placings, compiled: bool, waits: Sequence[int] = (0,)) -> list[Table]:
     """Work that was planned keeps its machine, its turn and its batch. The rest takes the gaps, or its turn when its
-    slack runs out, but `not_before` so many seconds from now."""
-    plant, start = instance.plant, instance.problem.start
-    ops, numbers = plant.ops, {name: number for number, name in enumerate(instance.machines)}
+    slack runs out, but not before so many seconds from now: there is one plan for each of the `waits`."""
+    plant, ops = instance.plant, instance.plant.ops
+    machines, starts = _kept_places(instance, previous)
+    kept, pinned = machines != NONE, ops["pin"] != NONE
     work = np.minimum.reduceat(plant.modes["work"], ops["first_mode"])
     latest = np.minimum(plant.jobs["due"][ops["job"]], NEVER // 1024) - 2 * (work + ops["tail"])
-    keys = np.where(
-        ops["pin"] == NONE, np.maximum(latest, np.maximum(ops["release"], not_before) + ops["head"]), ops["pin"]
-    ).tolist()
-    genes = []
-    for (job, operation), key in zip(instance.operations, keys, strict=True):
-        placing = previous.get((job.order, operation.step))
-        if operation.pinned_start is None and placing and placing.machine in operation.work:
-            genes.append((True, numbers[placing.machine], placing.start - start))
-        else:
-            genes.append((operation.pinned_start is not None, NONE, key))
-    line = Line.of(plant, np.array(genes, GENE))
-    (decode if compiled else decode.py_func)(plant, line)
-    return line.rows
+    plans = []
+    for wait in waits[: 1 if (kept | pinned).all() else None]:
+        genes, new = np.zeros(len(ops), GENE), np.maximum(latest, np.maximum(ops["release"], wait) + ops["head"])
+        genes["held"], genes["machine"] = kept | pinned, machines
+        genes["key"] = np.where(pinned, ops["pin"], np.where(kept, starts, new))
+        line = Line.of(plant, genes)
+        (decode if compiled else decode.py_func)(plant, line)
+        plans.append(line.rows)
+    return plans
+
+
+def _kept_places(instance: Instance, previous: Placings) -> tuple[Table, Table]:
+    """For each operation its previous machine, or NONE if it cannot keep one; and its previous start."""
+    plant, numbers, nowhere = instance.plant, instance.problem.shop.machine_numbers, Placing("", 0)
+    places = [previous.get(key, nowhere) for key in instance.keys]
+    machines = np.array([numbers.get(machine, NONE) for machine, _ in places])
+    can = np.bincount(plant.modes["op"], plant.modes["machine"] == machines[plant.modes["op"]]) > 0
+    starts = np.array([start for _, start in places]) - instance.problem.start
+    return np.where(can & (plant.ops["pin"] == NONE), machines, NONE), starts

@@ -16,10 +16,11 @@ from aco_core.search.colonies import Engine, engine_for
 from aco_core.search.driver import Driver, Settings
 from aco_core.search.goal import Goal, levels_of
 from aco_core.search.instance import build_instance
-from aco_core.search.results import kpis_of, to_placings, to_schedule
+from aco_core.search.results import kpis_of, schedule_fields, to_placings
 from aco_core.search.seeds import RULES, Placings, dispatched, repaired
 from aco_core.search.steering import Steering, steered
 from aco_core.search.timetable import Timer, Timetable
+from aco_core.values import Json
 
 SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
 SECONDS_TO_STOP = 0.002
@@ -62,12 +63,15 @@ class Solver:
 
     def _seeds(self, rules: Sequence[str | Rule], previous: Placings | None, waits: Sequence[int]) -> list[Table]:
         """Repaired plans come first, so that they win a tie."""
-        instance, seeds = self.instance, []
-        if previous and instance.operations:
-            is_new = any((job.order, operation.step) not in previous for job, operation in instance.operations)
-            seeds = [repaired(instance, previous, self.compiled, wait) for wait in (waits if is_new else waits[:1])]
+        instance = self.instance
+        seeds = repaired(instance, previous, self.compiled, waits) if previous and instance.operations else []
         chosen = [RULES[rule] if isinstance(rule, str) else rule for rule in rules or ([] if seeds else ["atcs"])]
-        return seeds + dispatched(instance, chosen, self.compiled)
+        return seeds + (dispatched(instance, chosen, self.compiled) if chosen else [])
+
+    def try_rules(self) -> None:
+        """Take the plan of a dispatch rule, if one is better."""
+        plans = map(self.timer.finish, dispatched(self.instance, list(RULES.values()), self.compiled))
+        self.best = min(self.best, *plans, key=lambda timetable: timetable.score)
 
     def search(
         self,
@@ -94,11 +98,15 @@ class Solver:
             self.best = Driver(self.timer, self.best, settings, report).run(budget)
 
     def schedule(self) -> Schedule:
+        return Schedule.model_validate(self.fields())
+
+    def fields(self) -> Json:
+        """The schedule as plain data."""
         instance, best = self.instance, self.best
         if self._true_jobs is not None:
             instance = replace(instance, plant=instance.plant._replace(jobs=self._true_jobs))
             best = Timer(instance, self.goal, self.compiled).finish(best.rows)
-        return to_schedule(instance, best, self.compiled)
+        return schedule_fields(instance, best, self.compiled)
 
     def placings(self) -> Placings:
         return to_placings(self.instance, self.best)

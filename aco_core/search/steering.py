@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from aco_core.kernels.tables import NEVER
+from aco_core.orders import Key
+from aco_core.search.arrays import copied
 from aco_core.search.goal import Level
 from aco_core.search.instance import Instance
-from aco_core.search.seeds import Key
 
 
 class Anchor(NamedTuple):
@@ -31,13 +32,17 @@ class Steering:
 
 
 def steered(instance: Instance, steering: Steering) -> Instance:
-    ops, jobs = instance.plant.ops.copy(), instance.plant.jobs.copy()
+    ops, jobs = copied(instance.plant.ops), copied(instance.plant.jobs)
     if steering.margins:
         margins = [steering.margins.get(job.order, 0) for job in instance.problem.jobs]
         jobs["due"] -= margins * (jobs["due"] != NEVER)
-    numbers = {name: number for number, name in enumerate(instance.machines)}
-    for op, (job, operation) in zip(ops, instance.operations if steering.anchors else (), strict=False):
-        anchor = steering.anchors.get((job.order, operation.step))
-        if anchor and anchor.machine in operation.work and operation.pinned_start is None:
-            op.anchor_machine, op.anchor_turn, op.anchor_weight = numbers[anchor.machine], anchor.turn, anchor.weight
+    numbers = instance.problem.shop.machine_numbers
+    anchored = [
+        (op, numbers[anchor.machine], anchor.turn, anchor.weight)
+        for op, anchor in enumerate(map(steering.anchors.get, instance.keys if steering.anchors else ()))
+        if anchor and anchor.machine in (own := instance.operations[op][1]).work and own.pinned_start is None
+    ]
+    if anchored:
+        at, *columns = map(list, zip(*anchored, strict=True))
+        ops["anchor_machine"][at], ops["anchor_turn"][at], ops["anchor_weight"][at] = columns
     return replace(instance, plant=instance.plant._replace(ops=ops, jobs=jobs))

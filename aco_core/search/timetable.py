@@ -9,6 +9,7 @@ from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE, Scratch, Table
 from aco_core.kernels.timing import settle
 from aco_core.orders import FURTHEST_AHEAD
+from aco_core.search.arrays import copied
 from aco_core.search.goal import Goal, Score
 from aco_core.search.instance import Instance
 
@@ -65,7 +66,7 @@ class Timer:
         return sorted(cap for cap in caps if cap <= latest)
 
     def _timed(self, rows: Table, cap: int) -> Timetable:
-        rows, terms = rows.copy(), np.zeros(t.TERM_COUNT)
+        rows, terms = copied(rows), np.zeros(t.TERM_COUNT)
         run = settle if self.compiled else settle.py_func
         run(self.instance.plant, rows, self.scratch, cap, self.goal.wants(t.LATE_QUANTITY), terms)
         void = rows["end"].max(initial=0) > self.instance.horizon

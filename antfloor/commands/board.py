@@ -1,13 +1,18 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from antfloor import options
+from antfloor.access import uses_broker
+
+if TYPE_CHECKING:
+    from services.broker import Broker
 
 
+@uses_broker
 def board(
+    broker: "Broker",
     shop: Annotated[str | None, Argument(metavar="SHOP", help="A shop's name or file.  [default: all]")] = None,
-    broker: options.Broker = options.USUAL_BROKER,
     port: Annotated[int, Option(metavar="P", min=1, max=65535, help="The board's port.")] = 8501,
     host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 lets others in.")] = "127.0.0.1",
     root: options.Root = options.USUAL_ROOT,
@@ -22,7 +27,6 @@ def board(
     from pathlib import Path
 
     from aco_core.errors import InputError
-    from services.connection import Broker
     from services.processes import claim_port
     from services.topics import Topics
     from simulator.examples import ShopFiles
@@ -31,7 +35,7 @@ def board(
 
     if shop and (Path(shop).is_file() or not all(letter.isalnum() or letter in "-_" for letter in shop)):
         shop = ShopFiles.named(shop).shop().name
-    settings = BoardSettings(broker=Broker.at(broker), topics=Topics(shop or "+", root))
+    settings = BoardSettings(broker=broker, topics=Topics(shop or "+", root))
     with suppress(KeyboardInterrupt), running_board(settings, claim_port(port, "--port", host), host) as (url, process):
         print(f"The board is at {url}  Stop it with Ctrl-C.", flush=True)
         raise InputError(f"The board has stopped, with status {process.wait()}.")

@@ -55,7 +55,7 @@ def demo(
         serve = [sys.executable, "-P", "-m", "antfloor", "serve", "--broker", broker, "--root", ROOT, "--state", folder]
         serve += ["--clock", "events", "--seconds", SEARCH_SECONDS, "--method", method, "--", shop]
         log = stack.enter_context((folder / "service.log").open("wb"))
-        service = stack.enter_context(child(serve, log))
+        service = stack.enter_context(child(serve, log, without=("ANTFLOOR_",)))
         terminal.note(f"Broker: {broker}")
         if port:
             url, _ = stack.enter_context(running_board(BoardSettings(broker=broker, topics=Topics(model.name)), port))

@@ -1,17 +1,22 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from antfloor import options
+from antfloor.access import uses_broker
+
+if TYPE_CHECKING:
+    from services.broker import Broker
 
 
+@uses_broker
 def quote(
+    broker: "Broker",
     shop: options.Shop,
     fields: Annotated[
         list[str], Argument(metavar="FIELD=VALUE...", help="The new order: product, quantity, and so on.")
     ],
-    broker: options.Broker = options.USUAL_BROKER,
     orders: Annotated[Path | None, Option(metavar="FILE", help="Quote against this file, with no service.")] = None,
     start: Annotated[str | None, Option(metavar="T", help="With --orders: the plan's start.  [default: now]")] = None,
     column: options.Columns = None,
@@ -30,7 +35,6 @@ def quote(
     from aco_core.files.loading import make_problem
     from antfloor import inputs, summaries, terminal
     from services.client import ShopClient
-    from services.connection import Broker
     from services.quote_desk import quote_on_file
     from services.topics import Topics
     from simulator.examples import ShopFiles
@@ -43,7 +47,7 @@ def quote(
         with terminal.note_if_slow(terminal.COMPILING, 4):
             answer = quote_on_file(problem, data)
     else:
-        with ShopClient(Broker.at(broker), Topics(model.name, root)) as client:
+        with ShopClient(broker, Topics(model.name, root)) as client:
             answer = client.ask_for_quote(data)
     if answer.reason:
         raise InputError(f"No quote: {answer.reason}")

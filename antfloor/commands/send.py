@@ -1,15 +1,20 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from antfloor import options
+from antfloor.access import uses_broker
+
+if TYPE_CHECKING:
+    from services.broker import Broker
 
 
+@uses_broker
 def send(
+    broker: "Broker",
     shop: options.Shop,
     what: Annotated[str, Argument(metavar="WHAT", help="An orders file, a .jsonl file of events, or an event type.")],
     fields: Annotated[list[str] | None, Argument(metavar="[FIELD=VALUE]...", help="The event's data.")] = None,
-    broker: options.Broker = options.USUAL_BROKER,
     time: Annotated[str | None, Option(metavar="T", help="When it happened.  [default: the service's now]")] = None,
     column: options.Columns = None,
     numbers: options.Numbers = None,
@@ -29,7 +34,6 @@ def send(
     from antfloor import inputs, terminal
     from services import sending
     from services.client import ShopClient
-    from services.connection import Broker
     from services.handlers import HANDLERS
     from services.topics import Topics
     from simulator.examples import ShopFiles
@@ -44,7 +48,7 @@ def send(
         events = sending.events_in_file(path)
     else:
         events = sending.order_events(model, inputs.read_table(path, column, numbers), at)
-    with ShopClient(Broker.at(broker), Topics(model.name, root)) as client:
+    with ShopClient(broker, Topics(model.name, root)) as client:
         sending.deliver(client, events)
     print(f"Sent {terminal.counted(len(events), 'event')}: {len(events) - len(client.rejected):,} accepted.")
     for event, reason in client.rejected.items():

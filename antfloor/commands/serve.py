@@ -1,10 +1,14 @@
+import logging
 from enum import StrEnum
-from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from antfloor import options
+from antfloor.access import uses_broker
+
+if TYPE_CHECKING:
+    from services.broker import Broker
 
 
 class Clock(StrEnum):
@@ -12,12 +16,16 @@ class Clock(StrEnum):
     events = "events"
 
 
+class LogFormat(StrEnum):
+    text = "text"
+    json = "json"
+
+
+@uses_broker
 def serve(
-    shop: options.Shop,
-    broker: options.Broker = options.USUAL_BROKER,
-    state: Annotated[
-        Path | None, Option(metavar="DIR", help="Where the journal is kept.  [default: antfloor-state/<shop>]")
-    ] = None,
+    broker: "Broker",
+    shop: Annotated[str, Argument(metavar="SHOP", envvar="ANTFLOOR_SHOP", help="A shop file, or an example.")],
+    state: options.State = None,
     clock: Annotated[Clock, Option(help="Now is the computer's time, or the latest event's.")] = Clock.wall,
     seconds: Annotated[float, Option(metavar="S", help="How long to search after each event.")] = 1.0,
     method: options.Method = "colony",
@@ -42,6 +50,12 @@ def serve(
     learn: Annotated[bool, Option("--learn", help="Plan with the durations that the floor has shown.")] = False,
     root: options.Root = options.USUAL_ROOT,
     max_plan_bytes: Annotated[int, Option(metavar="N", min=2000, help="Cut a larger plan short.")] = 1_000_000,
+    hold_early: options.HoldEarly = False,
+    http_port: Annotated[
+        int | None, Option(metavar="P", min=1, max=65535, help="Serve /healthz, /readyz and /metrics.")
+    ] = None,
+    http_host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen for those.")] = "127.0.0.1",
+    log_format: Annotated[LogFormat, Option(help="With json, each line is one object.")] = LogFormat.text,
 ) -> None:
     """Listen for events on MQTT, and keep the plan up to date.
 
@@ -50,18 +64,20 @@ def serve(
       antfloor serve shop.yaml --broker mqtt://127.0.0.1:1883
     """
     import signal
+    import sys
+    from contextlib import nullcontext
 
     from aco_core.solving import check_options
     from antfloor import inputs, terminal
-    from services.connection import Broker
+    from services.monitoring import serving_http
     from services.replanning import Policy
     from services.service import Options, Service
     from simulator.examples import ShopFiles
 
     check_options(seconds, None, threads, method)
     model = ShopFiles.named(shop).shop()
-    inputs.note_doubts(model)
-    terminal.start_logging()
+    terminal.start_logging(model.name if log_format == "json" else None)
+    inputs.note_doubts(model, logging.getLogger("antfloor").warning)
     policy = Policy(
         method,
         seconds,
@@ -71,10 +87,12 @@ def serve(
         frozen=model.seconds(freeze),
         learn=learn,
     )
-    folder = state or Path("antfloor-state", model.name)
-    service = Service(model, Options(Broker.at(broker), folder, clock.value, root, max_plan_bytes, policy))
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: service.stop())
-    service.run()
-    if service.planner.compiling:
-        terminal.exit_at_once()
+    folder = options.state_folder(state, model.name)
+    settings = Options(broker, folder, clock.value, root, max_plan_bytes, policy, hold_early, owns_process=True)
+    sys.setswitchinterval(0.0005)  # or a message waits 5 ms at each step from the network thread and back
+    with terminal.exiting_at_once(logged=log_format == "json"):
+        service = Service(model, settings)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: service.stop())
+        with serving_http(service.monitor, http_host, http_port) if http_port else nullcontext():
+            service.run()

@@ -1,9 +1,16 @@
+from typing import TYPE_CHECKING
+
 from antfloor import options
+from antfloor.access import uses_broker
+
+if TYPE_CHECKING:
+    from services.broker import Broker
 
 
+@uses_broker
 def simulate(
+    broker: "Broker",
     shop: options.Shop,
-    broker: options.Broker = options.USUAL_BROKER,
     scenario: options.Scenario = None,
     hours: options.Hours = 24,
     speed: options.Speed = "240",
@@ -19,10 +26,9 @@ def simulate(
       antfloor simulate lab --hours 8 --speed max
     """
     from antfloor.live_run import LiveRun
-    from services.connection import Broker
     from simulator.examples import ShopFiles
 
     files = ShopFiles.named(shop)
     model = files.shop()
     run = LiveRun(model, files.scenario(model, scenario), seed, hours, options.read_speed(speed))
-    run.play(Broker.at(broker), root, json)
+    run.play(broker, root, json)

@@ -28,7 +28,7 @@ def solve(
       antfloor solve shop.yaml orders.csv --start 2027-03-08T06:00 --out plan.json
     """
     import aco_core
-    from aco_core.causes import Record, explained
+    from aco_core.causes import explained
     from aco_core.files.loading import make_problem
     from aco_core.solving import check_options, prepare
     from aco_core.values import to_datetime, to_seconds
@@ -62,8 +62,7 @@ def solve(
             method=method,
             progress=lambda share, best: show(share, f"best so far: {', '.join(map(terminal.figure, best))}"),
         )
-    jobs = {job.order: job for job in problem.jobs}
-    schedule = explained(schedule, Record(model, jobs, dict.fromkeys(jobs, problem.start)))
+    schedule = explained(schedule, problem)
     if json:
         print(schedule.model_dump_json(indent=1, ensure_ascii=True))
     else:

@@ -8,10 +8,14 @@ from services.events import AboutOperation
 from services.state import State, Ticket
 
 
+class UnknownOrderError(InputError):
+    """The order may yet arrive."""
+
+
 def find_ticket(state: State, order: str) -> Ticket:
     if ticket := state.orders.get(order) or state.closed.get(order):
         return ticket
-    raise InputError(f"data.order: no order {shown(order)} has arrived")
+    raise UnknownOrderError(f"data.order: no order {shown(order)} has arrived")
 
 
 def find_machine(state: State, machine: str) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from services.events import AboutMachine, Json, MachineDown, SetupStarted, read_data
+from aco_core.values import Json
+from services.events import AboutMachine, MachineDown, SetupStarted, read_data
 from services.handlers.lookups import find_machine, find_moment
 from services.lots import standard_end
 from services.state import Happening, Lot, State

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from aco_core.errors import InputError, shown
 from aco_core.orders import Operation, Step
+from aco_core.values import Json
 from services.events import (
     AboutOperation,
-    Json,
     OperationCompleted,
     OperationPinned,
     OperationProgressed,

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from aco_core.errors import InputError, shown
 from aco_core.orders import Job, Order, make_job
-from services.events import AboutOrder, Json, order_fields, read_data
+from aco_core.values import Json
+from services.events import AboutOrder, order_fields, read_data
 from services.handlers.lookups import find_ticket
 from services.handlers.machines import occupied_by
 from services.kpis import outcome

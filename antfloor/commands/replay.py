@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from antfloor import options
+
+
+def replay(
+    shop: options.Shop,
+    state: options.State = None,
+    events: Annotated[Path | None, Option(metavar="FILE", help="Read this JSON Lines file, not a journal.")] = None,
+    at: Annotated[str | None, Option(metavar="T", help="The moment to rebuild.  [default: the last event's]")] = None,
+    export: Annotated[Path | None, Option(metavar="FILE", help="Only save the journal as JSON Lines.")] = None,
+    hold_early: options.HoldEarly = False,
+    json: options.Json = False,
+) -> None:
+    """Rebuild the floor as it stood at a past time, or export the journal. A service may be running.
+
+    \b
+    Examples:
+      antfloor replay shop.yaml --at 2027-03-08T14:00
+      antfloor replay shop.yaml --export events.jsonl
+      antfloor replay shop.yaml --events events.jsonl --json
+    """
+    from aco_core.errors import InputError
+    from antfloor import inputs, standing, terminal
+    from services import journal_file
+    from services.replay import Replay, exported
+    from services.sending import events_in_file
+    from services.state import State
+    from simulator.examples import ShopFiles
+
+    model = ShopFiles.named(shop).shop()
+    journal = options.state_folder(state, model.name) / journal_file.NAME
+    moment = inputs.read_moment(model, "--at", at)
+    until = int(moment.timestamp()) if moment else None
+    if events and (state or export):
+        raise InputError("--events: stands in for a journal, so it goes with neither --state nor --export")
+    if export:
+        inputs.refuse_to_overwrite(export, shop, journal, flag="--export")
+        count = inputs.write_lines(export, exported(journal, until))
+        terminal.note(f"Saved {terminal.counted(count, 'event')} in {export}")
+        return
+    played = Replay(State(model), until)
+    if events:
+        played.play_events(events_in_file(events), hold_early)
+    else:
+        played.play_journal(journal)
+    for rejection in played.rejected:
+        terminal.note(f"Rejected {rejection}")
+    standing.print_standing(played.state, until, json)

@@ -1,0 +1,136 @@
+"""Times the service through real brokers, beside a bare echo through the same one."""
+
+import argparse
+import itertools
+import json
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from random import Random
+
+from aco_core import InputError
+from aco_core.values import Json, to_datetime
+from benchmarks import made
+from benchmarks.rig import Rig
+
+START = 1_804_507_200  # a Monday morning in the lab
+SAMPLES_FOR_1000 = 120  # operations
+
+
+def _event(second: int, kind: str, **data: object) -> Json:
+    return {"type": kind, "time": to_datetime(START + second).isoformat(), "data": data}
+
+
+def _lab(samples: int, spare: int) -> tuple[Json, list[Json]]:
+    shop, orders = made.example("lab", draws := Random(1), samples + spare, shifts=True)
+    return shop, [order | {"release": None, "due": draws.randint(400, 400 + 30 * samples)} for order in orders]
+
+
+def _surprises(rig: Rig, orders: list[Json]) -> Iterator[Json]:
+    """Six kinds of event in turn, which keep the open work about the same."""
+    for turn, order in enumerate(orders):
+        second, plan = 60 * turn, json.loads(rig.plan)
+        row = next(row for row in plan["operations"] if row["state"] == "planned")
+        work = {key: row[key] for key in ("order", "process", "machine")}
+        yield _event(second, "order.arrived", **order)
+        yield _event(second + 10, "operation.started", **work)
+        yield _event(second + 20, "machine.down", machine=row["machine"], until=120)
+        yield _event(second + 30, "machine.up", machine=row["machine"])
+        yield _event(second + 40, "operation.completed", **work)
+        yield _event(second + 50, "order.cancelled", order=order["order"])
+
+
+def _delays(rig: Rig, events: Iterator[Json], pause: float) -> tuple[float, float]:
+    """The median and the 95th percentile, in ms. The pauses are shorter than a search, so one is always under way."""
+    delays, draws = [], Random(1)
+    for event in events:
+        time.sleep(pause * draws.uniform(0.5, 1.5))
+        delays.append(1000 * rig.send([event]))
+    return statistics.median(delays), statistics.quantiles(delays, n=20)[-1]
+
+
+def latency(broker: str, samples: int, count: int) -> list[str]:
+    shop, orders = _lab(samples, count // 6)
+    with closing(Rig(broker, shop)) as rig:
+        rig.start()
+        rig.send([_event(0, "order.arrived", **order) for order in orders[:samples]])
+        rig.settle()
+        operations, size = len(json.loads(rig.plan)["operations"]), len(rig.plan)
+        ours, memory = _delays(rig, _surprises(rig, orders[samples:]), 0.1 + samples / 4000), rig.megabytes()
+    with closing(Rig(broker, shop, echo=size)) as rig:
+        rig.start()
+        echo = _delays(rig, itertools.repeat(_event(0, "clock.tick"), count), 0.02)
+    figures = (*ours, echo[1], ours[1] / echo[1])
+    return [broker, f"{operations:,}", *(f"{figure:.1f}" for figure in figures), f"{memory:.0f}"]
+
+
+def _lives(shop: Json, orders: list[Json]) -> Iterator[Json]:
+    """Each order arrives; and then that which came 100 before it starts, reports progress, and ends."""
+    for number in itertools.count():
+        yield _event(number, "order.arrived", **orders[number % len(orders)] | {"order": f"P{number}", "due": 48})
+        if (earlier := number - 100) >= 0:
+            (process,) = shop["products"][orders[earlier % len(orders)]["product"]]["processes"]
+            work = {"order": f"P{earlier}", "process": process}
+            yield _event(number, "operation.started", **work, machine=min(shop["processes"][process]["machines"]))
+            yield _event(number, "operation.progressed", **work, done=1)
+            yield _event(number, "operation.completed", **work)
+
+
+def burst(broker: str, count: int) -> list[str]:
+    (shop, orders), rates = made.example("food", Random(1), 100, shifts=True), []
+    for echo in (None, 0):
+        with closing(Rig(broker, shop, echo)) as rig:
+            events = _lives(shop, orders)
+            rig.start()
+            rig.send([next(events)])
+            rig.settle()
+            rates.append(count / rig.send(list(itertools.islice(events, count))))
+    return [broker, f"{count:,}", f"{rates[0]:,.0f}", f"{rates[1]:,.0f}", f"{rates[0] / rates[1]:.2f}"]
+
+
+def endurance(count: int) -> Iterator[list[str]]:
+    """Memory is that of one service which takes in every event. Restarts are of another, which gets the same."""
+    shop, orders = made.example("food", Random(1), 100, shifts=True)
+    with closing(Rig("mosquitto", shop)) as steady, closing(Rig("mosquitto", shop)) as killed:
+        events = _lives(shop, orders)
+        steady.start(), killed.start()
+        for total in (count // 10, count // 2, count):
+            batch = list(itertools.islice(events, total - steady.sent))
+            for rig in (steady, killed):
+                rig.send(batch)
+                rig.settle()
+            size = sum(path.stat().st_size for path in (steady.folder / "state").iterdir())
+            yield [f"{total:,}", f"{steady.megabytes():.0f}", f"{killed.start():.2f}", f"{size / 1e6:.0f}"]
+
+
+def _print(headers: str, rows: Iterator[list[str]] | list[list[str]]) -> None:
+    print(f"\n| {headers} |\n|{' --- |' * (headers.count('|') + 1)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks.service", description=__doc__)
+    parser.add_argument("what", nargs="?", choices=["latency", "burst", "endurance"], help="default: all three")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of orders and events")
+    options = parser.parse_args(arguments)
+    samples, scale = round(SAMPLES_FOR_1000 * options.scale), options.scale
+    if options.what in (None, "latency"):
+        runs = [("mosquitto", samples, 300), ("embedded", samples, 120), ("mosquitto", 10 * samples, 60)]
+        rows = (latency(broker, size, max(6, round(count * scale))) for broker, size, count in runs)
+        _print("Broker | Operations | Median, ms | 95th percentile, ms | The echo's | Ratio | Memory, MB", rows)
+    if options.what in (None, "burst"):
+        rows = (burst(broker, round(10_000 * scale)) for broker in ("mosquitto", "embedded"))
+        _print("Broker | Burst | Events a second | The echo's | Ratio", rows)
+    if options.what in (None, "endurance"):
+        _print("Events | Memory, MB | Restart to first plan, s | Journal, MB", endurance(round(200_000 * scale)))
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
