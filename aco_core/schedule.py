@@ -48,5 +48,6 @@ class Schedule(_Written):
     objective: list[float] = []
     kpis: dict[str, float] = {}
     bottleneck: str | None = None
+    proven: bool | None = None  # whether the method `exact` has shown that no better plan exists
     orders: list[ScheduledOrder] = []
     operations: list[ScheduledOperation]

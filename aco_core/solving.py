@@ -3,14 +3,14 @@
 import gc
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
-from aco_core.errors import InputError, unknown
+from aco_core.errors import InputError
+from aco_core.methods import RULE_NAMES, read_parameters
 from aco_core.problem import Problem
 from aco_core.schedule import Schedule
 
-METHODS = ("colony", "fifo", "edd", "wspt", "atcs")
 MOST_THREADS = 256
 
 
@@ -22,30 +22,34 @@ def solve(
     seed: int = 1,
     threads: int = 2,
     method: str = "colony",
+    parameters: Mapping[str, object] | None = None,
     progress: Callable[[float, list[float]], None] | None = None,
 ) -> Schedule:
     """Plan the problem's orders.
 
     `seconds` (default 1) bounds the whole call, once the kernels are compiled. With `iterations` instead, each about
     a millisecond's work, the same seed and threads give exactly the same schedule. `progress` is called now and then
-    with the share of the budget that is spent, and the best objective so far.
+    with the share of the budget that is spent, and the best objective so far. `parameters` are those of a paper's
+    `method`.
     """
-    check_options(seconds, iterations, threads, method)
+    check_options(seconds, iterations, threads)
+    own = read_parameters(method, parameters)
     from aco_core.search.compiling import compile_kernels  # numba is slow to import, and only solving needs it
     from aco_core.search.driver import Settings
     from aco_core.search.solver import Solver
 
     compile_kernels()
-    if method != "colony":
+    if method in RULE_NAMES:
         return Solver(problem, rules=[method]).schedule()
     with collector_paused():
         began = time.perf_counter()
         solver = Solver(problem)
-        engines, paused = solver.engines, time.perf_counter()
+        engines, paused = solver.engines(method), time.perf_counter()
         compile_kernels(*engines)
         began += time.perf_counter() - paused
         deadline = None if iterations else began + (seconds or 1.0)
-        solver.search(Settings(seed, threads), deadline=deadline, iterations=iterations, progress=progress)
+        settings = Settings(seed, threads, method=method, parameters=own)
+        solver.search(settings, deadline=deadline, iterations=iterations, progress=progress)
         return solver.schedule()
 
 
@@ -61,7 +65,7 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def check_options(seconds: float | None, iterations: int | None, threads: int, method: str) -> None:
+def check_options(seconds: float | None, iterations: int | None, threads: int) -> None:
     if seconds is not None and iterations is not None:
         raise InputError("give seconds or iterations, not both")
     if seconds is not None and not 0 < seconds < math.inf:
@@ -70,8 +74,6 @@ def check_options(seconds: float | None, iterations: int | None, threads: int, m
         raise InputError(f"iterations: must be at least 1, not {iterations}")
     if not 1 <= threads <= MOST_THREADS:
         raise InputError(f"threads: must be from 1 to {MOST_THREADS}, not {threads}")
-    if method not in METHODS:
-        raise InputError(f"method: {unknown('method', method, METHODS)}")
 
 
 def prepare(problem: Problem, method: str) -> None:
@@ -80,5 +82,4 @@ def prepare(problem: Problem, method: str) -> None:
     from aco_core.search.solver import Solver
 
     compile_kernels()
-    if method == "colony":
-        compile_kernels(*Solver(problem, rules=["fifo"]).engines)
+    compile_kernels(*Solver(problem, rules=["fifo"]).engines(method))

@@ -52,14 +52,24 @@ def state_folder(given: Path | None, shop: str) -> Path:
     return given or Path("antfloor-state", shop)
 
 
-Shop = Annotated[str, Argument(metavar="SHOP", help="A shop file, or an example: lab, food, food-backward.")]
+Shop = Annotated[
+    str, Argument(metavar="SHOP", help="A shop file, or an example: lab, food, food-backward, casting, line.")
+]
 Columns = Annotated[
     list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Read a field from a column of another name.")
 ]
 Numbers = Annotated[NumbersAre | None, Option(help="Whether numbers such as 43405 are Excel's dates, or offsets.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
-Method = Annotated[str, Option(metavar="NAME", help="colony, or a dispatch rule: fifo, edd, wspt, atcs.")]
+Method = Annotated[
+    str,
+    Option(
+        metavar="NAME", help="colony; a rule: fifo, edd, wspt, atcs; or moaco, ant-system, look-ahead, nested, exact."
+    ),
+]
+Parameters = Annotated[
+    list[str] | None, Option("--parameter", metavar="NAME=VALUE", help="Of the method; see docs/methods.md.")
+]
 Threads = Annotated[int, Option(metavar="N", help="How many colonies search at once.")]
 State = Annotated[
     Path | None,

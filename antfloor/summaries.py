@@ -23,6 +23,12 @@ def print_schedule(shop: Shop, schedule: Schedule) -> None:
     first, last = min(row.start for row in schedule.operations), max(row.end for row in schedule.operations)
     print(f"Work runs from {local(shop, first)} to {local(shop, last)} ({shop.timezone}).\n")
     print_terms(shop, schedule.objective, schedule.kpis)
+    if schedule.proven is not None:
+        print(
+            "\nIt is proved that no plan is better."
+            if schedule.proven
+            else "\nIt is not proved that this plan is the best."
+        )
     print(f"\nThe bottleneck is {schedule.bottleneck}.")
     _print_late_orders(shop, schedule)
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from importlib.util import find_spec
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from aco_core import InputError, Problem, Schedule, check, solve
 from aco_core.search.driver import Settings
@@ -12,7 +12,10 @@ from aco_core.search.solver import Solver
 from aco_core.solving import collector_paused, prepare
 
 RULES = ("fifo", "edd", "wspt", "atcs")
-ABLATIONS = {"no pheromone": {"pheromone": False}, "no local search": {"local_search": False}}
+ABLATIONS: dict[str, dict[str, Any]] = {
+    "no pheromone": {"pheromone": False},
+    "no local search": {"local_search": False},
+}
 
 
 class Result(NamedTuple):

@@ -1,6 +1,7 @@
 """Results as a Markdown table and a chart, as ratios to antfloor's plan in the same run."""
 
 import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from plotly.subplots import make_subplots
@@ -52,3 +53,10 @@ def draw(results: list[Result], path: Path) -> None:
     figure.update_xaxes(type="log", title="seconds", dtick=1)
     figure.update_layout(title="Objective, as a ratio to antfloor's (lower is better)", height=120 + 320 * rows)
     figure.write_html(path)
+
+
+def print_rows(headers: str, rows: Iterable[Sequence[str]]) -> None:
+    """As Markdown, each as soon as it comes."""
+    print(f"\n| {headers} |\n|{' --- |' * (headers.count('|') + 1)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)

@@ -13,6 +13,7 @@ from random import Random
 from aco_core import InputError
 from aco_core.values import Json, to_datetime
 from benchmarks import made
+from benchmarks.report import print_rows
 from benchmarks.rig import Rig
 
 START = 1_804_507_200  # a Monday morning in the lab
@@ -105,12 +106,6 @@ def endurance(count: int) -> Iterator[list[str]]:
             yield [f"{total:,}", f"{steady.megabytes():.0f}", f"{killed.start():.2f}", f"{size / 1e6:.0f}"]
 
 
-def _print(headers: str, rows: Iterator[list[str]] | list[list[str]]) -> None:
-    print(f"\n| {headers} |\n|{' --- |' * (headers.count('|') + 1)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
-
-
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.service", description=__doc__)
     parser.add_argument("what", nargs="?", choices=["latency", "burst", "endurance"], help="default: all three")
@@ -120,12 +115,12 @@ def main(arguments: list[str] | None = None) -> None:
     if options.what in (None, "latency"):
         runs = [("mosquitto", samples, 300), ("embedded", samples, 120), ("mosquitto", 10 * samples, 60)]
         rows = (latency(broker, size, max(6, round(count * scale))) for broker, size, count in runs)
-        _print("Broker | Operations | Median, ms | 95th percentile, ms | The echo's | Ratio | Memory, MB", rows)
+        print_rows("Broker | Operations | Median, ms | 95th percentile, ms | The echo's | Ratio | Memory, MB", rows)
     if options.what in (None, "burst"):
         rows = (burst(broker, round(10_000 * scale)) for broker in ("mosquitto", "embedded"))
-        _print("Broker | Burst | Events a second | The echo's | Ratio", rows)
+        print_rows("Broker | Burst | Events a second | The echo's | Ratio", rows)
     if options.what in (None, "endurance"):
-        _print("Events | Memory, MB | Restart to first plan, s | Journal, MB", endurance(round(200_000 * scale)))
+        print_rows("Events | Memory, MB | Restart to first plan, s | Journal, MB", endurance(round(200_000 * scale)))
 
 
 if __name__ == "__main__":

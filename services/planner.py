@@ -10,8 +10,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from aco_core.orders import Order
-from aco_core.search.colonies import Engine, engine_for_shop
-from aco_core.search.compiling import compile_kernels, compile_repair, is_compiled
+from aco_core.search.colonies import Engine
+from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop, is_compiled
+from aco_core.search.runs import Search
 from aco_core.search.seeds import Placings
 from aco_core.values import Json
 from services.churn import changes_between
@@ -44,7 +45,8 @@ class Planner:
         self._taken = False  # whether what that search found is in `previous`
         self._explained: Replan | None = None  # the last plan that was given out
         self._remembered, self._unsettled_since = True, time.monotonic()
-        self._compiler = None if no_kernels else self._start("compiler", self._compile, engine_for_shop(state.shop))
+        engines = engines_for_shop(state.shop, policy.method)
+        self._compiler = None if no_kernels else self._start("compiler", self._compile, *engines)
 
     @property
     def compiling(self) -> bool:
@@ -103,12 +105,13 @@ class Planner:
             return False
         if not self.current.solver.compiled:
             self._renew()
-        if is_compiled(*self.current.solver.engines) and self.compiled:
+        engines = self.current.solver.engines(self.policy.method)
+        if is_compiled(*engines) and self.compiled:
             self._searching, self._taken = (self.current, self._start("search", self._search, self.current)), False
         elif self._thread_fault:
             self.settled = True
         else:
-            self._compiler = self._start("compiler", self._compile, *self.current.solver.engines)
+            self._compiler = self._start("compiler", self._compile, *engines)
         return self.settled
 
     def _replan(self, state: State, now: int, policy: Policy) -> Replan:
@@ -158,12 +161,11 @@ class Planner:
             os.nice(NICENESS)
         replan.search()
 
-    def _compile(self, *engines: Engine) -> None:
+    def _compile(self, *engines: Engine | Search) -> None:
         compile_kernels()
         compile_repair()
         self.compiled = True
-        if self.policy.method == "colony":
-            compile_kernels(*engines)
+        compile_kernels(*engines)
         # The compiler leaves a million objects, and each full collection would hold a plan up for 0.1 s over them.
         gc.collect()
         gc.freeze()

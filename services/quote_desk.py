@@ -9,8 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from aco_core.errors import InputError
 from aco_core.orders import Job, Order, make_job, plannable
 from aco_core.problem import Problem
-from aco_core.search.colonies import engine_for_shop
-from aco_core.search.compiling import compile_kernels, compile_repair
+from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop
 from aco_core.search.driver import Settings
 from aco_core.search.seeds import Placings
 from aco_core.search.solver import Solver
@@ -82,7 +81,7 @@ def quote_on_file(problem: Problem, data: Json) -> Quote:
     job = plannable(problem.shop, asked_job(problem.shop, data, problem.start), problem.start)
     compile_kernels()
     current = Solver(problem)
-    compile_kernels(*current.engines, engine_for_shop(problem.shop))
+    compile_kernels(*current.engines(), *engines_for_shop(problem.shop, "colony"))
     compile_repair()
     current.search(Settings(), deadline=time.perf_counter() + 1)
     return quote(problem, current.schedule(), current.placings(), job)

@@ -29,7 +29,7 @@ def quote(problem: Problem, plan: Schedule, placings: Placings, job: Job, compil
     def offer(jobs: list[Job], weight: float, steering: Steering) -> Offer:
         new = replace(job, due=problem.start, weight=weight)
         solver = Solver(replace(problem, jobs=(*jobs, new)), ["wspt"], placings, steering, compiled)
-        if compiled and is_compiled(*solver.engines):
+        if compiled and is_compiled(*solver.engines()):
             solver.search(Settings(warm=True), deadline=time.perf_counter() + SEARCH_SECONDS)
         *others, own = solver.schedule().orders
         pairs = zip(plan.orders, others, strict=True)

@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from aco_core.causes import Finding, explain
 from aco_core.search.driver import Settings
 from aco_core.search.seeds import RULES, Placings
 from aco_core.search.solver import Solver
-from aco_core.values import Json, to_datetime
+from aco_core.values import Json, Model, to_datetime
 from services.explaining import broken_pins, record_of
 from services.hedging import steering
 from services.outlook import look_ahead
@@ -30,6 +30,11 @@ class Policy:
     learn: bool = False  # whether to plan with the durations that the floor has shown
     slack_scale: float = RULES["atcs"].slack_scale
     setup_scale: float = RULES["atcs"].setup_scale
+    parameters: Model = field(default_factory=Model)  # of a paper's method
+
+    @property
+    def searches(self) -> bool:
+        return self.method not in RULES
 
 
 class Replan:
@@ -53,7 +58,7 @@ class Replan:
         problem = self.outlook.problem
         self.findings: dict[str, Finding] = {}
         self.warm = 2 * len(previous) > sum(len(job.operations) for job in problem.jobs)
-        if policy.method == "colony":
+        if policy.searches:
             # The rules' time grows with the square of the open work, so where there is a plan they wait for the search.
             rules = [] if only_repair or self.warm else list(RULES) if compiled else ["atcs"]
             hedges = steering(state, problem, previous if promised is None else promised, policy.calm, policy.frozen)
@@ -64,14 +69,15 @@ class Replan:
 
     @property
     def needs_search(self) -> bool:
-        return self.policy.method == "colony" and bool(self.solver.instance.operations)
+        return self.policy.searches and bool(self.solver.instance.operations)
 
     def search(self) -> None:
         policy = self.policy
         deadline = None if policy.iterations else time.perf_counter() + policy.seconds
         if self.warm:
             self.solver.try_rules()
-        settings = Settings(policy.seed + self.state.event_count, policy.threads, warm=self.warm)
+        seed = policy.seed + self.state.event_count
+        settings = Settings(seed, policy.threads, warm=self.warm, method=policy.method, parameters=policy.parameters)
         self.solver.search(settings, deadline=deadline, iterations=policy.iterations)
 
     def fields(self, earlier: "Replan | None" = None) -> Json:

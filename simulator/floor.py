@@ -3,15 +3,15 @@ and does what the plan says."""
 
 import itertools
 import math
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Generator, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 import simpy
 
 from aco_core.hours import Hours
-from aco_core.orders import Job, Operation, Order, Step, make_job
+from aco_core.orders import Job, Key, Operation, Order, Step, make_job, work_seconds
 from aco_core.schedule import Schedule
 from aco_core.shop import Shop
 from aco_core.values import to_datetime
@@ -23,7 +23,6 @@ from simulator.scenario import Breakdowns, Scenario
 TICK = 1800  # after this long without an event, the floor says that time has passed
 FOLLOWS_PLAN = ("operation.started", "setup.started")  # these events call for no new plan
 Process = Generator[simpy.Event, Any, None]
-Key = tuple[str, Step]
 
 
 class Link(Protocol):
@@ -38,12 +37,18 @@ class Link(Protocol):
         """Let time pass, and return the moment reached: sooner than `until` if a new plan has come."""
 
 
+class Lot(NamedTuple):
+    number: int
+    quantity: float
+
+
 class Turn(NamedTuple):
     """One run in a machine's queue: an operation, or a batch."""
 
     keys: list[Key]
     setup_start: int
     start: int
+    lots: dict[Key, Lot]  # of work that may be cut
 
 
 @dataclass
@@ -67,7 +72,7 @@ class Floor:
         }
         self.jobs: dict[str, Job] = {}
         self.waiting: dict[Key, Operation] = {}
-        self.running: set[Key] = set()
+        self.running: Counter[Key] = Counter()  # lots
         self.attempts: Counter[Key] = Counter()
         self.numbers, self.reported_at = itertools.count(1), self.start - TICK
         self.last_arrival = math.inf
@@ -103,8 +108,9 @@ class Floor:
         self.reported_at = self.now
         self.link.send(new_event("antfloor/simulator", f"e{next(self.numbers)}", type, self.now, data))
 
-    def _report_operation(self, type: str, key: Key, machine: Machine) -> None:
-        self._report(type, order=key[0], process=key[1].process, visit=key[1].visit, machine=machine.name)
+    def _report_operation(self, type: str, key: Key, machine: Machine, lot: Lot | None) -> None:
+        sizes = {"lot": lot.number} | ({"quantity": lot.quantity} if type == "operation.started" else {}) if lot else {}
+        self._report(type, order=key[0], **key[1]._asdict(), machine=machine.name, **sizes)
 
     # What happens by itself
 
@@ -148,16 +154,21 @@ class Floor:
             if row.state == "planned":
                 queue, start = self.machines[row.machine].queue, int(row.start.timestamp())
                 if not queue or queue[-1].start != start:
-                    queue.append(Turn([], int((row.setup_start or row.start).timestamp()), start))
-                queue[-1].keys.append((row.order, Step(row.process, row.visit)))
+                    queue.append(Turn([], int((row.setup_start or row.start).timestamp()), start, {}))
+                queue[-1].keys.append(key := (row.order, Step(row.process, row.visit)))
+                if row.quantity and row.order in self.jobs and self.jobs[row.order].split:
+                    queue[-1].lots[key] = Lot(row.lot, row.quantity)
 
     def _learn_orders(self, plan: Schedule) -> None:
         """Orders that someone else has sent to the service reach the floor with the plan."""
         products = {order.order: order.product for order in plan.orders if order.order not in self.jobs}
+        quantities: dict[Key, float] = defaultdict(float)
+        for row in plan.operations if products else ():
+            quantities[row.order, Step(row.process, row.visit)] += row.quantity or 1
         for row in plan.operations if products else ():
             key = (row.order, Step(row.process, row.visit))
             if row.order in products and row.state == "planned":
-                order = Order(order=row.order, product=products[row.order], quantity=row.quantity or 1, release=0)
+                order = Order(order=row.order, product=products[row.order], quantity=quantities[key], release=0)
                 job = self.jobs.setdefault(row.order, make_job(self.shop, order, self.now))
                 self.waiting[key] = next(operation for operation in job.operations if operation.step == key[1])
 
@@ -178,21 +189,33 @@ class Floor:
             return begins
         if changes:
             self.env.process(self._set_up(machine, family, setup))
-        elif all(map(self._is_ready, keys)) and self._fits_the_shift(machine, keys):
-            self._start(machine, keys, family)
+        elif all(map(self._is_ready, keys)):
+            work = {key: self._part(key, turn.lots.get(key)) for key in keys}
+            if self._fits_the_shift(machine, standard := max(own.work[machine.name] for own in work.values())):
+                self._start(machine, work, standard, family)
         return math.inf
 
     def _is_ready(self, key: Key) -> bool:
         earlier = ((key[0], step) for step in self.waiting[key].after)
         return not any(other in self.waiting or other in self.running for other in earlier)
 
-    def _standard_time(self, machine: Machine, keys: list[Key]) -> int:
-        return max(self.waiting[key].work[machine.name] for key in keys)
+    def _part(self, key: Key, lot: Lot | None) -> Operation:
+        """As much of the waiting operation as the lot takes."""
+        rest = self.waiting[key]
+        if not lot:
+            return rest
+        quantity = min(lot.quantity, rest.quantity or self.jobs[key[0]].quantity)
+        return replace(rest, lot=lot.number, quantity=quantity, work=work_seconds(self.shop, rest.modes, quantity))
 
-    def _fits_the_shift(self, machine: Machine, keys: list[Key]) -> bool:
+    def _add_waiting(self, key: Key, part: Operation, sign: int) -> None:
+        whole = self.jobs[key[0]].quantity
+        rest = (self.waiting.pop(key).quantity or whole) if key in self.waiting else 0
+        if (rest := rest + sign * (part.quantity or whole)) > 1e-6 * whole:
+            self.waiting[key] = replace(part, quantity=rest if part.quantity else None)
+
+    def _fits_the_shift(self, machine: Machine, work: int) -> bool:
         if self.shop.machines[machine.name].off_shift != "avoid":
             return True
-        work = self._standard_time(machine, keys)
         return self.shop.hours(machine.name).between(self.now, self.now + work) == work
 
     def _set_up(self, machine: Machine, family: str | None, seconds: int) -> Process:
@@ -201,27 +224,26 @@ class Floor:
         yield from self._toil(machine, seconds, self.shop.hours(machine.name))
         machine.busy = False
 
-    def _start(self, machine: Machine, keys: list[Key], family: str | None) -> None:
-        first = min(keys)
+    def _start(self, machine: Machine, work: dict[Key, Operation], standard: int, family: str | None) -> None:
+        first, lots = min(work), machine.queue.popleft().lots
         factor = stretch(luck(self.seed, "duration", *first, self.attempts[first]), self.scenario.noise)
-        seconds = max(1, round(self._standard_time(machine, keys) * factor))
         machine.busy, machine.fresh, machine.family = True, False, family or machine.family
-        operations = {key: self.waiting.pop(key) for key in keys}
-        self.running.update(keys)
-        for key in keys:
-            self._report_operation("operation.started", key, machine)
-        self.env.process(self._run(machine, operations, seconds))
+        self.running.update(work.keys())
+        for key, part in work.items():
+            self._add_waiting(key, part, -1)
+            self._report_operation("operation.started", key, machine, lots.get(key))
+        self.env.process(self._run(machine, work, lots, max(1, round(standard * factor))))
 
-    def _run(self, machine: Machine, operations: dict[Key, Operation], seconds: int) -> Process:
+    def _run(self, machine: Machine, work: dict[Key, Operation], lots: dict[Key, Lot], seconds: int) -> Process:
         yield from self._toil(machine, seconds, self.shop.working_hours(machine.name))
         machine.busy = False
-        self.running.difference_update(operations)
-        for key, operation in operations.items():
+        self.running -= Counter(work.keys())
+        for key, part in work.items():
             failed = luck(self.seed, "failure", *key, self.attempts[key]).random() < self.scenario.failures
             if failed and key[0] in self.jobs:
                 self.attempts[key] += 1
-                self.waiting[key] = operation
-            self._report_operation("operation.failed" if failed else "operation.completed", key, machine)
+                self._add_waiting(key, part, 1)
+            self._report_operation("operation.failed" if failed else "operation.completed", key, machine, lots.get(key))
             self._forget_if_done(key[0])
 
     def _forget_if_done(self, order: str) -> None:

@@ -17,6 +17,7 @@ from services.client import ShopClient
 from services.connection import Connection
 from services.events import new_event
 from services.handlers import apply
+from services.outlook import look_ahead
 from services.plan import Plan
 from services.replanning import Policy, Replan
 from services.service import Options, Service
@@ -109,6 +110,9 @@ class Story:
         event = new_event("test", f"e{self.state.event_count}", type, moment, data)
         self.state = apply(self.state, event, moment, self.hold)
         return self
+
+    def problem(self):
+        return look_ahead(self.state, self.state.now).problem
 
     def plan(self):
         replan = Replan(self.state, self.state.now, self.previous, self.policy)

@@ -13,7 +13,7 @@ CALENDARS = {
 }
 
 
-def random_case(seed, stages=None, plain=False, most_orders=12):
+def random_case(seed, stages=None, plain=False, most_orders=12, lots=False):
     """A shop and its orders. A `plain` one has no calendars, setups or batches, and minimises makespan."""
     draw = Random(seed)
     stages = stages or draw.choice([1, 1, 2, 3, 5])
@@ -36,6 +36,8 @@ def random_case(seed, stages=None, plain=False, most_orders=12):
         "processes": processes,
         "products": {f"x{number}": _product(draw, list(processes), machines) for number in range(4)},
     }
+    for product in shop["products"].values() if lots else ():
+        product["split"] = {"max_lots": draw.randint(2, 4), "min_lot": draw.choice([0, 1, 2.5])}
     return shop, [_order(draw, number) for number in range(draw.randint(1, most_orders))]
 
 

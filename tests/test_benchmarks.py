@@ -4,7 +4,7 @@ import pytest
 from conftest import program
 
 from aco_core import solve
-from benchmarks import formats, service
+from benchmarks import formats, papers, service
 from benchmarks.__main__ import main
 
 CICIRELLO = "Process Times:\n4\n6\nWeights:\n1\n3\nDuedates:\n0\n0\nSetup Times:\n-1 0 9\n-1 1 1\n0 1 9\n1 0 2\nEnd"
@@ -34,3 +34,9 @@ def test_the_service_is_timed_beside_an_echo(capsys):
     program("mosquitto", "mosquitto")
     service.main(["burst", "--scale", "0.02"])
     assert capsys.readouterr().out.count("| 200 |") == 2
+
+
+def test_a_papers_experiment_runs(tmp_path, capsys):
+    (tmp_path / "PROB507.TXT").write_text("2 jobs\n4 6\n-1 0\n9 1\n0 9\n2 0")
+    papers.main(["casting", "lots", "--folder", str(tmp_path), "--scale", "0.02"])
+    assert "| 507 | 7,384 | 7,355 | 21 | 21 | 21 |" in capsys.readouterr().out

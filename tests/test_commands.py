@@ -45,7 +45,7 @@ def test_a_solved_schedule_passes_the_check_until_it_is_broken():
     assert (broken.returncode, "takes 20 minutes" in broken.stdout) == (1, True)
 
 
-@pytest.mark.parametrize("example", ["lab", "food", "food-backward"])
+@pytest.mark.parametrize("example", ["lab", "food", "food-backward", "casting", "line"])
 def test_an_example_solves_to_plain_json(example):
     assert json.loads(antfloor("solve", example, "--iterations", 5, "--json").stdout)["shop"] == example
 

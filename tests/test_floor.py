@@ -38,7 +38,7 @@ class WatchfulLink(DirectLink):
         self.events.append(event)
         super().send(event)
 
-    def check_start(self, order, process, visit, machine, at):
+    def check_start(self, order, process, visit, machine, at, lot=None, quantity=None):
         state, ticket = self.state, self.state.orders[order]
         (operation,) = [own for own in ticket.job.operations if own.step == Step(process, visit)]
         assert all(ticket.progress(step).ended is not None for step in operation.after)
@@ -79,3 +79,15 @@ def test_a_plain_rule_misses_some_due_dates_in_an_example(example):
 def test_a_bad_scenario_names_the_key():
     with pytest.raises(InputError, match=r"plan.yaml: orders.products: unknown product 'tyle'"):
         Document("plan.yaml", {"orders": {"products": {"tyle": 1}}}).as_model(Scenario, Shop.model_validate(workshop()))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_floor_makes_each_order_in_full_from_its_lots(seed):
+    shop = Shop.model_validate(
+        random_case(seed, lots=True)[0] | {"direction": "forward", "objective": {"flow_time": 1}}
+    )
+    link = run(shop, Scenario(**TROUBLE, arrivals={"every": 900}, orders={"quantity": [8, 12]}), 200, seed, "colony")
+    done = [ticket for ticket in link.state.closed.values() if not ticket.cancelled]
+    assert done
+    for ticket in done:
+        assert [own.made for own in ticket.steps.values()] == pytest.approx([ticket.job.quantity] * len(ticket.steps))

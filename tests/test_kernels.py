@@ -103,7 +103,7 @@ def test_longest_paths_that_are_updated_move_by_move_give_the_true_makespan(seed
 def test_lists_and_sweeps_give_the_true_makespan_in_both_directions(seed):
     draws = np.random.default_rng(seed)
     problem = shapes.flow_shop(draws.integers(1, 50, (seed + 1, 4)).tolist(), draws.integers(1, 5, 4).tolist())
-    assert Solver(problem).engines == [colonies.FlowColony]
+    assert Solver(problem).engines() == [colonies.FlowColony]
     colony, _, full_cost = colony_for(colonies.FlowColony, problem, ["makespan"], seed, number=seed)
     for progress in (0.3, 0.7, 0.9):
         colony.iterate(progress)

@@ -8,15 +8,10 @@ from plotly.subplots import make_subplots
 from simulator.studies import wording
 from simulator.studies.study import Study
 from simulator.studies.trial import METRICS
+from ui.reports import chart, page, table
 from ui.text import label
 
 COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#000000"]
-STYLE = """
-body {font: 15px system-ui, sans-serif; max-width: 1200px; margin: 2em auto; padding: 0 1em; color: #222}
-table {border-collapse: collapse; margin-bottom: 1em}
-td, th {padding: .3em .8em; text-align: right; white-space: nowrap}
-tr {border-bottom: 1px solid #ddd} tr > :first-child {text-align: left}
-"""
 
 
 def study_chart(study: Study) -> go.Figure:
@@ -47,18 +42,10 @@ def study_chart(study: Study) -> go.Figure:
     return figure
 
 
-def _table(rows: list[list[str]]) -> str:
-    lines = ("".join(f"<t{'d' if at else 'h'}>{escape(cell)}" for cell in row) for at, row in enumerate(rows))
-    return f"<table>{''.join(f'<tr>{line}' for line in lines)}</table>"
-
-
 def study_page(study: Study) -> str:
-    title = escape(f"Policies compared in {study.shop}")
-    parts = [f"<h1>{title}</h1><p>{escape(wording.method(study))}</p>"]
+    parts = [f"<p>{escape(wording.method(study))}</p>"]
     for case in study.cases:
-        parts += [f"<h2>{escape(case.label)}</h2>" * bool(case.label), _table(wording.rows(study, case))]
-        paired = _table(wording.rows(study, case, differences=True))
+        parts += [f"<h2>{escape(case.label)}</h2>" * bool(case.label), table(wording.rows(study, case))]
+        paired = table(wording.rows(study, case, differences=True))
         parts.append(f"<details><summary>Paired differences from {escape(study.baseline)}</summary>{paired}</details>")
-    parts.append(study_chart(study).to_html(full_html=False, config={"displayModeBar": False}))
-    head = f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title><style>{STYLE}</style>'
-    return head + "".join(parts)
+    return page(f"Policies compared in {study.shop}", *parts, chart(study_chart(study)))

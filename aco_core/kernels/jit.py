@@ -7,6 +7,7 @@ compiling at all, which is how the service plans while it waits for the compiler
 import hashlib
 import inspect
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -60,7 +61,9 @@ def cache_folder(package: Path) -> Path | None:
     """The first place that can be written to, or None. Its name holds a digest of the source that the package's
     kernels use, because numba by itself does not notice a change to a helper in another file."""
     here = Path(__file__).parent
-    sources = sorted({*here.glob("*.py"), *package.glob("*.py")})
+    named = re.findall(r"aco_core\.kernels\.(\w+)\.", "".join(path.read_text("utf-8") for path in package.glob("*.py")))
+    folders = (here, package, *(here / name for name in named))
+    sources = sorted({path for folder in folders for path in folder.glob("*.py")})
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     places = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("antfloor"), here / "__pycache__"]
     for place in (*filter(None, places), _private_temporary_folder()):

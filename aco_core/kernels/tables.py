@@ -45,15 +45,16 @@ def record(integers: str = "", reals: str = "") -> np.dtype[Any]:
 OPERATION = record(
     "job family kind release pin head tail stage first_mode end_mode first_before end_before first_after end_after "
     "anchor_machine anchor_turn",
-    "anchor_weight",
+    "anchor_weight quantity made_late",  # `made_late` is what the step's running lots make after the due date
 )
 MODE = record("op machine work")
 # `ended` and `late_quantity` are what the job's running work already amounts to.
-JOB = record("release due ended first_op end_op", "weight quantity late_quantity")
+JOB = record("release due ended first_op end_op", "weight late_quantity")
 MACHINE = record("free family capacity setups calendar off_shift")
 WINDOW = record("opens closes open_before")
 # The rows of a timetable are in an order in which they can be timed. One that `joins` shares the batch before it.
-ROW = record("op machine work joins turn setup start end", "setup_cost")
+# A row with a `quantity` is one of an operation's lots, and shares no batch.
+ROW = record("op machine work joins turn setup start end", "setup_cost quantity")
 STANDING = record("free family turn")  # `turn` counts the machine's runs so far
 
 
@@ -77,6 +78,7 @@ class Scratch(NamedTuple):
 
     op_time: Table
     job_time: Table
+    op_late: Table
     job_late: Table
     standings: Table
 
@@ -84,4 +86,4 @@ class Scratch(NamedTuple):
     def of(plant: Plant) -> "Scratch":
         ops, jobs = len(plant.ops), len(plant.jobs)
         standings = np.zeros(len(plant.machines), STANDING)
-        return Scratch(np.zeros(ops, np.int64), np.zeros(jobs, np.int64), np.zeros(jobs), standings)
+        return Scratch(np.zeros(ops, np.int64), np.zeros(jobs, np.int64), np.zeros(ops), np.zeros(jobs), standings)

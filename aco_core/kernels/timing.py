@@ -50,13 +50,17 @@ def run_batch(plant: Plant, rows: Table, first: int, end: int, standing: Record,
 def time_early(plant: Plant, rows: Table, scratch: Scratch) -> None:
     for machine in range(len(plant.machines)):
         reset_standing(plant, scratch.standings, machine)
+    for op in range(len(plant.ops)):
+        scratch.op_time[op] = 0
     first = 0
     while first < len(rows):
         end, ready = first + 1, ready_time(plant, scratch.op_time, rows[first].op)
         while end < len(rows) and rows[end].joins:
             ready = max(ready, ready_time(plant, scratch.op_time, rows[end].op))
             end += 1
+        other_lots_end = scratch.op_time[rows[first].op]
         run_batch(plant, rows, first, end, scratch.standings[rows[first].machine], ready, scratch.op_time)
+        scratch.op_time[rows[first].op] = max(other_lots_end, rows[first].end)
         first = end
 
 
@@ -76,6 +80,8 @@ def time_late(plant: Plant, rows: Table, scratch: Scratch, cap: int, keep_output
     _find_job_ends(plant, rows, scratch.job_time)
     for machine in range(len(plant.machines)):
         scratch.standings[machine].free = NEVER
+    for op in range(len(plant.ops)):
+        scratch.op_time[op] = NEVER
     end = len(rows)
     while end > 0:
         first = end - 1
@@ -90,7 +96,7 @@ def time_late(plant: Plant, rows: Table, scratch: Scratch, cap: int, keep_output
         standing.free = setup_start(plant, machine, start, rows[first].setup)
         for at in range(first, end):
             rows[at].start, rows[at].end = start, finish
-            scratch.op_time[rows[at].op] = start
+            scratch.op_time[rows[at].op] = min(start, scratch.op_time[rows[at].op])
         end = first
 
 
@@ -116,14 +122,19 @@ def measure(plant: Plant, rows: Table, scratch: Scratch, terms: Table) -> None:
     _find_job_ends(plant, rows, scratch.job_time)
     for number in range(len(plant.jobs)):
         scratch.job_late[number] = plant.jobs[number].late_quantity
+    for number in range(len(plant.ops)):
+        scratch.op_late[number] = NONE
     first_start, last_end = plant.running_since, 0
     for at in range(len(rows)):
         row = rows[at]
         op, machine = plant.ops[row.op], plant.machines[row.machine]
-        scratch.job_late[op.job] = max(scratch.job_late[op.job], _made_late(plant, row, machine, plant.jobs[op.job]))
+        if scratch.op_late[row.op] == NONE:  # the operation's first lot
+            scratch.op_late[row.op] = op.made_late
+            terms[t.CHURN] += churn(op, row.machine, row.turn)
+        scratch.op_late[row.op] += (row.quantity or op.quantity) * _late_share(plant, row, machine, plant.jobs[op.job])
+        scratch.job_late[op.job] = max(scratch.job_late[op.job], scratch.op_late[row.op])
         if op.pin != NONE:
             terms[t.PIN_DELAY] += row.start - op.pin
-        terms[t.CHURN] += churn(op, row.machine, row.turn)
         if not row.joins:
             terms[t.MACHINE_TIME] += row.work
             terms[t.SETUP_TIME] += row.setup
@@ -141,13 +152,13 @@ def measure(plant: Plant, rows: Table, scratch: Scratch, terms: Table) -> None:
 
 
 @inline
-def _made_late(plant: Plant, row: Record, machine: Record, job: Record) -> float:
+def _late_share(plant: Plant, row: Record, machine: Record, job: Record) -> float:
     if row.end <= job.due:
         return 0.0
     if row.start >= job.due:
-        return float(job.quantity)
+        return 1.0
     whole = working_time(plant, machine, row.start, row.end)
-    return float(job.quantity * working_time(plant, machine, job.due, row.end) / whole)
+    return working_time(plant, machine, job.due, row.end) / whole
 
 
 @kernel

@@ -8,26 +8,29 @@ import numpy as np
 from aco_core.kernels.chance import new_stream
 from aco_core.kernels.guide import Guide
 from aco_core.kernels.tables import NONE
+from aco_core.methods import read_parameters
 from aco_core.orders import Order, Step, make_job
 from aco_core.problem import Problem
-from aco_core.search.colonies import Engine
+from aco_core.search.colonies import Engine, engine_for_shop
 from aco_core.search.goal import Goal, levels_of
 from aco_core.search.instance import Instance, build_instance
 from aco_core.search.results import schedule_fields
+from aco_core.search.runs import Limits, Search, Task, run
+from aco_core.search.searches import SEARCHES, cut_lots, refuse_misfit
 from aco_core.search.seeds import RULES, Placing, dispatched, repaired
 from aco_core.search.timetable import Timer, Timetable
 from aco_core.shop import Shop
 
-_ready: set[Engine | None] = set()
+_ready: set[Engine | Search | None] = set()
 _compiler = threading.Lock()
 
 
-def is_compiled(*engines: Engine) -> bool:
+def is_compiled(*engines: Engine | Search) -> bool:
     """Whether these engines, and the plans that need no search, can run at once."""
     return _ready.issuperset((None, *engines))
 
 
-def compile_kernels(*engines: Engine) -> None:
+def compile_kernels(*engines: Engine | Search) -> None:
     """Compile, or load from the cache. All problems have the same types, so running the smallest one is enough."""
     if is_compiled(*engines):
         return
@@ -36,8 +39,22 @@ def compile_kernels(*engines: Engine) -> None:
         _ready.add(None)
         guide = Guide(np.array(goal.weights[0]), 1.0, True, NONE, True, True)
         for engine in set(engines) - _ready:
-            engine(instance.plant, guide, timetable.rows, new_stream(0, 0), 0).iterate(0.0)
+            if isinstance(engine, type):
+                engine(instance.plant, guide, timetable.rows, new_stream(0, 0), 0).iterate(0.0)
+            else:
+                method = next((name for name, own in SEARCHES.items() if own is engine), "colony")
+                run(engine, Task(Timer(instance, goal, True), timetable, read_parameters(method, {})), Limits(cycles=1))
             _ready.add(engine)
+
+
+def engines_for_shop(shop: Shop, method: str) -> list[Engine | Search]:
+    """What the shop's orders will most likely need. Refuses a method that cannot plan its products."""
+    if method in SEARCHES:
+        jobs = tuple(make_job(shop, Order(order=name, product=name), 0) for name in shop.products)
+        refuse_misfit(method, build_instance(Problem(shop, 0, jobs)), by_size=False)
+        return [SEARCHES[method]]
+    lots = [cut_lots] if any(product.split for product in shop.products.values()) else []
+    return [engine_for_shop(shop), *lots] if method == "colony" else []
 
 
 def compile_repair() -> None:

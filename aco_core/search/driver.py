@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.chance import new_stream
@@ -12,6 +12,7 @@ from aco_core.kernels.tables import NONE
 from aco_core.search.budget import Budget
 from aco_core.search.colonies import Colony, engine_for
 from aco_core.search.timetable import Timer, Timetable
+from aco_core.values import Model
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
 FIRST_TRADE, TRADE_EVERY = 0.62, 0.1  # of a level's budget; until then, each colony goes its own way
@@ -24,11 +25,15 @@ class Settings:
     pheromone: bool = True
     local_search: bool = True
     warm: bool = False
+    method: str = "colony"
+    parameters: Model = field(default_factory=Model)
+    front: tuple[int, int] | None = None  # two terms; the plans that may lie on their front are kept
 
 
 class Driver:
     def __init__(self, timer: Timer, seed: Timetable, settings: Settings, report: Callable[[Timetable], None]) -> None:
         self.timer, self.goal, self.best, self.settings, self.report = timer, timer.goal, seed, settings, report
+        self.seen: list[Timetable] = []
         self.streams = [new_stream(settings.seed, number) for number in range(settings.threads)]
 
     def run(self, budget: Budget) -> Timetable:
@@ -72,6 +77,8 @@ class Driver:
             self.report(self.best)
 
     def _consider(self, timetable: Timetable) -> None:
+        if self.settings.front:
+            self.seen.append(timetable)
         if timetable.score < self.best.score:
             self.best = timetable
 

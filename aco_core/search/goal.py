@@ -25,6 +25,7 @@ class Goal:
     def __init__(self, instance: Instance, objective: Sequence[Level], early: bool = False) -> None:
         shop, plant = instance.problem.shop, instance.plant
         levels = [level for level in objective if any(level.values())]
+        own = len(levels)
         self.backward = shop.direction == "backward" and not early
         if self.backward and not any(level.get("earliness") for level in levels):
             levels.append({"earliness": 1})
@@ -36,7 +37,8 @@ class Goal:
         self.pinned = bool((plant.ops["pin"] != NONE).any())
         if self.pinned:
             self.weights = np.vstack([np.eye(t.TERM_COUNT)[t.PIN_DELAY], self.weights])
-        self.moves_late = shop.moves_late and not early
+        self.own_levels = own + self.pinned  # all but that which only makes a backward plan late
+        self.moves_late = (shop.moves_late or self.wants(t.SPAN) or self.wants(t.EARLINESS)) and not early
         self.bounds = self.score(_least_terms(plant))
         self.units = np.maximum(self.weights @ changes, 1e-9)
 
@@ -59,9 +61,12 @@ class Goal:
 
     def blend(self, level: int) -> Table:
         """One level's weights, with the levels before it made far heavier."""
-        factors = self.units[level] / self.units[: level + 1] * float(DOMINANCE) ** np.arange(level, -1, -1)
-        blended: Table = factors @ self.weights[: level + 1]
+        blended: Table = self.dominance(level) @ self.weights[: level + 1]
         return blended
+
+    def dominance(self, level: int) -> Table:
+        factors: Table = self.units[level] / self.units[: level + 1] * float(DOMINANCE) ** np.arange(level, -1, -1)
+        return factors
 
 
 def _least_work(plant: Plant) -> Table:
@@ -99,7 +104,7 @@ def _typical_changes(plant: Plant) -> Table:
         weight = np.minimum(weights, 10 * np.median(weights[weights > 0])).mean() if weights.any() else 0
         changes *= np.exp(np.log(_least_work(plant)).mean())
         changes[t.WEIGHTED_TARDINESS] *= weight
-        changes[t.LATE_QUANTITY] = (plant.jobs["weight"] * plant.jobs["quantity"]).mean()
+        changes[t.LATE_QUANTITY] = (plant.jobs["weight"][plant.ops["job"]] * plant.ops["quantity"]).mean()
         changes[t.SETUP_TIME] = setups.sum() / max(1, np.count_nonzero(setups))
         changes[t.SETUP_COST] = costs.sum() / max(1, np.count_nonzero(costs))
     changes[t.CHURN] = 0

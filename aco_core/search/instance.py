@@ -57,21 +57,10 @@ def _job_table(problem: Problem, parts: list[Part]) -> Table:
     start, first, rows = problem.start, 0, []
     for job, part in zip(problem.jobs, parts, strict=True):
         due, ended = NEVER if job.due is None else job.due - start, max(0, part.ended - start)
-        late, end = _running_late(problem, job) if ended and ended > due else 0, first + len(part.keys)
-        rows.append((job.release - start, due, ended, first, end, job.weight, job.quantity, late))
+        end = first + len(part.keys)
+        rows.append((job.release - start, due, ended, first, end, job.weight, part.made_late))
         first = end
     return np.array(rows, t.JOB)
-
-
-def _running_late(problem: Problem, job: Job) -> float:
-    """The most that any of the job's running operations makes after its due date."""
-    shares = [0.0]
-    for operation in job.operations:
-        if (run := operation.run) and job.due is not None and run.end > job.due:
-            hours = problem.shop.working_hours(run.machine)
-            whole = hours.between(run.start, run.end)
-            shares.append(hours.between(max(run.start, job.due), run.end) / whole if whole else 1)
-    return job.quantity * max(shares)
 
 
 def _operation_tables(problem: Problem, parts: list[Part], jobs: Table, families: Families) -> tuple[Table, ...]:

@@ -22,6 +22,7 @@ class Part(NamedTuple):
     modes: bytes
     links: bytes
     ended: int  # when its running work ends
+    made_late: float  # the most that the running lots of any step make after the due date
 
 
 def part_of(shop: Shop, job: Job) -> Part:
@@ -40,6 +41,7 @@ def _part(shop: Shop, job: Job) -> Part:
     ops: list[tuple[float, ...]] = []
     modes: list[tuple[int, ...]] = []
     links: list[int] = []
+    late = _made_late(shop, job)
     for at, operation in enumerate(planned):
         waits = [end for step, end in running if step in operation.after]
         release = max(job.release, operation.pinned_start or job.release, *waits)
@@ -49,11 +51,24 @@ def _part(shop: Shop, job: Job) -> Part:
         links += before[at] + after[at]
         ranges = (first_mode, len(modes), first_link, middle, middle, len(links))
         process = shop.process_numbers[operation.step.process]
-        ops.append((0, 0, process, release, pin, heads[at], tails[at], 0, *ranges, NONE, 0, 0))
+        amounts = (operation.quantity or job.quantity, late.get(operation.step, 0))
+        ops.append((0, 0, process, release, pin, heads[at], tails[at], 0, *ranges, NONE, 0, 0, *amounts))
     tables = (np.array(ops, t.OPERATION), np.array(modes, t.MODE), np.array(links, np.int64))
     ops_bytes, modes_bytes, links_bytes = (table.tobytes() for table in tables)
     keys = [(job.order, operation.step) for operation in planned]
-    return Part(planned, keys, ops_bytes, modes_bytes, links_bytes, max((end for _, end in running), default=-NEVER))
+    ended = max((end for _, end in running), default=-NEVER)
+    return Part(planned, keys, ops_bytes, modes_bytes, links_bytes, ended, max(late.values(), default=0))
+
+
+def _made_late(shop: Shop, job: Job) -> dict[Step, float]:
+    late: dict[Step, float] = {}
+    for operation in job.operations:
+        if (run := operation.run) and job.due is not None and run.end > job.due:
+            hours = shop.working_hours(run.machine)
+            whole = hours.between(run.start, run.end)
+            share = hours.between(max(run.start, job.due), run.end) / whole if whole else 1
+            late[operation.step] = late.get(operation.step, 0) + share * (operation.quantity or job.quantity)
+    return late
 
 
 @lru_cache(maxsize=4096)

@@ -12,7 +12,7 @@ from aco_core.kernels.timing import find_setup_starts
 from aco_core.orders import Job, Operation
 from aco_core.problem import Problem
 from aco_core.search.instance import Instance
-from aco_core.search.seeds import Placing, Placings
+from aco_core.search.seeds import InLots, Placing, Placings, PlannedLot
 from aco_core.search.timetable import Timetable
 from aco_core.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
 from aco_core.values import Json, to_datetime
@@ -20,8 +20,8 @@ from aco_core.values import Json, to_datetime
 _placing: Callable[[tuple[str, int]], Placing] = partial(tuple.__new__, Placing)
 
 
-def kpis_of(shop: Shop, timetable: Timetable) -> dict[Term, float]:
-    values = zip(TERMS, timetable.terms.tolist(), strict=False)
+def kpis_of(shop: Shop, terms: Table) -> dict[Term, float]:
+    values = zip(TERMS, terms.tolist(), strict=False)
     return {term: value if term in TERMS_WITHOUT_UNIT else value / shop.unit for term, value in values}
 
 
@@ -30,13 +30,27 @@ def to_placings(instance: Instance, timetable: Timetable) -> Placings:
     places = zip(
         map(names.__getitem__, rows["machine"].tolist()), (rows["start"] + instance.problem.start).tolist(), strict=True
     )
-    return dict(zip(map(keys.__getitem__, rows["op"].tolist()), map(_placing, places), strict=True))
+    placings = dict(zip(map(keys.__getitem__, rows["op"].tolist()), map(_placing, places), strict=True))
+    for op, lots in _lots(instance, rows).items():
+        placings[keys[op]] = placing = InLots(lots[0].machine, lots[0].start)
+        placing.lots = lots
+    return placings
+
+
+def _lots(instance: Instance, rows: Table) -> dict[int, list[PlannedLot]]:
+    """For each operation that is cut, its lots by start and then by machine."""
+    lots: dict[int, list[PlannedLot]] = {}
+    cut = rows[rows["quantity"] > 0][["start", "machine", "op", "quantity"]].tolist()
+    for start, machine, op, quantity in sorted((start, instance.machines[at], *rest) for start, at, *rest in cut):
+        number = instance.operations[op][1].lot + len(lots.setdefault(op, []))
+        lots[op].append(PlannedLot(number, machine, start + instance.problem.start, float(f"{quantity:.14g}")))
+    return lots
 
 
 def schedule_fields(instance: Instance, timetable: Timetable, compiled: bool) -> Json:
     """What `Schedule` holds. The service sends it as it is: making models of it would double its time to answer."""
     problem, moments = instance.problem, _Moments({None: None})
-    ends, kpis = instance.plant.jobs["ended"].copy(), kpis_of(problem.shop, timetable)
+    ends, kpis = instance.plant.jobs["ended"].copy(), kpis_of(problem.shop, timetable.terms)
     np.maximum.at(ends, instance.plant.ops["job"][timetable.rows["op"]], timetable.rows["end"])
     orders = zip(problem.jobs, (ends + problem.start).tolist(), strict=True)
     return {
@@ -46,6 +60,7 @@ def schedule_fields(instance: Instance, timetable: Timetable, compiled: bool) ->
         "objective": problem.shop.levels(kpis),
         "kpis": kpis,
         "bottleneck": None,
+        "proven": None,
         "orders": [_order(job, end, moments) for job, end in orders],
         "operations": [*_running_rows(problem, moments), *_planned_rows(instance, timetable.rows, compiled, moments)],
     }
@@ -92,10 +107,12 @@ def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Mom
     (find_setup_starts if compiled else find_setup_starts.py_func)(instance.plant, rows, begins)
     order = np.lexsort((np.argsort(np.argsort(instance.machines))[rows["machine"]], rows["start"]))
     columns = (rows["op"], rows["machine"], begins + zero, rows["start"] + zero, rows["end"] + zero)
-    filled = []
+    filled, lots = [], {op: iter(own) for op, own in _lots(instance, rows).items()}
     for op, machine, setup_start, start, end in zip(*(column[order].tolist() for column in columns), strict=True):
         filled.append(row := blanks[op].copy())
         row["machine"], row["start"], row["end"] = instance.machines[machine], moments[start], moments[end]
         if setup_start < start:
             row["setup_start"] = moments[setup_start]
+        if op in lots:
+            row["lot"], _, _, row["quantity"] = next(lots[op])
     return filled

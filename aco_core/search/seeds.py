@@ -20,6 +20,19 @@ class Placing(NamedTuple):
     start: int
 
 
+class PlannedLot(NamedTuple):
+    number: int
+    machine: str
+    start: int
+    quantity: float
+
+
+class InLots(Placing):
+    """The placing of an operation's first lot, with all of them."""
+
+    lots: list[PlannedLot]
+
+
 Placings = Mapping[Key, Placing]
 
 

@@ -1,12 +1,16 @@
 """One problem being solved: first without search, then with the colony."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from aco_core.errors import InputError
 from aco_core.kernels.dispatch import Rule
+from aco_core.kernels.judging import beats
 from aco_core.kernels.tables import NEVER, Table
 from aco_core.orders import FURTHEST_AHEAD
 from aco_core.problem import Problem
@@ -16,7 +20,10 @@ from aco_core.search.colonies import Engine, engine_for
 from aco_core.search.driver import Driver, Settings
 from aco_core.search.goal import Goal, levels_of
 from aco_core.search.instance import build_instance
+from aco_core.search.lots import can_cut, cut_as_before
 from aco_core.search.results import kpis_of, schedule_fields, to_placings
+from aco_core.search.runs import Limits, Search, Task, run
+from aco_core.search.searches import SEARCHES, cut_lots, refuse_misfit
 from aco_core.search.seeds import RULES, Placings, dispatched, repaired
 from aco_core.search.steering import Steering, steered
 from aco_core.search.timetable import Timer, Timetable
@@ -24,6 +31,7 @@ from aco_core.values import Json
 
 SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
 SECONDS_TO_STOP = 0.002
+WHOLE_SHARE = 0.6  # of the time goes to whole operations, where some may be cut into lots
 Progress = Callable[[float, list[float]], None]  # the share of the budget spent, and the best objective so far
 
 
@@ -53,13 +61,26 @@ class Solver:
                 break
             self.instance = self.instance.reaching(4 * last_end)
         self.timer = Timer(self.instance, self.goal, compiled)
-        self.best = min(map(self.timer.finish, seeds), key=lambda timetable: timetable.score)
+        self.best = self.whole = _best(*map(self.timer.finish, seeds))  # `whole` is the best with no lots
+        self.proven: bool | None = None
+        self.seen: list[Timetable] = []  # for a front
+        if (
+            previous
+            and can_cut(self.instance)
+            and (rows := cut_as_before(self.instance, previous, seeds[0])) is not None
+        ):
+            self.best = _best(self.timer.finish(rows), self.whole)
 
-    @property
-    def engines(self) -> list[Engine]:
-        """What the search will need to have compiled."""
+    def engines(self, method: str = "colony") -> list[Engine | Search]:
+        """What the search will need to have compiled. Refuses a method that cannot plan this problem."""
+        if method in SEARCHES:
+            refuse_misfit(method, self.instance)
+            return [SEARCHES[method]]
+        if method != "colony":
+            return []
         levels = self.goal.searched_levels() if self.instance.operations else ()
-        return [engine_for(self.instance.plant, self.goal.blend(level)) for level in levels]
+        colonies: list[Engine | Search] = [engine_for(self.instance.plant, self.goal.blend(own)) for own in levels]
+        return [*colonies, cut_lots] if can_cut(self.instance) else colonies
 
     def _seeds(self, rules: Sequence[str | Rule], previous: Placings | None, waits: Sequence[int]) -> list[Table]:
         """Repaired plans come first, so that they win a tie."""
@@ -71,7 +92,8 @@ class Solver:
     def try_rules(self) -> None:
         """Take the plan of a dispatch rule, if one is better."""
         plans = map(self.timer.finish, dispatched(self.instance, list(RULES.values()), self.compiled))
-        self.best = min(self.best, *plans, key=lambda timetable: timetable.score)
+        self.whole = _best(self.whole, *plans)
+        self.best = _best(self.best, self.whole)
 
     def search(
         self,
@@ -84,18 +106,56 @@ class Solver:
         """Improve the plan until `deadline` on the performance counter, or for so many iterations, or until `stop`."""
         if deadline is not None:
             deadline -= SECONDS_TO_STOP + SECONDS_PER_ROW * len(self.best.rows)
-        budget = (
-            Seconds(time.perf_counter(), deadline, self.stop) if deadline else Iterations(iterations or 1, self.stop)
-        )
-        shop = self.instance.problem.shop
+        if not (len(self.best.rows) and len(self.goal)):
+            self.proven = True if settings.method == "exact" else None
+            return
+        began, shop = time.perf_counter(), self.instance.problem.shop
+        limits = Limits(settings.seed, settings.threads, deadline, None if deadline else iterations or 1, self.stop)
 
-        def report(best: Timetable) -> None:
-            self.best = best
+        def show(terms: Table, share: float = 0) -> None:
             if progress:
-                progress(min(1.0, budget.spent()), shop.levels(kpis_of(shop, best)))
+                share = (time.perf_counter() - began) / max(1e-9, deadline - began) if deadline else share
+                progress(min(1.0, share), shop.levels(kpis_of(shop, terms)))
 
-        if len(self.best.rows) and len(self.goal) and budget.spent() < 1:
-            self.best = Driver(self.timer, self.best, settings, report).run(budget)
+        if settings.method != "colony":
+            self._follow_paper(settings, limits, show)
+        elif can_cut(self.instance):
+            self._run_colony(
+                settings, replace(limits, deadline=deadline and began + WHOLE_SHARE * (deadline - began)), show
+            )
+            self._cut_lots(settings, limits, show)
+        else:
+            self._run_colony(settings, limits, show)
+
+    def _run_colony(self, settings: Settings, limits: Limits, show: Callable[[Table, float], None]) -> None:
+        def report(best: Timetable) -> None:
+            self.whole, self.best = best, _best(self.best, best)
+            show(self.best.terms, budget.spent())
+
+        now, deadline = time.perf_counter(), limits.deadline
+        budget = Seconds(now, deadline, self.stop) if deadline else Iterations(limits.cycles or 1, self.stop)
+        if budget.spent() < 1:
+            driver = Driver(self.timer, self.whole, settings, report)
+            report(driver.run(budget))
+            self.seen += driver.seen
+
+    def _cut_lots(self, settings: Settings, limits: Limits, show: Callable[[Table], None]) -> None:
+        """It begins where the colony ends, so allowing lots can only help."""
+        if any(self.best.score) and not self.stop.is_set():
+            found = run(cut_lots, Task(self.timer, self.best, front=settings.front), limits, show)
+            self.best, self.seen = _best(self.best, *found.plans), self.seen + found.plans
+
+    def _follow_paper(self, settings: Settings, limits: Limits, show: Callable[[Table], None]) -> None:
+        """The answer is the method's own, even if a rule's is better. Only a plan that is in use must be beaten."""
+        is_exact = settings.method == "exact"
+        task = Task(self.timer, self.whole, settings.parameters, settings.front)
+        found = run(SEARCHES[settings.method], task, replace(limits, threads=1) if is_exact else limits, show)
+        plans = [plan for plan in found.plans if math.isfinite(plan.score[0])]
+        self.best = _best(self.best, *plans) if settings.warm or is_exact or not plans else _best(*plans)
+        self.seen += plans
+        if is_exact:
+            score = np.array(self.best.score[: self.goal.own_levels])
+            self.proven = found.floor is not None and not beats(found.floor, score) and not can_cut(self.instance)
 
     def schedule(self) -> Schedule:
         return Schedule.model_validate(self.fields())
@@ -106,7 +166,12 @@ class Solver:
         if self._true_jobs is not None:
             instance = replace(instance, plant=instance.plant._replace(jobs=self._true_jobs))
             best = Timer(instance, self.goal, self.compiled).finish(best.rows)
-        return schedule_fields(instance, best, self.compiled)
+        return schedule_fields(instance, best, self.compiled) | {"proven": self.proven}
 
     def placings(self) -> Placings:
         return to_placings(self.instance, self.best)
+
+
+def _best(*plans: Timetable) -> Timetable:
+    """The first of those that tie."""
+    return min(plans, key=lambda plan: plan.score)

@@ -40,12 +40,15 @@ class Timer:
 
     def guiding_cap(self, best: Timetable, weights: Table) -> int:
         """One cap under which a colony can time all its plans, and find those near `best` rightly priced."""
-        soonest, latest = self._limits(self._timed(best.rows, NONE))
+        soonest, latest = self.limits(best)
         if not weights[t.SPAN]:
             return max(best.cap, 0) if weights[t.MAKESPAN] or weights[t.FLOW_TIME] else latest
         if weights[t.EARLINESS] or self.instance.horizon != NEVER:
             return max(best.cap, soonest)
         return (soonest + max(best.cap, soonest)) // 2  # where neither releases nor due dates are tight
+
+    def limits(self, timetable: Timetable) -> tuple[int, int]:
+        return self._limits(self._timed(timetable.rows, NONE))
 
     def _limits(self, early: Timetable) -> tuple[int, int]:
         """The soonest that these rows can end, and the latest that is of any use."""

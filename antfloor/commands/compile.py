@@ -1,5 +1,5 @@
 def compile() -> None:
-    """Compile the search now, so that no first run waits for it. It takes about a minute.
+    """Compile the search now, so that no first run waits for it. It takes a few minutes.
 
     \b
     Example:
@@ -7,7 +7,9 @@ def compile() -> None:
     """
     from aco_core.search import colonies
     from aco_core.search.compiling import compile_kernels, compile_repair
+    from aco_core.search.searches import SEARCHES, cut_lots
 
     compile_kernels(colonies.ParallelColony, colonies.StageColony, colonies.CriticalColony, colonies.FlowColony)
+    compile_kernels(cut_lots, *SEARCHES.values())
     compile_repair()
     print("The search is compiled.")

@@ -8,7 +8,7 @@ SEARCH_SECONDS = 0.05  # the floor runs hundreds of times faster than life
 
 
 def demo(
-    shop: Annotated[str, Argument(metavar="SHOP", help="lab, food, food-backward, or a shop file.")] = "lab",
+    shop: Annotated[str, Argument(metavar="SHOP", help="lab, food, food-backward, casting, line, or a file.")] = "lab",
     board: Annotated[bool, Option(help="Show the board.")] = True,
     hours: options.Hours = 120,
     speed: options.Speed = "240",
@@ -34,7 +34,7 @@ def demo(
     from tempfile import TemporaryDirectory
 
     from aco_core.errors import InputError
-    from aco_core.solving import check_options
+    from aco_core.methods import PAPERS, read_parameters
     from antfloor import terminal
     from antfloor.live_run import LiveRun
     from services.embedded import embedded_broker
@@ -44,9 +44,13 @@ def demo(
     from ui.launch import running_board
     from ui.settings import BoardSettings
 
-    check_options(None, None, 1, method)
+    read_parameters(method, None)
     files = ShopFiles.named(shop)
     model = files.shop()
+    if method in PAPERS:
+        from aco_core.search.compiling import engines_for_shop
+
+        engines_for_shop(model, method)  # refuses one that does not fit, before anything is started
     run = LiveRun(model, files.scenario(model, scenario), seed, hours, options.read_speed(speed))
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="antfloor-demo-", ignore_cleanup_errors=True)))

@@ -12,7 +12,7 @@ def evaluate(
     shop: options.Shop,
     policy: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="fifo, edd, wspt, atcs, colony-shift or colony; repeat it.  [default: all]"),
+        Option(metavar="NAME", help="A method, or colony-shift; repeat it.  [default: the rules and the colony]"),
     ] = None,
     replications: Annotated[int, Option(metavar="N", min=1, max=100_000, help="Runs of each policy.")] = 5,
     hours: Annotated[float, Option(metavar="H", callback=options.run_length, help="Hours that are measured.")] = 48,
@@ -39,8 +39,7 @@ def evaluate(
     import os
 
     from aco_core.errors import InputError
-    from aco_core.search.colonies import engine_for_shop
-    from aco_core.search.compiling import compile_kernels, compile_repair
+    from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop
     from antfloor import inputs, summaries, terminal
     from simulator.examples import ShopFiles
     from simulator.studies import policies, study, what_if
@@ -57,11 +56,12 @@ def evaluate(
         policies.read_contender(cases[0].shop, own, iterations) for own in dict.fromkeys(policy or policies.USUAL)
     ]
     design = study.Design(cases, contenders, replications, hours, warm_up, seed)
+    engines = [
+        engine for case in cases for own in contenders for engine in engines_for_shop(case.shop, own.policy.method)
+    ]
     if not scheduler:
         with terminal.note_if_slow(terminal.COMPILING, 3):  # once here, instead of in every worker
-            compile_kernels(
-                *[engine_for_shop(cases[0].shop)] * any(own.policy.method == "colony" for own in contenders)
-            )
+            compile_kernels(*engines)
             compile_repair()
     pool = cluster_workers(scheduler) if scheduler else local_workers(min(workers or os.cpu_count() or 1, design.size))
     with pool as runner, terminal.progress_bar() as show:

@@ -29,6 +29,7 @@ def serve(
     clock: Annotated[Clock, Option(help="Now is the computer's time, or the latest event's.")] = Clock.wall,
     seconds: Annotated[float, Option(metavar="S", help="How long to search after each event.")] = 1.0,
     method: options.Method = "colony",
+    parameter: options.Parameters = None,
     threads: options.Threads = 2,
     seed: options.Seed = 1,
     calm: Annotated[
@@ -67,6 +68,7 @@ def serve(
     import sys
     from contextlib import nullcontext
 
+    from aco_core.methods import read_parameters
     from aco_core.solving import check_options
     from antfloor import inputs, terminal
     from services.monitoring import serving_http
@@ -74,7 +76,8 @@ def serve(
     from services.service import Options, Service
     from simulator.examples import ShopFiles
 
-    check_options(seconds, None, threads, method)
+    check_options(seconds, None, threads)
+    parameters = read_parameters(method, options.read_pairs("--parameter", parameter))
     model = ShopFiles.named(shop).shop()
     terminal.start_logging(model.name if log_format == "json" else None)
     inputs.note_doubts(model, logging.getLogger("antfloor").warning)
@@ -86,6 +89,7 @@ def serve(
         calm=Policy.calm if calm is None else calm,
         frozen=model.seconds(freeze),
         learn=learn,
+        parameters=parameters,
     )
     folder = options.state_folder(state, model.name)
     settings = Options(broker, folder, clock.value, root, max_plan_bytes, policy, hold_early, owns_process=True)

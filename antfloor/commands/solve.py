@@ -15,10 +15,13 @@ def solve(
     seed: options.Seed = 1,
     threads: options.Threads = 2,
     method: options.Method = "colony",
+    parameter: options.Parameters = None,
+    front: Annotated[str | None, Option(metavar="A,B", help="Find the trade-offs between two terms.")] = None,
+    pick: Annotated[int | None, Option(metavar="N", min=1, help="With --front: go on with its Nth plan.")] = None,
     column: options.Columns = None,
     numbers: options.Numbers = None,
     json: options.Json = False,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save the schedule as JSON.")] = None,
+    out: Annotated[list[Path] | None, Option(metavar="FILE", help="Save as .json; repeat it.")] = None,
 ) -> None:
     """Plan a file of orders.
 
@@ -26,16 +29,23 @@ def solve(
     Examples:
       antfloor solve lab
       antfloor solve shop.yaml orders.csv --start 2027-03-08T06:00 --out plan.json
+      antfloor solve food --front setup_time,tardiness --out front.html --out "plan-{n}.json"
     """
     import aco_core
-    from aco_core.causes import explained
     from aco_core.files.loading import make_problem
+    from aco_core.fronts import find_front, read_terms
+    from aco_core.methods import read_parameters
+    from aco_core.search.driver import Settings
     from aco_core.solving import check_options, prepare
     from aco_core.values import to_datetime, to_seconds
-    from antfloor import inputs, summaries, terminal
+    from antfloor import inputs, outputs, terminal
     from simulator.examples import ShopFiles
 
-    check_options(seconds, iterations, threads, method)
+    check_options(seconds, iterations, threads)
+    parameters, terms = options.read_pairs("--parameter", parameter), read_terms(front) if front is not None else None
+    settings = Settings(seed, threads, method=method, parameters=read_parameters(method, parameters))
+    if pick and not terms:
+        raise aco_core.InputError("--pick: chooses among the plans of --front, which is not given")
     files = ShopFiles.named(shop)
     model = files.shop()
     inputs.note_doubts(model)
@@ -45,13 +55,15 @@ def solve(
             raise aco_core.InputError(f"Name the orders too: antfloor solve {shop} orders.csv")
         orders = files.example / "orders.csv"
         begins = begins or to_datetime(to_seconds(files.scenario(model).start, model.zone))
-    if out:
-        inputs.refuse_to_overwrite(out, shop, orders)
-        if out.suffix.lower() not in (".json", ""):
-            raise aco_core.InputError(f"--out: a schedule is saved as .json, not as {out.suffix}")
+    outputs.check_names(out or [], [shop, orders], is_front=bool(terms and not pick))
     problem = make_problem(model, inputs.read_table(orders, column, numbers), begins)
     with terminal.note_if_slow(terminal.COMPILING, 3):
         prepare(problem, method)
+    if terms:
+        outputs.give_front(
+            problem, terms, find_front(problem, terms, settings, seconds, iterations), pick, json, out or []
+        )
+        return
     with terminal.progress_bar() as show:
         schedule = aco_core.solve(
             problem,
@@ -60,15 +72,7 @@ def solve(
             seed=seed,
             threads=threads,
             method=method,
+            parameters=parameters,
             progress=lambda share, best: show(share, f"best so far: {', '.join(map(terminal.figure, best))}"),
         )
-    schedule = explained(schedule, problem)
-    if json:
-        print(schedule.model_dump_json(indent=1, ensure_ascii=True))
-    else:
-        summaries.print_schedule(model, schedule)
-    if out:
-        inputs.write_file(out, schedule.model_dump_json(indent=1))
-        terminal.note(f"Saved the schedule in {out}")
-    elif not json:
-        terminal.note("\nTo save every operation's machine and times, add --out plan.json")
+    outputs.give_schedule(problem, schedule, json, out or [])

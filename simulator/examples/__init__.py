@@ -19,6 +19,8 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {  # a folder, and changes to 
     "lab": ("lab", {}),
     "food": ("food", {}),
     "food-backward": ("food", _BACKWARD),
+    "casting": ("casting", {}),
+    "line": ("line", {}),
 }
 
 

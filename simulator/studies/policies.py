@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pydantic import ValidationError
 
 from aco_core.errors import InputError, explain, shown, unknown
+from aco_core.methods import PAPERS, RULE_NAMES, read_parameters
 from aco_core.shop import Shop
 from aco_core.values import Amount, Count, Model, Positive
 from services.replanning import Policy
@@ -37,13 +38,26 @@ class Contender:
 
 def read_contender(shop: Shop, text: str, iterations: int) -> Contender:
     kind, _, rest = text.partition(":")
-    if kind not in USUAL:
-        raise InputError(f"--policy: {unknown('policy', kind, USUAL)}")
+    if kind not in (*USUAL, *PAPERS):
+        raise InputError(f"--policy: {unknown('policy', kind, (*USUAL, *PAPERS))}")
     given = {name: value for name, _, value in (pair.partition("=") for pair in rest.split(",") if pair)}
     try:
-        if kind.startswith("colony"):
-            own = ColonySettings.model_validate(given)
-            policy = Policy(threads=1, calm=own.calm, frozen=shop.seconds(own.freeze), learn=own.learn)
+        if kind not in RULE_NAMES:
+            method = kind if kind in PAPERS else "colony"
+            theirs = {
+                name: given.pop(name)
+                for name in list(given)
+                if kind in PAPERS and name not in ColonySettings.model_fields
+            }
+            own, parameters = ColonySettings.model_validate(given), read_parameters(method, theirs)
+            policy = Policy(
+                method,
+                threads=1,
+                calm=own.calm,
+                frozen=shop.seconds(own.freeze),
+                learn=own.learn,
+                parameters=parameters,
+            )
             once = kind == "colony-shift"  # it searches seldom, so it may search for longer
             return Contender(
                 text, replace(policy, iterations=own.iterations or iterations * (10 if once else 1)), SHIFT * once

@@ -116,12 +116,11 @@ def run_study(design: Design, runner: Runner, progress: Callable[[float], object
 def _outcome(contender: Contender, results: list[Measures], baseline: list[Measures]) -> Outcome:
     own, base = ({name: [result[name] for result in group] for name in METRICS} for group in (results, baseline))
     policy = contender.policy
-    settings = {
-        "atcs": {"k1": policy.slack_scale, "k2": policy.setup_scale},
-        "colony": {"iterations": policy.iterations or 0, "calm": policy.calm},
-    }
+    settings = {"k1": policy.slack_scale, "k2": policy.setup_scale} if policy.method == "atcs" else {}
+    if policy.searches:
+        settings = {"iterations": policy.iterations or 0, "calm": policy.calm, **dict(policy.parameters)}
     return Outcome(
-        settings=settings.get(policy.method, {}),
+        settings=settings,
         metrics={name: estimate(own[name]) for name in METRICS},
         differences={name: difference(own[name], base[name]) for name in METRICS},
         gain=gain(own["weighted_tardiness"], base["weighted_tardiness"]),

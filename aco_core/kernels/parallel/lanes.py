@@ -89,7 +89,7 @@ def set_prices(plant: Plant, guide: Guide, floor: Lanes) -> None:
             job.due,
         )
         task.pin = NONE if op.pin == NONE else _lane_time(plant, lane, op.pin)
-        task.rate, task.late_output = tardiness_rate(guide, job), weights[t.LATE_QUANTITY] * job.weight * job.quantity
+        task.rate, task.late_output = tardiness_rate(guide, job), weights[t.LATE_QUANTITY] * job.weight * op.quantity
         moved, task.turn = weights[t.CHURN] * op.anchor_weight, op.anchor_turn
         task.overtaken = moved if mode.machine == op.anchor_machine else 0.0
         task.fixed = weights[t.MACHINE_TIME] * mode.work + moved - task.overtaken

@@ -85,7 +85,7 @@ def _move_block(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number
             if setups[from_b, after_c.family] + setups[slots[c].family, after_a] - after_c.setup <= left:
                 first, last = min(a, b, c), max(a, b, c)
                 middle = a + b + c - first - last
-                if _try(plant, guide, floor, agenda, number, first, middle, middle, last):
+                if try_exchange(plant, guide, floor, agenda, number, first, middle, middle, last):
                     return True
     return False
 
@@ -103,14 +103,16 @@ def _swap(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int,
         added = setups[slots[i - 1].family, slots[j].family] + setups[slots[j].family, slots[i + 1].family]
         added += setups[slots[j - 1].family, slots[i].family] + setups[slots[i].family, slots[j + 1].family]
         added -= slots[i].setup + slots[i + 1].setup + slots[j].setup + slots[j + 1].setup
-        if added <= allowance and _try(plant, guide, floor, agenda, number, i - 1, i, j - 1, j):
+        if added <= allowance and try_exchange(plant, guide, floor, agenda, number, i - 1, i, j - 1, j):
             return True
     floor.prices[0].effort += min(lane.size, REACH) // 2
     return False
 
 
 @pasted
-def _try(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int, a: int, b: int, c: int, d: int) -> bool:
+def try_exchange(
+    plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int, a: int, b: int, c: int, d: int
+) -> bool:
     """Exchange the block between cuts a and b with that between c and d, if the lane gains."""
     prices, lane, slots = floor.prices[0], floor.lanes[number], floor.slots[number]
     limit = lane.cost - GAIN * (lane.cost + guide.unit)

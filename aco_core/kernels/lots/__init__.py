@@ -1,0 +1,1 @@
+"""Cutting operations into lots, in a shop of any shape."""

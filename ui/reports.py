@@ -1,0 +1,46 @@
+"""HTML files that need no network."""
+
+from collections.abc import Sequence
+from html import escape
+
+import plotly.graph_objects as go
+
+from aco_core.schedule import Schedule
+from aco_core.shop import Shop
+from ui.front_chart import front_chart, term_title
+
+STYLE = """
+body {font: 15px system-ui, sans-serif; max-width: 1200px; margin: 2em auto; padding: 0 1em; color: #222}
+table {border-collapse: collapse; margin-bottom: 1em}
+td, th {padding: .3em .8em; text-align: right; white-space: nowrap}
+tr {border-bottom: 1px solid #ddd} tr > :first-child, .words td, .words th {text-align: left}
+"""
+
+
+def table(rows: Sequence[Sequence[str]], words: bool = False) -> str:
+    """The first row is the header."""
+    lines = ("".join(f"<t{'d' if at else 'h'}>{escape(cell)}" for cell in row) for at, row in enumerate(rows))
+    return f"<table{' class=words' * words}>{''.join(f'<tr>{line}' for line in lines)}</table>"
+
+
+def chart(figure: go.Figure) -> str:
+    return str(figure.update_layout(template="plotly_white").to_html(full_html=False, config={"displaylogo": False}))
+
+
+def page(title: str, *parts: str) -> str:
+    head = f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(title)}</title><style>{STYLE}</style>'
+    return f"{head}<h1>{escape(title)}</h1>{''.join(parts)}"
+
+
+def front_rows(shop: Shop, terms: tuple[str, str], plans: Sequence[Schedule]) -> list[list[str]]:
+    rows = [
+        [str(number), *(f"{plan.kpis[term]:,.2f}" for term in terms), f"{sum(order.late for order in plan.orders):,}"]
+        for number, plan in enumerate(plans, 1)
+    ]
+    return [["Plan", *(term_title(shop, term) for term in terms), "Late orders"], *rows]
+
+
+def front_page(shop: Shop, terms: tuple[str, str], plans: Sequence[Schedule]) -> str:
+    return page(
+        f"Trade-offs in {shop.name}", chart(front_chart(shop, terms, plans)), table(front_rows(shop, terms, plans))
+    )
