@@ -14,7 +14,7 @@ from aco_core.kernels.jit import inline, kernel, routine
 from aco_core.kernels.judging import Judge, copy, halted, price
 from aco_core.kernels.papers.steps import choose, drawn_toward, power, reward, write_row
 from aco_core.kernels.parallel.lanes import Lanes, retime, set_prices, step, walk_from
-from aco_core.kernels.parallel.moves import Agenda, clear, try_exchange
+from aco_core.kernels.parallel.moves import Agenda, clear, move_block, note_cut, take, try_exchange
 from aco_core.kernels.tables import NEVER, ROW, Plant, Record, Table
 
 LEAST = 0.02  # the rule divides by relative values, each of which can be 0
@@ -66,7 +66,13 @@ def forage(plant: Plant, guide: Guide, judge: Judge, nest: Nest, own: Record) ->
             _walk(plant, judge, nest, own, number, tau0)
             if halted(judge):
                 return
-            _improve(plant, guide, judge, nest, number, uniform(judge.stream) < 0.5)
+            retime(plant, guide, nest.floor, number, 1)
+            if uniform(judge.stream) < 0.5:
+                _three_opt(plant, guide, judge, nest, number)
+            else:
+                for cut in range(len(nest.rows) - 1):  # pairwise interchange
+                    try_exchange(plant, guide, nest.floor, nest.agenda, number, cut, cut + 1, cut + 1, cut + 2)
+            clear(nest.agenda)
             for at in range(len(nest.rows)):
                 write_row(plant, nest.rows[at], nest.floor.slots[number, at + 1].task)
             cost = price(plant, judge, nest.rows)
@@ -133,14 +139,12 @@ def _least_tardiness(nest: Nest, chosen: int, end: int) -> int:
 
 
 @routine
-def _improve(plant: Plant, guide: Guide, judge: Judge, nest: Nest, number: int, three_opt: bool) -> None:
-    """One pass. Restricted 3-opt lets any two blocks in a row change places; pairwise interchange, two orders."""
-    retime(plant, guide, nest.floor, number, 1)
-    size = len(nest.rows)
-    for a in range(size - 1):
-        for b in range(a + 1, size if three_opt else a + 2):
-            if halted(judge):
-                return
-            for c in range(b + 1, size + 1 if three_opt else b + 2):
-                try_exchange(plant, guide, nest.floor, nest.agenda, number, a, b, b, c)
-    clear(nest.agenda)
+def _three_opt(plant: Plant, guide: Guide, judge: Judge, nest: Nest, number: int) -> None:
+    """Restricted: two blocks in a row change places, and none is reversed. It goes on until no such move gains."""
+    for cut in range(len(nest.rows), 0, -1):
+        note_cut(nest.floor, nest.agenda, number, cut)
+    while nest.agenda.size[0] and not halted(judge):
+        slot = nest.floor.places[take(nest.agenda)].slot
+        for cut in range(0 if slot == 1 else slot, slot + 1):
+            if move_block(plant, guide, nest.floor, nest.agenda, number, cut, NEVER // 4):
+                break

@@ -40,6 +40,14 @@ def note_cut(floor: Lanes, agenda: Agenda, number: int, cut: int) -> None:
 
 
 @inline
+def take(agenda: Agenda) -> int:
+    agenda.size[0] -= 1
+    op: int = agenda.ops[agenda.size[0]]
+    agenda.listed[op] = False
+    return op
+
+
+@inline
 def clear(agenda: Agenda) -> None:
     for at in range(agenda.size[0]):
         agenda.listed[agenda.ops[at]] = False
@@ -50,19 +58,17 @@ def clear(agenda: Agenda) -> None:
 def descend(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, allowance: int, effort: int) -> None:
     """Make improving moves that add at most `allowance` seconds of setup, until none is left or `effort` is spent."""
     while agenda.size[0] > 0 and floor.prices[0].effort < effort:
-        agenda.size[0] -= 1
-        op = agenda.ops[agenda.size[0]]
-        agenda.listed[op] = False
+        op = take(agenda)
         number, slot = floor.places[op].lane, floor.places[op].slot
         for cut in range(0 if slot == 1 else slot, slot + 1):
-            if _move_block(plant, guide, floor, agenda, number, cut, allowance):
+            if move_block(plant, guide, floor, agenda, number, cut, allowance):
                 break
             if _swap(plant, guide, floor, agenda, number, cut, allowance):
                 break
 
 
 @pasted
-def _move_block(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int, a: int, allowance: int) -> bool:
+def move_block(plant: Plant, guide: Guide, floor: Lanes, agenda: Agenda, number: int, a: int, allowance: int) -> bool:
     """Three cuts a, b, c in cyclic order: what follows b now follows a, what follows c follows b, and so on.
 
     Of the three ways to name the cuts of a move, one has a first link that adds at most a third of its setup.
