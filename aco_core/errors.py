@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 Path = Sequence[str | int]
-MOST_FAULTS_SHOWN = 30
+MOST_FAULTS_SHOWN = 100
 
 
 class InputError(ValueError):

@@ -16,7 +16,14 @@ PRIORITY_WEIGHTS = {"high": 3.0, "medium": 2.0, "low": 1.0}
 LONGEST_WORK = 10 * YEAR
 FURTHEST_AHEAD = 100 * YEAR
 
-Priority = Annotated[Literal["high", "medium", "low"], BeforeValidator(lambda word: str(word).strip().lower())]
+
+def _read_priority(value: object) -> str:
+    if (word := str(value).strip().lower()) not in PRIORITY_WEIGHTS:
+        raise ValueError(unknown("priority", str(value), PRIORITY_WEIGHTS))
+    return word
+
+
+Priority = Annotated[Literal["high", "medium", "low"], BeforeValidator(_read_priority)]
 
 
 class Order(Model):
@@ -39,6 +46,10 @@ class Order(Model):
         if self.weight is not None and self.priority and self.weight != PRIORITY_WEIGHTS[self.priority]:
             raise ValueError(f"weight {self.weight:g} and priority {self.priority} disagree; give only one")
         return self
+
+    @property
+    def true_weight(self) -> float:
+        return PRIORITY_WEIGHTS[self.priority or "low"] if self.weight is None else self.weight
 
     def dated(self, shop: Shop, now: int) -> Self:
         """The same order with exact moments for `release` and `due`; bare numbers count from `now`."""
@@ -100,16 +111,17 @@ class Job:
 
 def make_job(shop: Shop, order: Order, arrival: int) -> Job:
     """The order's operations in this shop."""
-    products = _products(shop, order)
+    names = product_names(shop, order.product)
+    products = [shop.products[name] for name in names]
     release = moment_of(shop, "release", order.release, arrival)
     if release is None:
         release = arrival + shop.seconds(max(product.lead_time for product in products))
     return Job(
         order=order.order,
-        product=order.product,
+        product=order.product if names == split_names(order.product) else "+".join(names),
         family=products[0].family,
         quantity=order.quantity,
-        weight=PRIORITY_WEIGHTS[order.priority or "low"] if order.weight is None else order.weight,
+        weight=order.true_weight,
         release=release,
         due=moment_of(shop, "due", order.due, arrival),
         split=products[0].split,
@@ -159,22 +171,23 @@ def moment_of(shop: Shop, column: str, when: date | datetime | float | None, now
     return now + (shop.seconds(when) if column == "release" else round(when * shop.unit))
 
 
-def _names(joined: str) -> list[str]:
+def split_names(joined: str) -> list[str]:
     return [name.strip() for name in joined.split("+")] if joined.strip() else []
 
 
-def _products(shop: Shop, order: Order) -> list[Product]:
-    names = _names(order.product) or [order.product]
+def product_names(shop: Shop, joined: str) -> list[str]:
+    """In the shop's own spelling."""
+    names = [shop.product_named(name) for name in split_names(joined) or [joined]]
     for name in names:
         if name not in shop.products:
             raise InputError(f"product: {unknown('product', name, shop.products)}")
         if shop.products[name].route and len(names) > 1:
             raise InputError(f"product: {shown(name)} has a route, so it cannot be joined by '+'")
-    return [shop.products[name] for name in names]
+    return names
 
 
 def _operations(shop: Shop, order: Order, products: list[Product]) -> tuple[Operation, ...]:
-    skipped = _names(order.skip)
+    skipped = [shop.process_named(name) for name in split_names(order.skip)]
     for name in skipped:
         if name not in shop.processes:
             raise InputError(f"skip: {unknown('process', name, shop.processes)}")

@@ -1,8 +1,11 @@
 """A schedule, as it is written to JSON."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class _Written(BaseModel):
@@ -51,3 +54,13 @@ class Schedule(_Written):
     proven: bool | None = None  # whether the method `exact` has shown that no better plan exists
     orders: list[ScheduledOrder] = []
     operations: list[ScheduledOperation]
+
+    def to_dataframe(self) -> "DataFrame":
+        """A row for each operation, with its order's `product`, `due` and `late`. Times are in UTC."""
+        import pandas as pd
+
+        orders = {own.order: own.model_dump(include={"product", "due", "late"}) for own in self.orders}
+        rows = [dict(row) | orders.get(row.order, {}) for row in self.operations]
+        frame = pd.DataFrame(rows, columns=[*ScheduledOperation.model_fields, "product", "due", "late"])
+        times = {name: pd.to_datetime(frame[name], utc=True) for name in ("setup_start", "start", "end", "due")}
+        return frame.assign(**times)

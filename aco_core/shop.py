@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from aco_core.errors import KeyFaultsError, Path, shown, unknown
 from aco_core.hours import ALWAYS_OPEN, Calendar, Hours
 from aco_core.setups import Setups
+from aco_core.spelling import by_loose_spelling, loosely
 from aco_core.values import DAY, YEAR, Amount, Count, Model, Name, Positive, whole_seconds
 
 FORMAT_VERSION = 1
@@ -188,6 +189,23 @@ class Shop(Model):
         """Whether a plan can gain from starting work later than it could."""
         wanted = {term for level in self.objective for term, weight in level.items() if weight}
         return self.direction == "backward" or bool(wanted & {"span", "earliness"})
+
+    @cached_property
+    def families(self) -> dict[str, int]:
+        """The products' families, numbered."""
+        names = dict.fromkeys(own.family for own in self.products.values() if own.family)
+        return {name: number for number, name in enumerate(names)}
+
+    def product_named(self, name: str) -> str:
+        """The shop's own spelling of the name, if it has one."""
+        return name if name in self.products else self._loose_names[0].get(loosely(name), name)
+
+    def process_named(self, name: str) -> str:
+        return name if name in self.processes else self._loose_names[1].get(loosely(name), name)
+
+    @cached_property
+    def _loose_names(self) -> tuple[dict[str, str], dict[str, str]]:
+        return by_loose_spelling(self.products), by_loose_spelling(self.processes)
 
     def idle_families(self) -> list[str]:
         """Those that only a setup table names. A table may serve a wider range, but one may also be a slip."""

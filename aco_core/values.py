@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from aco_core.errors import KeyFaultsError, shown, unknown
+from aco_core.spelling import read_date, read_number
 
 Json = dict[str, Any]
 DAY = 86_400
@@ -30,16 +31,18 @@ def _printable(name: str) -> str:
     return name
 
 
-def _no_truth_value(value: object) -> object:
+def _read_number(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError(f"must be a number, not {str(value).lower()}")
+    if isinstance(value, str) and not value.isdecimal() and (number := read_number(value)) is not None:
+        return number
     return value
 
 
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
-Amount = Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_no_truth_value)]
-Positive = Annotated[float, Field(gt=0, le=1e15), BeforeValidator(_no_truth_value)]
-Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_no_truth_value)]
+Amount = Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_read_number)]
+Positive = Annotated[float, Field(gt=0, le=1e15), BeforeValidator(_read_number)]
+Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_read_number)]
 
 
 class Model(BaseModel):
@@ -58,24 +61,13 @@ class Model(BaseModel):
         return {key: value for key, value in data.items() if value is not None}
 
 
-def read_date_or_time(text: str) -> date | datetime:
-    """An ISO 8601 date or date-time."""
-    text = text.strip().upper()
-    try:
-        return datetime.fromisoformat(text) if "T" in text or " " in text else date.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"{shown(text)} is not a date or time such as 2027-03-08 or 2027-03-08T14:30") from None
-
-
 def _read_when(value: object) -> date | datetime | float:
     if isinstance(value, date):
         return value
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"must be a date, a date-time or a number, not {shown(value)}")
-    try:
-        number = float(str(value))
-    except ValueError:
-        return read_date_or_time(str(value))
+    if (number := read_number(str(value))) is None:
+        return read_date(str(value))
     if not math.isfinite(number):
         raise ValueError(f"must be a finite number, not {shown(value)}")
     return number

@@ -1,13 +1,12 @@
 """The flags that say where the broker is and how to be let in. They are the same for every command that uses one."""
 
-import functools
-import inspect
 import os
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
+
+from antfloor.flags import flag_group
 
 if TYPE_CHECKING:
     from services.broker import Broker
@@ -48,17 +47,4 @@ def read_secret(path: Path | None, variable: str) -> str | None:
     return secret
 
 
-def uses_broker(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives the command these flags, in place of its `broker` argument."""
-    flags = inspect.signature(_broker).parameters
-    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "broker"]
-    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*own, *flags.values())]
-
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        broker = _broker(**{name: arguments.pop(name) for name in flags})
-        command(broker=broker, **arguments)
-
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+uses_broker = flag_group("broker", _broker)

@@ -6,13 +6,28 @@ from typing import Annotated
 
 import typer
 
-from antfloor.commands import board, broker, check, compile, demo, evaluate, quote, replay, send, serve, simulate, solve
+from antfloor.commands import (
+    board,
+    broker,
+    check,
+    compile,
+    demo,
+    evaluate,
+    init,
+    quote,
+    replay,
+    send,
+    serve,
+    simulate,
+    solve,
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 # Every flag of the commands that a plant leaves running is also a variable.
 PREFIXES = {"serve": "ANTFLOOR", "board": "ANTFLOOR_BOARD", "simulate": "ANTFLOOR_SIMULATE"}
 for command in (
     demo.demo,
+    init.init,
     solve.solve,
     check.check,
     serve.serve,

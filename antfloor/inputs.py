@@ -7,29 +7,36 @@ from pathlib import Path
 
 from aco_core.errors import InputError
 from aco_core.files.order_table import OrderTable, read_order_table
+from aco_core.files.reading import Reading
 from aco_core.shop import Shop
-from aco_core.values import read_date_or_time, to_datetime, to_seconds
-from antfloor.options import NumbersAre, read_pairs
+from aco_core.spelling import read_iso
+from aco_core.values import to_datetime, to_seconds
 from antfloor.terminal import note
+from simulator.examples import ShopFiles
 
 
 def read_moment(shop: Shop, flag: str, text: str | None) -> datetime | None:
     try:
-        return None if text is None else to_datetime(to_seconds(read_date_or_time(text), shop.zone))
+        return None if text is None else to_datetime(to_seconds(read_iso(text), shop.zone))
     except ValueError as error:
         raise InputError(f"{flag}: {error}") from None
 
 
-def note_doubts(shop: Shop, say: Callable[[str], object] = note) -> None:
+def read_shop(files: ShopFiles, say: Callable[[str], object] = note) -> Shop:
+    """And say what in it may be a slip."""
+    shop = files.shop()
+    for line in files.document.notes:
+        say(line)
     if idle := shop.idle_families():
         more = f", and {len(idle) - 5} more" * (len(idle) > 5)
         say(f"The setup tables name families that no product has; check their spelling: {', '.join(idle[:5])}{more}")
+    return shop
 
 
-def read_table(orders: Path, columns: list[str] | None, numbers: NumbersAre | None) -> OrderTable:
-    table = read_order_table(orders, read_pairs("--column", columns), numbers.value if numbers else None)
-    if table.ignored:
-        note(f"{orders}: columns not used: {', '.join(table.ignored)}")
+def read_table(shop: Shop, orders: Path, reading: Reading) -> OrderTable:
+    table = read_order_table(shop, orders, reading)
+    for line in table.notes:
+        note(line)
     return table
 
 
@@ -38,6 +45,13 @@ def refuse_to_overwrite(out: Path, *inputs: object, flag: str = "--out") -> None
         raise InputError(f"{flag}: {out} is one of the input files; choose another name")
     if not out.parent.is_dir():
         raise InputError(f"{flag}: the folder {out.parent} does not exist")
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
 
 
 def write_file(out: Path, content: str | bytes) -> None:

@@ -1,7 +1,6 @@
 """Arguments and flags that several commands share."""
 
 import math
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -9,11 +8,6 @@ from typer import Argument, BadParameter, Option
 
 USUAL_ROOT = "antfloor"
 LONGEST_RUN = 100_000  # hours
-
-
-class NumbersAre(StrEnum):
-    dates = "dates"
-    offsets = "offsets"
 
 
 def positive(value: float | None) -> float | None:
@@ -53,12 +47,8 @@ def state_folder(given: Path | None, shop: str) -> Path:
 
 
 Shop = Annotated[
-    str, Argument(metavar="SHOP", help="A shop file, or an example: lab, food, food-backward, casting, line.")
+    str, Argument(metavar="SHOP", help="A shop file, or an example: lab, food, food-backward, casting, line, pottery.")
 ]
-Columns = Annotated[
-    list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Read a field from a column of another name.")
-]
-Numbers = Annotated[NumbersAre | None, Option(help="Whether numbers such as 43405 are Excel's dates, or offsets.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
 Method = Annotated[

@@ -6,12 +6,19 @@ from pathlib import Path
 
 from aco_core import InputError, Problem, Schedule
 from aco_core.causes import explained
+from aco_core.files.plan_sheets import operation_rows, plan_pages
+from aco_core.files.writing import as_csv, as_workbook
 from antfloor import inputs, summaries, terminal
+from ui.reports import front_page, front_rows, plan_page
+from ui.text import counted
 
 EACH = "{n}"  # in a file's name, for the number of each plan of a front
 
 WRITERS: dict[str, Callable[[Problem, Schedule], str | bytes]] = {
     ".json": lambda problem, schedule: schedule.model_dump_json(indent=1),
+    ".xlsx": lambda problem, schedule: as_workbook(plan_pages(problem.shop, schedule)),
+    ".csv": lambda problem, schedule: as_csv(operation_rows(problem.shop, schedule)),
+    ".html": lambda problem, schedule: plan_page(problem.shop, schedule),
 }
 
 
@@ -25,7 +32,7 @@ def check_names(paths: Sequence[Path], sources: Sequence[object], is_front: bool
         if is_front and EACH not in path.name and _kind(path) not in (".json", ".html"):
             advice = f"to save each plan, write {EACH} in the name, or choose one with --pick"
             raise InputError(f"--out: a front is saved as .json or .html, not as {path.suffix}; {advice}")
-        if _kind(path) not in (*WRITERS, *[".html"] * is_front):
+        if _kind(path) not in WRITERS:
             raise InputError(f"--out: a schedule is saved as {', '.join(WRITERS)}, not as {path.suffix}")
 
 
@@ -43,7 +50,7 @@ def give_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: Se
     for path in paths:
         _save(path, WRITERS[_kind(path)](problem, schedule))
     if not paths and not as_json:
-        terminal.note("\nTo save every operation's machine and times, add --out plan.json")
+        terminal.note("\nTo save every operation's machine and times, add --out plan.xlsx; or .html, .csv or .json")
 
 
 def give_front(
@@ -54,14 +61,12 @@ def give_front(
     as_json: bool,
     paths: Sequence[Path],
 ) -> None:
-    from ui.reports import front_page, front_rows
-
     if not as_json:
         headers, *rows = front_rows(problem.shop, terms, plans)
         terminal.print_table(headers, rows, numbers=3)
         print("\nNo plan was found that trades one term for the other.\n" if len(plans) == 1 else "")
     if pick and pick > len(plans):
-        raise InputError(f"--pick: the front has only {terminal.counted(len(plans), 'plan')}")
+        raise InputError(f"--pick: the front has only {counted(len(plans), 'plan')}")
     if pick:
         return give_schedule(problem, plans[pick - 1], as_json, paths)
     plans = [explained(plan, problem) for plan in plans]

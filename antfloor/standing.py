@@ -7,6 +7,7 @@ from aco_core.values import Json, to_datetime
 from antfloor import summaries, terminal
 from services.kpis import realised
 from services.state import Progress, State, Ticket
+from ui.text import counted
 
 MOST_ROWS = 40
 
@@ -22,7 +23,7 @@ def print_standing(state: State, moment: int | None, as_json: bool) -> None:
     if now is None or not state.event_count:
         print("No event had come by then." if moment else "There are no events.")
         return
-    print(f"At {terminal.local(state.shop, to_datetime(now))}, after {terminal.counted(state.event_count, 'event')}\n")
+    print(f"At {terminal.local(state.shop, to_datetime(now))}, after {counted(state.event_count, 'event')}\n")
     summaries.print_realised(state.shop, kpis)
     if orders:
         print()

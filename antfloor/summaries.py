@@ -1,18 +1,21 @@
 """Schedules and KPIs in a planner's words."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from aco_core.checker import Verdict
 from aco_core.schedule import Schedule
 from aco_core.shop import TERMS_WITHOUT_UNIT, Shop
-from antfloor.terminal import counted, figure, local, print_table
+from antfloor.terminal import figure, local, print_table
 from services.kpis import Kpis
 from services.plan import Quote
+from ui.text import counted
 
 if TYPE_CHECKING:
     from simulator.studies.study import Study
 
-MOST_LATE_SHOWN = 10
+MOST_LATE_SHOWN, MOST_FAULTS_SHOWN = 10, 50
 
 
 def print_schedule(shop: Shop, schedule: Schedule) -> None:
@@ -40,6 +43,23 @@ def print_terms(shop: Shop, objective: Sequence[float], kpis: Mapping[str, float
     print()
     rows = [(name, "" if name in TERMS_WITHOUT_UNIT else f"{shop.time_unit}s", figure(kpis[name])) for name in kpis]
     print_table(["", "", ""], rows, numbers=1)
+
+
+def print_verdict(shop: Shop, file: str, verdict: Verdict, stated: Sequence[float]) -> None:
+    if verdict.faults:
+        shown = f"; the first {MOST_FAULTS_SHOWN}" if len(verdict.faults) > MOST_FAULTS_SHOWN else ""
+        print(
+            f"{file} has {counted(len(verdict.faults), 'fault')}{shown}:", *verdict.faults[:MOST_FAULTS_SHOWN], sep="\n"
+        )
+        print("\nIf it could be run as it stands:" if verdict.objective else "", end="\n" * bool(verdict.objective))
+    else:
+        print(f"{file} is valid.")
+    for number, (was, now) in enumerate(zip(stated, verdict.objective, strict=False), 1):
+        if not math.isclose(was, now, rel_tol=1e-6, abs_tol=0.01):
+            name, change = f"Objective{f' {number}' * (len(stated) > 1)}", "worse" if now > was else "better"
+            print(f"{name} is {figure(abs(now - was))} {change} than the {figure(was)} that the file states.")
+    if verdict.objective:
+        print_terms(shop, verdict.objective, verdict.kpis)
 
 
 def _print_late_orders(shop: Shop, schedule: Schedule) -> None:

@@ -63,10 +63,6 @@ def local(shop: Shop, moment: datetime) -> str:
     return f"{moment.astimezone(shop.zone):%a %Y-%m-%d %H:%M}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def start_logging(json_for_shop: str | None = None) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
     logging.getLogger("antfloor").setLevel(logging.INFO)

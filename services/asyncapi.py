@@ -8,10 +8,13 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, create_model
 
+from aco_core.files.starters import editor_schema
 from aco_core.orders import Order
 from aco_core.shop import Shop
 from aco_core.values import Json
 from services import events, plan
+from services.book import Book
+from services.health import Health
 from services.kpis import Kpis
 
 DIALECT = "http://json-schema.org/draft-07/schema#"
@@ -56,6 +59,8 @@ CHANNELS = [
     Channel("plan", "send", True, "The current plan.", {"plan": plan.Plan}),
     Channel("machines/{machine}", "send", True, "One machine's next runs.", {"machine": plan.MachineRuns}),
     Channel("history", "send", True, "Recent finished work and breakdowns.", {"history": plan.History}),
+    Channel("orders", "send", True, "The open orders.", {"orders": Book}),
+    Channel("health", "send", True, "Recent events, timings and trends.", {"health": Health}),
     Channel("kpis", "send", True, "What has really happened.", {"kpis": Kpis}),
     Channel("shop", "send", True, "The shop file.", {"shop": Shop}),
     Channel("status", "send", True, "Whether the service listens, and any fault.", {"status": plan.Status}),
@@ -70,7 +75,8 @@ def files() -> dict[str, str]:
     """The text of each file, by its name."""
     models = {name: model for channel in CHANNELS for name, model in channel.messages.items()}
     documents = {f"{name}.schema.json": _schema(model) for name, model in models.items()}
-    return {name: json.dumps(own, indent=1) + "\n" for name, own in (documents | {"asyncapi.json": _api()}).items()}
+    documents |= {"asyncapi.json": _api(), "shop-file.schema.json": editor_schema()}
+    return {name: json.dumps(own, indent=1) + "\n" for name, own in documents.items()}
 
 
 def _schema(model: type[BaseModel]) -> Json:

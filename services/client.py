@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from aco_core.errors import InputError
 from aco_core.values import Json
+from services.book import Book
 from services.broker import Broker
 from services.connection import Connection, Message
 from services.events import Event, encode
@@ -31,7 +32,7 @@ class ShopClient:
         self._quotes: dict[str | None, Quote | None] = {}
         self._payloads: dict[str, bytes] = {}
         self._models: dict[str, BaseModel] = {}
-        leaves = ("status", "plan", "kpis", "accepted", "rejected", "quotes/reply")
+        leaves = ("status", "orders", "plan", "kpis", "accepted", "rejected", "quotes/reply")
         # At QoS 0 a slow reader cannot fall behind; what is retained comes again after a lost connection.
         filters = [topics[leaf] for leaf in leaves]
         self.connection = Connection(broker, filters, self._received, on_ready=self._send_again, qos=0)
@@ -59,6 +60,10 @@ class ShopClient:
     @property
     def kpis(self) -> Kpis:
         return self._latest("kpis", Kpis) or Kpis()
+
+    @property
+    def book(self) -> Book | None:
+        return self._latest("orders", Book)
 
     def send(self, event: Event, subtopic: str) -> None:
         with self.changed:

@@ -9,7 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationErr
 from aco_core.errors import InputError, KeyFaultsError, dotted, explain, nearest, shown
 from aco_core.files.documents import parse_json
 from aco_core.orders import Order
-from aco_core.values import Amount, Count, Json, Name, Positive, When, read_date_or_time, to_datetime
+from aco_core.spelling import read_iso
+from aco_core.values import Amount, Count, Json, Name, Positive, When, to_datetime
 
 LARGEST_PAYLOAD = 65_536
 DEEPEST_PAYLOAD = 20
@@ -17,7 +18,7 @@ M = TypeVar("M", bound=BaseModel)
 
 
 def _read_time(value: object) -> datetime:
-    moment = read_date_or_time(value) if isinstance(value, str) else value
+    moment = read_iso(value) if isinstance(value, str) else value
     if not isinstance(moment, datetime):
         raise ValueError(f"must be a date-time such as 2027-03-08T14:30:00Z, not {shown(value)}")
     if not 1970 < moment.year < 3000:

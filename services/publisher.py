@@ -6,8 +6,10 @@ from collections.abc import Iterable, Sequence
 
 from aco_core.shop import Shop
 from aco_core.values import Json
+from services.book import encode_book
 from services.connection import Connection
 from services.encoding import encode_accepted, encode_history, encode_machines, encode_plan
+from services.health import Diary
 from services.intake import Intake
 from services.kpis import realised
 from services.outbox import Outbox
@@ -19,7 +21,9 @@ from services.topics import Topics
 class Publisher:
     def __init__(self, connection: Connection, topics: Topics, shop: Shop, largest_plan: int) -> None:
         self.outbox, self.topics, self.shop, self.largest_plan = Outbox(connection), topics, shop, largest_plan
+        self.diary = Diary()
         self._plan: Json | None = None
+        self._state: State | None = None
         self._history: Sequence[Happening] | None = None
         self.outbox.retain(topics["shop"], shop.model_dump_json().encode())
 
@@ -30,12 +34,20 @@ class Publisher:
         withheld = "".join(f", and {topic} is not sent" for topic in self.outbox.withheld()[:3])
         return f"the broker hangs up on large messages, so they are cut to {largest:,} bytes{withheld}; raise its limit"
 
+    @property
+    def _largest(self) -> int:
+        return min(self.largest_plan, self.outbox.limit.largest)
+
+    def health(self) -> None:
+        if payload := self.diary.message(self.outbox.limit.largest):
+            self.outbox.retain(self.topics["health"], payload, even_if_same=True)
+
     def status(self, status: Status, even_if_same: bool = False) -> None:
         self.outbox.retain(self.topics["status"], status.model_dump_json().encode(), even_if_same)
 
     def plan(self, plan: Json) -> None:
         self._plan = plan
-        self.outbox.retain(self.topics["plan"], encode_plan(plan, min(self.largest_plan, self.outbox.limit.largest)))
+        self.outbox.retain(self.topics["plan"], encode_plan(plan, self._largest))
 
     def machines(self, plan: Json) -> None:
         for name, payload in encode_machines(plan, self.shop.machines).items():
@@ -45,9 +57,13 @@ class Publisher:
         for name in names:
             self.outbox.retain(self.topics.machine(name), b"")
 
-    def past(self, state: State, now: int | None, plan_changes: int) -> None:
+    def floor(self, state: State, now: int | None, plan: Json, plan_changes: int) -> None:
         kpis = realised(state, now).model_copy(update={"plan_changes": plan_changes})
         self.outbox.retain(self.topics["kpis"], kpis.model_dump_json().encode())
+        self.diary.planned(plan, kpis)
+        if state is not self._state:
+            self._state = state
+            self.outbox.retain(self.topics["orders"], encode_book(state, self._largest))
         if state.history is not self._history:
             self._history = state.history
             self.outbox.retain(self.topics["history"], encode_history(state.history, self.outbox.limit.largest))
@@ -69,6 +85,7 @@ class Publisher:
         history = encode_history(self._history or (), self.outbox.limit.largest)
         self.outbox.latest[self.topics["history"]] = history
         if self._plan:
-            largest = min(self.largest_plan, self.outbox.limit.largest)
-            self.outbox.latest[self.topics["plan"]] = encode_plan(self._plan, largest)
+            self.outbox.latest[self.topics["plan"]] = encode_plan(self._plan, self._largest)
+        if self._state:
+            self.outbox.latest[self.topics["orders"]] = encode_book(self._state, self._largest)
         return True

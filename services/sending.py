@@ -1,42 +1,32 @@
 """Turning files and words into events, and seeing them delivered."""
 
 import uuid
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
 from aco_core.errors import InputError
-from aco_core.files.loading import read_orders, start_seconds
-from aco_core.files.order_table import OrderTable
-from aco_core.files.text import read_text
-from aco_core.shop import Shop
+from aco_core.files.text import File, read_text
 from aco_core.values import Json
 from services.client import ShopClient
 from services.events import Event, read_envelope, read_event
+from services.handlers.orders import IS_CLOSED, IS_OPEN
+from services.updates import Comparison
 
 SOURCE = "antfloor/send"
 WINDOW = 200  # events under way at once; a broker drops what passes its queue's length
 PATIENCE = 30
 
 
-def single_event(type: str, data: Json, at: datetime | None) -> Event:
-    return read_event({"id": uuid.uuid4().hex, "source": SOURCE, "type": type, "time": at, "data": data})
-
-
-def order_events(shop: Shop, table: OrderTable, at: datetime | None) -> list[Event]:
-    """An event's id follows from its order's, so sending a file twice does no harm."""
-    orders = [order for order, _ in read_orders(shop, table, start_seconds(shop, at))]
-    envelope = {"source": f"{SOURCE}/orders", "type": "order.arrived", "time": at}
-    return [
-        read_event(envelope | {"id": order.order, "data": order.model_dump(mode="json", exclude_defaults=True)})
-        for order in orders
-    ]
+def single_event(type: str, data: Json, at: datetime | None = None, source: str = SOURCE) -> Event:
+    return read_event({"id": uuid.uuid4().hex, "source": source, "type": type, "time": at, "data": data})
 
 
 def events_in_file(path: Path) -> list[Event]:
     """JSON Lines: one event on each line."""
     events, faults = [], []
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    for number, line in enumerate(read_text(File.at(path)).split("\n"), 1):
         try:
             events += [read_event(read_envelope(line.encode(), SOURCE))] if line.strip() else []
         except InputError as error:
@@ -62,3 +52,20 @@ def deliver(client: ShopClient, events: Sequence[Event]) -> None:
         wait_until_at_most(WINDOW, sent)
         client.send(event, "send")
     wait_until_at_most(0, len(events))
+
+
+def send_updates(
+    client: ShopClient, found: Comparison, cancel_missing: bool, at: datetime | None
+) -> tuple[Counter[str], dict[str, str]]:
+    """Returns how many of each type were accepted, with the orders that are `closed`; and the reasons by order."""
+    deliver(client, events := [single_event(*update, at) for update in found.updates(cancel_missing)])
+    new = {order.order: order for order in found.new}
+    known = {event.id: event.data["order"] for event in events if client.rejected.get(event.id, "").endswith(IS_OPEN)}
+    deliver(client, again := [single_event("order.changed", found.overwriting(new[own]), at) for own in known.values()])
+    counts, reasons = Counter[str](), {}
+    for event in (own for own in (*events, *again) if own.id not in known):
+        if (reason := client.rejected.get(event.id)) and not reason.endswith(IS_CLOSED):
+            reasons[event.data["order"]] = reason
+        else:
+            counts["closed" if reason else event.type] += 1
+    return counts, reasons

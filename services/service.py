@@ -16,6 +16,7 @@ from services.broker import Broker
 from services.clocks import Clock, now_of
 from services.connection import Connection, Message
 from services.crashes import watch_for_crashes
+from services.health import QUICKEST
 from services.inbox import Inbox
 from services.intake import take_in
 from services.journal import Journal
@@ -105,7 +106,8 @@ class Service:
             log.log(logging.ERROR if fault else logging.INFO, "%s", f"Fault: {fault}" if fault else "The fault is gone")
         self.fault = fault
         self._report()
-        self.inbox.receive(0.002 if self.publisher.outbox.is_behind and not fault else RETRY)
+        pause = QUICKEST if self.publisher.diary.has_news else RETRY
+        self.inbox.receive(0.002 if self.publisher.outbox.is_behind and not fault else pause)
 
     def _attempt(self, step: Callable[[], None]) -> str | None:
         """The fault that stopped the step, if any. It is tried again in the next turn."""
@@ -145,6 +147,7 @@ class Service:
                 now, planner = now_of(clock, intake.state), self.planner
                 self.desk.ask(message.payload, intake.state, now, planner.previous, planner.compiled)
         self.monitor.took(intake)
+        self.publisher.diary.took(intake, now_of(clock, intake.state))
         self.rejections.note(intake.rejected)
 
     def _plan(self) -> None:
@@ -164,7 +167,7 @@ class Service:
         if not settled:
             self._publish_plan(plan)
             self.publisher.outbox.drain(0.01)  # the network thread cannot send it while this one works
-        self.publisher.past(state, now_of(self.options.clock, state), self.planner.changes)
+        self.publisher.floor(state, now_of(self.options.clock, state), plan, self.planner.changes)
         self.publisher.machines(plan)
         if settled:
             self._publish_plan(plan)
@@ -173,7 +176,8 @@ class Service:
     def _publish_plan(self, plan: Json) -> None:
         self.publisher.plan(plan)
         if self.unplanned_since:
-            self.monitor.plan_seconds.observe(time.monotonic() - self.unplanned_since)
+            self.monitor.plan_seconds.observe(seconds := time.monotonic() - self.unplanned_since)
+            self.publisher.diary.lists["plan_seconds"].append(round(seconds, 4))
             self.unplanned_since = None
 
     def _report(self) -> None:
@@ -182,6 +186,7 @@ class Service:
         fault = self.fault or self.planner.fault or self.publisher.fault
         status = Status(state="online", clock=self.options.clock, compiling=self.planner.compiling, fault=fault)
         self.publisher.status(status, even_if_same=self.lookout.heard_offline() or is_new)
+        self.publisher.health()
         self.publisher.outbox.flush()
         away = None if self.connection.ready.is_set() else f"the broker {self.connection.trouble or 'is not there yet'}"
         self.monitor.hindrance, self.monitor.turned = self.fault or away, time.monotonic()

@@ -8,7 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 from aco_core.errors import KeyFaultsError, unknown
 from aco_core.orders import Priority
 from aco_core.shop import Faults, Shop
-from aco_core.values import Amount, Count, Model, Name, Positive, read_date_or_time
+from aco_core.spelling import read_iso
+from aco_core.values import Amount, Count, Model, Name, Positive
 
 
 def _read_range(value: object) -> object:
@@ -22,7 +23,7 @@ def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
 
 
 def _read_start(value: object) -> date | datetime:
-    moment = value if isinstance(value, date) else read_date_or_time(str(value))
+    moment = value if isinstance(value, date) else read_iso(str(value))
     if not 1970 < moment.year < 2900:
         raise ValueError(f"must lie between the years 1971 and 2899, not in {moment.year}")
     return moment

@@ -50,7 +50,7 @@ def broker(request):
 
 @pytest.fixture
 def serve(tmp_path):
-    return lambda shop, broker, **options: Served(shop, broker, tmp_path / "state", **options)
+    return lambda shop, broker, folder=tmp_path / "state", **options: Served(shop, broker, folder, **options)
 
 
 @pytest.fixture

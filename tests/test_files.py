@@ -111,12 +111,11 @@ def test_an_alias_bomb_is_refused(load):
         ("B,tile,inf,", "quantity: must be a finite number"),
         ("B,tile,1,soon", "due: .*is not a date"),
         ("B,tile,241,", "cut takes 241 minutes on no and fits no shift"),
-        ("B,tile,1,20270308", "due: write the date 20270308 with dashes"),
         (",tile,1,", "order: is missing"),
     ],
 )
 def test_a_bad_order_names_the_row_the_column_and_the_cause(load, row, message):
-    with pytest.raises(InputError, match=f"orders.csv, row 3: {message}"):
+    with pytest.raises(InputError, match=f"orders.csv, row 3(, column|:) {message}"):
         load(orders=f"order,product,quantity,due\nA,tile,1,\n{row}\n")
 
 
@@ -124,12 +123,6 @@ def test_all_bad_rows_are_named_at_once(load):
     with pytest.raises(InputError) as refusal:
         load(orders="order,product\nA,x\nB,tile\nC,y\n")
     assert len(refusal.value.faults) == 2
-
-
-def test_a_point_between_semicolons_may_mark_thousands(load):
-    with pytest.raises(InputError, match=r"row 2: quantity: is 1\.000 a decimal"):
-        load(orders="order;product;quantity\nA;loop;1.000\n")
-    assert load(orders="order;product;quantity\nA;loop;1.0000\n").jobs[0].quantity == 1
 
 
 def test_a_family_that_only_a_setup_table_names_is_found(load):

@@ -1,99 +1,82 @@
-"""The board's page. Only the live part is drawn again, so the widgets above it keep their place."""
+"""What every page of the board has: the way to the others, the shop, and whether what it shows is fresh."""
 
-from datetime import timedelta
+from functools import partial
 
 import streamlit as st
 
-from aco_core.shop import Shop
-from services.kpis import Kpis
-from services.plan import Plan
-from ui.feed import Feed, View
-from ui.gantt import gantt
-from ui.settings import BoardSettings
-from ui.text import clock, duration, markdown
+from ui.pages import act, health, machines, now, orders, studies
+from ui.text import clock, markdown
+from ui.visit import REFRESH, Visit, shared_feed
 
-REFRESH = 1.0
-WINDOWS = {"4 h": 4, "12 h": 12, "24 h": 24, "3 days": 72, "All": None}
-PAST_SHARE = 0.2
+PAGES = {
+    "Now": now.show,
+    "Orders": orders.show,
+    "Machines": machines.show,
+    "Act": act.show,
+    "Studies": studies.show,
+    "Health": health.show,
+}
+STYLE = """<style>
+.stMainBlockContainer {padding: 3.6rem 2rem 2rem}
+[data-stale=true] {opacity: 1 !important; transition: none !important}
+[data-testid=stStatusWidget], [data-testid=stHeaderActionElements] {display: none}
+[data-testid=stMetric] {padding: .6rem .9rem}
+.st-key-main > div > div > .stColumn:first-child {min-width: min(100%, 700px)}
+.st-key-main > div > div > .stColumn:last-child {min-width: 240px; flex-grow: 1}
+@media (min-width: 2200px) {html {font-size: 24px}}
+</style>"""
 
 
-@st.cache_resource(show_spinner=False)
-def _feed() -> Feed:
-    feed = Feed(BoardSettings.from_environment())
-    feed.connection.__enter__().ready.wait(1)
-    return feed
-
-
-def show_board() -> None:
+def show_board(only: str | None = None) -> None:
+    """With `only`, that page, and no way to the others."""
     st.set_page_config(page_title="antfloor", page_icon="🐜", layout="wide")
-    st.html("<style>.stMainBlockContainer {padding-top: 4rem} [data-stale=true] {opacity: 1 !important}</style>")
-    feed, shops = _feed(), _feed().shops()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("Shop", shops, width=200) if len(shops) > 1 else next(iter(shops), None)
-        st.header(markdown(name or "antfloor"), anchor=False)
-        window = st.segmented_control("Time shown", list(WINDOWS), default="12 h", label_visibility="collapsed")
-        paused = st.toggle("Pause", help="Hold the picture still, to zoom or to read it.")
+    st.html(STYLE)
+    feed = shared_feed()
+    shops, bar = feed.shops(), st.container(horizontal=True, vertical_alignment="center", gap="medium")
+    if len(shops) > 1:
+        name = bar.selectbox("Shop", shops, key="shop", bind="query-params", width=200, label_visibility="collapsed")
+    else:
+        name = next(iter(shops), "")
+        bar.subheader(markdown(name or "antfloor"), width="content")
+    state = bar.container()
+    visit = Visit(feed, name, bar.toggle("Pause", key="paused", help="Hold the picture still, to zoom or to read it."))
+    layout = (shops, bool(visit.news().view))
 
-    @st.fragment(run_every=None if paused else REFRESH)
-    def live() -> None:
-        if feed.shops() != shops:
+    @st.fragment(run_every=REFRESH)
+    def watch() -> None:
+        if (feed.shops(), bool(visit.news().view)) != layout:
             st.rerun()
-        view = feed.view(name or "")
-        with st.container():
-            _show_standing(feed, view, paused)
-        if view.shop and view.plan and view.plan.event_count:
-            _show_tiles(view.shop, view.plan, view.kpis)
-            _show_gantt(view, view.shop, view.plan, WINDOWS[window or "12 h"])
+        _show_state(visit)
 
-    live()
+    with state:
+        watch()
+    pages = [st.Page(partial(show, visit), title=title, url_path=title.lower()) for title, show in PAGES.items()]
+    PAGES[only](visit) if only else st.navigation(pages, position="top").run()
 
 
-def _show_standing(feed: Feed, view: View, paused: bool) -> None:
-    shop, plan, status = view.shop, view.plan, view.status
-    as_of = f"{clock(shop, plan.start)} ({markdown(shop.timezone)})" if shop and plan and plan.event_count else None
-    old = f" What is shown is from {as_of}." if as_of else ""
-    if not feed.connection.ready.is_set():
-        trouble = feed.connection.trouble or "has not answered yet"
-        st.error(markdown(f"The broker at {feed.connection.broker} {trouble}. The board keeps trying.") + old)
-    elif status.state != "online":
+def _show_state(visit: Visit) -> None:
+    news, view, connection = visit.news(), visit.view(), visit.feed.connection
+    as_of = (
+        f"{clock(view.shop, view.plan.start)} ({markdown(view.shop.timezone)})"
+        if view and view.plan.event_count
+        else ""
+    )
+    old = f" What is shown is from {as_of}." * bool(as_of)
+    if not connection.ready.is_set():
+        trouble = connection.trouble or "has not answered yet"
+        st.error(markdown(f"The broker at {connection.broker} {trouble}. The board keeps trying.") + old)
+    elif news.status.state != "online":
         st.error("The service is offline. Start it with `antfloor serve`." + old)
-    elif paused:
+    elif news.is_silent:
+        st.error("The service has fallen silent: it may hang, or be cut off." + old)
+    elif visit.paused:
         st.warning("Paused." + old)
     else:
-        compiling = " · The search is compiling; until then, plans come from a dispatch rule." * status.compiling
-        st.markdown(f":green-badge[Service online] {as_of or ''}{compiling}")
-        if not as_of:
-            st.info("No orders yet. Send some with `antfloor send`.")
-    if status.fault:
-        st.error(markdown(f"The service reports that {status.fault}"))
-    if view.unreadable:
-        st.error(f"The latest {' and '.join(view.unreadable)} on the broker cannot be read.")
-    if plan and plan.truncated:
-        st.warning("The plan is too large for one message, so only its earliest work is shown.")
-    for pin in plan.broken_pins[:3] if plan else ():
-        st.warning(markdown(f"The pin of {pin.order} {pin.process} cannot hold: {pin.reason}."))
-    if plan and plan.unplanned:
-        first = plan.unplanned[0]
-        st.warning(markdown(f"Orders that cannot be planned: {len(plan.unplanned)}. {first.order}: {first.reason}"))
-
-
-def _show_tiles(shop: Shop, plan: Plan, kpis: Kpis) -> None:
-    tardiness = (kpis.weighted_tardiness + kpis.overdue_weighted_tardiness) * shop.unit
-    tiles = [
-        ("On time", "-" if kpis.on_time_share is None else f"{kpis.on_time_share:.0%}", "Of the orders that are done."),
-        ("Orders done", f"{kpis.orders_done:,}", None),
-        ("Orders open", f"{kpis.orders_open:,}", None),
-        ("Planned late", f"{sum(order.late for order in plan.orders):,}", "Open orders that will miss their date."),
-        ("Weighted tardiness", duration(tardiness), "Time past the due date so far, times each order's weight."),
-        ("Mean flow time", duration(kpis.mean_flow_time and kpis.mean_flow_time * shop.unit), "From release to done."),
-    ]
-    for column, (name, value, meaning) in zip(st.columns(len(tiles)), tiles, strict=True):
-        column.metric(name, value, help=meaning, border=True)
-
-
-def _show_gantt(view: View, shop: Shop, plan: Plan, hours: int | None) -> None:
-    last = max((row.end for row in plan.operations), default=plan.start)
-    window = timedelta(hours=hours) if hours else max((last - plan.start) / (0.98 - PAST_SHARE), timedelta(hours=1))
-    since = plan.start - PAST_SHARE * window
-    figure = gantt(shop, plan, view.history, since, since + window)
-    st.plotly_chart(figure, key="gantt", config={"displayModeBar": False})
+        compiling = " The search is compiling; until then, plans come from a dispatch rule." * news.status.compiling
+        st.markdown(f":blue-badge[Live] **{as_of or 'No orders yet.'}**{compiling}")
+    if news.status.fault:
+        st.error(markdown(f"The service reports that {news.status.fault}"))
+    if news.unreadable:
+        st.error(f"The latest {' and '.join(news.unreadable)} on the broker cannot be read.")
+    if view and view.plan.truncated:
+        st.warning("The plan is too large for one message, so only its earliest work is shown and counted.")

@@ -4,12 +4,9 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
+from aco_core.files.plan_sheets import term_title
 from aco_core.schedule import Schedule
-from aco_core.shop import TERMS_WITHOUT_UNIT, Shop
-
-
-def term_title(shop: Shop, term: str) -> str:
-    return term.replace("_", " ").capitalize() + ("" if term in TERMS_WITHOUT_UNIT else f", {shop.time_unit}s")
+from aco_core.shop import Shop
 
 
 def front_chart(shop: Shop, terms: tuple[str, str], plans: Sequence[Schedule]) -> go.Figure:

@@ -1,131 +1,181 @@
-"""The Gantt chart: a row for each machine, and one trace of bars for each kind of thing."""
+"""The Gantt chart: a row for each machine, and one trace of bars for each look."""
 
+import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Literal
 
 import plotly.graph_objects as go
 
-from aco_core.schedule import ScheduledOperation
+from aco_core.schedule import Schedule
 from aco_core.shop import Shop
-from aco_core.values import to_datetime
-from services.plan import History, HistoryEntry, Plan
-from ui.text import clock, label, local
+from aco_core.values import Json
+from ui import bars
+from ui.bars import Bar
+from ui.text import label, listed, local
 
-# Told apart by lightness and pattern too, not by hue alone.
+Colouring = Literal["Lateness", "Family", "Order"]
+LATE_MARK = "▲"
+# A colour and a pattern. The hues are those of Okabe and Ito, which colour-blind people can tell apart.
 LOOKS = {
-    "Closed": ("rgba(128,128,128,0.13)", ""),
-    "Done": ("#b4bcc8", ""),
-    "Setup": ("#f0c04a", "/"),
-    "Planned": ("#7fb2e5", ""),
-    "Planned, late": ("#f29b7c", ""),
-    "Running": ("#1b5e9e", ""),
-    "Running, late": ("#b3261e", ""),
-    "Down": ("#444444", "x"),
+    "Closed": ("rgba(128,128,128,0.16)", ""),
+    "Done": ("#b9c0cb", ""),
+    "Running": ("#0072b2", ""),
+    "Planned": ("#8ccbf0", ""),
+    "Late": ("#f5a36c", "\\"),
+    "Running late": ("#b84a00", "\\"),
+    "Changeover": ("#f0e442", "|"),
+    "Down": ("#555555", "x"),
 }
+PALETTE = ("#56b4e9", "#e69f00", "#3fbf9a", "#cc79a7", "#8fa3e8", "#f08a5d", "#c9bb7a", "#a6dce6")
 MOST_NAMES = 8
-ROW_HEIGHT = 26
 
 
-class Bar(NamedTuple):
-    kind: str
-    machine: str
-    start: datetime
-    end: datetime
-    text: str = ""
-    hover: str = ""
+@dataclass(frozen=True)
+class Frame:
+    since: datetime
+    until: datetime
+    machines: Sequence[str]
+    colouring: Colouring = "Lateness"
+    now: datetime | None = None
 
 
-def gantt(shop: Shop, plan: Plan, history: History, since: datetime, until: datetime) -> go.Figure:
-    rows = {name: number for number, name in enumerate(shop.machines)}
-    by_kind: dict[str, list[Bar]] = defaultdict(list)
-    for bar in (*_closed(shop, since, until), *_past(history), *_ahead(plan, until)):
-        if bar.end > since and bar.start < until and bar.machine in rows:
-            by_kind[bar.kind].append(bar)
-    figure = go.Figure([_trace(shop, kind, by_kind[kind], rows, until - since) for kind in LOOKS if by_kind[kind]])
-    now = local(shop, plan.start)
-    figure.update_layout(
-        barmode="overlay",
-        height=110 + max(ROW_HEIGHT * len(rows), min(44 * len(rows), 440)),
-        margin={"l": 0, "r": 0, "t": 30, "b": 0},
-        xaxis={"type": "date", "range": [local(shop, since), local(shop, until)], "side": "top", "showgrid": True},
-        yaxis={
-            "tickvals": list(rows.values()),
-            "ticktext": [label(name) for name in rows],
-            "range": [len(rows) - 0.5, -0.5],
+def whole_gantt(shop: Shop, schedule: Schedule) -> go.Figure:
+    since = min((row.setup_start or row.start for row in schedule.operations), default=schedule.start)
+    until = max((row.end for row in schedule.operations), default=since + timedelta(hours=1))
+    frame = Frame(since, until + (until - since) / 100, list(shop.machines))
+    return go.Figure(gantt(shop, bars.planned(shop, schedule), frame).to_dict()).update_layout(template="plotly_white")
+
+
+def gantt(shop: Shop, things: Iterable[Bar], frame: Frame, pins: Collection[Bar] = ()) -> go.Figure:
+    rows = {name: number for number, name in enumerate(frame.machines)}
+    groups: dict[str, list[Bar]] = defaultdict(list)
+    for bar in (*bars.closed(shop, frame.since, frame.until), *things):
+        if bar.end > frame.since and bar.start < frame.until and bar.machine in rows:
+            groups[_look(bar)].append(bar)
+    traces = [_trace(shop, look, groups[look], rows, frame) for look in LOOKS if groups[look]]
+    traces += _key(shop, frame.colouring, {bar.family for own in groups.values() for bar in own})
+    traces += [_pins(shop, [pin for pin in pins if pin.machine in rows], rows)] if pins else []
+    # Checking each of many thousand values would take ten times as long as all the rest.
+    return go.Figure({"data": traces, "layout": _layout(shop, frame)}, _validate=False)
+
+
+def _look(bar: Bar) -> str:
+    return {"Planned": "Late", "Running": "Running late"}[bar.kind] if bar.late else bar.kind
+
+
+def _layout(shop: Shop, frame: Frame) -> Json:
+    count, now = len(frame.machines), frame.now and local(shop, frame.now)
+    line = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": "#d81b60"}}
+    formats = [
+        {"dtickrange": [None, 86_399_000], "value": "%H:%M\n%a %d %b"},
+        {"dtickrange": [86_399_000, None], "value": "%a %d %b"},
+    ]
+    return {
+        "barmode": "overlay",
+        "height": 110 + max(20 * count, min(46 * count, 480)),
+        "margin": {"l": 0, "r": 0, "t": 45, "b": 0},
+        "xaxis": {
+            "type": "date",
+            "range": [local(shop, frame.since), local(shop, frame.until)],
+            "side": "top",
+            "showgrid": True,
+            "tickformatstops": formats,
+        },
+        "yaxis": {
+            "tickvals": list(range(count)),
+            "ticktext": [label(name) for name in frame.machines],
+            "range": [count - 0.5, -0.5],
             "showgrid": False,
             "zeroline": False,
             "fixedrange": True,
+            "automargin": True,
         },
-        legend={"orientation": "h", "y": 0, "yanchor": "top"},
-        showlegend=True,
-        shapes=[
-            {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": "#d81b60"}}
-        ],
+        "legend": {"orientation": "h", "y": 0, "yanchor": "top", "traceorder": "normal"},
+        "showlegend": True,
+        "shapes": [line] if now else [],
+    }
+
+
+def _trace(shop: Shop, look: str, own: list[Bar], rows: dict[str, int], frame: Frame) -> Json:
+    (colour, pattern), is_work = LOOKS[look], bool(own[0].orders) and look != "Done"
+    times = [(local(shop, bar.start), local(shop, bar.end)) for bar in own]
+    is_plain = frame.colouring == "Lateness" or not is_work
+    is_running = own[0].kind == "Running"
+    return {
+        "type": "bar",
+        "name": f"{look} {LATE_MARK}" if own[0].late else look,
+        "showlegend": is_plain,
+        "orientation": "h",
+        "y": [rows[bar.machine] for bar in own],
+        "base": [start.isoformat() for start, _ in times],
+        "x": [(end - start).total_seconds() * 1000 for start, end in times],
+        "width": 1 if look == "Closed" else 0.8,
+        "text": [_caption(bar, frame) for bar in own],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"size": 12, "color": "#ffffff" if is_running and is_plain else "#111111"},
+        "hovertext": [] if look == "Closed" else [_hover(look, bar, *two) for bar, two in zip(own, times, strict=True)],
+        "hoverinfo": "skip" if look == "Closed" else "text",
+        "marker": {
+            "color": colour if is_plain else [_hue(shop, frame.colouring, bar.family, bar.orders[0]) for bar in own],
+            "pattern": {"shape": pattern, "fillmode": "overlay", "fgopacity": 0.3, "size": 6, "solidity": 0.25},
+            "line": {"width": 0 if look == "Closed" else 2 if is_running and not is_plain else 0.5, "color": "#44505e"},
+        },
+    }
+
+
+def _hue(shop: Shop, colouring: Colouring, family: str | None, order: str = "") -> str:
+    """It stays the same from plan to plan."""
+    if colouring == "Order":
+        return PALETTE[zlib.crc32(order.encode()) % len(PALETTE)]
+    return PALETTE[shop.families.get(family or "", -1) % len(PALETTE)]
+
+
+def _key(shop: Shop, colouring: Colouring, families: set[str | None]) -> list[Json]:
+    shown = [name for name in shop.families if name in families and colouring == "Family"][: 2 * len(PALETTE)]
+    return [
+        {
+            "type": "bar",
+            "x": [None],
+            "y": [None],
+            "orientation": "h",
+            "name": label(name),
+            "marker": {"color": _hue(shop, colouring, name)},
+        }
+        for name in shown
+    ]
+
+
+def _caption(bar: Bar, frame: Frame) -> str:
+    """Nothing, where it would not fit."""
+    if not bar.orders or bar.start < frame.since - (bar.end - frame.since):
+        return ""
+    share = (min(bar.end, frame.until) - max(bar.start, frame.since)) / (frame.until - frame.since)
+    mark, name = (
+        f"{LATE_MARK} " * bool(bar.late),
+        bar.orders[0] if len(bar.orders) == 1 else f"{len(bar.orders)} orders",
     )
-    return figure
+    return label(next((own for own in (mark + name, mark.strip()) if share > 0.007 * len(own) + 0.004), ""))
 
 
-def _trace(shop: Shop, kind: str, bars: list[Bar], rows: dict[str, int], window: timedelta) -> go.Bar:
-    colour, pattern = LOOKS[kind]
-    times = [f"{clock(shop, bar.start)} to {clock(shop, bar.end)}" for bar in bars]
-    return go.Bar(
-        name=kind,
-        orientation="h",
-        y=[rows[bar.machine] for bar in bars],
-        base=[local(shop, bar.start).isoformat() for bar in bars],
-        x=[(local(shop, bar.end) - local(shop, bar.start)).total_seconds() * 1000 for bar in bars],
-        width=1 if kind == "Closed" else 0.76,
-        text=[label(bar.text) if (bar.end - bar.start) / window > 0.007 * len(bar.text) else "" for bar in bars],
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
-        textfont={"size": 11},
-        hovertext=[f"<b>{kind}</b><br>{bar.hover}{time}" for bar, time in zip(bars, times, strict=True)],
-        hoverinfo="skip" if kind == "Closed" else "text",
-        marker={"color": colour, "pattern": {"shape": pattern}, "line": {"width": 0.5 * (kind != "Closed")}},
-    )
+def _hover(look: str, bar: Bar, start: datetime, end: datetime) -> str:
+    names = listed([name + " (late)" * (name in bar.late) for name in bar.orders], MOST_NAMES)
+    lines = [label(line) for line in (names, bar.detail, bar.orders and bar.family) if line]
+    return "<br>".join([f"<b>{look}</b>", *lines, f"{start:%a %d %b %H:%M} to {end:%a %H:%M}"])
 
 
-def _closed(shop: Shop, since: datetime, until: datetime) -> Iterator[Bar]:
-    first, last = int(since.timestamp()), int(until.timestamp())
-    for machine in shop.machines:
-        edges = [first, *(edge for stretch in shop.hours(machine).stretches(first, last) for edge in stretch), last]
-        for closes, opens in zip(edges[::2], edges[1::2], strict=True):
-            if closes < opens:
-                yield Bar("Closed", machine, to_datetime(closes), to_datetime(opens))
-
-
-def _past(history: History) -> Iterator[Bar]:
-    runs: dict[tuple[str, datetime, datetime], list[HistoryEntry]] = defaultdict(list)
-    for entry in history.entries:
-        if entry.machine and entry.start and entry.kind in ("completed", "failed"):
-            runs[entry.machine, entry.start, entry.end].append(entry)
-        elif entry.machine and entry.start and entry.kind in ("setup", "breakdown"):
-            yield Bar("Setup" if entry.kind == "setup" else "Down", entry.machine, entry.start, entry.end)
-    for (machine, start, end), entries in runs.items():
-        names = [f"{entry.order}{' (failed)' * (entry.kind == 'failed')}" for entry in entries]
-        yield _run("Done", machine, start, end, entries[0].process or "", names)
-
-
-def _ahead(plan: Plan, until: datetime) -> Iterator[Bar]:
-    late = {order.order for order in plan.orders if order.late}
-    runs: dict[tuple[str, datetime, datetime], list[ScheduledOperation]] = defaultdict(list)
-    for row in plan.operations:
-        if (row.setup_start or row.start) < until:
-            runs[row.machine, row.start, row.end].append(row)
-    for (machine, start, end), rows in runs.items():
-        if rows[0].setup_start:
-            yield Bar("Setup", machine, rows[0].setup_start, start)
-        kind = rows[0].state.capitalize() + ", late" * any(row.order in late for row in rows)
-        names = [row.order + " (late)" * (row.order in late and len(rows) > 1) for row in rows]
-        yield _run(kind, machine, start, end, rows[0].process, names)
-    for down in plan.down:
-        yield Bar("Down", down.machine, down.since, max(down.until, plan.start) if down.until else until)
-
-
-def _run(kind: str, machine: str, start: datetime, end: datetime, process: str, orders: list[str]) -> Bar:
-    names = ", ".join(orders[:MOST_NAMES]) + f" and {len(orders) - MOST_NAMES} more" * (len(orders) > MOST_NAMES)
-    text = orders[0] if len(orders) == 1 else f"{len(orders)} orders"
-    return Bar(kind, machine, start, end, text, f"{label(names)}<br>{label(process)}<br>")
+def _pins(shop: Shop, pins: list[Bar], rows: dict[str, int]) -> Json:
+    return {
+        "type": "scatter",
+        "name": "Pinned",
+        "mode": "markers",
+        "x": [local(shop, pin.start) for pin in pins],
+        "y": [rows[pin.machine] for pin in pins],
+        "hovertext": [label(f"Pinned: {pin.detail} of {pin.orders[0]}") for pin in pins],
+        "hoverinfo": "text",
+        "marker": {"symbol": "diamond", "size": 11, "color": "#111111", "line": {"width": 1.5, "color": "#ffffff"}},
+    }

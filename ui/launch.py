@@ -4,6 +4,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 from aco_core.errors import InputError
@@ -19,16 +20,17 @@ FLAGS = {
     "logger.level": "warning",
     "logger.hideWelcomeMessage": "true",
     "global.developmentMode": "false",
-    "theme.primaryColor": "#2b6cb0",
+    "server.maxUploadSize": "100",
+    "theme.light.primaryColor": "#2b6cb0",
+    "theme.dark.primaryColor": "#4d94db",
 }
 
 
 @contextmanager
-def running_board(
-    settings: BoardSettings, port: int, host: str = LOOPBACK
-) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
+def running_board(settings: BoardSettings, port: int) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
     """Gives the board's address, once it answers there."""
-    reachable = LOOPBACK if host == "0.0.0.0" else host
+    _refuse_unguarded(settings)
+    reachable = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host := settings.host, host)
     flags = FLAGS | {"server.address": host, "server.port": port, "browser.serverAddress": reachable}
     command = [sys.executable, "-P", "-m", "streamlit", "run", Path(__file__).with_name("script") / "board.py"]
     command += [f"--{name}={value}" for name, value in flags.items()]
@@ -36,3 +38,14 @@ def running_board(
         if not wait_for_port(process, port, reachable):
             raise InputError("The board did not start; Streamlit's own message is above.")
         yield f"http://{f'[{reachable}]' if ':' in reachable else reachable}:{port}", process
+
+
+def _refuse_unguarded(settings: BoardSettings) -> None:
+    if (settings.password or settings.sign_in) and not settings.actions:
+        raise InputError("--actions: is missing, although a password or a sign-in for actions is given")
+    if settings.actions and not (settings.is_private or settings.password or settings.sign_in):
+        raise InputError(
+            f"--actions: on {settings.host} others could act too; add --actions-password-file or --sign-in"
+        )
+    if settings.sign_in and not find_spec("authlib"):
+        raise InputError("--sign-in needs Authlib. Install it from a clone with `pip install '.[sign-in]'`.")

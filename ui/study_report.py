@@ -11,7 +11,7 @@ from simulator.studies.trial import METRICS
 from ui.reports import chart, page, table
 from ui.text import label
 
-COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#000000"]
+COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#8c6d31"]
 
 
 def study_chart(study: Study) -> go.Figure:
@@ -35,9 +35,7 @@ def study_chart(study: Study) -> go.Figure:
                 **place,
             )
         figure.update_yaxes(tickformat=".0%" if unit == "share" else None, **place)
-    figure.update_layout(
-        height=300 * rows, template="plotly_white", legend={"orientation": "h", "y": 1 + 0.3 / rows}, margin={"t": 90}
-    )
+    figure.update_layout(height=300 * rows, legend={"orientation": "h", "y": 1 + 0.3 / rows}, margin={"t": 90})
     figure.update_annotations(font_size=13)
     return figure
 

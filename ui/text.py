@@ -2,9 +2,26 @@
 
 import html
 import re
+from collections.abc import Sequence
 from datetime import datetime
 
 from aco_core.shop import Shop
+from services.health import Noted
+
+_HAPPENINGS = {
+    "order.arrived": "{order} arrived",
+    "order.changed": "{order} was changed",
+    "order.cancelled": "{order} was cancelled",
+    "setup.started": "A changeover began on {machine}",
+    "operation.started": "{order} started {process} on {machine}",
+    "operation.progressed": "{order} made progress in {process}",
+    "operation.completed": "{order} finished {process} on {machine}",
+    "operation.failed": "{order} failed {process}",
+    "operation.pinned": "{process} of {order} was pinned to {machine}",
+    "operation.unpinned": "{process} of {order} was unpinned",
+    "machine.down": "{machine} went down",
+    "machine.up": "{machine} is up again",
+}
 
 
 def markdown(text: str) -> str:
@@ -26,8 +43,29 @@ def clock(shop: Shop, moment: datetime) -> str:
     return f"{local(shop, moment):%a %d %b %H:%M}"
 
 
+def soon(shop: Shop, moment: datetime, now: datetime) -> str:
+    """As short as it can be, seen from now."""
+    own = local(shop, moment)
+    days = abs((own.date() - local(shop, now).date()).days)
+    return f"{own:%H:%M}" if not days else f"{own:%a %H:%M}" if days < 6 else f"{own:%d %b %H:%M}"
+
+
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return "-"
-    minutes = abs(seconds) / 60
-    return f"{seconds / 60:.0f} min" if minutes < 120 else f"{seconds / 3600:,.{int(minutes < 6000)}f} h"
+    if abs(seconds) < 7200:
+        return f"{seconds:.0f} s" if 0 < abs(seconds) < 60 else f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:,.1f} h" if abs(seconds) < 100 * 3600 else f"{seconds / 86400:,.1f} days"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def happening(event: Noted) -> str:
+    words = _HAPPENINGS.get(event.type, "{type}").format_map({key: value or "" for key, value in event})
+    return words.removesuffix(" on ")

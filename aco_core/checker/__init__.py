@@ -26,3 +26,15 @@ def check(problem: Problem, schedule: Schedule) -> Verdict:
         return Verdict(faults, [], {})
     terms = measure(problem, rows)
     return Verdict([], problem.shop.levels(terms), {str(term): value for term, value in terms.items()})
+
+
+def worth_as_it_stands(problem: Problem, schedule: Schedule) -> Verdict:
+    """The same, but a schedule that breaks rules is measured too, unless it lacks whole operations."""
+    verdict, (rows, _) = check(problem, schedule), read_rows(problem, schedule)
+    planned = {(row.job.order, row.operation.step) for row in rows}
+    if not verdict.faults or any(
+        (job.order, own.step) not in planned for job in problem.jobs for own in job.operations
+    ):
+        return verdict
+    terms = measure(problem, rows)
+    return Verdict(verdict.faults, problem.shop.levels(terms), {str(term): value for term, value in terms.items()})

@@ -2,7 +2,8 @@
 
 import json
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from aco_core import errors
 from aco_core.errors import InputError, dotted, explain, shown
-from aco_core.files.text import FileName, read_text
+from aco_core.files.text import File, FileName, read_text
 
 DEEPEST = 40
 MOST_VALUES = 3_000_000  # with aliases written out
@@ -24,8 +25,13 @@ class Document:
     path: FileName
     data: Any
     root: yaml.Node | None = None  # knows the lines of a YAML file
+    places: Mapping[tuple[str | int, ...], str] = field(default_factory=dict)  # the rows of a workbook, by their keys
+    notes: tuple[str, ...] = ()  # on what was passed over
 
     def place(self, keys: errors.Path) -> str:
+        for length in range(len(keys), 0, -1):
+            if row := self.places.get(tuple(keys[:length])):
+                return f"{row}: {dotted(keys)}"
         line = f", line {_line(self.root, keys)}" if self.root and keys else ""
         return f"{self.path}{line}" + (f": {dotted(keys)}" if keys else "")
 
@@ -36,8 +42,9 @@ class Document:
             raise InputError(*explain(error, self.place)) from None
 
 
-def read_document(path: FileName) -> Document:
-    text = read_text(path)
+def read_document(source: FileName | File) -> Document:
+    file = source if isinstance(source, File) else File.at(source)
+    path, text = file.name, read_text(file)
     if Path(path).suffix.lower() == ".json":
         return Document(path, parse_json(text, str(path)))
     try:

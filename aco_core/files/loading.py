@@ -2,38 +2,49 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from typing import Any
 
 from pydantic import ValidationError
 
 from aco_core.errors import InputError, explain, shown
-from aco_core.files.documents import read_document
-from aco_core.files.order_table import Numbers, OrderTable, read_order_table
+from aco_core.files.order_table import Orders, OrderTable, read_order_table
+from aco_core.files.reading import FIELDS, Numbers, Ranking, Reading
+from aco_core.files.shop_files import read_shop_document
 from aco_core.files.text import FileName
-from aco_core.orders import Job, Order, make_job, plannable
+from aco_core.orders import Job, Order, make_job, plannable, product_names
 from aco_core.problem import Problem
 from aco_core.shop import Shop
+from aco_core.spelling import Dates, Decimal
 from aco_core.values import to_seconds
+
+MOST_FAULTS = 1000
 
 
 def load_shop(path: FileName) -> Shop:
-    return read_document(path).as_model(Shop)
+    return read_shop_document(path).as_model(Shop)
 
 
 def load_problem(
     shop: FileName,
-    orders: FileName,
+    orders: Orders,
     start: datetime | None = None,
     *,
     columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    dates: Dates | None = None,
+    decimal: Decimal | None = None,
     numbers: Numbers | None = None,
+    priority: Ranking | None = None,
+    encoding: str | None = None,
 ) -> Problem:
-    """Read a shop (YAML or JSON) and its orders (CSV or JSON), to be planned from `start`.
+    """Read a shop file and its orders, to be planned from `start`. Orders are a file, a list of dicts or a DataFrame.
 
-    `start` defaults to now, and is in the shop's zone if it has none. `columns` maps a field of the orders to the
-    file's own header. `numbers` says whether a column of numbers such as 43405 holds Excel's dates or offsets.
+    `start` defaults to now, and is in the shop's zone if it has none. `columns` maps a field of the orders to their
+    own header. The other arguments settle what the orders leave open, as the flags of those names do.
     Raises `InputError` with every fault found.
     """
-    return make_problem(load_shop(shop), read_order_table(orders, columns or {}, numbers), start)
+    model, reading = load_shop(shop), Reading(columns or {}, sheet, dates, decimal, numbers, priority, encoding)
+    return make_problem(model, read_order_table(model, orders, reading), start)
 
 
 def make_problem(shop: Shop, table: OrderTable, start: datetime | None) -> Problem:
@@ -49,19 +60,39 @@ def start_seconds(shop: Shop, start: datetime | None) -> int:
 
 
 def read_orders(shop: Shop, table: OrderTable, start: int) -> list[tuple[Order, Job]]:
-    orders, faults = [], []
+    orders, faults = [], list(table.faults)
     places: dict[str, str] = {}
     for place, row in table.rows.items():
+        unread = table.cell_faults.get(place, {})
+        own = [f"{name}: {cause}" for name, cause in unread.items()]
+        if isinstance(name := row.get("order"), str) and places.setdefault(name, place) != place:
+            own.append(f"order: the id {shown(name)} is repeated; it is also in {places[name].rpartition(', ')[2]}")
         try:
-            order = Order.model_validate(row)
-            if places.setdefault(order.order, place) != place:
-                first = places[order.order].rpartition(", ")[2]
-                raise InputError(f"order: the id {shown(order.order)} is repeated; it is also in {first}")
-            orders.append((order, plannable(shop, make_job(shop, order, start), start)))
-        except ValidationError as error:
-            faults += [f"{place}: {fault}" for fault in explain(error)]
+            orders.append(_read_order(shop, row, start))
         except InputError as error:
-            faults += [f"{place}: {fault}" for fault in error.faults]
+            own += [fault for fault in error.faults if fault.partition(":")[0] not in unread]
+        faults += [_placed(fault, place, table.headers) for fault in own]
+        if len(faults) >= MOST_FAULTS:
+            raise InputError(f"{place}: reading stops here, after these {len(faults):,} faults", *faults)
     if faults:
         raise InputError(*faults)
     return orders
+
+
+def _read_order(shop: Shop, row: dict[str, Any], start: int) -> tuple[Order, Job]:
+    try:
+        order = Order.model_validate(row)
+    except ValidationError as error:
+        faults = explain(error)
+        try:
+            if isinstance(row.get("product"), str):
+                product_names(shop, row["product"])
+        except InputError as other:
+            faults += other.faults
+        raise InputError(*faults) from None
+    return order, plannable(shop, make_job(shop, order, start), start)
+
+
+def _placed(fault: str, place: str, headers: Mapping[str, str]) -> str:
+    name, _, cause = fault.partition(": ")
+    return f"{place}, column {headers.get(name, name)}: {cause}" if name in FIELDS else f"{place}: {fault}"

@@ -1,138 +1,176 @@
-"""An orders file, CSV or JSON, as rows under the fields' own names."""
+"""Orders as a planner keeps them, turned into rows under the fields' own names."""
 
-import csv
-import io
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-from pathlib import Path
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from aco_core.errors import InputError, nearest, shown, unknown
+from aco_core.errors import InputError, shown
+from aco_core.files import columns as cells
+from aco_core.files.columns import Column
 from aco_core.files.documents import parse_json
-from aco_core.files.text import FileName, read_text
-from aco_core.orders import Order
+from aco_core.files.headers import KNOWN, REQUIRED, fields_in, find_columns, header_of
+from aco_core.files.reading import Reading
+from aco_core.files.sheets import Row, Sheet, as_text, sheet_named
+from aco_core.files.text import File, FileName
+from aco_core.files.workbooks import read_sheets
+from aco_core.shop import Shop
+from aco_core.spelling import fold
 
-Numbers = Literal["dates", "offsets"]
-FIELDS = tuple(Order.model_fields)
-REQUIRED = ("order", "product")
-_EXCEL_DAYS = (36_526, 73_050)  # the years 2000 to 2099
-_PACKED_DATE = r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
-_EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Orders: TypeAlias = "FileName | Iterable[Mapping[str, Any]] | DataFrame"
+_JSON = re.compile(rb'[\xbb-\xff]*\s*(\[\s*[]{]|\{\s*")')  # after any byte-order mark
+_TOTALS = ("total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt")
 
 
 @dataclass(frozen=True)
 class OrderTable:
     rows: dict[str, Any]  # by place, such as "orders.csv, row 4"
-    ignored: list[str] = field(default_factory=list)  # headers that are no field
+    headers: dict[str, str] = field(default_factory=dict)  # of the fields that it has
+    notes: list[str] = field(default_factory=list)  # on what was read as what, and what was passed over
+    faults: list[str] = field(default_factory=list)  # of whole columns
+    cell_faults: dict[str, dict[str, str]] = field(default_factory=dict)  # by place and field
 
 
-def read_order_table(path: FileName, columns: Mapping[str, str], numbers: Numbers | None) -> OrderTable:
-    """`columns` maps a field to the header that holds it, or to "" where the file has none."""
-    for name in columns:
-        if name not in FIELDS:
-            raise InputError(f"--column: {unknown('field', name, FIELDS)}")
-    text = read_text(path)
-    if Path(path).suffix.lower() == ".json" or re.match(r'\s*(\[\s*[]{]|\{\s*")', text):
-        return _from_json(path, text, columns)
-    table = _from_csv(path, text, columns)
-    _refuse_doubtful_numbers(table, _separator(text), numbers)
-    for name in ("release", "due"):
-        _settle_day_numbers(path, list(table.rows.values()), name, numbers)
+def read_order_table(shop: Shop, orders: "Orders | File", reading: Reading | None = None) -> OrderTable:
+    reading = reading or Reading()
+    if hasattr(orders, "itertuples"):
+        return _table(shop, _from_frame(orders), reading, [])
+    if not isinstance(orders, File | str) and not hasattr(orders, "__fspath__"):
+        return _from_records(shop, "orders", orders, reading)
+    file = orders if isinstance(orders, File) else File.at(orders)  # type: ignore[arg-type]
+    encoding = reading.encoding or file.encoding([*shop.products, *shop.processes, *reading.columns.values()])
+    if _JSON.match(file.content[:400].replace(b"\0", b"")):
+        data = parse_json(file.text(encoding), file.name)
+        return _from_records(shop, file.name, data.get("orders") if isinstance(data, dict) else data, reading)
+    sheets = read_sheets(file, {*KNOWN, *map(fold, reading.columns.values())}, encoding)
+    sheet = _choose(sheets, reading)
+    notes = [f"read as {encoding}; if that garbles it, pass --encoding"] * (
+        sheet.name is None and "utf" not in encoding.lower()
+    )
+    return _table(shop, sheet, reading, notes)
+
+
+def _from_frame(frame: Any) -> Sheet:
+    frame = frame.reset_index() if any(frame.index.names) else frame
+    sheet = Sheet("orders")
+    sheet.add(0, map(str, frame.columns))
+    for number, row in enumerate(frame.astype(object).where(frame.notna(), "").itertuples(index=False), 1):
+        sheet.add(number, map(_plain, row))
+    return sheet
+
+
+def _plain(value: Any) -> Any:
+    """Without the types of pandas and numpy."""
+    if hasattr(value, "to_pydatetime"):
+        return value.to_pydatetime()
+    return "" if value is None else value.item() if hasattr(value, "item") else value
+
+
+def _from_records(shop: Shop, name: str, records: Any, reading: Reading) -> OrderTable:
+    """A program wrote these, so numbers are offsets and a midnight is a moment."""
+    if not isinstance(records, Iterable) or isinstance(records, str | Mapping):
+        raise InputError(f'{name}: must be a list of orders, or hold one under "orders"')
+    rows = dict(enumerate(records, 1))
+    if wrong := [number for number, row in rows.items() if not (row and isinstance(row, Mapping))]:
+        raise InputError(*(f"{name}, row {at}: must hold an order's fields, not {shown(rows[at])}" for at in wrong))
+    keys, sheet = list(dict.fromkeys(key for row in rows.values() for key in row)), Sheet(name, separator=",")
+    sheet.add(0, map(str, keys or REQUIRED))
+    for number, row in rows.items():
+        values = (_plain(row.get(key)) for key in keys)
+        sheet.add(number, (own.isoformat() if isinstance(own, datetime) else own for own in values))
+    return _table(shop, sheet, replace(reading, numbers=reading.numbers or "offsets"), [])
+
+
+def _choose(sheets: list[Sheet], reading: Reading) -> Sheet:
+    if reading.sheet is not None:
+        return sheet_named(sheets, reading.sheet)
+    filled = [own for own in sheets if own.rows and not own.hidden] or sheets[:1]
+    found = {at: fields_in(header_of(own, reading.columns), reading.columns) for at, own in enumerate(filled)}
+    fitting = [filled[at] for at, fields in found.items() if fields.issuperset(REQUIRED)]
+    fitting = [own for own in fitting if fold(own.name or "") == "orders"] or fitting
+    if len(fitting) > 1:
+        names = ", ".join(shown(own.name) for own in fitting)
+        raise InputError(f"{sheets[0].file}: the sheets {names} may each hold the orders; choose one with --sheet")
+    return fitting[0] if fitting else filled[max(found, key=lambda at: len(found[at]))]
+
+
+def _table(shop: Shop, sheet: Sheet, reading: Reading, notes: list[str]) -> OrderTable:
+    header = sheet.rows[0] if sheet.rows and not sheet.rows[0].number else header_of(sheet, reading.columns)
+    below, texts = [row for row in sheet.rows if row.number > header.number], header.texts()
+    positions = find_columns(shop, sheet.place, header, below, reading.columns)
+    body = [row for row in below if not _is_furniture(row, header, positions["product"])]
+    columns = {
+        name: Column(texts[at], {row.number: cell for row in body if (cell := row.cell(at)) != ""})
+        for name, at in positions.items()
+    }
+    rows: dict[int, dict[str, Any]] = {row.number: {} for row in body}
+    for number, weight in _read_values(shop, columns, reading, "point" if sheet.separator == "," else None).items():
+        rows[number]["weight"] = weight
+    table = OrderTable(
+        {f"{sheet.place}, row {number}": row for number, row in rows.items()},
+        {name: column.header for name, column in columns.items()},
+        [f"{sheet.place}: {note}" for note in (*_notes(sheet, header, body, columns, positions), *notes)],
+        _overflows(sheet, header, body),
+    )
+    for name, column in columns.items():
+        for number, cell in column.cells.items():
+            rows[number][name] = cell
+        for at, cause in column.faults.items():
+            if at is None:
+                table.faults.append(f"{sheet.place}, column {column.header}: {cause}")
+            else:
+                table.cell_faults.setdefault(f"{sheet.place}, row {at}", {})[name] = cause
     return table
 
 
-def _from_json(path: FileName, text: str, columns: Mapping[str, str]) -> OrderTable:
-    data = parse_json(text, str(path))
-    rows = data.get("orders") if isinstance(data, dict) else data
-    if not isinstance(rows, list):
-        raise InputError(f'{path}: must be a list of orders, or hold one under "orders"')
-    fields = {header: name for name, header in columns.items()}
-    rows = [{fields.get(key, key): row[key] for key in row} if isinstance(row, dict) else row for row in rows]
-    return OrderTable({f"{path}, row {number}": row for number, row in enumerate(rows, 1)})
+def _is_furniture(row: Row, header: Row, product: int) -> bool:
+    """A report's header on a later page, or its line of totals."""
+    first = next(cell for cell in row.cells if cell != "")
+    return row.cells == header.cells or (row.cell(product) == "" and fold(as_text(first)) in _TOTALS)
 
 
-def _from_csv(path: FileName, text: str, columns: Mapping[str, str]) -> OrderTable:
-    (_, headers), *records = _records(path, text)
-    positions = _positions(path, headers, columns)
-    rows, faults = {}, []
-    for number, cells in records:
-        if any(cells[len(headers) :]):
-            faults.append(f"{path}, row {number}: has {len(cells)} cells under {len(headers)} headers")
-        rows[f"{path}, row {number}"] = {name: cells[at] for name, at in positions.items() if at < len(cells)}
-    if faults:
-        raise InputError(*faults)
-    return OrderTable(rows, [header for at, header in enumerate(headers) if header and at not in positions.values()])
+def _overflows(sheet: Sheet, header: Row, body: list[Row]) -> list[str]:
+    """In a text file, a separator inside a value shifts all that follows it."""
+    return [
+        f"{sheet.place}, row {row.number}: has {len(row.cells)} cells under {header.width} headers, the last "
+        f"being {shown(row.cells[-1])}; put a value that holds {sheet.separator!r} in quotes, or name the column"
+        for row in body
+        if sheet.separator and len(row.cells) > header.width
+    ]
 
 
-def _separator(text: str) -> str:
-    return max(",;\t|", key=text.lstrip().splitlines()[0].count)
+def _read_values(shop: Shop, columns: dict[str, Column], reading: Reading, usual: str | None) -> dict[int, float]:
+    """Returns the weights that numeric priorities stand for."""
+
+    def among(*names: str) -> list[Column]:
+        return [columns[name] for name in names if name in columns]
+
+    for column in among("order", "product", "skip"):
+        cells.read_names(column)
+    for column in among("release", "due"):
+        cells.read_midnights(column)
+    cells.read_numbers(among("quantity", "weight", "priority", "release", "due"), reading.decimal, usual)
+    cells.read_dates(among("release", "due"), reading.dates)
+    for column in among("release", "due"):
+        cells.read_day_numbers(column, reading.numbers, shop.time_unit)
+    return cells.weights_of(columns["priority"], reading.priority) if "priority" in columns else {}
 
 
-def _refuse_doubtful_numbers(table: OrderTable, separator: str, numbers: Numbers | None) -> None:
-    """Numbers that would be read without complaint, but probably not as they were meant."""
-    faults = []
-    for place, row in table.rows.items():
-        for name, cell in row.items():
-            if name in ("release", "due") and numbers != "offsets" and re.fullmatch(_PACKED_DATE, cell):
-                faults.append(f"{place}: {name}: write the date {cell} with dashes, or pass --numbers offsets")
-            elif name in ("quantity", "weight") and separator == ";" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
-                faults.append(f"{place}: {name}: is {cell} a decimal? Write {cell}0 if so, or {cell.replace('.', '')}")
-    if faults:
-        raise InputError(*faults)
-
-
-def _records(path: FileName, text: str) -> list[tuple[int, list[str]]]:
-    """The rows that are not blank, numbered as a spreadsheet shows them."""
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=_separator(text), skipinitialspace=True, strict=True)
-    try:
-        rows = [(number, [cell.strip() for cell in cells]) for number, cells in enumerate(reader, 1)]
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: is not CSV ({error}); look for a stray quote") from None
-    if not any(any(cells) for _, cells in rows):
-        raise InputError(f"{path}: is empty")
-    return [(number, cells) for number, cells in rows if any(cells)]
-
-
-def _positions(path: FileName, headers: list[str], columns: Mapping[str, str]) -> dict[str, int]:
-    folded = [header.casefold() for header in headers]
-    claimed = {header.strip().casefold() for header in columns.values()}
-    wanted = {name: name for name in FIELDS if name not in claimed} | dict(columns)
-    wanted = {name: header.strip().casefold() for name, header in wanted.items() if header or name in REQUIRED}
-    spare = [header for header in headers if header and header.casefold() not in wanted.values()]
-    faults = []
-    for name, header in wanted.items():
-        if folded.count(header) > 1:
-            faults.append(f"the column {shown(header)} is repeated")
-        elif header not in folded and name in columns:
-            faults.append(f"--column {name}: {unknown('column', columns[name], headers)}")
-        elif header not in folded and (guess := _lookalike(name, spare)):
-            otherwise = "" if name in REQUIRED else f", or --column {name}= if it is not"
-            faults.append(f'is the column {shown(guess)} the {name}? Pass --column "{name}={guess}"{otherwise}')
-        elif header not in folded and name in REQUIRED:
-            faults.append(f"has no column {name!r} among {shown(headers)}; name one with --column {name}=HEADER")
-    if faults:
-        raise InputError(*(f"{path}: {fault}" for fault in faults))
-    return {name: folded.index(header) for name, header in wanted.items() if header in folded}
-
-
-def _lookalike(name: str, headers: list[str]) -> str | None:
-    """A header that may mean this field. Passing over it would plan with a default that nobody meant."""
-    words = {name, "qty"} if name == "quantity" else {name}
-    holding = (header for header in headers if any(word in header.casefold() for word in words))
-    return next(holding, None) or nearest(name, headers, cutoff=0.65)
-
-
-def _settle_day_numbers(path: FileName, rows: list[dict[str, Any]], name: str, numbers: Numbers | None) -> None:
-    found = [(row, float(row[name])) for row in rows if re.fullmatch(r"[-+]?\d+(\.\d*)?", row.get(name, ""))]
-    if numbers == "offsets" or not found or not all(_EXCEL_DAYS[0] <= day <= _EXCEL_DAYS[1] for _, day in found):
-        return
-    if numbers is None:
-        raise InputError(
-            f"{path}: {name}: numbers such as {found[0][1]:g} may be Excel's day numbers; "
-            "say which they are with --numbers dates or --numbers offsets"
-        )
-    for row, day in found:
-        moment = _EXCEL_EPOCH + timedelta(seconds=round(day * 86_400))
-        row[name] = moment.date() if day.is_integer() else moment
+def _notes(sheet: Sheet, header: Row, body: list[Row], columns: dict[str, Column], at: dict[str, int]) -> list[str]:
+    read = [
+        (name if column.header == name else f"{shown(column.header)} as {name}")
+        + f" ({', '.join(column.remarks)})" * bool(column.remarks)
+        for name, column in columns.items()
+    ]
+    unused = [text for number, text in enumerate(header.texts()) if text and number not in at.values()]
+    kept = {header.number, *(row.number for row in body)}
+    passed = [str(row.number) for row in sheet.rows if row.number not in kept]
+    return [
+        f"read {', '.join(read)}",
+        *[f"columns not used: {', '.join(unused)}"] * bool(unused),
+        *[f"rows passed over as titles, headers or totals: {', '.join(passed)}"] * bool(passed),
+    ]

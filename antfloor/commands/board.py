@@ -1,12 +1,15 @@
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from antfloor import options
-from antfloor.access import uses_broker
+from antfloor.access import read_secret, uses_broker
 
 if TYPE_CHECKING:
     from services.broker import Broker
+
+ACTIONS_PASSWORD = "ANTFLOOR_BOARD_ACTIONS_PASSWORD"
 
 
 @uses_broker
@@ -15,6 +18,11 @@ def board(
     shop: Annotated[str | None, Argument(metavar="SHOP", help="A shop's name or file.  [default: all]")] = None,
     port: Annotated[int, Option(metavar="P", min=1, max=65535, help="The board's port.")] = 8501,
     host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 lets others in.")] = "127.0.0.1",
+    actions: Annotated[bool, Option("--actions", help="Let viewers send events.")] = False,
+    actions_password_file: Annotated[
+        Path | None, Option(metavar="FILE", help=f"Holds the password for that; or set {ACTIONS_PASSWORD}.")
+    ] = None,
+    sign_in: Annotated[bool, Option("--sign-in", help="Instead, ask for Streamlit's own sign-in.")] = False,
     root: options.Root = options.USUAL_ROOT,
 ) -> None:
     """Show the live plan and its KPIs in a browser.
@@ -24,7 +32,6 @@ def board(
       antfloor board --broker mqtt://127.0.0.1:1883
     """
     from contextlib import suppress
-    from pathlib import Path
 
     from aco_core.errors import InputError
     from services.processes import claim_port
@@ -35,7 +42,14 @@ def board(
 
     if shop and (Path(shop).is_file() or not all(letter.isalnum() or letter in "-_" for letter in shop)):
         shop = ShopFiles.named(shop).shop().name
-    settings = BoardSettings(broker=broker, topics=Topics(shop or "+", root))
-    with suppress(KeyboardInterrupt), running_board(settings, claim_port(port, "--port", host), host) as (url, process):
+    settings = BoardSettings(
+        broker=broker,
+        topics=Topics(shop or "+", root),
+        host=host,
+        actions=actions,
+        password=read_secret(actions_password_file, ACTIONS_PASSWORD),
+        sign_in=sign_in,
+    )
+    with suppress(KeyboardInterrupt), running_board(settings, claim_port(port, "--port", host)) as (url, process):
         print(f"The board is at {url}  Stop it with Ctrl-C.", flush=True)
         raise InputError(f"The board has stopped, with status {process.wait()}.")

@@ -1,51 +1,45 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from antfloor import options
+from antfloor.flags import reads_orders
 
-MOST_FAULTS_SHOWN = 50
+if TYPE_CHECKING:
+    from aco_core.files.reading import Reading
 
 
+@reads_orders
 def check(
+    reading: "Reading",
     shop: options.Shop,
-    orders: Annotated[Path, Argument(metavar="ORDERS", help="The orders, as CSV or JSON.")],
-    schedule: Annotated[Path, Argument(metavar="SCHEDULE", help="The schedule, as JSON.")],
-    column: options.Columns = None,
-    numbers: options.Numbers = None,
+    orders: Annotated[Path, Argument(metavar="ORDERS", help="The orders that it plans.")],
+    schedule: Annotated[Path, Argument(metavar="SCHEDULE", help="As JSON, a workbook or CSV.")],
+    start: Annotated[str | None, Option(metavar="T", help="The plan's start, which a CSV file lacks.")] = None,
     json: options.Json = False,
 ) -> None:
-    """Check a schedule against the shop's rules. Exits 1 if it breaks any.
+    """Check a schedule against the shop's rules, and say what it costs. Exits 1 if it breaks any.
 
     \b
     Example:
-      antfloor check shop.yaml orders.csv plan.json
+      antfloor check shop.yaml orders.csv plan.xlsx
     """
     import dataclasses
-    import math
     from json import dumps
 
-    import aco_core
-    from aco_core.files.documents import Document, parse_json
+    from aco_core.checker import worth_as_it_stands
     from aco_core.files.loading import make_problem
-    from aco_core.files.text import read_text
-    from antfloor import inputs, summaries, terminal
+    from aco_core.files.plan_reading import filled_in, read_schedule
+    from antfloor import inputs, summaries
     from simulator.examples import ShopFiles
 
     model = ShopFiles.named(shop).shop()
-    claimed = Document(schedule, parse_json(read_text(schedule), str(schedule))).as_model(aco_core.Schedule)
-    verdict = aco_core.check(make_problem(model, inputs.read_table(orders, column, numbers), claimed.start), claimed)
+    claimed, is_table = read_schedule(model, schedule, inputs.read_moment(model, "--start", start))
+    problem = make_problem(model, inputs.read_table(model, orders, reading), claimed.start)
+    verdict = worth_as_it_stands(problem, filled_in(problem, claimed) if is_table else claimed)
     if json:
-        print(dumps(dataclasses.asdict(verdict), indent=1))
-    elif verdict.faults:
-        shown = f"; the first {MOST_FAULTS_SHOWN}" if len(verdict.faults) > MOST_FAULTS_SHOWN else ""
-        print(f"{schedule} has {terminal.counted(len(verdict.faults), 'fault')}{shown}:")
-        print("\n".join(verdict.faults[:MOST_FAULTS_SHOWN]))
+        print(dumps(dataclasses.asdict(verdict) | {"stated_objective": claimed.objective}, indent=1))
     else:
-        print(f"{schedule} is valid.")
-        summaries.print_terms(model, verdict.objective, verdict.kpis)
-    pairs = zip(claimed.objective, verdict.objective, strict=False)
-    if not all(math.isclose(stated, true, rel_tol=1e-3, abs_tol=0.01) for stated, true in pairs):
-        terminal.note(f"The file states an objective of {claimed.objective}, which is out of date.")
+        summaries.print_verdict(model, str(schedule), verdict, claimed.objective)
     raise Exit(bool(verdict.faults))

@@ -8,7 +8,7 @@ SEARCH_SECONDS = 0.05  # the floor runs hundreds of times faster than life
 
 
 def demo(
-    shop: Annotated[str, Argument(metavar="SHOP", help="lab, food, food-backward, casting, line, or a file.")] = "lab",
+    shop: Annotated[str, Argument(metavar="SHOP", help="An example, such as lab or food; or a file.")] = "lab",
     board: Annotated[bool, Option(help="Show the board.")] = True,
     hours: options.Hours = 120,
     speed: options.Speed = "240",
@@ -62,7 +62,8 @@ def demo(
         service = stack.enter_context(child(serve, log, without=("ANTFLOOR_",)))
         terminal.note(f"Broker: {broker}")
         if port:
-            url, _ = stack.enter_context(running_board(BoardSettings(broker=broker, topics=Topics(model.name)), port))
+            settings = BoardSettings(broker=broker, topics=Topics(model.name), actions=True)
+            url, _ = stack.enter_context(running_board(settings, port))
             print(f"Board:  {url}", file=sys.stderr if json else sys.stdout, flush=True)
         terminal.note(f"Simulating {hours:g} hours of {model.name}. Stop with Ctrl-C.")
         try:

@@ -5,13 +5,17 @@ from typer import Argument, Option
 
 from antfloor import options
 from antfloor.access import uses_broker
+from antfloor.flags import reads_orders
 
 if TYPE_CHECKING:
+    from aco_core.files.reading import Reading
     from services.broker import Broker
 
 
 @uses_broker
+@reads_orders
 def quote(
+    reading: "Reading",
     broker: "Broker",
     shop: options.Shop,
     fields: Annotated[
@@ -19,8 +23,6 @@ def quote(
     ],
     orders: Annotated[Path | None, Option(metavar="FILE", help="Quote against this file, with no service.")] = None,
     start: Annotated[str | None, Option(metavar="T", help="With --orders: the plan's start.  [default: now]")] = None,
-    column: options.Columns = None,
-    numbers: options.Numbers = None,
     root: options.Root = options.USUAL_ROOT,
     json: options.Json = False,
 ) -> None:
@@ -42,7 +44,7 @@ def quote(
     model, data = ShopFiles.named(shop).shop(), options.read_pairs("FIELD=VALUE", fields)
     if orders:
         problem = make_problem(
-            model, inputs.read_table(orders, column, numbers), inputs.read_moment(model, "--start", start)
+            model, inputs.read_table(model, orders, reading), inputs.read_moment(model, "--start", start)
         )
         with terminal.note_if_slow(terminal.COMPILING, 4):
             answer = quote_on_file(problem, data)

@@ -30,6 +30,7 @@ def replay(
     from services.sending import events_in_file
     from services.state import State
     from simulator.examples import ShopFiles
+    from ui.text import counted
 
     model = ShopFiles.named(shop).shop()
     journal = options.state_folder(state, model.name) / journal_file.NAME
@@ -40,7 +41,7 @@ def replay(
     if export:
         inputs.refuse_to_overwrite(export, shop, journal, flag="--export")
         count = inputs.write_lines(export, exported(journal, until))
-        terminal.note(f"Saved {terminal.counted(count, 'event')} in {export}")
+        terminal.note(f"Saved {counted(count, 'event')} in {export}")
         return
     played = Replay(State(model), until)
     if events:

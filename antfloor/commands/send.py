@@ -4,23 +4,29 @@ from typer import Argument, Exit, Option
 
 from antfloor import options
 from antfloor.access import uses_broker
+from antfloor.flags import reads_orders
 
 if TYPE_CHECKING:
+    from aco_core.files.reading import Reading
     from services.broker import Broker
 
 
 @uses_broker
+@reads_orders
 def send(
+    reading: "Reading",
     broker: "Broker",
     shop: options.Shop,
     what: Annotated[str, Argument(metavar="WHAT", help="An orders file, a .jsonl file of events, or an event type.")],
     fields: Annotated[list[str] | None, Argument(metavar="[FIELD=VALUE]...", help="The event's data.")] = None,
     time: Annotated[str | None, Option(metavar="T", help="When it happened.  [default: the service's now]")] = None,
-    column: options.Columns = None,
-    numbers: options.Numbers = None,
+    cancel_missing: Annotated[bool, Option("--cancel-missing", help="Cancel open orders that the file lacks.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only say what an orders file would change.")] = False,
     root: options.Root = options.USUAL_ROOT,
 ) -> None:
     """Send orders or events to the service. Exits 1 if any is rejected.
+
+    Of an orders file, it adds the orders that are new, and changes those that differ.
 
     \b
     Examples:
@@ -31,12 +37,13 @@ def send(
     from pathlib import Path
 
     from aco_core.errors import InputError, unknown
-    from antfloor import inputs, terminal
+    from antfloor import inputs, order_sending
     from services import sending
     from services.client import ShopClient
     from services.handlers import HANDLERS
     from services.topics import Topics
     from simulator.examples import ShopFiles
+    from ui.text import counted
 
     model, path = ShopFiles.named(shop).shop(), Path(what)
     at = inputs.read_moment(model, "--time", time)
@@ -47,10 +54,15 @@ def send(
     elif path.suffix.lower() in (".jsonl", ".ndjson"):
         events = sending.events_in_file(path)
     else:
-        events = sending.order_events(model, inputs.read_table(path, column, numbers), at)
+        table = inputs.read_table(model, path, reading)
+        raise Exit(
+            not order_sending.send_table(broker, Topics(model.name, root), model, table, at, cancel_missing, dry_run)
+        )
+    if cancel_missing or dry_run:
+        raise InputError("--cancel-missing and --dry-run are for a file of orders, not for events")
     with ShopClient(broker, Topics(model.name, root)) as client:
         sending.deliver(client, events)
-    print(f"Sent {terminal.counted(len(events), 'event')}: {len(events) - len(client.rejected):,} accepted.")
+    print(f"Sent {counted(len(events), 'event')}: {len(events) - len(client.rejected):,} accepted.")
     for event, reason in client.rejected.items():
         print(f"Rejected{f' {event}' if len(events) > 1 else ''}: {reason}")
     raise Exit(bool(client.rejected))

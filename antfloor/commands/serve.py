@@ -78,9 +78,11 @@ def serve(
 
     check_options(seconds, None, threads)
     parameters = read_parameters(method, options.read_pairs("--parameter", parameter))
-    model = ShopFiles.named(shop).shop()
+    doubts: list[str] = []
+    model = inputs.read_shop(ShopFiles.named(shop), doubts.append)
     terminal.start_logging(model.name if log_format == "json" else None)
-    inputs.note_doubts(model, logging.getLogger("antfloor").warning)
+    for doubt in doubts:
+        logging.getLogger("antfloor").warning(doubt)
     policy = Policy(
         method,
         seconds,

@@ -1,14 +1,23 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from antfloor import options
+from antfloor.flags import reads_orders
+
+if TYPE_CHECKING:
+    from aco_core.files.reading import Reading
 
 
+@reads_orders
 def solve(
+    reading: "Reading",
     shop: options.Shop,
-    orders: Annotated[Path | None, Argument(metavar="ORDERS", help="CSV or JSON. An example brings its own.")] = None,
+    orders: Annotated[
+        Path | None,
+        Argument(metavar="ORDERS", help="A spreadsheet, CSV or JSON.  [default: the example's or workbook's own]"),
+    ] = None,
     start: Annotated[str | None, Option(metavar="T", help="The plan's start, in ISO 8601.  [default: now]")] = None,
     seconds: Annotated[float | None, Option(metavar="S", help="How long to search.  [default: 1]")] = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Instead of --seconds: repeatable exactly.")] = None,
@@ -18,17 +27,17 @@ def solve(
     parameter: options.Parameters = None,
     front: Annotated[str | None, Option(metavar="A,B", help="Find the trade-offs between two terms.")] = None,
     pick: Annotated[int | None, Option(metavar="N", min=1, help="With --front: go on with its Nth plan.")] = None,
-    column: options.Columns = None,
-    numbers: options.Numbers = None,
     json: options.Json = False,
-    out: Annotated[list[Path] | None, Option(metavar="FILE", help="Save as .json; repeat it.")] = None,
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Save as .xlsx, .html, .csv or .json; repeat it.")
+    ] = None,
 ) -> None:
     """Plan a file of orders.
 
     \b
     Examples:
       antfloor solve lab
-      antfloor solve shop.yaml orders.csv --start 2027-03-08T06:00 --out plan.json
+      antfloor solve shop.yaml orders.xlsx --start 2027-03-08T06:00 --out plan.xlsx
       antfloor solve food --front setup_time,tardiness --out front.html --out "plan-{n}.json"
     """
     import aco_core
@@ -47,16 +56,16 @@ def solve(
     if pick and not terms:
         raise aco_core.InputError("--pick: chooses among the plans of --front, which is not given")
     files = ShopFiles.named(shop)
-    model = files.shop()
-    inputs.note_doubts(model)
+    model = inputs.read_shop(files)
     begins = inputs.read_moment(model, "--start", start)
-    if orders is None:
-        if not files.example:
-            raise aco_core.InputError(f"Name the orders too: antfloor solve {shop} orders.csv")
-        orders = files.example / "orders.csv"
+    if orders is None and not files.orders:
+        raise aco_core.InputError(f"Name the orders too: antfloor solve {shop} orders.csv")
+    if orders is None and files.example:
         begins = begins or to_datetime(to_seconds(files.scenario(model).start, model.zone))
+    orders = orders or files.orders
+    assert orders
     outputs.check_names(out or [], [shop, orders], is_front=bool(terms and not pick))
-    problem = make_problem(model, inputs.read_table(orders, column, numbers), begins)
+    problem = make_problem(model, inputs.read_table(model, orders, reading), begins)
     with terminal.note_if_slow(terminal.COMPILING, 3):
         prepare(problem, method)
     if terms:

@@ -13,14 +13,16 @@ from services.lots import seconds_for
 from services.state import State, Ticket
 
 MOST_OPEN_ORDERS = 100_000
+IS_OPEN = "has already arrived; send order.changed to change it"
+IS_CLOSED = "is closed, and its id cannot arrive again"
 
 
 def arrived(state: State, data: Json, at: int) -> State:
     order = read_data(Order, order_fields(data))
     if order.order in state.orders:
-        raise InputError(f"data.order: {shown(order.order)} has already arrived; send order.changed to change it")
+        raise InputError(f"data.order: {shown(order.order)} {IS_OPEN}")
     if order.order in state.closed:
-        raise InputError(f"data.order: {shown(order.order)} is closed, and its id cannot arrive again")
+        raise InputError(f"data.order: {shown(order.order)} {IS_CLOSED}")
     if len(state.orders) >= MOST_OPEN_ORDERS:
         raise InputError(f"data.order: the limit of {MOST_OPEN_ORDERS:,} open orders is reached")
     order, job = _dated_job(state, order, at, at)

@@ -6,6 +6,7 @@ from typing import Any
 
 from aco_core.errors import InputError, nearest, shown
 from aco_core.files.documents import Document, read_document
+from aco_core.files.shop_files import read_shop_document
 from aco_core.shop import Shop
 from simulator.scenario import Scenario
 
@@ -21,6 +22,7 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {  # a folder, and changes to 
     "food-backward": ("food", _BACKWARD),
     "casting": ("casting", {}),
     "line": ("line", {}),
+    "pottery": ("pottery", {}),
 }
 
 
@@ -41,10 +43,17 @@ class ShopFiles:
         if not Path(name).suffix and not Path(name).exists():
             guess = f"did you mean {shown(near)}?" if (near := nearest(name, EXAMPLES)) else ""
             raise InputError(f"{name}: is no file and no example; {guess or 'the examples are ' + ', '.join(EXAMPLES)}")
-        return ShopFiles(read_document(name))
+        return ShopFiles(read_shop_document(name))
 
     def shop(self) -> Shop:
         return self.document.as_model(Shop)
+
+    @property
+    def orders(self) -> Path | None:
+        """Where the shop's own orders are, if it has any: beside an example, or in its workbook."""
+        if self.example:
+            return self.example / "orders.csv"
+        return Path(self.document.path) if self.document.places else None
 
     def scenario_document(self, path: Path | None) -> Document:
         path = path or (self.example and self.example / "scenario.yaml")

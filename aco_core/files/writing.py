@@ -1,0 +1,94 @@
+"""Tables as CSV and as workbooks. Text stays text, whatever it begins with."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, tzinfo
+from typing import Any
+
+FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    rows: Sequence[Sequence[Any]]  # the first is the header
+    above: Sequence[Sequence[Any]] = ()  # lines before the table
+    text_columns: Sequence[int] = ()  # where what is typed later must stay text too
+
+
+def local_time(moment: datetime, zone: tzinfo) -> datetime | str:
+    """On the local clock. In the hour that comes twice when the clock is put back, it keeps its offset."""
+    own = moment.astimezone(zone)
+    return own.replace(tzinfo=None) if own.replace(fold=1 - own.fold).utcoffset() == own.utcoffset() else str(own)
+
+
+def as_csv(rows: Sequence[Sequence[Any]]) -> bytes:
+    """With a byte-order mark, without which Excel garbles accents. An apostrophe keeps text from being a formula."""
+
+    def spelt(cell: Any) -> Any:
+        if isinstance(cell, str) and cell.lstrip("' ").startswith(FORMULA_MARKS):
+            return f"'{cell}"
+        return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+    text = io.StringIO()
+    csv.writer(text).writerows(map(spelt, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def without_guard(text: str) -> str:
+    return text[1:] if text.startswith("'") and text.lstrip("' ").startswith(FORMULA_MARKS) else text
+
+
+def sheet_names(wanted: Sequence[str]) -> list[str]:
+    """Excel allows 31 characters, not all signs, and no name twice."""
+    names: dict[str, str] = {"history": ""}  # it keeps this one for itself
+    for name in wanted:
+        plain = own = re.sub(r"[][:*?/\\]", "_", name)[:31].strip("' ") or "_"
+        count = 1
+        while own.lower() in names:
+            own = f"{plain[:25]} ({(count := count + 1)})"
+        names[own.lower()] = own
+    return list(names.values())[1:]
+
+
+def as_workbook(pages: Sequence[Page]) -> bytes:
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
+        looks = {
+            "header": {"bold": True, "bg_color": "#dde6f1", "bottom": 1},
+            "above": {"italic": True, "font_color": "#44546a"},
+            "text": {"num_format": "@"},
+            "moment": {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"},
+            "day": {"num_format": "yyyy-mm-dd", "align": "left"},
+        }
+        formats = {name: book.add_format(look) for name, look in looks.items()}
+        for page, name in zip(pages, sheet_names([page.name for page in pages]), strict=True):
+            _write_page(book.add_worksheet(name), page, formats)
+    return content.getvalue()
+
+
+def _write_page(sheet: Any, page: Page, formats: dict[str, Any]) -> None:
+    top = len(page.above) + bool(page.above)
+    for number, row in [*enumerate(page.above), *enumerate(page.rows, top)]:
+        for column, cell in enumerate(row):
+            if isinstance(cell, str) and cell:
+                look = "above" if number < top else "header" if number == top else "text"
+                sheet.write_string(number, column, cell, formats[look])
+            elif isinstance(cell, date):
+                sheet.write_datetime(number, column, cell, formats["moment" if isinstance(cell, datetime) else "day"])
+            elif cell not in (None, ""):
+                sheet.write_number(number, column, cell)
+    for column in range(len(page.rows[0])):
+        cells = [row[column] for row in page.rows[:200] if column < len(row)]
+        width = max(len(f"{cell:.8g}" if isinstance(cell, float) else str(cell)) for cell in cells)
+        sheet.set_column(
+            column, column, min(70, max(10, width + 4)), formats["text"] if column in page.text_columns else None
+        )
+    sheet.freeze_panes(top + 1, 0)
+    sheet.repeat_rows(top)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)

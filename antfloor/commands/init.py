@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+def init(
+    shop: Annotated[str, Argument(metavar="SHOP", help="The example to begin from, or a shop to convert.")] = "pottery",
+    out: Annotated[Path, Option(metavar="FILE", help="A .yaml or .xlsx file.")] = Path("shop.yaml"),
+) -> None:
+    """Write a commented shop and some orders, to make your own. It overwrites nothing.
+
+    \b
+    Examples:
+      antfloor init
+      antfloor init food --out shop.xlsx
+    """
+    import json
+    import shlex
+
+    from aco_core.errors import InputError
+    from aco_core.files import starters
+    from aco_core.files.loading import read_orders, start_seconds
+    from aco_core.files.order_table import read_order_table
+    from aco_core.files.writing import as_csv, as_workbook
+    from antfloor import inputs
+    from simulator.examples import ShopFiles
+
+    if Path(shop).suffix and not Path(shop).exists():
+        raise InputError(f"{shop}: does not exist. To write it: antfloor init --out {shop}")
+    files = ShopFiles.named(shop)
+    model = files.shop()
+    table = read_order_table(model, files.orders if files.example and files.orders else [])
+    orders = [order for order, _ in read_orders(model, table, start_seconds(model, None))]
+    contents: dict[Path, str | bytes]
+    if out.suffix.lower() == ".xlsx":
+        contents = {out: as_workbook(starters.as_pages(model, orders))}
+    elif out.suffix.lower() in (".yaml", ".yml"):
+        contents = {out: starters.as_yaml(model)}
+        contents |= {out.with_name("orders.csv"): as_csv(starters.order_page(orders, model).rows)} if orders else {}
+    else:
+        raise InputError(f"--out: {out} must end in .yaml or .xlsx")
+    if taken := [path for path in contents if path.exists()]:
+        raise InputError(*(f"{path}: is there already; move it, or give --out in another folder" for path in taken))
+    inputs.make_folder(out.parent)
+    arguments = [*map(str, contents), *["orders.csv"] * (not orders)]
+    if out.suffix.lower() != ".xlsx" and not (schema := out.with_name(starters.SCHEMA_FILE)).exists():
+        contents[schema] = json.dumps(starters.editor_schema(), indent=1)
+    for path, content in contents.items():
+        inputs.write_file(path, content)
+        print(f"Wrote {path}")
+    print(f"Plan it with: antfloor solve {shlex.join(arguments)} --out plan.xlsx")

@@ -1,0 +1,71 @@
+"""The forms of the page Act, and the desk through which they send."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+import streamlit as st
+
+from aco_core.values import Json
+from services.sending import single_event
+from services.updates import Update
+from ui import figures
+from ui.feed import View
+from ui.outgoing import SOURCE, Sent
+from ui.text import local
+from ui.visit import Visit
+
+DOUBLE_CLICK = 5  # seconds
+MOST_KEPT = 8
+
+
+class Action(NamedTuple):
+    words: str
+    updates: Sequence[Update]
+    events: list[Sent]
+    at: float
+
+
+@dataclass(frozen=True)
+class Desk:
+    visit: Visit
+    view: View
+
+    def button(self, label: str, words: str, type: str, data: Json, is_ready: object = True) -> None:
+        if st.button(label, key=f"{type}:{label}", type="primary", disabled=not is_ready):
+            self.send(words, [Update(type, data)])
+
+    def send(self, words: str, updates: Sequence[Update]) -> None:
+        actions: list[Action] = st.session_state.setdefault("sent", [])
+        if actions and actions[-1].updates == updates and time.monotonic() < actions[-1].at + DOUBLE_CLICK:
+            return
+        if not self.visit.is_online:
+            st.error("Nothing was sent, because the service cannot be reached. Try again when it is back.")
+            return
+        events = [single_event(*update, source=SOURCE) for update in updates]
+        actions.append(Action(words, updates, self.visit.feed.outgoing.send(self.visit.name, events), time.monotonic()))
+        del actions[:-MOST_KEPT]
+
+    def choose(self, label: str, options: Sequence[str], key: str) -> str | None:
+        """Nothing is chosen at first, so a slip of the hand sends nothing; unless there is only one choice."""
+        first = 0 if len(options) == 1 and label != "Order" else None
+        return st.selectbox(label, options, first, key=self.key(f"{key}:{first}"), persist_state="session")
+
+    def order(self, key: str) -> str | None:
+        return self.choose("Order", sorted(own.order for own in self.view.once(figures.standings)), key)
+
+    def moment(self, label: str, key: str) -> str | None:
+        """On the shop's clock. The calendar opens at the floor's today, which in a simulation is not the computer's."""
+        now = local(self.view.shop, self.view.plan.start) if self.view.plan.event_count else datetime.now().astimezone()
+        first, last = (now.date().replace(now.year + years, 1, 1) for years in (-1, 11))
+        left, right = st.columns(2)
+        clock = right.time_input(f"{label}, time", None, key=self.key(f"{key}-time"), persist_state="session")
+        day = left.date_input(
+            f"{label}, day", now.date(), first, last, key=self.key(f"{key}-day"), persist_state="session"
+        )
+        return datetime.combine(day, clock).isoformat() if day and clock else None
+
+    def key(self, name: str) -> str:
+        return f"{self.visit.name}:{name}"

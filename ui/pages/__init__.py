@@ -1,0 +1,1 @@
+"""One module for each page of the board, with a `show` that draws it."""

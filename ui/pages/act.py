@@ -1,0 +1,66 @@
+"""Telling the service something. Each action is an ordinary event."""
+
+import streamlit as st
+
+from services.handlers.orders import IS_CLOSED
+from ui.forms import Desk, floor, orders
+from ui.outgoing import Sent
+from ui.text import counted, markdown
+from ui.visit import REFRESH, Visit
+
+FORMS = {
+    "Rush order": orders.rush,
+    "Upload orders": orders.upload,
+    "Due date": orders.due_date,
+    "Cancel": orders.cancel,
+    "Machine": floor.machine,
+    "Start or finish": floor.report,
+    "Pin": floor.pin,
+}
+MOST_REASONS = 5
+
+
+def show(visit: Visit) -> None:
+    if not visit.may_act() or not (view := visit.news().view):
+        return
+    name = st.segmented_control(
+        "Action",
+        list(FORMS),
+        default="Rush order",
+        required=True,
+        key="action",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    form, log = st.columns([3, 2], gap="large")
+    with form:
+        FORMS[name](Desk(visit, view))
+    with log:
+        _show_sent()
+
+
+@st.fragment(run_every=REFRESH / 2)
+def _show_sent() -> None:
+    st.markdown("##### What you have sent")
+    for action in reversed(st.session_state.get("sent", [])):
+        _show_outcome(markdown(action.words), action.events)
+    if not st.session_state.get("sent"):
+        st.caption("Nothing yet.")
+
+
+def _show_outcome(words: str, events: list[Sent]) -> None:
+    closed = sum(own.reason.endswith(IS_CLOSED) for own in events) if len(events) > 1 else 0
+    reasons = [own.reason for own in events if own.reason and not (closed and own.reason.endswith(IS_CLOSED))]
+    states = {own.state for own in events}
+    if states & {"waiting", "sent"}:
+        st.info(f"{words}: sent, but not yet answered.")
+    elif reasons:
+        share = f"{len(reasons):,} of {counted(len(events), 'event')} " * (len(events) > 1)
+        causes = (markdown(own.removeprefix("data.").removeprefix("data: ")) for own in reasons[:MOST_REASONS])
+        st.error(f"{words}: {share}rejected.  \n" + "  \n".join(causes))
+    elif "accepted" in states:
+        st.info(f"{words}: accepted, and being planned.")
+    else:
+        st.success(
+            f"{words}: the plan has taken it in." + f" {counted(closed, 'order')} had closed already." * bool(closed)
+        )

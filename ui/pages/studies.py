@@ -1,0 +1,165 @@
+"""What-if studies, saved ones, and the trade-offs of the open orders. Nothing here changes the plan."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+from pydantic import TypeAdapter, ValidationError
+
+from aco_core.errors import InputError
+from aco_core.files.documents import read_document
+from aco_core.files.plan_sheets import plan_pages, term_title
+from aco_core.files.text import File
+from aco_core.files.writing import as_workbook
+from aco_core.schedule import Schedule
+from aco_core.shop import TERMS, Shop
+from aco_core.values import Json
+from simulator.examples import EXAMPLES, ShopFiles
+from simulator.studies import wording
+from simulator.studies.policies import USUAL
+from simulator.studies.study import Study
+from ui.feed import View
+from ui.front_chart import front_chart
+from ui.jobs import Job
+from ui.reports import front_rows
+from ui.study_report import study_chart, study_page
+from ui.text import markdown
+from ui.visit import Visit
+
+KINDS = ("What if", "Open a saved study", "Trade-offs")
+
+
+def show(visit: Visit) -> None:
+    kind = st.segmented_control(
+        "Kind",
+        KINDS,
+        default=KINDS[0],
+        required=True,
+        key="study",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    if kind == KINDS[1]:
+        _open_saved()
+    # A study takes a core, so beyond this computer it is for those who may act.
+    elif (view := visit.news().view) and (visit.feed.settings.is_private or visit.may_act()):
+        (_what_if if kind == KINDS[0] else _trade_offs)(view)
+
+
+def _what_if(view: View) -> None:
+    with st.form("what-if"):
+        left, middle, right, last = st.columns(4)
+        load = left.number_input("Change in orders, %", -90, 300, 20, 5)
+        machine = middle.selectbox("One more of", list(view.shop.machines), None, placeholder="No machine")
+        replications = right.number_input("Replications", 2, 50, 3)
+        hours = last.number_input("Hours in each", 1, 720, 8)
+        policies = st.multiselect("Policies", USUAL, ["edd", "colony"])
+        with st.expander("More"):
+            more = st.text_area("Other changes, one on each line", placeholder="noise=0.15,0.4")
+            file = st.file_uploader("A scenario: how orders arrive, and what goes wrong", ["yaml", "yml", "json"])
+        is_asked = st.form_submit_button("Run the study", type="primary")
+    if is_asked:
+        changes = {"load": f"1,{1 + load / 100:g}"} if load else {}
+        changes |= {f"machines.{machine}.copies": "1,2"} if machine else {}
+        changes |= {
+            key.strip(): value for key, _, value in (line.partition("=") for line in more.splitlines() if line.strip())
+        }
+        sizes = {"replications": replications, "hours": hours, "warm_up": hours / 4}
+        try:
+            scenario = read_document(File(file.name, file.getvalue())).data if file else _example_scenario(view.shop)
+            _start(view, "study", {"scenario": scenario, "set": changes, "policies": policies or ["colony"]} | sizes)
+        except InputError as error:
+            st.error(markdown(str(error)))
+    st.caption(
+        "It simulates this shop from empty. With no scenario file, an example has its own, and any other shop 85% load."
+    )
+    _follow(view, "study", lambda job: _show_study(Study.model_validate_json(job.result or "")))
+
+
+def _example_scenario(shop: Shop) -> Json:
+    for name in EXAMPLES:
+        if (
+            (files := ShopFiles.named(name)).example
+            and files.document.data["name"] == shop.name
+            and files.shop() == shop
+        ):
+            return dict(files.scenario_document(None).data)
+    return {}
+
+
+def _open_saved() -> None:
+    if file := st.file_uploader("A study that `antfloor evaluate --out study.json` has saved", ["json"]):
+        try:
+            study = Study.model_validate_json(file.getvalue())
+        except ValidationError:
+            st.error(markdown(f"{file.name} is not a saved study."))
+        else:
+            _show_study(study)
+
+
+def _show_study(study: Study) -> None:
+    st.markdown(markdown(wording.method(study)))
+    for case in study.cases:
+        headers, *rows = wording.rows(study, case)
+        st.markdown(f"##### {markdown(case.label or study.shop)}")
+        st.dataframe(pd.DataFrame(rows, columns=headers), hide_index=True, height="content")
+    st.plotly_chart(study_chart(study), config={"displayModeBar": False})
+    with st.container(horizontal=True):
+        st.download_button("The report", lambda: study_page(study), "study.html", on_click="ignore")
+        st.download_button("The study, to open again", study.model_dump_json, "study.json", on_click="ignore")
+
+
+def _trade_offs(view: View) -> None:
+    shop, other = view.shop, "setup_time" if view.shop.setups else "makespan"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        terms = [
+            st.selectbox(label, TERMS, TERMS.index(usual), format_func=lambda term: term_title(shop, term), width=280)
+            for label, usual in [("Set this", other), ("against this", "weighted_tardiness")]
+        ]
+        can_run = terms[0] != terms[1] and view.plan.orders and view.orders.orders
+        if st.button("Find the trade-offs", type="primary", disabled=not can_run or view.plan.truncated):
+            parts = {name: getattr(view, name).model_dump(mode="json") for name in ("plan", "orders", "history")}
+            _start(view, "front", parts | {"terms": terms})
+    st.caption("The plans for the open orders that no other beats on both. The floor goes on with the live plan.")
+    _follow(view, "front", lambda job: _show_front(shop, job))
+
+
+def _show_front(shop: Shop, job: Job) -> None:
+    plans, terms = TypeAdapter(list[Schedule]).validate_json(job.result or ""), tuple(job.request["terms"])
+    left, right = st.columns([3, 2], gap="medium")
+    left.plotly_chart(front_chart(shop, terms, plans), config={"displayModeBar": False})
+    headers, *rows = front_rows(shop, terms, plans)
+    right.dataframe(pd.DataFrame(rows, columns=headers), hide_index=True)
+    if len(plans) == 1:
+        right.caption("No plan was found that trades one for the other.")
+    number = right.selectbox("Plan", range(1, len(plans) + 1), width=120)
+    right.download_button(
+        "Save it for Excel",
+        lambda: as_workbook(plan_pages(shop, plans[number - 1])),
+        f"plan-{number}.xlsx",
+        on_click="ignore",
+    )
+
+
+def _start(view: View, kind: str, request: Json) -> None:
+    if not ((old := st.session_state.get(key := f"{view.shop.name}:{kind}")) and old.is_running):
+        st.session_state[key] = job = Job(request | {"kind": kind, "shop": view.shop.model_dump(mode="json")})
+        job.start()
+
+
+def _follow(view: View, kind: str, show_result: Callable[[Job], None]) -> None:
+    job: Job | None = st.session_state.get(f"{view.shop.name}:{kind}")
+    if job and job.is_running:
+        _show_progress(job)
+    elif job and job.fault:
+        st.error(markdown(job.fault))
+    elif job:
+        show_result(job)
+
+
+@st.fragment(run_every=0.5)
+def _show_progress(job: Job) -> None:
+    if not job.is_running:
+        st.rerun()
+    st.progress(job.share, f"{job.share:.0%}" if job.share else "Starting. The first run on a computer also compiles.")
+    st.button("Stop", on_click=job.stop.set)
