@@ -43,12 +43,14 @@ def _save(path: Path, content: str | bytes) -> None:
 
 def give_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: Sequence[Path]) -> None:
     schedule = explained(schedule, problem)
+    for path in paths:  # first, or a reader that closes the pipe would lose them
+        inputs.write_file(path, WRITERS[_kind(path)](problem, schedule))
     if as_json:
         print(schedule.model_dump_json(indent=1, ensure_ascii=True))
     else:
         summaries.print_schedule(problem.shop, schedule)
     for path in paths:
-        _save(path, WRITERS[_kind(path)](problem, schedule))
+        terminal.note(f"Saved {path}")
     if not paths and not as_json:
         terminal.note("\nTo save every operation's machine and times, add --out plan.xlsx; or .html, .csv or .json")
 

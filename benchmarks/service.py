@@ -20,11 +20,11 @@ START = 1_804_507_200  # a Monday morning in the lab
 SAMPLES_FOR_1000 = 120  # operations
 
 
-def _event(second: int, kind: str, **data: object) -> Json:
+def event_at(second: int, kind: str, **data: object) -> Json:
     return {"type": kind, "time": to_datetime(START + second).isoformat(), "data": data}
 
 
-def _lab(samples: int, spare: int) -> tuple[Json, list[Json]]:
+def lab_orders(samples: int, spare: int) -> tuple[Json, list[Json]]:
     shop, orders = made.example("lab", draws := Random(1), samples + spare, shifts=True)
     return shop, [order | {"release": None, "due": draws.randint(400, 400 + 30 * samples)} for order in orders]
 
@@ -35,12 +35,12 @@ def _surprises(rig: Rig, orders: list[Json]) -> Iterator[Json]:
         second, plan = 60 * turn, json.loads(rig.plan)
         row = next(row for row in plan["operations"] if row["state"] == "planned")
         work = {key: row[key] for key in ("order", "process", "machine")}
-        yield _event(second, "order.arrived", **order)
-        yield _event(second + 10, "operation.started", **work)
-        yield _event(second + 20, "machine.down", machine=row["machine"], until=120)
-        yield _event(second + 30, "machine.up", machine=row["machine"])
-        yield _event(second + 40, "operation.completed", **work)
-        yield _event(second + 50, "order.cancelled", order=order["order"])
+        yield event_at(second, "order.arrived", **order)
+        yield event_at(second + 10, "operation.started", **work)
+        yield event_at(second + 20, "machine.down", machine=row["machine"], until=120)
+        yield event_at(second + 30, "machine.up", machine=row["machine"])
+        yield event_at(second + 40, "operation.completed", **work)
+        yield event_at(second + 50, "order.cancelled", order=order["order"])
 
 
 def _delays(rig: Rig, events: Iterator[Json], pause: float) -> tuple[float, float]:
@@ -53,16 +53,16 @@ def _delays(rig: Rig, events: Iterator[Json], pause: float) -> tuple[float, floa
 
 
 def latency(broker: str, samples: int, count: int) -> list[str]:
-    shop, orders = _lab(samples, count // 6)
+    shop, orders = lab_orders(samples, count // 6)
     with closing(Rig(broker, shop)) as rig:
         rig.start()
-        rig.send([_event(0, "order.arrived", **order) for order in orders[:samples]])
+        rig.send([event_at(0, "order.arrived", **order) for order in orders[:samples]])
         rig.settle()
         operations, size = len(json.loads(rig.plan)["operations"]), len(rig.plan)
         ours, memory = _delays(rig, _surprises(rig, orders[samples:]), 0.1 + samples / 4000), rig.megabytes()
     with closing(Rig(broker, shop, echo=size)) as rig:
         rig.start()
-        echo = _delays(rig, itertools.repeat(_event(0, "clock.tick"), count), 0.02)
+        echo = _delays(rig, itertools.repeat(event_at(0, "clock.tick"), count), 0.02)
     figures = (*ours, echo[1], ours[1] / echo[1])
     return [broker, f"{operations:,}", *(f"{figure:.1f}" for figure in figures), f"{memory:.0f}"]
 
@@ -70,13 +70,13 @@ def latency(broker: str, samples: int, count: int) -> list[str]:
 def _lives(shop: Json, orders: list[Json]) -> Iterator[Json]:
     """Each order arrives; and then that which came 100 before it starts, reports progress, and ends."""
     for number in itertools.count():
-        yield _event(number, "order.arrived", **orders[number % len(orders)] | {"order": f"P{number}", "due": 48})
+        yield event_at(number, "order.arrived", **orders[number % len(orders)] | {"order": f"P{number}", "due": 48})
         if (earlier := number - 100) >= 0:
             (process,) = shop["products"][orders[earlier % len(orders)]["product"]]["processes"]
             work = {"order": f"P{earlier}", "process": process}
-            yield _event(number, "operation.started", **work, machine=min(shop["processes"][process]["machines"]))
-            yield _event(number, "operation.progressed", **work, done=1)
-            yield _event(number, "operation.completed", **work)
+            yield event_at(number, "operation.started", **work, machine=min(shop["processes"][process]["machines"]))
+            yield event_at(number, "operation.progressed", **work, done=1)
+            yield event_at(number, "operation.completed", **work)
 
 
 def burst(broker: str, count: int) -> list[str]:

@@ -37,7 +37,9 @@ def test_the_board_follows_the_broker_and_the_service_as_they_come_and_go(serve,
                     ["Running", "Planned", "Late ▲", "Changeover", "Pinned"]
                 )
                 expect(page.locator(".bartext", has_text=ODD_NAME)).to_be_visible()
-                expect(page.locator("strong", has_text=f"{ODD_NAME}: 5.4 h late")).to_be_visible()
+                expect(
+                    page.locator("strong", has_text=re.compile(r"<b>\*\*x\*\*:.?red\[y\]: 5.4 h late"))
+                ).to_be_visible()
                 with serve(WORKSHOP | {"name": "yard"}, broker, folder=tmp_path / "yard"):
                     page.goto(f"{url}/machines?shop=workshop&machine=booth")
                     expect(page.locator(".runs")).to_contain_text(ODD_NAME)

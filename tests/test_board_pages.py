@@ -129,7 +129,7 @@ def test_machines_show_queues_and_times_and_one_machine_has_an_address(served, b
     assert (queues["Now"]["saw-2"], times["Off by"]["saw-1"]) == ("Running", 50)
     app = AppTest.from_function(script, args=["Machines"])
     app.query_params["machine"] = "booth"
-    assert run(app).title[0].value == "booth" and "=1+&lt;b&gt;" in app.get("html")[-1].proto.body
+    assert run(app).title[0].value == "booth" and "=1+&lt;b&gt;" in app.main.get("html")[-1].proto.body
 
 
 def test_health_lists_events_and_rejections(served, board):

@@ -20,7 +20,8 @@ STYLE = """<style>
 .stMainBlockContainer {padding: 3.6rem 2rem 2rem}
 [data-stale=true] {opacity: 1 !important; transition: none !important}
 [data-testid=stStatusWidget], [data-testid=stHeaderActionElements] {display: none}
-[data-testid=stMetric] {padding: .6rem .9rem}
+[data-testid=stMetricValue] {font-weight: 600}
+.st-key-tiles > div {flex: 1 1 170px}
 .st-key-main > div > div > .stColumn:first-child {min-width: min(100%, 700px)}
 .st-key-main > div > div > .stColumn:last-child {min-width: 240px; flex-grow: 1}
 @media (min-width: 2200px) {html {font-size: 24px}}

@@ -20,7 +20,6 @@ Colouring = Literal["Lateness", "Family", "Order"]
 LATE_MARK = "▲"
 # A colour and a pattern. The hues are those of Okabe and Ito, which colour-blind people can tell apart.
 LOOKS = {
-    "Closed": ("rgba(128,128,128,0.16)", ""),
     "Done": ("#b9c0cb", ""),
     "Running": ("#0072b2", ""),
     "Planned": ("#8ccbf0", ""),
@@ -28,8 +27,10 @@ LOOKS = {
     "Running late": ("#b84a00", "\\"),
     "Changeover": ("#f0e442", "|"),
     "Down": ("#555555", "x"),
+    "Closed": ("rgba(150,150,150,0.27)", ""),  # on top, so that it shows where work pauses
 }
 PALETTE = ("#56b4e9", "#e69f00", "#3fbf9a", "#cc79a7", "#8fa3e8", "#f08a5d", "#c9bb7a", "#a6dce6")
+OUTLINE = "#44505e"
 MOST_NAMES = 8
 
 
@@ -75,7 +76,7 @@ def _layout(shop: Shop, frame: Frame) -> Json:
     ]
     return {
         "barmode": "overlay",
-        "height": 110 + max(20 * count, min(46 * count, 480)),
+        "height": 110 + max(22 * count, min(44 * count, 440)),
         "margin": {"l": 0, "r": 0, "t": 45, "b": 0},
         "xaxis": {
             "type": "date",
@@ -101,7 +102,10 @@ def _layout(shop: Shop, frame: Frame) -> Json:
 
 def _trace(shop: Shop, look: str, own: list[Bar], rows: dict[str, int], frame: Frame) -> Json:
     (colour, pattern), is_work = LOOKS[look], bool(own[0].orders) and look != "Done"
+    first, last = local(shop, frame.since), local(shop, frame.until)
     times = [(local(shop, bar.start), local(shop, bar.end)) for bar in own]
+    # Cut to the frame, so that a caption lies in the middle of what can be seen.
+    seen = [(max(start, first), min(end, last)) for start, end in times]
     is_plain = frame.colouring == "Lateness" or not is_work
     is_running = own[0].kind == "Running"
     return {
@@ -110,20 +114,21 @@ def _trace(shop: Shop, look: str, own: list[Bar], rows: dict[str, int], frame: F
         "showlegend": is_plain,
         "orientation": "h",
         "y": [rows[bar.machine] for bar in own],
-        "base": [start.isoformat() for start, _ in times],
-        "x": [(end - start).total_seconds() * 1000 for start, end in times],
+        "base": [start.isoformat() for start, _ in seen],
+        "x": [(end - start).total_seconds() * 1000 for start, end in seen],
         "width": 1 if look == "Closed" else 0.8,
         "text": [_caption(bar, frame) for bar in own],
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
+        "constraintext": "none",
         "textfont": {"size": 12, "color": "#ffffff" if is_running and is_plain else "#111111"},
         "hovertext": [] if look == "Closed" else [_hover(look, bar, *two) for bar, two in zip(own, times, strict=True)],
         "hoverinfo": "skip" if look == "Closed" else "text",
         "marker": {
             "color": colour if is_plain else [_hue(shop, frame.colouring, bar.family, bar.orders[0]) for bar in own],
             "pattern": {"shape": pattern, "fillmode": "overlay", "fgopacity": 0.3, "size": 6, "solidity": 0.25},
-            "line": {"width": 0 if look == "Closed" else 2 if is_running and not is_plain else 0.5, "color": "#44505e"},
+            "line": {"width": 0 if look == "Closed" else 3 if is_running and not is_plain else 0.5, "color": OUTLINE},
         },
     }
 
@@ -136,30 +141,27 @@ def _hue(shop: Shop, colouring: Colouring, family: str | None, order: str = "") 
 
 
 def _key(shop: Shop, colouring: Colouring, families: set[str | None]) -> list[Json]:
+    """Where colour means something else, the legend shows the marks of running and of late work by themselves."""
+    if colouring == "Lateness":
+        return []
+    markers: dict[str, Json] = {
+        "Running": {"color": "#ffffff", "line": {"width": 2, "color": OUTLINE}},
+        f"Late {LATE_MARK}": {"color": "#dddddd", "pattern": {"shape": LOOKS["Late"][1], "fillmode": "overlay"}},
+    }
     shown = [name for name in shop.families if name in families and colouring == "Family"][: 2 * len(PALETTE)]
+    named = [*markers.items(), *((label(name), {"color": _hue(shop, colouring, name)}) for name in shown)]
     return [
-        {
-            "type": "bar",
-            "x": [None],
-            "y": [None],
-            "orientation": "h",
-            "name": label(name),
-            "marker": {"color": _hue(shop, colouring, name)},
-        }
-        for name in shown
+        {"type": "bar", "x": [None], "y": [None], "orientation": "h", "name": name, "marker": own}
+        for name, own in named
     ]
 
 
 def _caption(bar: Bar, frame: Frame) -> str:
     """Nothing, where it would not fit."""
-    if not bar.orders or bar.start < frame.since - (bar.end - frame.since):
-        return ""
     share = (min(bar.end, frame.until) - max(bar.start, frame.since)) / (frame.until - frame.since)
-    mark, name = (
-        f"{LATE_MARK} " * bool(bar.late),
-        bar.orders[0] if len(bar.orders) == 1 else f"{len(bar.orders)} orders",
-    )
-    return label(next((own for own in (mark + name, mark.strip()) if share > 0.007 * len(own) + 0.004), ""))
+    mark, size = LATE_MARK * bool(bar.late), len(bar.orders)
+    full = f"{mark} {''.join(bar.orders)}" if size < 2 else f"{size} orders" + f", {len(bar.late)} {mark}" * bool(mark)
+    return label(next((own for own in (full.strip(), mark) if share > 0.008 * len(own) + 0.004), ""))
 
 
 def _hover(look: str, bar: Bar, start: datetime, end: datetime) -> str:

@@ -27,7 +27,7 @@ def study_chart(study: Study) -> go.Figure:
             figure.add_bar(
                 x=cases,
                 y=[value.mean for value in values],
-                error_y={"array": [own.high and own.high - (own.mean or 0) for own in values], "thickness": 1},
+                error_y={"array": [own.high and own.high - (own.mean or 0) for own in values], "color": "#6f7b8a"},
                 name=label(name),
                 legendgroup=str(number),
                 showlegend=panel == 0,

@@ -25,9 +25,9 @@ _HAPPENINGS = {
 
 
 def markdown(text: str) -> str:
-    """A word joiner after a colon, a dot or an at sign keeps links, icons and colours from forming."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
-    return re.sub(r"(\\[:.@])(?=\S)", "\\1\u2060", escaped)
+    """Streamlit makes links, icons and arrows even of escaped text. A word joiner keeps those from forming."""
+    joined = re.sub(r"(?i)(:(?!\d\d\b)|@|www|[-<>~](?=[-=>]))(?=\S)", "\\1\u2060", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
 def label(text: str) -> str:

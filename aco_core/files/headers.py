@@ -22,7 +22,7 @@ def _numbered(nouns: str) -> str:
 _HEADERS = {
     "order": (
         _numbered("order workorder productionorder job") + " auftrag auftragsnr auftragsnummer pedido commande",
-        _numbered("salesorder purchaseorder po so wo mo sample") + " of",
+        _numbered("salesorder purchaseorder po so wo mo sample case") + " of",
         "id no nr number name ref reference",
     ),
     "product": (
@@ -97,7 +97,7 @@ def find_columns(shop: Shop, place: str, header: Row, body: list[Row], columns: 
         elif guesses := own or ([] if name in columns else list(_lookalikes(name, texts, spare, body))):
             faults.append(_question(name, [texts[at] for at in guesses]))
         elif name in REQUIRED:
-            others = shown([texts[at] for at in spare])
+            others = ", ".join(texts[at][:40] for at in spare[:20]) or "none"
             faults.append(f"has no column {name!r}; name one with --column {name}=HEADER. Those not used: {others}")
     if faults:
         raise InputError(*(f"{place}: {fault}" for fault in faults))

@@ -42,6 +42,7 @@ def solve(
     """
     import aco_core
     from aco_core.files.loading import make_problem
+    from aco_core.files.order_table import read_order_table
     from aco_core.fronts import find_front, read_terms
     from aco_core.methods import read_parameters
     from aco_core.search.driver import Settings
@@ -65,7 +66,8 @@ def solve(
     orders = orders or files.orders
     assert orders
     outputs.check_names(out or [], [shop, orders], is_front=bool(terms and not pick))
-    problem = make_problem(model, inputs.read_table(model, orders, reading), begins)
+    read = read_order_table if files.example and orders == files.orders else inputs.read_table
+    problem = make_problem(model, read(model, orders, reading), begins)
     with terminal.note_if_slow(terminal.COMPILING, 3):
         prepare(problem, method)
     if terms:

@@ -57,7 +57,7 @@ class Desk:
         return self.choose("Order", sorted(own.order for own in self.view.once(figures.standings)), key)
 
     def moment(self, label: str, key: str) -> str | None:
-        """On the shop's clock. The calendar opens at the floor's today, which in a simulation is not the computer's."""
+        """On the shop's clock, or None if nothing is set. Today is the floor's, which a simulation makes up."""
         now = local(self.view.shop, self.view.plan.start) if self.view.plan.event_count else datetime.now().astimezone()
         first, last = (now.date().replace(now.year + years, 1, 1) for years in (-1, 11))
         left, right = st.columns(2)
@@ -65,7 +65,9 @@ class Desk:
         day = left.date_input(
             f"{label}, day", now.date(), first, last, key=self.key(f"{key}-day"), persist_state="session"
         )
-        return datetime.combine(day, clock).isoformat() if day and clock else None
+        if day and clock:
+            return datetime.combine(day, clock).isoformat()
+        return day.isoformat() if day and day != now.date() else None
 
     def key(self, name: str) -> str:
         return f"{self.visit.name}:{name}"

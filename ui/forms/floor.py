@@ -14,7 +14,7 @@ def machine(desk: Desk) -> None:
     if down := [own.machine for own in desk.view.plan.down]:
         st.caption(markdown(f"Down now: {', '.join(down)}"))
     until = desk.moment("Expected back", "until")
-    st.caption("With no time given, a machine that is down gets no work until you mark it up.")
+    st.caption("With no estimate, a machine that is down gets no work until you mark it up.")
     with st.container(horizontal=True):
         desk.button("Mark it down", f"{name} is down", "machine.down", {"machine": name, "until": until}, name)
         desk.button("Mark it up", f"{name} is up", "machine.up", {"machine": name}, name)
@@ -33,7 +33,7 @@ def report(desk: Desk) -> None:
 def pin(desk: Desk) -> None:
     row, data = _operation(desk, "pin")
     start, words = desk.moment("Start", "start"), f"{data['order']} {data.get('process')}"
-    st.caption("With no time given, only the machine is pinned.")
+    st.caption("With no start, only the machine is pinned.")
     held = [own for order in desk.view.orders.orders if order.order == data["order"] for own in order.pins]
     with st.container(horizontal=True):
         desk.button("Pin it", f"Pin {words}", "operation.pinned", data | {"start": start}, row)

@@ -89,6 +89,7 @@ def due_date(desk: Desk) -> None:
         due, end = (clock(desk.view.shop, at) if at else "none" for at in (own.due, own.end))
         st.caption(f"Due date: {due}. Planned end: {end}.")
     new = desk.moment("New due date", "due")
+    st.caption("Another day with no time means the end of that day.")
     desk.button("Change it", f"New due date for {order}", "order.changed", {"order": order, "due": new}, order and new)
 
 

@@ -32,9 +32,7 @@ def _show(view: View) -> None:
     left.caption("The latest plans, with the newest on the right.")
     right.markdown("##### The colony's gain over the quick plan")
     right.plotly_chart(_chart(gains, "%"), key="gains", config={"displayModeBar": False})
-    right.caption(
-        "In the objective, where that was above 0. It may give some up for calm, or for room for later orders."
-    )
+    right.caption("Most events leave the quick plan as good as any. A loss buys calm, or room for later orders.")
     left, right = st.columns(2, gap="medium")
     events = [(local(view.shop, own.time), happening(own), own.source) for own in reversed(health.events)]
     left.markdown("##### Recent events")

@@ -68,13 +68,14 @@ def _run(view: View, run: list[ScheduledOperation]) -> str:
 
 def _show_all(view: View) -> None:
     if view.plan.bottleneck:
-        why = "late orders queue longest there" if any(own.late for own in view.plan.orders) else "it has most work"
-        st.markdown(f"The bottleneck is **{markdown(view.plan.bottleneck)}**: {why}.")
+        is_queue = any(own.cause and own.cause.kind == "queue" for own in view.plan.orders)
+        why = ": late orders queue longest there" * is_queue
+        st.markdown(f"The bottleneck is **{markdown(view.plan.bottleneck)}**{why}.")
     left, right = st.columns(2, gap="medium")
     left.markdown("##### Planned share of the open hours")
     left.plotly_chart(view.once(_load_chart), key="load", config={"displayModeBar": False})
     right.markdown("##### Queues")
-    fill = st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1, color="blue")
+    fill = st.column_config.ProgressColumn(format="%d%%", min_value=0, max_value=100, color="blue")
     right.dataframe(
         view.once(_queues), hide_index=True, column_config={"Batch fill": fill}, placeholder="", key="queues"
     )
@@ -89,10 +90,10 @@ def _show_all(view: View) -> None:
 def _load_chart(view: View) -> go.Figure:
     loads = view.once(figures.loads)
     heat = go.Heatmap(
-        z=[own.days for own in loads],
+        z=[[day or None for day in own.days] for own in loads],
         text=[["closed" if day is None else f"{day:.0%}" if day else "" for day in own.days] for own in loads],
         texttemplate="%{text}",
-        colorscale=[[0, "rgba(86,180,233,0.07)"], [1, "#56b4e9"]],
+        colorscale=[[0, "#e3f2fb"], [1, "#0b5f94"]],
         zmin=0,
         zmax=1,
         xgap=2,
@@ -123,7 +124,7 @@ def _queues(view: View) -> pd.DataFrame:
             "✖ Down" if own.machine in down else "Running" if is_running else "Idle",
             own.queue,
             duration(own.queue_seconds),
-            own.fill,
+            own.fill and round(100 * own.fill),
         )
         for own in sorted(view.once(figures.loads), key=lambda own: -own.queue_seconds)
         for is_running in [any(run[0].state == "running" for run in runs.get(own.machine, ()))]

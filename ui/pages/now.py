@@ -18,7 +18,7 @@ from ui.visit import Visit
 WINDOWS = {"4 h": 4, "12 h": 12, "24 h": 24, "3 days": 72, "All": None}
 PAST_SHARE = 0.2
 TREND = timedelta(hours=1)
-MOST_LINES = 4
+MOST_TROUBLES, MOST_RUNS = 3, 5
 
 
 class Choice(NamedTuple):
@@ -43,7 +43,7 @@ def show(visit: Visit) -> None:
 
 
 def _ask(view: View) -> Choice:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         window, colouring = (
             st.segmented_control(
                 label, options, default=usual, required=True, key=key, bind="query-params", label_visibility="collapsed"
@@ -59,7 +59,8 @@ def _ask(view: View) -> Choice:
             only_late = st.toggle("Only late work", key="late", bind="query-params")
             shift = st.number_input("Look ahead or back, in hours", -240, 8760, 0, 4, key="shift", bind="query-params")
         choice = Choice(window, colouring, tuple(machines), search.strip().casefold(), only_late, shift)  # type: ignore[arg-type]
-        st.markdown(":orange-badge[Filtered]" * (choice[2:] != Choice()[2:]), width="content")
+        if choice[2:] != Choice()[2:]:
+            st.badge("Filtered", color="orange")
     return choice
 
 
@@ -71,20 +72,19 @@ def _show_tiles(view: View) -> None:
     trend = [*view.health.trend, now]
     before = next((own for own in reversed(trend) if own.time <= now.time - TREND), None)
     tiles: list[tuple[str, str, Callable[[float], str], str]] = [
-        ("Done on time", "on_time_share", "{:.0%}".format, "normal"),
+        (f"On time, of {now.orders_done:,} done", "on_time_share", "{:.0%}".format, "normal"),
         ("Will be late", "planned_late", "{:,}".format, "inverse"),
         ("Open orders", "orders_open", "{:,}".format, "off"),
-        ("Orders done", "orders_done", "{:,}".format, "off"),
         ("Weighted tardiness", "weighted_tardiness", lambda units: duration(units * view.shop.unit), "inverse"),
     ]
-    row = st.container(horizontal=True)
+    row = st.container(horizontal=True, key="tiles")
     for title, field, spell, rising in tiles:
         value, line = getattr(now, field), [own for sample in trend if (own := getattr(sample, field)) is not None]
         change = _change(now, before, field)
         row.metric(
             title,
             "-" if value is None else spell(value),
-            f"{'+' if change > 0 else '-'}{spell(abs(change))} in the last hour" if change else "steady",
+            f"{'+' if change > 0 else '-'}{spell(abs(change))} in an hour" if change else "steady",
             delta_color="off"
             if not change or rising == "off"
             else "blue"
@@ -133,14 +133,16 @@ def _pins(view: View) -> list[Bar]:
 def _show_news(view: View) -> None:
     if not view.plan.event_count:
         return
+    troubles, runs = view.once(_troubles), view.once(_next_runs)
+    more = [f"And {len(troubles) - MOST_TROUBLES} more; see Orders."] * (len(troubles) > MOST_TROUBLES)
     sections = {
-        "In trouble": view.once(_troubles) or ["Nothing: every open order is planned on time."],
-        "Runs next": view.once(_next_runs) or ["No work is waiting."],
+        "In trouble": "\n\n".join([*troubles[:MOST_TROUBLES], *more])
+        or "Nothing: every open order is planned on time.",
+        "Runs next": "  \n".join(runs[:MOST_RUNS]) or "No work is waiting.",
         "The last event": _last_change(view),
     }
-    for title, lines in sections.items():
-        more = [f"and {len(lines) - MOST_LINES} more"] * (len(lines) > MOST_LINES and title == "In trouble")
-        st.markdown(f"##### {title}\n" + "\n\n".join([*lines[:MOST_LINES], *more]))
+    for title, text in sections.items():
+        st.markdown(f"##### {title}\n{text}")
 
 
 def _line(head: str, rest: str) -> str:
@@ -167,16 +169,15 @@ def _troubles(view: View) -> list[str]:
 def _next_runs(view: View) -> list[str]:
     firsts = (next((run for run in own if run[0].state == "planned"), None) for own in view.once(figures.runs).values())
     return [
-        _line(
-            f"{soon(view.shop, run[0].start, view.plan.start)} {run[0].machine}", listed([row.order for row in run], 2)
-        )
+        f"**{soon(view.shop, run[0].start, view.plan.start)}** {markdown(run[0].machine)}: "
+        + markdown(run[0].order if len(run) == 1 else counted(len(run), "order"))
         for run in sorted(filter(None, firsts), key=lambda run: run[0].start)
     ]
 
 
-def _last_change(view: View) -> list[str]:
+def _last_change(view: View) -> str:
     if not (change := view.health.change):
-        return ["None since the service started."]
+        return "None since the service started."
     effects = [
         *[f"Now late: {listed(change.now_late, 3)}."] * bool(change.now_late),
         *[f"On time again: {listed(change.now_on_time, 3)}."] * bool(change.now_on_time),
@@ -184,4 +185,4 @@ def _last_change(view: View) -> list[str]:
         *[f"{counted(change.earlier, 'order')} moved earlier."] * bool(change.earlier),
     ]
     head = f"{soon(view.shop, change.event.time, view.plan.start)} {happening(change.event)}"
-    return [_line(head, " ".join(effects) or "No order's end has moved.")]
+    return _line(head, " ".join(effects) or "No order's end has moved.")

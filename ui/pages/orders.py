@@ -75,6 +75,8 @@ def _table(view: View, search: str) -> pd.DataFrame:
 
 def _show_table(view: View, search: str) -> None:
     columns = {"Due": MOMENT, "Planned end": MOMENT, "Slack, h": st.column_config.NumberColumn(format="%.1f")}
+    widths = {"Product": 170, "Quantity": 75, "Because": 420}
+    columns |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
     table = view.once(_table, search)
     st.dataframe(table, height=360, hide_index=True, column_config=columns, placeholder="", key="orders")
     st.caption(f"{len(table):,} of {len(view.once(figures.standings)):,} open orders, the worst first.")
@@ -115,6 +117,7 @@ def _show_way(view: View, name: str, own: figures.Standing | None) -> None:
     since, until = min(way[0].start, view.plan.start), max(view.plan.start, *(bar.end for bar in way))
     margin, machines = (until - since) / 30, list(dict.fromkeys(bar.machine for bar in way))
     figure = gantt(view.shop, way, Frame(since - margin, until + margin, machines, now=view.plan.start))
+    figure.update_layout(height=110 + 26 * len(machines))
     if own and own.due and since < own.due < until:
         due = local(view.shop, own.due)
         figure.add_shape(

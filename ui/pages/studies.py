@@ -53,7 +53,7 @@ def _what_if(view: View) -> None:
         machine = middle.selectbox("One more of", list(view.shop.machines), None, placeholder="No machine")
         replications = right.number_input("Replications", 2, 50, 3)
         hours = last.number_input("Hours in each", 1, 720, 8)
-        policies = st.multiselect("Policies", USUAL, ["edd", "colony"])
+        policies = st.multiselect("Policies", USUAL, ["atcs", "colony"])
         with st.expander("More"):
             more = st.text_area("Other changes, one on each line", placeholder="noise=0.15,0.4")
             file = st.file_uploader("A scenario: how orders arrive, and what goes wrong", ["yaml", "yml", "json"])
@@ -70,9 +70,7 @@ def _what_if(view: View) -> None:
             _start(view, "study", {"scenario": scenario, "set": changes, "policies": policies or ["colony"]} | sizes)
         except InputError as error:
             st.error(markdown(str(error)))
-    st.caption(
-        "It simulates this shop from empty. With no scenario file, an example has its own, and any other shop 85% load."
-    )
+    st.caption("It simulates days of its own, not today's orders: by your scenario, or the example's, or at 85% load.")
     _follow(view, "study", lambda job: _show_study(Study.model_validate_json(job.result or "")))
 
 
