@@ -99,7 +99,9 @@ def _until_shown(rig: Rig, plan: Json, page: Any, mark: str) -> float:
     plan = plan | {"operations": [*plan["operations"], row]}
     began = time.perf_counter()
     _republish(rig, plan)
-    page.locator(".bartext", has_text=mark).wait_for(state="attached")
+    page.wait_for_function(
+        "mark => document.querySelector('.barlayer')?.textContent.includes(mark)", arg=mark, polling=50
+    )
     return time.perf_counter() - began
 
 

@@ -9,6 +9,7 @@ import pytest
 from conftest import program
 from helpers import antfloor
 
+from aco_core.methods import PAPERS
 from simulator.examples import ShopFiles
 
 ROOT = Path(__file__).parents[1]
@@ -16,18 +17,44 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def block(page, language):
-    return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]
+    return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL))
 
 
-def test_planning_from_files(tmp_path, monkeypatch, capsys):
+def run_commands(page, *more, first=0):
+    for line in block(page, "sh").splitlines()[first:]:
+        done = antfloor(*shlex.split(line)[1:], *more)
+        assert done.returncode == 0, done.stderr
+
+
+@pytest.fixture
+def pottery(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("shop.yaml").write_text(block("planning.md", "yaml"))
-    Path("orders.csv").write_text(block("planning.md", "csv"))
-    for line in block("planning.md", "sh").splitlines():
-        assert antfloor(*line.split()[1:]).returncode == 0
-    exec(block("planning.md", "python"), {})
-    assert '"shop":"pottery"' in capsys.readouterr().out
-    assert "can be promised" in antfloor("quote", "shop.yaml", "product=tile", "--orders", "orders.csv").stdout
+    Path("shop.yaml").write_text(block("tutorial.md", "yaml"))
+    Path("orders.csv").write_text(block("tutorial.md", "csv"))
+    return ShopFiles.named("shop.yaml").shop()
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "plans.md", "methods.md"])
+def test_the_commands_of_a_page(pottery, page):
+    run_commands(page)
+
+
+def test_the_python_example(pottery, capsys):
+    exec(block("plans.md", "python"), {})
+    assert "firing" in capsys.readouterr().out
+
+
+def test_the_commands_that_need_a_service(pottery, serve, embedded):
+    with serve(pottery, embedded, folder=Path("antfloor-state/pottery"), clock="wall") as served:
+        run_commands("live.md", "--broker", embedded, first=3)
+        run_commands("orders.md", "--broker", embedded)
+        run_commands("plant.md")
+        assert served.client.plan.event_count == len(Path("events.jsonl").read_text().splitlines()) == 4
+
+
+def test_the_parameters_are_all_listed():
+    text = (ROOT / "docs/methods.md").read_text()
+    assert [name for model in PAPERS.values() for name in model.model_fields if f"`{name}`" not in text] == []
 
 
 def test_an_event_from_mosquitto_pub(serve, mosquitto):
@@ -45,5 +72,6 @@ def test_links(page):
         assert target.exists()
         if anchor:
             assert anchor in [
-                title.lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", target.read_text())
+                re.sub(r"[^\w-]", "", title.lower().replace(" ", "-"))
+                for title in re.findall(r"(?m)^#+ (.*)", target.read_text())
             ]
