@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Literal
 
@@ -27,15 +27,21 @@ _MONTHS = (  # English, German, French, Spanish, Portuguese, Italian, Dutch
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dezembro dicembre",
 )
+_UNITS = {
+    word: seconds
+    for seconds, words in {1: "s sec seconds", 60: "min mins minutes", 3600: "h hrs hours", 86_400: "days"}.items()
+    for word in words.split()
+}
 _NUMBER = r"[-+]?([1-9]\d{0,2}(G\d{2,3})*G\d{3}|\d*)(M\d*)?(e[-+]?\d+)?"  # with a group mark, and a decimal mark
 _NUMBERS: dict[Decimal, re.Pattern[str]] = {
     "point": re.compile(_NUMBER.replace("G", "[,' ]").replace("M", r"\.")),
     "comma": re.compile(_NUMBER.replace("G", "[.' ]").replace("M", ",")),
 }
-_PLAIN_MARKS = str.maketrans("\u00a0\u202f\u2009\u2019\u2212", "   '-")
+_PLAIN_MARKS = str.maketrans("\u2019\u2212", "'-")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _CLOCK = re.compile(
-    r"(?:t|,? +(?:at +)?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? *(?:([ap])\.? ?m\.?)? *(z|utc|[-+][\d:]{2,5})?$"
+    r"(?:t|,? +(?:at +)?)(\d\d?)(?:(?::|(?<= \d\d)\.|(?<= \d)\.)(\d\d)|(?= ?[ap]\.?m))(?::(\d\d)(?:[.,]\d+)?)?"
+    r" *(?:([ap])\.? ?m\.?)? *(z|utc|[-+][\d:]{2,5})?$"
 )
 _DIGITS = re.compile(r"(\d{1,4}) ?[-./年] ?(\d\d?) ?[-./月] ?(\d{1,4})[.日]?")
 
@@ -61,7 +67,7 @@ def by_loose_spelling(names: Iterable[str]) -> dict[str, str]:
 
 def number_readings(text: str) -> dict[Decimal, float]:
     """What the text means with each decimal mark under which it is a number."""
-    text, readings = text.translate(_PLAIN_MARKS).strip().lower(), {}
+    text, readings = unicodedata.normalize("NFKC", text).translate(_PLAIN_MARKS).strip().lower(), {}
     for name, pattern in _NUMBERS.items() if len(text) < 100 else ():
         if pattern.fullmatch(text):
             plain = re.sub("[,' ]" if name == "point" else "[.' ]", "", text).replace(",", ".")
@@ -89,9 +95,9 @@ def date_readings(text: str) -> dict[Dates, date | datetime]:
     text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", text[:100]).strip().lower())
     clock, readings = _CLOCK.search(text), {}
     for name, parts in _date_parts(text[: clock.start()] if clock else text).items():
-        with suppress(ValueError):  # no such day or hour
+        with suppress(ValueError, OverflowError):  # no such day or hour
             day = date(*parts)
-            readings[name] = datetime.combine(day, _time_of_day(clock)) if clock else day
+            readings[name] = _at_time(day, clock) if clock else day
     return readings
 
 
@@ -149,9 +155,17 @@ def _month(word: str) -> int:
     return found[0] if len(found) == 1 else 0
 
 
-def _time_of_day(clock: re.Match[str]) -> time:
-    hour, minute, second, half, zone = clock.groups()
+def _at_time(day: date, clock: re.Match[str]) -> datetime:
+    hour, minute, second, half, zone = clock.groups("")
     if half and not 0 < int(hour) <= 12:
         raise ValueError(hour)
-    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
-    return time.fromisoformat(f"{hours:02}:{minute}:{second or '00'}{'Z' if zone in ('z', 'utc') else zone or ''}")
+    hours, rest = int(hour) % 12 + 12 * (half == "p") if half else int(hour), f"{minute or '00'}:{second or '00'}"
+    if (hours, rest) == (24, "00:00"):
+        day, hours = day + timedelta(1), 0
+    return datetime.combine(day, time.fromisoformat(f"{hours:02}:{rest}{'Z' if zone in ('z', 'utc') else zone}"))
+
+
+def unit_in(header: str) -> int | None:
+    """The seconds in the unit of time that a header names, as `Time (h)` or `minutes` does."""
+    words = re.findall(r"[a-z]{3,}|(?<=[(\[_ ])[hs]\b", re.sub(r"\d+[ -]?[a-z]+", "", header.lower()))
+    return next((_UNITS[word] for word in words if word in _UNITS), None)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
 
-from aco_core.errors import InputError
+from aco_core.errors import InputError, nearest, shown
 from aco_core.files.order_table import OrderTable, read_order_table
 from aco_core.files.reading import Reading
 from aco_core.shop import Shop
@@ -30,6 +30,12 @@ def read_shop(files: ShopFiles, say: Callable[[str], object] = note) -> Shop:
     if idle := shop.idle_families():
         more = f", and {len(idle) - 5} more" * (len(idle) > 5)
         say(f"The setup tables name families that no product has; check their spelling: {', '.join(idle[:5])}{more}")
+    named = {family for table in shop.setups.values() for family in table.matrix.rows}
+    for family in [own for own in shop.families if own not in named][:100]:
+        if guess := nearest(family, named, 0.7):
+            say(f"No setup table names the family {shown(family)}; if it is a slip, did you mean {shown(guess)}?")
+    for table in shop.setups.keys() - {machine.setups for machine in shop.machines.values()}:
+        say(f"No machine uses the setup table {shown(table)}")
     return shop
 
 

@@ -12,7 +12,7 @@ from services.client import ShopClient
 from services.sending import send_updates
 from services.topics import Topics
 from services.updates import Comparison, compare
-from ui.text import counted
+from ui.text import counted, listed
 
 MOST_NAMES = 10
 
@@ -28,18 +28,26 @@ def send_table(
         if cancel and book.truncated:
             raise InputError("--cancel-missing: the service cannot list all its orders; raise its --max-plan-bytes")
         found = compare(shop, table, book, now)
+        if cancel and found.doubt:
+            raise InputError(f"--cancel-missing: {found.doubt}")
         if dry_run:
             _print_intent(found, cancel)
             return True
-        counts, reasons = send_updates(client, found, cancel, at)
+        outcomes, reasons = send_updates(client, found, cancel, at)
     words = {
         "order.arrived": "new",
         "order.changed": "changed",
         "order.cancelled": "cancelled",
         "closed": "closed already",
     }
-    parts = [f"{counts[kind]:,} {word}" for kind, word in words.items() if counts[kind] or word in ("new", "changed")]
+    parts = [
+        f"{len(outcomes[kind]):,} {word}"
+        for kind, word in words.items()
+        if outcomes[kind] or word in ("new", "changed")
+    ]
     print(f"Read {counted(len(table.rows), 'order')}: {', '.join(parts)}, {found.same:,} as before.")
+    if closed := outcomes["closed"]:
+        print(f"Done or cancelled before, so not planned: {listed(closed, MOST_NAMES)}. Each needs a new id.")
     if not cancel:
         _print_missing(found)
     for order, reason in reasons.items():
@@ -57,5 +65,5 @@ def _print_intent(found: Comparison, cancel: bool) -> None:
 
 def _print_missing(found: Comparison) -> None:
     if found.missing:
-        names = ", ".join(found.missing[:MOST_NAMES]) + ", ..." * (len(found.missing) > MOST_NAMES)
+        names = listed(found.missing, MOST_NAMES)
         print(f"Open, but not in the file: {names}. --cancel-missing cancels {counted(len(found.missing), 'order')}.")

@@ -1,7 +1,7 @@
 """Turning files and words into events, and seeing them delivered."""
 
 import uuid
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
@@ -56,16 +56,16 @@ def deliver(client: ShopClient, events: Sequence[Event]) -> None:
 
 def send_updates(
     client: ShopClient, found: Comparison, cancel_missing: bool, at: datetime | None
-) -> tuple[Counter[str], dict[str, str]]:
-    """Returns how many of each type were accepted, with the orders that are `closed`; and the reasons by order."""
+) -> tuple[dict[str, list[str]], dict[str, str]]:
+    """Returns the orders by the type of event that was accepted, or under `closed`; and the reasons for the rest."""
     deliver(client, events := [single_event(*update, at) for update in found.updates(cancel_missing)])
     new = {order.order: order for order in found.new}
     known = {event.id: event.data["order"] for event in events if client.rejected.get(event.id, "").endswith(IS_OPEN)}
     deliver(client, again := [single_event("order.changed", found.overwriting(new[own]), at) for own in known.values()])
-    counts, reasons = Counter[str](), {}
+    outcomes, reasons = defaultdict[str, list[str]](list), {}
     for event in (own for own in (*events, *again) if own.id not in known):
         if (reason := client.rejected.get(event.id)) and not reason.endswith(IS_CLOSED):
             reasons[event.data["order"]] = reason
         else:
-            counts["closed" if reason else event.type] += 1
-    return counts, reasons
+            outcomes["closed" if reason else event.type].append(event.data["order"])
+    return outcomes, reasons

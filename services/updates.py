@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from aco_core.errors import shown
 from aco_core.files.loading import read_orders
 from aco_core.files.order_table import OrderTable
 from aco_core.orders import Order
 from aco_core.shop import Shop
+from aco_core.spelling import loosely
 from aco_core.values import Json
 from services.book import Book, OpenOrder
 
@@ -26,6 +28,14 @@ class Comparison:
     same: int = 0
     missing: list[str] = field(default_factory=list)
     fields: list[str] = field(default_factory=list)  # those that the file has
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the missing orders should not be cancelled, which cannot be undone."""
+        new = {loosely(order.order): order.order for order in self.new}
+        if twin := next((name for name in self.missing if loosely(name) in new), None):
+            return f"the file's {shown(new[loosely(twin)])} may be the open order {shown(twin)}; spell the ids alike"
+        return None if self.new or self.changes or self.same else "the file has no orders at all"
 
     def updates(self, cancel_missing: bool) -> Iterator[Update]:
         yield from (Update("order.arrived", own.model_dump(mode="json", exclude_defaults=True)) for own in self.new)

@@ -17,6 +17,12 @@ from ui.launch import running_board
 from ui.settings import BoardSettings
 
 expect.set_options(timeout=60_000)
+BLANK_FRAMES = """async () => {
+  let blank = 0;
+  for (const end = performance.now() + 4000; performance.now() < end; await new Promise(requestAnimationFrame))
+    blank += !document.querySelector(".barlayer .point, .st-key-gantt .still");
+  return blank;
+}"""
 ODD_NAME = "<b>**x**:red[y]"
 
 
@@ -61,6 +67,7 @@ def test_a_shift_with_the_demo(page):
         page.get_by_text("24 h", exact=True).click(timeout=300_000)
         bar = page.locator(".barlayer .point path").last
         expect(bar).not_to_have_attribute("d", bar.get_attribute("d"))
+        assert page.evaluate(BLANK_FRAMES) == 0
 
         page.get_by_role("link", name="Act").click()
         page.get_by_role("textbox", name="Order").fill("RUSH-1")

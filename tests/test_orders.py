@@ -9,6 +9,8 @@ from datetime import date, datetime, time
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
+import xlwt
 from helpers import START, ZERO, Story
 from spreadsheets import as_ods, as_text, as_xls, as_xlsx, saved
 
@@ -154,6 +156,11 @@ def test_a_numeric_priority_is_asked_about(load):
         ("order,product,Date\nA,tile,2027-03-09\n", "is the due in the column 'Date'"),
         ("order,product,priority\nA,tile,hgih\n", "did you mean 'high'"),
         ('order,product\nA,"tile\nB,tile\n', "row 2: .*stray quote"),
+        ("order;product;due\nA;tile;09.03\n", "'09.03' is no whole date"),
+        (
+            as_xlsx(S=[["order", "product", "due"], ["A", "tile", date(2027, 9, 3)], ["B", "tile", "13/03/2027"]]),
+            "swapped",
+        ),
         ("<html><table>", "is a web page"),
         (as_xlsx(S=[["order", "product", "qty"], ["A", "tile", "#N/A"]]), "sheet S, row 2, column qty: .*error #N/A"),
         (as_xlsx(S=[["order", "product", "qty"], ["A", "tile", "=2*3"]]), "formula with no result"),
@@ -193,9 +200,52 @@ def test_of_a_code_and_a_name_the_one_that_the_shop_knows_is_read_and_the_notes_
     table = read_order_table(Shop.model_validate(SHOP), File("x", as_xlsx(S=rows)))
     assert [note.partition(": ")[2] for note in table.notes] == [
         "read 'poNo' as order, 'itemCode' as product, 'poETA' as due (whole days)",
+        "no column is read as the quantity, so each is 1",
         "columns not used: itemName, Weight (kg)",
         "rows passed over as titles, headers or totals: 1",
     ]
+
+
+def test_a_merged_cell_counts_for_each_of_its_rows(load):
+    rows = [["order", "product", "due"], ["A", "tile", 60], ["B"]]
+    book, old = openpyxl.load_workbook(io.BytesIO(as_xlsx(S=rows))), xlwt.Workbook()
+    book["S"].merge_cells("B2:B3"), book["S"].merge_cells("C2:C3")
+    sheet = old.add_sheet("S")
+    for column, (header, first) in enumerate(zip(*rows[:2], strict=True)):
+        sheet.write(0, column, header), sheet.write_merge(1, 1 + bool(column), column, column, first)
+    sheet.write(2, 0, "B")
+    assert load(saved(book)) == load(saved(old)) == load("order,product,due\nA,tile,60\nB,tile,60\n")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "order,product,Due Date,Due Time\nA,tile,2027-03-10,8:00\n",
+        as_xlsx(S=[["order", "product", "Delivery Time", "Delivery Date"], ["A", "tile", time(8), date(2027, 3, 10)]]),
+        "order,product,due\nA,tile,10 March 2027 8am\n",
+        "order,product,due\nA,tile,2027/03/10 08.00\n",
+    ],
+    ids=range(4),
+)
+def test_a_time_of_day_is_kept(load, content):
+    assert load(content)[0].due == ZERO + 48 * 3600
+
+
+def test_a_header_gives_the_unit_of_its_numbers(load):
+    assert load("order,product,Due (days)\nA,tile,2\n", columns={"due": "Due (days)"})[0].due == ZERO + 48 * 3600
+
+
+def test_a_program_hears_of_a_column_that_it_may_have_needed(load, caplog):
+    load([{"order": "A", "product": "tile", "Wunsch": "2027-03-09"}])
+    assert "columns not used: Wunsch" in caplog.text
+
+
+def test_a_formula_that_was_stored_as_0_is_no_result(load):
+    with xlsxwriter.Workbook(content := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["order", "product", "due"]), sheet.write_row(1, 0, ["A", "tile", "=DATE(2027,3,9)"])
+    with pytest.raises(InputError, match="formula with no result"):
+        load(content.getvalue())
 
 
 def test_bombs_are_refused(load):

@@ -67,6 +67,9 @@ def test_a_shop_workbook_takes_what_planners_type_and_names_the_row_of_a_fault()
     edited("shop.xlsx", lambda book: book["Shifts"].append(["day", "Fri - Mon", time(7), timedelta(days=1)]))
     (shift,) = load_shop("shop.xlsx").calendars["day"].weekly
     assert (shift.days, shift.opens, shift.closes) == (("fri", "sat", "sun", "mon"), time(7), time(0))
+    edited("shop.xlsx", lambda book: book["Processes"].append(["pack", "cut, bake", "oven", time(1, 30)]))
+    pack = load_shop("shop.xlsx").processes["pack"]
+    assert (pack.after, pack.machines["oven"].duration) == (("cut", "bake"), 90)
     edited("shop.xlsx", lambda book: book["Machines"].append(["kiln", None, "dya"]))
     with pytest.raises(InputError, match=r"sheet Machines, row 9: machines\.kiln\.calendar: .*did you mean 'day'"):
         load_shop("shop.xlsx")
@@ -88,15 +91,22 @@ MATRIX = [
         as_text(MATRIX),
         as_xlsx(S=[["Minutes"], [], *([None, *row] for row in MATRIX)]),
         as_xlsx(S=[[None, "white", "red"], ["white", None, time(0, 7, 30)], ["red", time(1, 30)]]),
+        b"Changeovers (hours)\nto / from,red,white,Remarks\nred,-,0.125,quick\nwhite,1.5,-\nTotal,1.5,0.125\n",
         b"From;To;Time (h)\nred;white;1,5\nwhite;red;0,125\n",
         b"from,to,time,cost\nred,white,90,1\nwhite,red,7.5,2\n",
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_changeovers_are_kept_as_a_matrix_or_a_list(content):
     Path("table").write_bytes(content)
     Path("shop.json").write_text(json.dumps(workshop(setups={"colours": {"time": "table"}})))
     assert load_shop("shop.json").setups["colours"].time == {"red": {"white": 90}, "white": {"red": 7.5}}
+
+
+def test_a_changeover_file_is_never_overwritten():
+    Path("table.csv").write_bytes(as_text(MATRIX))
+    Path("shop.json").write_text(json.dumps(workshop(setups={"colours": {"time": "table.csv"}})))
+    assert "one of the input files" in antfloor("solve", "shop.json", "orders.csv", "--out", "table.csv").stderr
 
 
 def test_a_bad_changeover_names_its_row():
@@ -176,6 +186,7 @@ def test_sending_the_next_export_adds_and_changes_and_cancels_only_when_asked(se
         assert done.returncode == 0 and "1 new" in done.stdout and "1 closed already" in done.stdout
         assert (orders["B"].job.quantity, orders["B"].job.due, orders["B"].job.weight) == (5, None, 3)
         assert orders["A"].job.due == START.timestamp() + 3600 and "C" in orders
+        assert send([["a", "plank", 1, 60]], "--cancel-missing").returncode == 2
         cancelling = send(export, "--cancel-missing", at="09:00")
         if largest_plan == 2000:
             assert cancelling.returncode == 2

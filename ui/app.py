@@ -1,6 +1,7 @@
 """What every page of the board has: the way to the others, the shop, and whether what it shows is fresh."""
 
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
@@ -16,10 +17,12 @@ PAGES = {
     "Studies": studies.show,
     "Health": health.show,
 }
+SCRIPT = Path(__file__).with_name("steady_charts.js").read_text("utf-8")
 STYLE = """<style>
 .stMainBlockContainer {padding: 3.6rem 2rem 2rem}
 [data-stale=true] {opacity: 1 !important; transition: none !important}
 [data-testid=stStatusWidget], [data-testid=stHeaderActionElements] {display: none}
+.stElementContainer:has(> .stHtml > script) {display: none}
 [data-testid=stMetricValue] {font-weight: 600}
 .st-key-tiles > div {flex: 1 1 170px}
 .st-key-main > div > div > .stColumn:first-child {min-width: min(100%, 700px)}
@@ -31,7 +34,7 @@ STYLE = """<style>
 def show_board(only: str | None = None) -> None:
     """With `only`, that page, and no way to the others."""
     st.set_page_config(page_title="antfloor", page_icon="🐜", layout="wide")
-    st.html(STYLE)
+    st.html(f"{STYLE}<script>{SCRIPT}</script>", unsafe_allow_javascript=True)
     feed = shared_feed()
     shops, bar = feed.shops(), st.container(horizontal=True, vertical_alignment="center", gap="medium")
     if len(shops) > 1:

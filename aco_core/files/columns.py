@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
-from typing import Any
+from typing import Any, Self
 
 from aco_core.errors import shown
 from aco_core.files.reading import Numbers, Ranking
-from aco_core.files.sheets import Cell, as_text
+from aco_core.files.sheets import Cell, Row, as_text, seconds_in
 from aco_core.files.workbooks import NO_RESULT
-from aco_core.spelling import date_readings, number_readings
+from aco_core.shop import UNIT_SECONDS, Shop
+from aco_core.spelling import date_readings, number_readings, unit_in
 
 EXCEL_DAYS = (36_526, 73_050)  # the years 2000 to 2099
 _EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
@@ -27,6 +28,10 @@ class Column:
     cells: dict[int, Cell]  # by row, without the empty ones
     faults: dict[int | None, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)  # on how it was read
+
+    @classmethod
+    def of(cls, header: str, rows: Iterable[Row], at: int) -> Self:
+        return cls(header, {row.number: cell for row in rows if (cell := row.cell(at)) != ""})
 
     def __post_init__(self) -> None:
         for row, text in self.texts().items():
@@ -81,14 +86,19 @@ def _settle(columns: list[Column], read: Readings, given: str | None, usual: str
             )
             column.refuse(readings, f"mixes {mixed}; write them alike", whole=True)
         elif doubts and not convention:
-            meanings = " or ".join(
-                f"{own:%d %B %Y}" if isinstance(own, date) else f"{own:g}" for own in readings[doubts[0]].values()
-            )
+            meanings = " or ".join(map(_spelt, readings[doubts[0]].values()))
             cause = f"{shown(column.cells[doubts[0]])} in row {doubts[0]} may be {meanings}, and no row settles it"
             column.refuse(readings, f"{cause}; pass {flags}", whole=True)
         else:
             _convert(column, readings, convention, word.format(convention))
-            column.remarks += [word.format(convention)] * bool(doubts)
+            if doubts and doubts[0] in column.cells:
+                column.remarks.append(
+                    f"{word.format(convention)}: {_spelt(column.cells[doubts[0]])} in row {doubts[0]}"
+                )
+
+
+def _spelt(value: Cell) -> str:
+    return f"{value:%d %B %Y}" if isinstance(value, date) else as_text(value)
 
 
 def _convert(column: Column, readings: Mapping[int, Mapping[Any, Any]], convention: str | None, word: str) -> None:
@@ -109,8 +119,35 @@ def read_midnights(column: Column) -> None:
     column.cells |= {row: str(cell) for row, cell in column.cells.items() if isinstance(cell, time | timedelta)}
 
 
-def read_day_numbers(column: Column, given: Numbers | None, unit: str) -> None:
-    numbers = column.numbers()
+def add_times(days: Column, times: Column) -> None:
+    days.remarks.append(f"with {shown(times.header)}")
+    days.faults |= times.faults
+    for row, cell in times.cells.items():
+        seconds, day = seconds_in(cell), days.cells.get(row)
+        clock = str(cell) if seconds is None else f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        if type(day) is date and (moment := date_readings(f"{day:%Y/%m/%d} {clock}")):
+            days.cells[row] = moment["day-first"]
+        elif day is not None or None not in days.faults:
+            days.faults.setdefault(row, f"{shown(as_text(cell))} in {times.header} needs a date, and must be a time")
+
+
+def refuse_half_read_dates(column: Column, given: str | None) -> None:
+    """Numbers that were meant as dates; and dates that a spreadsheet has read only where the day could be a month."""
+    texts, typed = column.texts(), [cell for cell in column.cells.values() if isinstance(cell, date)]
+    for row, text in texts.items():
+        if re.fullmatch(r"0\d+([.,]\d+)?", text):
+            column.refuse([row], f"{shown(text)} is no whole date; write one such as 2027-03-08")
+    left = [text for text in texts.values() if "/" in text and len(date_readings(text)) == 1 and not given]
+    if left and all(own.day <= 12 for own in typed) and (swappable := [own for own in typed if own.day != own.month]):
+        doubt = (
+            f"{shown(left[0])} is text, so the spreadsheet may have swapped day and month in {swappable[0]:%d %B %Y}"
+        )
+        column.faults[None] = f"{doubt}; check the column, then pass --dates"
+
+
+def read_day_numbers(column: Column, given: Numbers | None, shop: Shop) -> None:
+    numbers, named = column.numbers(), unit_in(column.header)
+    unit = next(name for name, seconds in UNIT_SECONDS.items() if seconds == (named or shop.unit))
     days = {row: day for row, own in numbers.items() if (day := _as_day(own))}
     is_doubtful = len(days) == len(numbers) or any(numbers[row] > EXCEL_DAYS[1] for row in days)
     if days and given == "dates":
@@ -123,6 +160,7 @@ def read_day_numbers(column: Column, given: Numbers | None, unit: str) -> None:
         cause = f"{as_text(numbers[row])} in row {row} may be a day number, {day:%d %B %Y}, or so many {unit}s"
         column.refuse(numbers, f"{cause}; pass --numbers dates or --numbers offsets", whole=True)
     elif numbers:
+        column.cells |= {row: own * named / shop.unit for row, own in numbers.items()} if named else {}
         column.remarks.append(f"{unit}s from the start")
 
 

@@ -27,6 +27,7 @@ class Document:
     root: yaml.Node | None = None  # knows the lines of a YAML file
     places: Mapping[tuple[str | int, ...], str] = field(default_factory=dict)  # the rows of a workbook, by their keys
     notes: tuple[str, ...] = ()  # on what was passed over
+    sources: tuple[Path, ...] = ()  # the other files that it points to
 
     def place(self, keys: errors.Path) -> str:
         for length in range(len(keys), 0, -1):

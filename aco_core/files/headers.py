@@ -15,7 +15,9 @@ REQUIRED = ("order", "product")
 
 
 def _numbered(nouns: str) -> str:
-    return " ".join(noun + end for noun in nouns.split() for end in ("", "no", "nr", "num", "number", "id", "code"))
+    return " ".join(
+        noun + end for noun in nouns.split() for end in ("", "no", "nr", "num", "number", "id", "code", "ref")
+    )
 
 
 # Folded headers for each field, from the surest to those that count only if there is no other.
@@ -30,14 +32,18 @@ _HEADERS = {
         + " artikel artikelnr artikelnummer produkt producto produto produit",
         _numbered("material") + " productname itemname partname",
     ),
-    "quantity": ("qty orderqty orderquantity qtyordered itemquantity itemqty menge cantidad quantidade quantite",),
+    "quantity": (
+        "qty orderqty orderquantity qtyordered itemquantity itemqty menge cantidad quantidade quantite",
+        "pcs pieces units",
+    ),
     "release": (
         "releasedate releasetime releaseat earlieststart notbefore availablefrom readydate freigabe",
         "received receiveddate datereceived poreceiveddate arrival arrivaldate",
     ),
     "due": (
         "duedate duetime dueat dueby datedue deadline liefertermin termin fechadeentrega fechaentrega echeance",
-        "deliverydate shipby shipdate requireddate requiredby needby promisedate promiseddate lieferdatum poeta",
+        "deliverydate shipby shipdate requireddate requiredby needby promisedate promiseddate lieferdatum",
+        "neededby wantedby poeta",
     ),
     "weight": ("priorityweight",),
     "priority": ("prio prioritat prioridad prioridade priorite",),
@@ -81,11 +87,12 @@ def header_of(sheet: Sheet, columns: Mapping[str, str]) -> Row:
 def find_columns(shop: Shop, place: str, header: Row, body: list[Row], columns: Mapping[str, str]) -> dict[str, int]:
     texts, found, faults = header.texts(), {}, []
     claimed = {at for wanted in columns.values() if wanted for at in _columns_called(texts, wanted)}
+    claimed |= {twin for at in range(len(texts)) if (twin := time_column(texts, at)) is not None}
     options = {name: _columns_for(name, texts, claimed) for name in FIELDS if name not in columns}
     options |= {name: _columns_called(texts, wanted) for name, wanted in columns.items() if wanted}
     if "product" not in columns:
         options["product"] = _best_for_products(shop, texts, claimed, body) or options["product"]
-    spare = [at for at, text in enumerate(texts) if text and not any(at in own for own in options.values())]
+    spare = [at for at, text in enumerate(texts) if text and at not in claimed.union(*options.values())]
     for name in FIELDS:
         own = options.get(name, [])
         if len(own) == 1:
@@ -102,6 +109,12 @@ def find_columns(shop: Shop, place: str, header: Row, body: list[Row], columns: 
     if faults:
         raise InputError(*(f"{place}: {fault}" for fault in faults))
     return found
+
+
+def time_column(texts: list[str], at: int) -> int | None:
+    """The column `Due Time` that goes with a column `Due Date`."""
+    wanted = fold(texts[at]).removesuffix("date") + "time" if fold(texts[at]).endswith("date") else None
+    return next((other for other, text in enumerate(texts) if fold(text) == wanted), None) if wanted else None
 
 
 def _columns_called(texts: list[str], wanted: str) -> list[int]:

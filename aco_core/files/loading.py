@@ -1,7 +1,8 @@
 """From a shop file and an orders file to a problem."""
 
+import logging
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from pydantic import ValidationError
@@ -44,7 +45,10 @@ def load_problem(
     Raises `InputError` with every fault found.
     """
     model, reading = load_shop(shop), Reading(columns or {}, sheet, dates, decimal, numbers, priority, encoding)
-    return make_problem(model, read_order_table(model, orders, reading), start)
+    table = read_order_table(model, orders, reading)
+    for note in table.doubts:
+        logging.getLogger("antfloor").warning("%s", note)
+    return make_problem(model, table, start)
 
 
 def make_problem(shop: Shop, table: OrderTable, start: datetime | None) -> Problem:
@@ -54,6 +58,8 @@ def make_problem(shop: Shop, table: OrderTable, start: datetime | None) -> Probl
 
 def start_seconds(shop: Shop, start: datetime | None) -> int:
     start = start or datetime.now(shop.zone).replace(microsecond=0)
+    if not isinstance(start, date):
+        raise InputError(f"start: must be a datetime, not {shown(start)}")
     if not 1970 <= start.year <= 3000:
         raise InputError(f"start: must lie between the years 1970 and 3000, not in {start.year}")
     return to_seconds(start, shop.zone)

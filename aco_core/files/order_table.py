@@ -10,9 +10,9 @@ from aco_core.errors import InputError, shown
 from aco_core.files import columns as cells
 from aco_core.files.columns import Column
 from aco_core.files.documents import parse_json
-from aco_core.files.headers import KNOWN, REQUIRED, fields_in, find_columns, header_of
+from aco_core.files.headers import KNOWN, REQUIRED, fields_in, find_columns, header_of, time_column
 from aco_core.files.reading import Reading
-from aco_core.files.sheets import Row, Sheet, as_text, sheet_named
+from aco_core.files.sheets import Row, Sheet, is_total, sheet_named
 from aco_core.files.text import File, FileName
 from aco_core.files.workbooks import read_sheets
 from aco_core.shop import Shop
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Orders: TypeAlias = "FileName | Iterable[Mapping[str, Any]] | DataFrame"
+_LACKS = {"quantity": "no column is read as the quantity, so each is 1", "due": "no column is read as the due date"}
 _JSON = re.compile(rb'[\xbb-\xff]*\s*(\[\s*[]{]|\{\s*")')  # after any byte-order mark
-_TOTALS = ("total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt")
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,11 @@ class OrderTable:
     notes: list[str] = field(default_factory=list)  # on what was read as what, and what was passed over
     faults: list[str] = field(default_factory=list)  # of whole columns
     cell_faults: dict[str, dict[str, str]] = field(default_factory=dict)  # by place and field
+
+    @property
+    def doubts(self) -> list[str]:
+        """The notes, if a column that was passed over might have been needed."""
+        return self.notes if any(note.endswith(tuple(_LACKS.values())) for note in self.notes) else []
 
 
 def read_order_table(shop: Shop, orders: "Orders | File", reading: Reading | None = None) -> OrderTable:
@@ -102,11 +107,10 @@ def _table(shop: Shop, sheet: Sheet, reading: Reading, notes: list[str]) -> Orde
     header = sheet.rows[0] if sheet.rows and not sheet.rows[0].number else header_of(sheet, reading.columns)
     below, texts = [row for row in sheet.rows if row.number > header.number], header.texts()
     positions = find_columns(shop, sheet.place, header, below, reading.columns)
-    body = [row for row in below if not _is_furniture(row, header, positions["product"])]
-    columns = {
-        name: Column(texts[at], {row.number: cell for row in body if (cell := row.cell(at)) != ""})
-        for name, at in positions.items()
-    }
+    body = [row for row in below if not _is_furniture(row, header, positions)]
+    clocks = {name: time_column(texts, positions[name]) for name in ("release", "due") if name in positions}
+    positions |= {f"{name} time": at for name, at in clocks.items() if at is not None}
+    columns = {name: Column.of(texts[at], body, at) for name, at in positions.items()}
     rows: dict[int, dict[str, Any]] = {row.number: {} for row in body}
     for number, weight in _read_values(shop, columns, reading, "point" if sheet.separator == "," else None).items():
         rows[number]["weight"] = weight
@@ -127,10 +131,15 @@ def _table(shop: Shop, sheet: Sheet, reading: Reading, notes: list[str]) -> Orde
     return table
 
 
-def _is_furniture(row: Row, header: Row, product: int) -> bool:
+def _is_furniture(row: Row, header: Row, positions: dict[str, int]) -> bool:
     """A report's header on a later page, or its line of totals."""
     first = next(cell for cell in row.cells if cell != "")
-    return row.cells == header.cells or (row.cell(product) == "" and fold(as_text(first)) in _TOTALS)
+    is_header = all(row.cell(positions[name]) == header.cell(positions[name]) for name in REQUIRED)
+    return is_header or (
+        row.cell(positions["product"]) in ("", first)
+        and row.cell(positions["order"]) in ("", first)
+        and is_total(first)
+    )
 
 
 def _overflows(sheet: Sheet, header: Row, body: list[Row]) -> list[str]:
@@ -152,11 +161,15 @@ def _read_values(shop: Shop, columns: dict[str, Column], reading: Reading, usual
     for column in among("order", "product", "skip"):
         cells.read_names(column)
     for column in among("release", "due"):
+        cells.refuse_half_read_dates(column, reading.dates)
         cells.read_midnights(column)
     cells.read_numbers(among("quantity", "weight", "priority", "release", "due"), reading.decimal, usual)
     cells.read_dates(among("release", "due"), reading.dates)
     for column in among("release", "due"):
-        cells.read_day_numbers(column, reading.numbers, shop.time_unit)
+        cells.read_day_numbers(column, reading.numbers, shop)
+    for name in ("release", "due"):
+        if times := columns.pop(f"{name} time", None):
+            cells.add_times(columns[name], times)
     return cells.weights_of(columns["priority"], reading.priority) if "priority" in columns else {}
 
 
@@ -169,8 +182,13 @@ def _notes(sheet: Sheet, header: Row, body: list[Row], columns: dict[str, Column
     unused = [text for number, text in enumerate(header.texts()) if text and number not in at.values()]
     kept = {header.number, *(row.number for row in body)}
     passed = [str(row.number) for row in sheet.rows if row.number not in kept]
+    blank = [str(row.number) for row in body if "quantity" in at and row.cell(at["quantity"]) == ""]
+    lacking = [words for name, words in _LACKS.items() if name not in columns and unused]
     return [
         f"read {', '.join(read)}",
+        *lacking,
+        *[f"the quantity is empty, and so 1, in rows {', '.join(blank[:20])}{', ...' * (len(blank) > 20)}"]
+        * bool(blank),
         *[f"columns not used: {', '.join(unused)}"] * bool(unused),
         *[f"rows passed over as titles, headers or totals: {', '.join(passed)}"] * bool(passed),
     ]

@@ -19,30 +19,31 @@ from aco_core.orders import Step, work_seconds
 from aco_core.problem import Problem
 from aco_core.schedule import Schedule, ScheduledOperation
 from aco_core.shop import Shop
-from aco_core.spelling import fold, read_date
+from aco_core.spelling import Dates, by_loose_spelling, fold, loosely, read_date
 from aco_core.values import to_datetime, to_seconds
 
+_EARLIEST = to_datetime(0)
 _NEEDED = {"order", "process", "start"}
 
 
-def read_schedule(shop: Shop, path: FileName, start: datetime | None) -> tuple[Schedule, bool]:
+def read_schedule(shop: Shop, path: FileName, start: datetime | None, dates: Dates | None) -> tuple[Schedule, bool]:
     """And whether it came as tables."""
     file = File.at(path)
     encoding = "utf-8" if file.is_workbook else file.encoding([*shop.machines, *shop.processes])
     if not file.is_workbook and ((text := file.text(encoding)).lstrip()[0] in "{[" or file.name.endswith(".json")):
         schedule = Document(path, parse_json(text, file.name)).as_model(Schedule)
         return schedule.model_copy(update={"start": start or schedule.start}), False
-    return _from_sheets(shop, read_sheets(file, _NEEDED, encoding), start), True
+    return _from_sheets(shop, read_sheets(file, _NEEDED, encoding), start, dates), True
 
 
-def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None) -> Schedule:
+def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates: Dates | None) -> Schedule:
     """An end that is left empty is read as the start; `filled_in` works it out."""
     rows: list[ScheduledOperation] = []
     faults: list[str] = []
     facts = {}
     for sheet in sheets:
         if header := next((row for row in sheet.rows[:TOP] if {*map(fold, row.texts())} >= _NEEDED), None):
-            rows += _read_runs(shop, sheet, header, faults)
+            rows += _read_runs(shop, sheet, header, dates, faults)
         elif fold(sheet.name or "") == "summary":
             facts = {fold(as_text(row.cell(0))): row.cell(1) for row in sheet.rows}
     if not (rows or facts or faults):
@@ -64,31 +65,32 @@ def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None) -> Sch
     )
 
 
-def _read_runs(shop: Shop, sheet: Sheet, header: Row, faults: list[str]) -> Iterator[ScheduledOperation]:
+def _read_runs(
+    shop: Shop, sheet: Sheet, header: Row, dates: Dates | None, faults: list[str]
+) -> Iterator[ScheduledOperation]:
     body, positions = [row for row in sheet.rows if row.number > header.number], [*map(fold, header.texts())]
     columns = {
-        name: Column(name, {row.number: cell for row in body if (cell := row.cell(positions.index(fold(name)))) != ""})
+        name: Column.of(name, body, positions.index(fold(name)))
         for name in ScheduledOperation.model_fields
         if fold(name) in positions
     }
-    read_dates([columns[name] for name in TIMES if name in columns], None)
+    read_dates([columns[name] for name in TIMES if name in columns], dates)
     read_numbers([own for name, own in columns.items() if name == "quantity"], None, "point")
     for name in {"order", "process", "machine"} & columns.keys():
         read_names(columns[name])
         columns[name].cells |= {at: without_guard(own) for at, own in columns[name].texts().items() if sheet.separator}
     for name, column in columns.items():
         faults += [
-            f"{sheet.place}{f', row {at}' * bool(at)}, column {name}: {cause.partition('; pass --')[0]}"
-            for at, cause in column.faults.items()
+            f"{sheet.place}{f', row {at}' * bool(at)}, column {name}: {cause}" for at, cause in column.faults.items()
         ]
     machine = next(
         (as_text(row.cell(1)) for row in sheet.rows[:1] if row.cell(0) == "Machine" and row is not header), sheet.name
     )
-    for row in body:
+    for row in () if any(column.faults for column in columns.values()) else body:
         own: dict[str, Any] = {name: one.cells[row.number] for name, one in columns.items() if row.number in one.cells}
         try:
             own |= {name: _moment(shop, name, own[name]) for name in TIMES if name in own}
-            yield ScheduledOperation.model_validate({"machine": machine, "end": own.get("start")} | own)
+            yield ScheduledOperation.model_validate({"machine": machine, "end": own.get("start", _EARLIEST)} | own)
         except ValueError as error:
             causes = explain(error) if isinstance(error, ValidationError) else [str(error)]
             faults += [f"{sheet.place}, row {row.number}, column {cause}" for cause in causes]
@@ -107,7 +109,10 @@ def filled_in(problem: Problem, schedule: Schedule) -> Schedule:
     rows: list[ScheduledOperation] = []
     modes = {(job.order, own.step): own.modes for job in problem.jobs for own in job.operations}
     runs: dict[tuple[datetime, str], list[ScheduledOperation]] = defaultdict(list)
+    loose = by_loose_spelling(jobs)  # a spreadsheet drops leading zeros
     for row in schedule.operations:
+        if row.order not in jobs:
+            row = row.model_copy(update={"order": loose.get(loosely(row.order), row.order)})
         is_known = row.machine in modes.get((row.order, Step(row.process, row.visit)), ())
         (runs[row.start, row.machine] if is_known else rows).append(row)
     standings = {name: problem.standing(name) for name in shop.machines}

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
@@ -52,6 +53,30 @@ class Sheet:
         if own:
             self.rows.append(Row(number, own, width))
         refuse_excess(self.place, len(self.rows), self.size)
+
+    def fill_down(self, merges: Iterable[tuple[int, int, int]]) -> None:
+        """A merged cell, given by its first and last row and its column from 0, counts for each of its rows."""
+        for first, last, column in merges:
+            top, end = (bisect_left(self.rows, number, key=lambda row: row.number) for number in (first, last + 1))
+            if top < end and self.rows[top].number == first and (cell := self.rows[top].cell(column)) != "":
+                for row in self.rows[top + 1 : end]:
+                    row.cells.extend([""] * (column + 1 - len(row.cells)))
+                    row.cells[column] = cell
+                refuse_excess(self.place, 0, size := self.size + (end - top) * (column + 1))
+                self.size = size
+
+
+def is_total(cell: Cell) -> bool:
+    """Whether the cell labels a line of totals."""
+    return isinstance(cell, str) and bool(re.search(r"(?i)(^|\s)((sub)?totals?|sum|summe|gesamt)\b", cell))
+
+
+def seconds_in(cell: Cell) -> int | None:
+    """Of a length of time that is written as 1:30."""
+    if isinstance(cell, timedelta):
+        return round(cell.total_seconds())
+    parts = re.fullmatch(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", str(cell)) if isinstance(cell, str | time) else None
+    return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0) if parts else None
 
 
 def refuse_excess(place: str, rows: int, cells: int) -> None:

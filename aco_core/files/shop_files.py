@@ -21,17 +21,18 @@ def read_shop_document(path: FileName) -> Document:
     sheets = read_workbook(file) if file.is_workbook else []
     document = shop_in_sheets(sheets) if sheets else read_document(file)
     data, notes = document.data, list(document.notes)
-    families = _families(data)
+    families, sources = _families(data), []
     for name, table in _entries(data, "setups").items():
         for kind in ("time", "cost"):
             if pointer := _pointer(table.get(kind), bool(sheets)):
+                sources += [Path(path).parent / pointer["file"]] if "file" in pointer else []
                 try:
                     sheet = _sheet_at(Path(path).parent, pointer, sheets, families)
                 except InputError as error:
                     raise InputError(f"{document.place(('setups', name, kind))}: {error}") from None
                 unit = UNIT_SECONDS.get(str(data.get("time_unit")), UNIT_SECONDS["minute"])
                 table[kind] = _respelt(read_changeovers(sheet, kind, unit, notes), families)
-    return replace(document, notes=tuple(notes))
+    return replace(document, notes=tuple(notes), sources=tuple(sources))
 
 
 def _entries(data: Any, key: str) -> dict[str, dict[str, Any]]:

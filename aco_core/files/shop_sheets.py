@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime
 from typing import Any
 
 from aco_core.errors import InputError, nearest, shown, unknown
 from aco_core.files.columns import Column, read_dates, read_names, read_numbers
 from aco_core.files.documents import Document
-from aco_core.files.sheets import TOP, Cell, Sheet, as_text
+from aco_core.files.sheets import TOP, Cell, Sheet, as_text, seconds_in
 from aco_core.hours import WEEKDAYS
 from aco_core.orders import split_names
+from aco_core.shop import UNIT_SECONDS
 from aco_core.spelling import fold
 
 LAYOUT = {  # the columns of each sheet
@@ -76,12 +77,14 @@ class _Book:
         body, columns = [row for row in sheet.rows if row.number > header.number], {}
         for at, text in enumerate(header.texts()):
             if name := next((name for name in names if fold(name) == fold(text) and name not in columns), None):
-                columns[name] = Column(text, {row.number: row.cell(at) for row in body if row.cell(at) != ""})
-            elif text and nearest(text, names, 0.75):
-                self.faults.append(f"{sheet.place}, row {header.number}: {unknown('or repeated column', text, names)}")
+                columns[name] = Column.of(text, body, at)
+            elif text and (nearest(text, names, 0.75) or fold(text).startswith(tuple(map(fold, names)))):
+                self.faults.append(
+                    f"{sheet.place}, row {header.number}: the column {shown(text)} is none of {', '.join(names)}"
+                )
             elif text and fold(text) not in ("note", "notes"):
                 self.notes.append(f"{sheet.place}: column not used: {text}")
-        _read_values(columns)
+        _read_values(columns, UNIT_SECONDS.get(self.data.get("time_unit", ""), UNIT_SECONDS["minute"]))
         for column in columns.values():
             for number, cause in column.faults.items():
                 self.faults.append(f"{sheet.place}{f', row {number}' * bool(number)}, column {column.header}: {cause}")
@@ -97,7 +100,8 @@ class _Book:
     def shop(self, row: Record) -> None:
         if (key := row["setting"].lower().replace(" ", "_")) not in SETTINGS:
             raise ValueError(unknown("setting", row["setting"], SETTINGS))
-        self._put(self.data, key, row.get("value"))
+        value = row.get("value")
+        self._put(self.data, key, value.lower().removesuffix("s") if value and key in SETTINGS[-2:] else value)
 
     def objective(self, row: Record) -> None:
         level = self.levels.setdefault(_number(row.get("level", 1), "level"), {})
@@ -148,12 +152,21 @@ class _Book:
         self._put(self.data["setups"], row["table"], table, "setups")
 
     def finished(self) -> Record:
+        known = self.data["processes"]
+        for holder, key in [
+            *((own, "after") for own in known.values()),
+            *((own, "processes") for own in self.data["products"].values()),
+        ]:
+            parts = ([name] if name in known else name.split(",") for name in holder[key])  # commas join names too
+            holder[key] = [name.strip() for own in parts for name in own]
         for name, steps in self.steps.items():
             self.data["products"][name]["route"] = [steps[number] for number in sorted(steps)]
         return self.data | {"objective": [self.levels[number] for number in sorted(self.levels)] or None}
 
 
-def _read_values(columns: dict[str, Column]) -> None:
+def _read_values(columns: dict[str, Column], unit: int) -> None:
+    for column in (columns[name] for name in ("duration", "lead_time", "default") if name in columns):
+        column.cells |= {row: own / unit for row, cell in column.cells.items() if (own := seconds_in(cell)) is not None}
     read_numbers([own for name, own in columns.items() if name in _NUMBERS], None)
     read_dates([own for name, own in columns.items() if name == "date"], None)
     for name, column in columns.items():
@@ -176,6 +189,7 @@ def _number(cell: Cell, name: str) -> float:
 def _days(text: str) -> list[str]:
     """Such as `mon-fri` or `Mon, Wed`."""
     days: list[str] = []
+    text = {"daily": "mon-sun", "weekdays": "mon-fri"}.get(text.lower(), text)
     for part in re.split(r"[\s,;+]+", re.sub(r"\s*[-\u2013]\s*", "-", text.lower()).strip(" ,;")):
         first, _, last = (name[:3] for name in part.partition("-"))
         if first not in WEEKDAYS or (last or first) not in WEEKDAYS:
@@ -186,6 +200,5 @@ def _days(text: str) -> list[str]:
 
 
 def _clock(cell: Cell) -> str:
-    if isinstance(cell, timedelta):
-        cell = datetime.min + timedelta(seconds=round(cell.total_seconds()) % 86_400)  # noqa: DTZ901
-    return f"{cell:%H:%M:%S}" if isinstance(cell, time | datetime) else as_text(cell)
+    seconds = seconds_in(cell.time() if isinstance(cell, datetime) else cell)
+    return as_text(cell) if seconds is None else f"{seconds // 3600 % 24}:{seconds // 60 % 60:02}:{seconds % 60:02}"

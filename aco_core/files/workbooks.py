@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from aco_core.errors import InputError
-from aco_core.files.sheets import MOST_CELLS, Cell, Sheet, refuse_excess, split_text
+from aco_core.files.sheets import Cell, Sheet, refuse_excess, split_text
 from aco_core.files.text import LARGEST_FILE, File
 
 NO_RESULT = "#UNCALCULATED"  # stands for a formula that no spreadsheet has worked out
@@ -62,21 +62,29 @@ def _formatted(value: object, number_format: str) -> Cell:
 
 def _xlsx(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
     import openpyxl
+    from openpyxl.utils import range_boundaries
 
-    lacks_results = False
-    for text in (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/")):
+    lacks_results, merges, sheets = False, {}, []
+    # A program that does not calculate may store 0 for each formula, and ask for them all to be worked out on opening.
+    no_result = (None, 0, time()) if b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml") else (None,)
+    for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
+        text = archive.read(name)
         refuse_excess(file.name, text.count(b"</c></row>"), text.count(b"</c>"))  # far quicker than reading it
-        lacks_results |= bool(re.search(rb"</f>(<v ?/>|<v></v>|</c>)", text))
+        lacks_results |= bool(re.search(rb"</f>(<v ?/>|<v>0?</v>|</c>)", text))
+        merges[name] = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', text)
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not needed
         books = [
             openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=results, keep_links=False)
             for results in (True, False)[: 1 + lacks_results]
         ]
-        sheets = [_xlsx_sheet(file, *pages) for pages in zip(*(book.worksheets for book in books), strict=True)]
+        for page, *formulas in zip(*(book.worksheets for book in books), strict=True):
+            sheets.append(sheet := _xlsx_sheet(file, no_result, page, *formulas))
+            bounds = (range_boundaries(own.decode()) for own in merges.get(page._worksheet_path, ()))
+            sheet.fill_down((first or 0, last or 0, (left or 1) - 1) for left, first, _, last in bounds)
     return iter(sheets)
 
 
-def _xlsx_sheet(file: File, page: Any, formulas: Any = None) -> Sheet:
+def _xlsx_sheet(file: File, no_result: tuple[object, ...], page: Any, formulas: Any = None) -> Sheet:
     sheet, lacking = Sheet(file.name, page.title, page.sheet_state != "visible"), set()
     if formulas:
         formulas.reset_dimensions()
@@ -85,7 +93,7 @@ def _xlsx_sheet(file: File, page: Any, formulas: Any = None) -> Sheet:
     for number, row in enumerate(page.rows, 1):
         cells = [_formatted(cell.value, cell.number_format or "") for cell in row]
         for at, cell in enumerate(row if lacking else ()):
-            if cell.value is None and cell.data_type == "n" and (number, at + 1) in lacking:
+            if cell.value in no_result and cell.data_type != "str" and (number, at + 1) in lacking:
                 cells[at] = NO_RESULT
         sheet.add(number, cells)
     return sheet
@@ -108,34 +116,42 @@ def _xls(file: File) -> Iterator[Sheet]:
         sheet = Sheet(file.name, page.name, bool(page.visibility))
         for at in range(page.nrows):
             sheet.add(at + 1, map(read, page.row(at)))
+        sheet.fill_down((first + 1, end, left) for first, end, left, _ in page.merged_cells)
         yield sheet
 
 
 def _ods(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
     """Read as a stream, because one row or cell can stand for a million, and the libraries write those out."""
     sheet, number = Sheet(file.name), 0
+    merges: list[tuple[int, int, int]] = []
     for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
         if element.tag == f"{_TABLE}table" and event == "start":
             sheet, number = Sheet(file.name, element.get(f"{_TABLE}name", "")), 0
+            merges.clear()
         elif element.tag == f"{_TABLE}table":
+            sheet.fill_down(merges)
             yield sheet
         elif element.tag == f"{_TABLE}table-row" and event == "end":
-            cells, repeats = _ods_row(sheet, element), int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            (cells, spans), repeats = _ods_row(sheet, element), int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            merges += [(number + 1, number + span, column) for column, span in spans.items()]
             for repeat in range(repeats if cells else 0):
                 sheet.add(number + 1 + repeat, cells)
             number += repeats
             element.clear()
 
 
-def _ods_row(sheet: Sheet, row: Element) -> list[Cell]:
+def _ods_row(sheet: Sheet, row: Element) -> tuple[list[Cell], dict[int, int]]:
+    """And the number of rows that each merged cell spans, by its column."""
     cells: list[Cell] = []
-    width = 0
+    width, spans = 0, {}
     for element in row:
         before, width = width, width + int(element.get(f"{_TABLE}number-columns-repeated", 1))
         if (cell := _ods_cell(element)) != "":
-            refuse_excess(sheet.place, 0, min(width, MOST_CELLS + 1))
+            refuse_excess(sheet.place, 0, width)
             cells += [""] * (before - len(cells)) + [cell] * (width - before)
-    return cells
+            if span := element.get(f"{_TABLE}number-rows-spanned"):
+                spans[before] = int(span)
+    return cells, spans
 
 
 def _ods_cell(cell: Element) -> Cell:

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 def check(
     reading: "Reading",
     shop: options.Shop,
-    orders: Annotated[Path, Argument(metavar="ORDERS", help="The orders that it plans.")],
-    schedule: Annotated[Path, Argument(metavar="SCHEDULE", help="As JSON, a workbook or CSV.")],
+    orders: Annotated[Path, Argument(metavar="ORDERS", help="Leave them out if the shop's workbook holds them.")],
+    schedule: Annotated[Path | None, Argument(metavar="SCHEDULE", help="As JSON, a workbook or CSV.")] = None,
     start: Annotated[str | None, Option(metavar="T", help="The plan's start, which a CSV file lacks.")] = None,
     json: options.Json = False,
 ) -> None:
@@ -29,13 +29,18 @@ def check(
     from json import dumps
 
     from aco_core.checker import worth_as_it_stands
+    from aco_core.errors import InputError
     from aco_core.files.loading import make_problem
     from aco_core.files.plan_reading import filled_in, read_schedule
     from antfloor import inputs, summaries
     from simulator.examples import ShopFiles
 
-    model = ShopFiles.named(shop).shop()
-    claimed, is_table = read_schedule(model, schedule, inputs.read_moment(model, "--start", start))
+    model = (files := ShopFiles.named(shop)).shop()
+    if schedule is None:
+        if not files.orders:
+            raise InputError(f"Name both the orders and the schedule: antfloor check {shop} orders.csv plan.xlsx")
+        orders, schedule = files.orders, orders
+    claimed, is_table = read_schedule(model, schedule, inputs.read_moment(model, "--start", start), reading.dates)
     problem = make_problem(model, inputs.read_table(model, orders, reading), claimed.start)
     verdict = worth_as_it_stands(problem, filled_in(problem, claimed) if is_table else claimed)
     if json:

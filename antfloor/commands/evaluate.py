@@ -46,11 +46,11 @@ def evaluate(
     from simulator.studies.workers import cluster_workers, local_workers
     from ui.study_report import study_page
 
+    files = ShopFiles.named(shop)
     for path in out or ():
-        inputs.refuse_to_overwrite(path, shop, scenario)
+        inputs.refuse_to_overwrite(path, shop, scenario, *files.document.sources)
         if path.suffix.lower() not in FORMATS:
             raise InputError(f"--out: {path} must end in {', '.join(FORMATS)}")
-    files = ShopFiles.named(shop)
     cases = what_if.make_cases(files.document, files.scenario_document(scenario), options.read_pairs("--set", set))
     contenders = [
         policies.read_contender(cases[0].shop, own, iterations) for own in dict.fromkeys(policy or policies.USUAL)

@@ -32,14 +32,14 @@ def replay(
     from simulator.examples import ShopFiles
     from ui.text import counted
 
-    model = ShopFiles.named(shop).shop()
+    model = (files := ShopFiles.named(shop)).shop()
     journal = options.state_folder(state, model.name) / journal_file.NAME
     moment = inputs.read_moment(model, "--at", at)
     until = int(moment.timestamp()) if moment else None
     if events and (state or export):
         raise InputError("--events: stands in for a journal, so it goes with neither --state nor --export")
     if export:
-        inputs.refuse_to_overwrite(export, shop, journal, flag="--export")
+        inputs.refuse_to_overwrite(export, shop, journal, *files.document.sources, flag="--export")
         count = inputs.write_lines(export, exported(journal, until))
         terminal.note(f"Saved {counted(count, 'event')} in {export}")
         return

@@ -65,7 +65,7 @@ def solve(
         begins = begins or to_datetime(to_seconds(files.scenario(model).start, model.zone))
     orders = orders or files.orders
     assert orders
-    outputs.check_names(out or [], [shop, orders], is_front=bool(terms and not pick))
+    outputs.check_names(out or [], [shop, orders, *files.document.sources], is_front=bool(terms and not pick))
     read = read_order_table if files.example and orders == files.orders else inputs.read_table
     problem = make_problem(model, read(model, orders, reading), begins)
     with terminal.note_if_slow(terminal.COMPILING, 3):

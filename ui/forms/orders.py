@@ -146,7 +146,7 @@ def _ask_how_to_read(key: str) -> Reading:
 
 def _preview(desk: Desk, found: Comparison, name: str) -> None:
     st.markdown(f"**{len(found.new):,} new, {len(found.changes):,} changed, {found.same:,} as before.**")
-    can_cancel = bool(found.missing) and not desk.view.orders.truncated
+    can_cancel = bool(found.missing) and not found.doubt and not desk.view.orders.truncated
     cancel = can_cancel and st.checkbox(f"Cancel the {counted(len(found.missing), 'open order')} that the file lacks")
     if updates := list(found.updates(cancel)):
         rows = [
