@@ -4,6 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
+from aco_core.orders import Order
 from aco_core.values import to_datetime
 from services.encoding import to_json
 from services.state import State, Ticket
@@ -26,6 +27,9 @@ class OpenOrder(BaseModel):
     skip: str
     arrived: datetime
     pins: list[Pinned]
+
+    def as_order(self) -> Order:
+        return Order.model_validate(self.model_dump(exclude={"arrived", "pins"}))
 
 
 class Book(BaseModel):

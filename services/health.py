@@ -11,6 +11,7 @@ from aco_core.values import Json, to_datetime
 from services.encoding import to_json
 from services.intake import Intake
 from services.kpis import Kpis
+from services.plan import Unplanned
 
 QUICKEST, SLOWEST = 0.5, 10.0  # seconds between messages; the slowest is a sign of life
 LENGTHS = {"events": 30, "rejections": 30, "plan_seconds": 100, "searches": 60, "trend": 96}
@@ -48,7 +49,7 @@ class Sample(BaseModel):
     on_time_share: float | None
     orders_done: int
     orders_open: int
-    planned_late: int
+    planned_late: int  # or not planned at all
     weighted_tardiness: float  # of done and open orders
 
 
@@ -60,6 +61,7 @@ class Change(BaseModel):
     earlier: int
     now_late: list[str]
     now_on_time: list[str]
+    now_unplanned: list[str]
 
 
 class Health(BaseModel):
@@ -81,6 +83,7 @@ class Diary:
         self._cause: Json | None = None  # an event that no plan has taken in yet
         self._quick: list[float] | None = None
         self._orders: list[Json] = []
+        self._unplanned: list[Unplanned] = []
         self._change: tuple[Json, list[Json]] | None = None  # the event, and the orders as planned before it
 
     def took(self, intake: Intake, now: int | None) -> None:
@@ -100,9 +103,10 @@ class Diary:
         if plan["settled"] and self._quick is not None:
             self.lists["searches"].append({"time": plan["start"], "quick": self._quick, "settled": plan["objective"]})
         self._quick, self._orders, self.has_news = None if plan["settled"] else plan["objective"], plan["orders"], True
+        self._unplanned = plan["unplanned"]
         trend = self.lists["trend"]
         if kpis.time and plan["event_count"] and (not trend or kpis.time >= trend[-1].time + SAMPLE_EVERY):
-            trend.append(sample_of(kpis, sum(order["late"] for order in plan["orders"])))
+            trend.append(sample_of(kpis, sum(order["late"] for order in plan["orders"]) + len(plan["unplanned"])))
 
     def message(self, largest: int) -> bytes | None:
         """None until one is due."""
@@ -125,6 +129,7 @@ class Diary:
             "later": sum(shift >= 60 for shift in shifts),
             "earlier": sum(shift <= -60 for shift in shifts),
             "now_late": [new["order"] for old, new in pairs if new["late"] and not (old and old["late"])][:MOST_NAMES],
+            "now_unplanned": [own.order for own in self._unplanned if own.order in before][:MOST_NAMES],
             "now_on_time": [new["order"] for old, new in pairs if old and old["late"] and not new["late"]][:MOST_NAMES],
         }
 

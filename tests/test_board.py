@@ -76,7 +76,7 @@ def test_a_shift_with_the_demo(page):
         page.get_by_role("spinbutton", name="Quantity").fill("90")
         page.get_by_role("button", name="When can it be done?").click()
         page.get_by_role("button", name="Add it for this date").dblclick()
-        expect(page.get_by_test_id("stAlert")).to_have_text(["Order RUSH-1: the plan has taken it in."])
+        expect(page.get_by_test_id("stAlert")).to_have_text([re.compile("Order RUSH-1: the plan has taken it in")])
         with ShopClient(broker, Topics("food")) as client:
             rows = client.wait_for_service(60).operations
             assert "RUSH-1" in [row.order for row in rows]

@@ -100,6 +100,15 @@ def test_now_says_what_is_in_trouble_and_what_the_last_event_changed(served, boa
     assert shows(app, "oven went down") and shows(app, "Now late: A, B") and "oven is down" in words(app)
 
 
+def test_orders_that_cannot_be_planned_count_as_trouble_and_can_still_be_reported(served, board):
+    served.settle(16, "machine.down", machine="oven")
+    assert shows(app := board("Now"), "Cannot be planned now: A, B")
+    assert (app.metric[1].label, app.metric[1].value) == ("Late, or cannot be planned", "3")
+    fill(app := act(board, "Start or finish"), Order="B", Step="cut")
+    assert shows(click(app, "It is finished"), "taken it in")
+    assert served.service.journal.state.totals["operations_done"] == 2
+
+
 def test_a_paused_board_holds_still_and_says_so(served, board):
     app = board("Now")
     app.toggle(key="paused").set_value(True)
@@ -125,7 +134,7 @@ def test_orders_come_the_worst_first_and_download_as_text(served, board):
 def test_machines_show_queues_and_times_and_one_machine_has_an_address(served, board):
     app = board("Machines")
     queues, times = (own.value.set_index("Machine") for own in app.dataframe)
-    assert dict(queues["Waiting"]) == {"booth": 1, "oven": 1, "saw-1": 0, "saw-2": 0}
+    assert dict(queues["Orders waiting"]) == {"booth": 1, "oven": 1, "saw-1": 0, "saw-2": 0}
     assert (queues["Now"]["saw-2"], times["Off by"]["saw-1"]) == ("Running", 50)
     app = AppTest.from_function(script, args=["Machines"])
     app.query_params["machine"] = "booth"
@@ -140,13 +149,14 @@ def test_health_lists_events_and_rejections(served, board):
     assert app.metric[1].value.endswith(" ms")
 
 
-def test_a_rush_order_is_quoted_first_and_a_double_click_sends_one_event(served, board):
+def test_a_rush_order_is_quoted_first_and_sending_clears_the_form(served, board):
     app = act(board, "Rush order")
     fill(app, Order="R", Product="white", Quantity=10.0)
     assert "1 order would suffer" in words(click(app, "When can it be done?"))
-    click(click(app, "Rush it"), "Rush it")
-    assert shows(app, "Order R: the plan has taken it in") and len(app.session_state["sent"]) == 1
-    assert shows(click(app, "Add it for this date"), "'R' has already arrived")
+    assert shows(click(app, "Rush it"), "Order R: the plan has taken it in. The order will be done on")
+    assert [own.disabled for own in app.button] == [True]
+    fill(app, Order="R", Product="plank")
+    assert shows(click(click(app, "When can it be done?"), "Add it for this date"), "'R' has already arrived")
 
 
 @pytest.mark.parametrize(
@@ -169,7 +179,9 @@ def test_each_action_is_an_event(served, board, form, values, button, holds):
     fill(app := act(board, form), **values)
     assert shows(click(app, button), "the plan has taken it in")
     assert holds(served.service.journal.state)
+    assert all(own.disabled for own in app.button)
     if form == "Pin":
+        fill(app, Order="A")
         eventually(lambda: len(run(app).button) == 2)
         click(app, "Unpin bake")
         eventually(lambda: not holds(served.service.journal.state))

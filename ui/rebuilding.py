@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from aco_core.orders import Job, Order, Step, make_job
+from aco_core.orders import Job, Step, make_job
 from aco_core.schedule import ScheduledOperation
 from aco_core.shop import Shop
 from services.book import Book, OpenOrder
@@ -33,7 +33,7 @@ def floor_of(shop: Shop, plan: Plan, book: Book, history: History) -> State:
 
 
 def _ticket(shop: Shop, held: OpenOrder, rows: dict[tuple[str, Step], list[ScheduledOperation]], now: int) -> Ticket:
-    order, arrival = Order.model_validate(held.model_dump(exclude={"arrived", "pins"})), int(held.arrived.timestamp())
+    order, arrival = held.as_order(), int(held.arrived.timestamp())
     job, steps = make_job(shop, order, arrival), {}
     pins = {
         Step(own.process, own.visit): Pin(own.machine, int(own.start.timestamp()) if own.start else None)

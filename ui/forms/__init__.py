@@ -17,15 +17,12 @@ from ui.outgoing import SOURCE, Sent
 from ui.text import local
 from ui.visit import Visit
 
-DOUBLE_CLICK = 5  # seconds
 MOST_KEPT = 8
 
 
 class Action(NamedTuple):
     words: str
-    updates: Sequence[Update]
     events: list[Sent]
-    at: float
 
 
 @dataclass(frozen=True)
@@ -34,19 +31,20 @@ class Desk:
     view: View
 
     def button(self, label: str, words: str, type: str, data: Json, is_ready: object = True) -> None:
-        if st.button(label, key=f"{type}:{label}", type="primary", disabled=not is_ready):
+        if st.button(label, key=f"{type}:{label}", type="primary", disabled=not is_ready) and is_ready:
             self.send(words, [Update(type, data)])
 
     def send(self, words: str, updates: Sequence[Update]) -> None:
-        actions: list[Action] = st.session_state.setdefault("sent", [])
-        if actions and actions[-1].updates == updates and time.monotonic() < actions[-1].at + DOUBLE_CLICK:
-            return
+        """Then the forms are cleared, so a second click finds nothing to send."""
         if not self.visit.is_online:
             st.error("Nothing was sent, because the service cannot be reached. Try again when it is back.")
             return
         events = [single_event(*update, source=SOURCE) for update in updates]
-        actions.append(Action(words, updates, self.visit.feed.outgoing.send(self.visit.name, events), time.monotonic()))
+        actions: list[Action] = st.session_state.setdefault("sent", [])
+        st.session_state["round"] = st.session_state.get("round", 0) + 1
+        actions.append(Action(words, self.visit.feed.outgoing.send(self.visit.name, events)))
         del actions[:-MOST_KEPT]
+        st.rerun()
 
     def choose(self, label: str, options: Sequence[str], key: str) -> str | None:
         """Nothing is chosen at first, so a slip of the hand sends nothing; unless there is only one choice."""
@@ -56,7 +54,7 @@ class Desk:
     def order(self, key: str) -> str | None:
         return self.choose("Order", sorted(own.order for own in self.view.once(figures.standings)), key)
 
-    def moment(self, label: str, key: str) -> str | None:
+    def moment(self, label: str, key: str, needed: bool = False) -> str | None:
         """On the shop's clock, or None if nothing is set. Today is the floor's, which a simulation makes up."""
         now = local(self.view.shop, self.view.plan.start) if self.view.plan.event_count else datetime.now().astimezone()
         first, last = (now.date().replace(now.year + years, 1, 1) for years in (-1, 11))
@@ -67,7 +65,7 @@ class Desk:
         )
         if day and clock:
             return datetime.combine(day, clock).isoformat()
-        return day.isoformat() if day and day != now.date() else None
+        return day.isoformat() if day and (needed or day != now.date()) else None
 
     def key(self, name: str) -> str:
-        return f"{self.visit.name}:{name}"
+        return f"{self.visit.name}:{st.session_state.get('round', 0)}:{name}"

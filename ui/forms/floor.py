@@ -2,9 +2,11 @@
 
 import streamlit as st
 
-from aco_core.orders import Step
+from aco_core.errors import InputError
+from aco_core.orders import Operation, Step, make_job
 from aco_core.schedule import ScheduledOperation
 from aco_core.values import Json
+from ui.feed import View
 from ui.forms import Desk
 from ui.text import markdown
 
@@ -22,7 +24,7 @@ def machine(desk: Desk) -> None:
 
 def report(desk: Desk) -> None:
     row, data = _operation(desk, "report")
-    words, data = f"{data['order']} {data.get('process')}", data | {"lot": row and row.lot}
+    words, data = f"{data['order']} {data.get('process')}", data | {"lot": row.lot if row and row.quantity else None}
     with st.container(horizontal=True):
         desk.button(
             "It has started", f"{words} started", "operation.started", data | {"quantity": row and row.quantity}, row
@@ -36,7 +38,7 @@ def pin(desk: Desk) -> None:
     st.caption("With no start, only the machine is pinned.")
     held = [own for order in desk.view.orders.orders if order.order == data["order"] for own in order.pins]
     with st.container(horizontal=True):
-        desk.button("Pin it", f"Pin {words}", "operation.pinned", data | {"start": start}, row)
+        desk.button("Pin it", f"Pin {words} to {data.get('machine')}", "operation.pinned", data | {"start": start}, row)
         for own in held:  # also those that keep the order from being planned, and so have no row
             named = {"order": data["order"], "process": own.process, "visit": own.visit}
             step = Step(own.process, own.visit)
@@ -44,16 +46,33 @@ def pin(desk: Desk) -> None:
 
 
 def _operation(desk: Desk, key: str) -> tuple[ScheduledOperation | None, Json]:
-    order, shop = desk.order(f"{key}-order"), desk.view.shop
+    order = desk.order(f"{key}-order")
+    operations = _operations_of(desk.view, order)
     rows = sorted((row for row in desk.view.plan.operations if row.order == order), key=lambda row: row.start)
+    if order in [own.order for own in desk.view.plan.unplanned]:
+        rows = [_as_row(desk.view, str(order), own) for own in operations.values()]
     steps = {f"{Step(row.process, row.visit)}{f', lot {row.lot}' * (row.lot > 1)}": row for row in rows}
     step = desk.choose("Step", list(steps), f"{key}-step:{order}")
     if not (row := steps.get(step or "")):
         return None, {"order": order}
-    product = shop.products.get(next((own.product for own in desk.view.plan.orders if own.order == order), ""))
-    routed = [
-        name for own in (product.route if product else ()) if own.process == row.process for name in own.machines or ()
-    ]
-    able = list(dict.fromkeys([*(routed or shop.processes[row.process].machines), row.machine]))
+    known = operations.get(Step(row.process, row.visit))
+    able = list(
+        dict.fromkeys([*(known.modes if known else desk.view.shop.processes[row.process].machines), row.machine])
+    )
     machine = st.selectbox("Machine", able, able.index(row.machine), key=desk.key(f"{key}-machine:{order}:{step}"))
     return row, {"order": order, "process": row.process, "visit": row.visit, "machine": machine}
+
+
+def _operations_of(view: View, name: str | None) -> dict[Step, Operation]:
+    try:
+        jobs = [make_job(view.shop, own.as_order(), 0) for own in view.orders.orders if own.order == name]
+    except InputError as error:
+        st.warning(markdown(f"The shop can no longer make it: {error}"))
+        return {}
+    return {operation.step: operation for job in jobs for operation in job.operations}
+
+
+def _as_row(view: View, order: str, operation: Operation) -> ScheduledOperation:
+    """For an order that cannot be planned: the floor may still work on it."""
+    now, machine = view.plan.start, next(iter(operation.modes))
+    return ScheduledOperation(order=order, **operation.step._asdict(), machine=machine, start=now, end=now)

@@ -1,6 +1,7 @@
 """Forms about orders."""
 
 import re
+import time
 
 import pandas as pd
 import streamlit as st
@@ -18,6 +19,7 @@ from ui.forms import Desk
 from ui.text import clock, counted, markdown
 
 MOST_PREVIEWED = 1000
+QUOTE_HOLDS = 300  # seconds
 _QUESTIONS = {
     "dates": "Dates such as 03/04/2027",
     "decimal": "Decimal mark",
@@ -42,10 +44,11 @@ def rush(desk: Desk) -> None:
                 if desk.visit.is_online
                 else Quote(reason="the service cannot be reached")
             )
-        st.session_state[desk.key("quote")] = (asked, quote)
-    quoted, quote = st.session_state.get(desk.key("quote"), (None, Quote()))
-    if quoted != asked:
-        st.caption("You see the date, and which orders would suffer, before anything is sent.")
+        st.session_state[desk.key("quote")] = (asked, quote, time.monotonic())
+    quoted, quote, at = st.session_state.get(desk.key("quote"), (None, Quote(), 0))
+    if quoted != asked or time.monotonic() > at + QUOTE_HOLDS:
+        stale = "That date is no longer fresh, and nothing was sent. Ask again."
+        st.caption(stale if quoted == asked else "You see the date, and who would suffer, before anything is sent.")
     elif not (quote.promise and quote.rush and quote.time):
         st.error(markdown(f"No date can be given: {quote.reason}"))
     else:
@@ -88,9 +91,15 @@ def due_date(desk: Desk) -> None:
     for own in (own for own in desk.view.once(figures.standings) if own.order == order):
         due, end = (clock(desk.view.shop, at) if at else "none" for at in (own.due, own.end))
         st.caption(f"Due date: {due}. Planned end: {end}.")
-    new = desk.moment("New due date", "due")
-    st.caption("Another day with no time means the end of that day.")
-    desk.button("Change it", f"New due date for {order}", "order.changed", {"order": order, "due": new}, order and new)
+    new = desk.moment("New due date", "due", needed=True)
+    st.caption("A day with no time means the end of that day.")
+    desk.button(
+        "Change it",
+        f"{order} is due {(new or '').replace('T', ' ')[:16]}",
+        "order.changed",
+        {"order": order, "due": new},
+        order and new,
+    )
 
 
 def cancel(desk: Desk) -> None:
@@ -159,7 +168,7 @@ def _preview(desk: Desk, found: Comparison, name: str) -> None:
             placeholder="",
         )
     if st.button("Send them", type="primary", disabled=not updates):
-        desk.send(name, updates)
+        desk.send(f"{name}, {counted(len(updates), 'event')}", updates)
 
 
 def _spelt(value: object) -> str:

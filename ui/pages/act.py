@@ -1,11 +1,14 @@
 """Telling the service something. Each action is an ordinary event."""
 
+from collections.abc import Hashable
+
 import streamlit as st
 
 from services.handlers.orders import IS_CLOSED
+from ui.feed import View
 from ui.forms import Desk, floor, orders
 from ui.outgoing import Sent
-from ui.text import counted, markdown
+from ui.text import clock, counted, markdown
 from ui.visit import REFRESH, Visit
 
 FORMS = {
@@ -36,19 +39,40 @@ def show(visit: Visit) -> None:
     with form:
         FORMS[name](Desk(visit, view))
     with log:
-        _show_sent()
+        _follow(visit, _choices(view) if name not in list(FORMS)[:2] else None)
+
+
+def _choices(view: View) -> Hashable:
+    """What the forms offer."""
+    return (
+        frozenset((own.order, own.due, len(own.pins)) for own in view.orders.orders),
+        view.kpis.operations_done,
+        len(view.plan.down),
+    )
 
 
 @st.fragment(run_every=REFRESH / 2)
-def _show_sent() -> None:
+def _follow(visit: Visit, offered: Hashable) -> None:
+    view = visit.news().view
+    if view and offered and offered != _choices(view):
+        st.rerun()
     st.markdown("##### What you have sent")
     for action in reversed(st.session_state.get("sent", [])):
-        _show_outcome(markdown(action.words), action.events)
+        _show_outcome(
+            markdown(action.words), action.events, _prospect(view, action.events[0]) * (len(action.events) == 1)
+        )
     if not st.session_state.get("sent"):
         st.caption("Nothing yet.")
 
 
-def _show_outcome(words: str, events: list[Sent]) -> None:
+def _prospect(view: View | None, sent: Sent) -> str:
+    for own in view.plan.orders if view and view.shop.name == sent.shop else ():
+        if view and own.order == sent.event.data.get("order"):
+            return f" The order will be done on {clock(view.shop, own.end)}{', which is **late**' * own.late}."
+    return ""
+
+
+def _show_outcome(words: str, events: list[Sent], prospect: str) -> None:
     closed = sum(own.reason.endswith(IS_CLOSED) for own in events) if len(events) > 1 else 0
     reasons = [own.reason for own in events if own.reason and not (closed and own.reason.endswith(IS_CLOSED))]
     states = {own.state for own in events}
@@ -62,5 +86,6 @@ def _show_outcome(words: str, events: list[Sent]) -> None:
         st.info(f"{words}: accepted, and being planned.")
     else:
         st.success(
-            f"{words}: the plan has taken it in." + f" {counted(closed, 'order')} had closed already." * bool(closed)
+            f"{words}: the plan has taken it in.{prospect}"
+            + f" {counted(closed, 'order')} had closed already." * bool(closed)
         )

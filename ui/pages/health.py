@@ -55,6 +55,7 @@ def _chart(values: list[float], unit: str) -> go.Figure:
     return go.Figure(bars).update_layout(
         height=200,
         margin={"l": 0, "r": 0, "t": 5, "b": 0},
+        yaxis_visible=bool(values),
         xaxis_visible=False,
         yaxis={"ticksuffix": unit, "rangemode": "tozero"},
     )

@@ -90,11 +90,12 @@ def _show_all(view: View) -> None:
 def _load_chart(view: View) -> go.Figure:
     loads = view.once(figures.loads)
     heat = go.Heatmap(
-        z=[[day or None for day in own.days] for own in loads],
+        z=[[-0.01 if day is None else day or None for day in own.days] for own in loads],
         text=[["closed" if day is None else f"{day:.0%}" if day else "" for day in own.days] for own in loads],
         texttemplate="%{text}",
-        colorscale=[[0, "#e3f2fb"], [1, "#0b5f94"]],
-        zmin=0,
+        colorscale=[[0, "#c9cdd3"], [0.009, "#e9f5fc"], [1, "#3ea6e2"]],
+        textfont={"color": "#111111"},
+        zmin=-0.01,
         zmax=1,
         xgap=2,
         ygap=2,
@@ -129,7 +130,7 @@ def _queues(view: View) -> pd.DataFrame:
         for own in sorted(view.once(figures.loads), key=lambda own: -own.queue_seconds)
         for is_running in [any(run[0].state == "running" for run in runs.get(own.machine, ()))]
     ]
-    table = pd.DataFrame(rows, columns=["Machine", "Now", "Waiting", "Their time", "Batch fill"])
+    table = pd.DataFrame(rows, columns=["Machine", "Now", "Orders waiting", "Work in them", "Batch fill"])
     return table.dropna(axis="columns", how="all")
 
 

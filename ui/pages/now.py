@@ -49,7 +49,7 @@ def _ask(view: View) -> Choice:
                 label, options, default=usual, required=True, key=key, bind="query-params", label_visibility="collapsed"
             )
             for label, key, options, usual in [
-                ("Time shown", "window", list(WINDOWS), Choice().window),
+                ("Time shown", "window", list(WINDOWS), "All" if view.shop.time_unit == "day" else Choice().window),
                 ("Colour by", "colour", get_args(Colouring), Choice().colouring),
             ]
         )
@@ -68,14 +68,20 @@ def _show_tiles(view: View) -> None:
     if not view.plan.event_count or not view.kpis.time:
         st.info("Orders appear here as they arrive. Send some with `antfloor send`, or on the page Act.")
         return
-    now = sample_of(view.kpis, sum(order.late for order in view.plan.orders))
+    now = sample_of(view.kpis, sum(order.late for order in view.plan.orders) + len(view.plan.unplanned))
     trend = [*view.health.trend, now]
-    before = next((own for own in reversed(trend) if own.time <= now.time - TREND), None)
+    before = next((own for own in reversed(trend) if own.time <= now.time - TREND), trend[0])
+    since = f"since {soon(view.shop, before.time, now.time)}"
     tiles: list[tuple[str, str, Callable[[float], str], str]] = [
         (f"On time, of {now.orders_done:,} done", "on_time_share", "{:.0%}".format, "normal"),
-        ("Will be late", "planned_late", "{:,}".format, "inverse"),
+        (
+            "Late, or cannot be planned" if view.plan.unplanned else "Will be late",
+            "planned_late",
+            "{:,}".format,
+            "inverse",
+        ),
         ("Open orders", "orders_open", "{:,}".format, "off"),
-        ("Weighted tardiness", "weighted_tardiness", lambda units: duration(units * view.shop.unit), "inverse"),
+        ("Weighted tardiness so far", "weighted_tardiness", lambda units: duration(units * view.shop.unit), "inverse"),
     ]
     row = st.container(horizontal=True, key="tiles")
     for title, field, spell, rising in tiles:
@@ -84,7 +90,7 @@ def _show_tiles(view: View) -> None:
         row.metric(
             title,
             "-" if value is None else spell(value),
-            f"{'+' if change > 0 else '-'}{spell(abs(change))} in an hour" if change else "steady",
+            f"{'+' if change > 0 else '-'}{spell(abs(change))} {since}" if change else "no change",
             delta_color="off"
             if not change or rising == "off"
             else "blue"
@@ -96,8 +102,8 @@ def _show_tiles(view: View) -> None:
         )
 
 
-def _change(now: Sample, before: Sample | None, field: str) -> float:
-    old, new = before and getattr(before, field), getattr(now, field)
+def _change(now: Sample, before: Sample, field: str) -> float:
+    old, new = getattr(before, field), getattr(now, field)
     return 0 if old is None or new is None or abs(new - old) < 0.005 else new - old
 
 
@@ -138,7 +144,7 @@ def _show_news(view: View) -> None:
     sections = {
         "In trouble": "\n\n".join([*troubles[:MOST_TROUBLES], *more])
         or "Nothing: every open order is planned on time.",
-        "Runs next": "  \n".join(runs[:MOST_RUNS]) or "No work is waiting.",
+        "Runs next": "  \n".join(runs[:MOST_RUNS]) or "No work is planned.",
         "The last event": _last_change(view),
     }
     for title, text in sections.items():
@@ -179,6 +185,7 @@ def _last_change(view: View) -> str:
     if not (change := view.health.change):
         return "None since the service started."
     effects = [
+        *[f"Cannot be planned now: {listed(change.now_unplanned, 3)}."] * bool(change.now_unplanned),
         *[f"Now late: {listed(change.now_late, 3)}."] * bool(change.now_late),
         *[f"On time again: {listed(change.now_on_time, 3)}."] * bool(change.now_on_time),
         *[f"{counted(change.later, 'order')} moved later."] * bool(change.later),

@@ -75,7 +75,7 @@ def _table(view: View, search: str) -> pd.DataFrame:
 
 def _show_table(view: View, search: str) -> None:
     columns = {"Due": MOMENT, "Planned end": MOMENT, "Slack, h": st.column_config.NumberColumn(format="%.1f")}
-    widths = {"Product": 170, "Quantity": 75, "Because": 420}
+    widths = {"Product": 240, "Quantity": 75, "Because": 380}
     columns |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
     table = view.once(_table, search)
     st.dataframe(table, height=360, hide_index=True, column_config=columns, placeholder="", key="orders")

@@ -119,6 +119,8 @@ def _trade_offs(view: View) -> None:
             parts = {name: getattr(view, name).model_dump(mode="json") for name in ("plan", "orders", "history")}
             _start(view, "front", parts | {"terms": terms})
     st.caption("The plans for the open orders that no other beats on both. The floor goes on with the live plan.")
+    if not view.plan.orders or view.plan.truncated:
+        st.info("This needs a plan that has orders, and is not truncated.")
     _follow(view, "front", lambda job: _show_front(shop, job))
 
 
