@@ -1,6 +1,7 @@
 """Each page of the board under Streamlit's AppTest, against a real broker and service."""
 
 import io
+import sys
 import time
 from datetime import time as time_of_day
 
@@ -37,6 +38,7 @@ def board(mosquitto, monkeypatch):
         monkeypatch.setenv(VARIABLE, settings.model_dump_json())
         return run(AppTest.from_function(script, args=[page], default_timeout=60))
 
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # AppTest replaces it, and leaves it so
     yield board
     st.cache_resource.clear()
 

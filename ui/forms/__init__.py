@@ -1,6 +1,5 @@
 """The forms of the page Act, and the desk through which they send."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
