@@ -1,16 +1,17 @@
 """The shop file's model: machines, processes, products, and what counts as a good plan."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
+from graphlib import TopologicalSorter
 from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from aco_core.errors import KeyFaultsError, Path, shown, unknown
+from aco_core.errors import KeyFaultsError, shown, unknown
 from aco_core.hours import ALWAYS_OPEN, Calendar, Hours
 from aco_core.setups import Setups
+from aco_core.shop_faults import find_faults
 from aco_core.spelling import by_loose_spelling, loosely
 from aco_core.values import DAY, YEAR, Amount, Count, Model, Name, Positive, whole_seconds
 
@@ -29,7 +30,6 @@ Term = Literal[
 ]
 TERMS: tuple[Term, ...] = get_args(Term)
 TERMS_WITHOUT_UNIT = ("late_quantity", "setup_cost")
-Faults = Iterator[tuple[Path, str]]
 
 
 def _known_term(name: str) -> str:
@@ -153,8 +153,7 @@ class Shop(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        faults = [*_machine_faults(self), *_process_faults(self), *_product_faults(self), *_setup_faults(self)]
-        if faults:
+        if faults := find_faults(self):
             raise KeyFaultsError(faults)
         return self
 
@@ -179,7 +178,7 @@ class Shop(Model):
     def ancestors(self) -> dict[str, frozenset[str]]:
         """For each process, upstream ones first, all the processes that come before it."""
         found: dict[str, frozenset[str]] = {}
-        for name in _sorter(self).static_order():
+        for name in self.sorter().static_order():
             after = self.processes[name].after
             found[name] = frozenset(after).union(*(found[earlier] for earlier in after))
         return found
@@ -195,6 +194,9 @@ class Shop(Model):
         """The products' families, numbered."""
         names = dict.fromkeys(own.family for own in self.products.values() if own.family)
         return {name: number for number, name in enumerate(names)}
+
+    def sorter(self) -> TopologicalSorter[str]:
+        return TopologicalSorter({name: process.after for name, process in self.processes.items()})
 
     def product_named(self, name: str) -> str:
         """The shop's own spelling of the name, if it has one."""
@@ -243,44 +245,3 @@ class Shop(Model):
     def levels(self, terms: Mapping[Term, float]) -> list[float]:
         """The objective's value at each level."""
         return [sum(weight * terms[term] for term, weight in level.items()) for level in self.objective]
-
-
-def _sorter(shop: Shop) -> TopologicalSorter[str]:
-    return TopologicalSorter({name: process.after for name, process in shop.processes.items()})
-
-
-def _unknown_names(path: Path, kind: str, names: Iterable[str | None], known: Mapping[str, object]) -> Faults:
-    return ((path, unknown(kind, name, known)) for name in names if name is not None and name not in known)
-
-
-def _machine_faults(shop: Shop) -> Faults:
-    for name, machine in shop.machines.items():
-        yield from _unknown_names(("machines", name, "calendar"), "calendar", [machine.calendar], shop.calendars)
-        yield from _unknown_names(("machines", name, "setups"), "setup table", [machine.setups], shop.setups)
-
-
-def _process_faults(shop: Shop) -> Faults:
-    for name, process in shop.processes.items():
-        yield from _unknown_names(("processes", name, "after"), "process", process.after, shop.processes)
-        yield from _unknown_names(("processes", name, "machines"), "machine", process.machines, shop.machines)
-    try:
-        _sorter(shop).prepare()
-    except CycleError as error:
-        cycle = error.args[1]
-        yield ("processes", cycle[0], "after"), f"a cycle: {' after '.join(reversed(cycle))}"
-
-
-def _product_faults(shop: Shop) -> Faults:
-    for name, product in shop.products.items():
-        yield from _unknown_names(("products", name, "processes"), "process", product.processes, shop.processes)
-        for number, step in enumerate(product.route):
-            path = ("products", name, "route", number)
-            yield from _unknown_names(path, "process", [step.process], shop.processes)
-            yield from _unknown_names((*path, "machines"), "machine", step.machines or {}, shop.machines)
-
-
-def _setup_faults(shop: Shop) -> Faults:
-    for name, table in shop.setups.items():
-        longest = max(table.default, table.matrix.time.max())
-        if longest * shop.unit > YEAR:
-            yield ("setups", name), f"a setup of {longest:g} {shop.time_unit}s takes more than a year"

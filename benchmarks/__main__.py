@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from random import Random
 
-from aco_core import InputError
 from benchmarks import contest, formats, made, report
+from benchmarks.command import run_as_command
 
 BUDGETS: dict[str, list[float]] = {"peers": [0.1, 1, 10, 60], "parts": [1], "large": [2]}
 
@@ -49,8 +49,4 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
+    run_as_command(main)

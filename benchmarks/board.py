@@ -16,6 +16,7 @@ from playwright.sync_api import sync_playwright
 from streamlit.testing.v1 import AppTest
 
 from aco_core.values import Json
+from benchmarks.command import run_as_command
 from benchmarks.report import print_rows
 from benchmarks.rig import Rig
 from benchmarks.service import event_at, lab_orders
@@ -124,4 +125,4 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_as_command(main)

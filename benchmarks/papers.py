@@ -1,10 +1,9 @@
 """Repeats the experiments of four papers: each paper's figure, our run of its method, and the default colony."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from aco_core import InputError
+from benchmarks.command import run_as_command
 from benchmarks.experiments import casting, food, lab, lots
 
 
@@ -28,8 +27,4 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
+    run_as_command(main)

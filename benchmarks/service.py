@@ -4,15 +4,14 @@ import argparse
 import itertools
 import json
 import statistics
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing
 from random import Random
 
-from aco_core import InputError
 from aco_core.values import Json, to_datetime
 from benchmarks import made
+from benchmarks.command import run_as_command
 from benchmarks.report import print_rows
 from benchmarks.rig import Rig
 
@@ -124,8 +123,4 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
+    run_as_command(main)

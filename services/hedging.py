@@ -5,12 +5,11 @@ from aco_core.problem import Problem
 from aco_core.search.goal import Level, levels_of
 from aco_core.search.parts import part_of
 from aco_core.search.seeds import Placings
-from aco_core.search.steering import Anchor, Steering
+from aco_core.search.steering import FROZEN_WEIGHT, Anchor, Steering
 from services.churn import NEAR, turns
 from services.state import State
 from services.timings import noise_seen
 
-FROZEN_WEIGHT = 1e6
 # What an hour of each is worth, in hours of an ordinary order's lateness. Orders yet to come need the time.
 ROOM = {"flow_time": 0.025, "machine_time": 0.02, "setup_time": 1.6}
 SLACK = 0.5  # of an order's time to its due date, times the noise seen

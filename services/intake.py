@@ -3,7 +3,7 @@
 import json
 import logging
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from aco_core.errors import InputError
@@ -28,8 +28,14 @@ class Intake:
     new: dict[tuple[str, str], Entry] = field(default_factory=dict)
 
 
-def take_in(journal: Journal, messages: Iterable[Message], clock: Clock, hold: bool = False) -> Intake:
-    """If the journal raises an error, no message has been taken in."""
+def take_in(
+    journal: Journal,
+    messages: Iterable[Message],
+    clock: Clock,
+    hold: bool = False,
+    on_news: Callable[[], object] = lambda: None,
+) -> Intake:
+    """If the journal raises an error, no message has been taken in. `on_news` is called before it writes."""
     intake = Intake(journal.state)
     for message in messages:
         envelope: Json = {"source": message.topic}
@@ -52,6 +58,7 @@ def take_in(journal: Journal, messages: Iterable[Message], clock: Clock, hold: b
             if event:
                 journal.refusals.note(message, reason)
     if intake.new:
+        on_news()
         journal.commit(list(intake.new.values()), intake.state)
     return intake
 

@@ -32,7 +32,7 @@ from services.replanning import Policy
 from services.topics import ROOT, Topics
 
 LARGEST_BURST = 1000  # messages in one commit
-QUIET = 0.001  # seconds without a message that end a burst
+QUIET = 0.0003  # seconds without a message that end a burst
 LONGEST_BURST = 0.05
 REFRESH = 30.0  # on the wall clock, a plan grows stale by itself
 RETRY = 1.0
@@ -136,9 +136,9 @@ class Service:
 
     def _take(self, burst: list[Message]) -> None:
         asking, clock = self.topics["quotes/request"], self.options.clock
-        intake = take_in(self.journal, (own for own in burst if own.topic != asking), clock, self.options.hold_early)
+        events = (own for own in burst if own.topic != asking)
+        intake = take_in(self.journal, events, clock, self.options.hold_early, self.planner.interrupt)
         if intake.new:
-            self.planner.interrupt()
             self.unplanned_since = self.unplanned_since or burst[0].received
         self.publisher.receipts(intake)
         for message in burst:

@@ -7,7 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 
 from aco_core.errors import KeyFaultsError, unknown
 from aco_core.orders import Priority
-from aco_core.shop import Faults, Shop
+from aco_core.shop import Shop
+from aco_core.shop_faults import Faults
 from aco_core.spelling import read_iso
 from aco_core.values import Amount, Count, Model, Name, Positive
 

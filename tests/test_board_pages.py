@@ -104,7 +104,7 @@ def test_now_says_what_is_in_trouble_and_what_the_last_event_changed(served, boa
 
 def test_orders_that_cannot_be_planned_count_as_trouble_and_can_still_be_reported(served, board):
     served.settle(16, "machine.down", machine="oven")
-    assert shows(app := board("Now"), "Cannot be planned now: A, B")
+    assert shows(app := board("Now", actions=True), "Cannot be planned now: A, B")
     assert (app.metric[1].label, app.metric[1].value) == ("Late, or cannot be planned", "3")
     fill(app := act(board, "Start or finish"), Order="B", Step="cut")
     assert shows(click(app, "It is finished"), "taken it in")

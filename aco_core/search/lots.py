@@ -9,6 +9,7 @@ from aco_core.kernels.tables import ROW, Table
 from aco_core.orders import Job, Operation
 from aco_core.search.instance import Instance
 from aco_core.search.seeds import InLots, Placings, PlannedLot
+from aco_core.search.steering import FROZEN_WEIGHT
 
 MOST_LOTS = 50  # of one operation, whatever the shop allows
 MANY_PIECES = 100  # an order of so many is cut into whole numbers
@@ -33,6 +34,13 @@ def most_rows(instance: Instance) -> int:
 def _grain(job: Job) -> float:
     is_counted = job.quantity >= MANY_PIECES and float(job.quantity).is_integer()
     return 1.0 if is_counted else 10.0 ** (math.floor(math.log10(job.quantity)) - 3)
+
+
+def cuts_to_make(instance: Instance) -> Cuts:
+    """Frozen work is not cut, or a sliver of it could hold its turn while the rest gave way."""
+    cuts = cuts_of(instance)
+    cuts.rules["most_lots"][instance.plant.ops["anchor_weight"] >= FROZEN_WEIGHT] = 1
+    return cuts
 
 
 def cuts_of(instance: Instance) -> Cuts:

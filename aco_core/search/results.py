@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from functools import partial
+from functools import lru_cache, partial
 from operator import itemgetter
 
 import numpy as np
@@ -18,6 +18,7 @@ from aco_core.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
 from aco_core.values import Json, to_datetime
 
 _placing: Callable[[tuple[str, int]], Placing] = partial(tuple.__new__, Placing)
+_moment = lru_cache(maxsize=30_000)(to_datetime)  # most of a live plan's times outlast an event
 
 
 def kpis_of(shop: Shop, terms: Table) -> dict[Term, float]:
@@ -68,7 +69,7 @@ def schedule_fields(instance: Instance, timetable: Timetable, compiled: bool) ->
 
 class _Moments(dict[int | None, datetime | None]):
     def __missing__(self, seconds: int) -> datetime:
-        moment = self[seconds] = to_datetime(seconds)
+        moment = self[seconds] = _moment(seconds)
         return moment
 
 

@@ -10,7 +10,7 @@ from aco_core.kernels.papers import ant_system, exact, look_ahead, moaco, nested
 from aco_core.kernels.tables import ROW, Record, Table, apart, record
 from aco_core.search.arrays import copied
 from aco_core.search.instance import Instance
-from aco_core.search.lots import cuts_of, most_rows
+from aco_core.search.lots import cuts_of, cuts_to_make, most_rows
 from aco_core.search.runs import Search, Task
 
 COLDEST = 1e-4  # of what it costs at the last level to move an operation by its own length
@@ -22,7 +22,7 @@ def cut_lots(task: Task, judge: Judge) -> None:
     room[0, : len(rows)] = rows[np.lexsort((rows["machine"], rows["start"]))]
     dominance = goal.dominance(len(goal) - 1)
     units = goal.units * dominance / dominance[first := goal.searched_levels()[0]]
-    lot_ants.forage(instance.plant, cuts_of(instance), judge, room, len(rows), COLDEST * units[-1], units[first])
+    lot_ants.forage(instance.plant, cuts_to_make(instance), judge, room, len(rows), COLDEST * units[-1], units[first])
 
 
 def _moaco(task: Task, judge: Judge) -> None:

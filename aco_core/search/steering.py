@@ -10,6 +10,8 @@ from aco_core.search.arrays import copied
 from aco_core.search.goal import Level
 from aco_core.search.instance import Instance
 
+FROZEN_WEIGHT = 1e6
+
 
 class Anchor(NamedTuple):
     """An operation counts toward `churn`, by this weight, if it leaves the machine or comes later than this turn."""
