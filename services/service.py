@@ -32,7 +32,7 @@ from services.replanning import Policy
 from services.topics import ROOT, Topics
 
 LARGEST_BURST = 1000  # messages in one commit
-QUIET = 0.0003  # seconds without a message that end a burst
+QUIET, LULL = 0.0003, 0.005  # seconds of silence that are waited for after a lone event, and within a burst
 LONGEST_BURST = 0.05
 REFRESH = 30.0  # on the wall clock, a plan grows stale by itself
 RETRY = 1.0
@@ -125,14 +125,19 @@ class Service:
 
     def _take_burst(self) -> None:
         # Planning waits for a pause, but not for ever; nor may it take most of the time that a long burst needs.
-        until = time.monotonic() + max(LONGEST_BURST, 4 * self.planning_took)
+        until, pause = time.monotonic() + max(LONGEST_BURST, 4 * self.planning_took), self._pause()
         while burst := self.inbox.waiting[:LARGEST_BURST]:
             self._take(burst)
             del self.inbox.waiting[: len(burst)]
             if time.monotonic() > until or self.stopping:
                 self.inbox.wake()
                 return
-            self.inbox.receive(0 if self.inbox.waiting else QUIET)
+            self.inbox.receive(0 if self.inbox.waiting else pause)
+
+    def _pause(self) -> float:
+        """Some brokers deliver a burst one by one. It shows as a message that came while the last plan was made."""
+        waiting = self.inbox.waiting
+        return LULL if waiting and waiting[0].received < self.planned_at + self.planning_took else QUIET
 
     def _take(self, burst: list[Message]) -> None:
         asking, clock = self.topics["quotes/request"], self.options.clock
