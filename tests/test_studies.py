@@ -2,6 +2,7 @@
 
 import csv
 import json
+import multiprocessing
 import sys
 from contextlib import ExitStack
 
@@ -78,6 +79,19 @@ def test_the_numbers_are_the_same_on_local_workers_and_on_a_cluster_that_loses_o
 
         get_client().wait_for_workers(2, timeout=120)
         assert run_study(plan, runner, lambda share: doomed.kill()).policies == expected
+
+
+@pytest.mark.parametrize("trouble", [InputError, KeyboardInterrupt], ids=["a worker is killed", "Ctrl-C"])
+def test_a_study_that_is_cut_short_ends_and_leaves_no_worker(trouble):
+    def cut_short(share):
+        if trouble is KeyboardInterrupt:
+            raise trouble
+        for worker in multiprocessing.active_children()[:1]:
+            worker.kill()
+
+    with pytest.raises(trouble), local_workers(2) as runner:
+        run_study(design(cases(), ["edd"], 200, 10), runner, cut_short)
+    assert not multiprocessing.active_children()
 
 
 def test_a_sweep_crosses_its_values_and_a_second_machine_brings_no_more_work():

@@ -3,6 +3,7 @@
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from aco_core.errors import InputError
@@ -16,9 +17,17 @@ def local_workers(count: int) -> Iterator[Runner]:
     if count == 1:
         yield lambda trials: map(run_trial, trials)
         return
-    # Ctrl-C is left to the parent, which ends its workers as it leaves this block.
-    with multiprocessing.get_context("spawn").Pool(count, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        yield lambda trials: pool.imap(run_trial, trials)
+    others, spawning = set(multiprocessing.active_children()), multiprocessing.get_context("spawn")
+    # Ctrl-C is left to the parent, which ends its workers without waiting for their trials.
+    with ProcessPoolExecutor(count, spawning, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        try:
+            yield lambda trials: (future.result() for future in [pool.submit(run_trial, own) for own in trials])
+        except BrokenProcessPool:
+            raise InputError("A worker of the study was killed. If memory ran out, pass fewer --workers.") from None
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
 
 
 @contextmanager
