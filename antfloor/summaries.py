@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from aco_core.checker import Verdict
-from aco_core.schedule import Schedule
+from aco_core.problem import Problem
+from aco_core.schedule import Schedule, ScheduledOrder
 from aco_core.shop import TERMS_WITHOUT_UNIT, Shop
+from aco_core.values import to_datetime
 from antfloor.terminal import figure, local, print_table
 from services.kpis import Kpis
 from services.plan import Quote
@@ -33,7 +35,7 @@ def print_schedule(shop: Shop, schedule: Schedule) -> None:
             else "\nIt is not proved that this plan is the best."
         )
     print(f"\nThe bottleneck is {schedule.bottleneck}.")
-    _print_late_orders(shop, schedule)
+    _print_late_orders(shop, schedule.orders)
 
 
 def print_terms(shop: Shop, objective: Sequence[float], kpis: Mapping[str, float]) -> None:
@@ -62,14 +64,25 @@ def print_verdict(shop: Shop, file: str, verdict: Verdict, stated: Sequence[floa
         print_terms(shop, verdict.objective, verdict.kpis)
 
 
-def _print_late_orders(shop: Shop, schedule: Schedule) -> None:
-    late = [(order.end - order.due, order.due, order) for order in schedule.orders if order.late and order.due]
+def print_lateness(problem: Problem, schedule: Schedule) -> None:
+    """From the operations alone: after an edit, what the file says of its orders is out of date."""
+    ends = {row.order: row.end for row in sorted(schedule.operations, key=lambda row: row.end)}
+    orders = [
+        ScheduledOrder(order=job.order, product=job.product, due=due, end=end, late=bool(due and end > due))
+        for job in problem.jobs
+        for due, end in [(None if job.due is None else to_datetime(job.due), ends[job.order])]
+    ]
+    _print_late_orders(problem.shop, orders)
+
+
+def _print_late_orders(shop: Shop, orders: Sequence[ScheduledOrder]) -> None:
+    late = [(order.end - order.due, order.due, order) for order in orders if order.late and order.due]
     if not late:
         print("\nNo order is late.")
         return
     late.sort(key=lambda item: -item[0])
     worst = f"; the worst {MOST_LATE_SHOWN}" if len(late) > MOST_LATE_SHOWN else ""
-    print(f"\nLate: {len(late):,} of {counted(len(schedule.orders), 'order')}{worst}")
+    print(f"\nLate: {len(late):,} of {counted(len(orders), 'order')}{worst}")
     rows = [
         (
             order.order,
@@ -80,7 +93,8 @@ def _print_late_orders(shop: Shop, schedule: Schedule) -> None:
         )
         for over, due, order in late[:MOST_LATE_SHOWN]
     ]
-    print_table(["order", "due", "done", "late by", "because"], rows)
+    width = 5 if any(order.cause for order in orders) else 4
+    print_table(["order", "due", "done", "late by", "because"][:width], [row[:width] for row in rows])
 
 
 def print_realised(shop: Shop, kpis: Kpis) -> None:

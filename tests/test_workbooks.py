@@ -1,6 +1,7 @@
 """Shops and plans in workbooks, changeover tables, and bringing a service into line with a file."""
 
 import json
+import re
 from datetime import datetime, time, timedelta
 from pathlib import Path
 
@@ -154,6 +155,7 @@ def test_check_says_what_an_edit_breaks_and_what_it_costs(files):
 
     later, earlier = move(45), move(-50)
     assert later.returncode == 0 and "45 worse" in later.stdout
+    assert re.search(r"@x .* 85 minutes", later.stdout) and re.search(r"@x .* 35 minutes", earlier.stdout)
     assert earlier.returncode == 1 and "overlap" in earlier.stdout and "5 better" in earlier.stdout
 
 

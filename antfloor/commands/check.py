@@ -42,9 +42,12 @@ def check(
         orders, schedule = files.orders, orders
     claimed, is_table = read_schedule(model, schedule, inputs.read_moment(model, "--start", start), reading.dates)
     problem = make_problem(model, inputs.read_table(model, orders, reading), claimed.start)
-    verdict = worth_as_it_stands(problem, filled_in(problem, claimed) if is_table else claimed)
+    claimed = filled_in(problem, claimed) if is_table else claimed
+    verdict = worth_as_it_stands(problem, claimed)
     if json:
         print(dumps(dataclasses.asdict(verdict) | {"stated_objective": claimed.objective}, indent=1))
     else:
         summaries.print_verdict(model, str(schedule), verdict, claimed.objective)
+        if verdict.objective:
+            summaries.print_lateness(problem, claimed)
     raise Exit(bool(verdict.faults))
