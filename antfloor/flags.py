@@ -42,7 +42,7 @@ def _choice(words: str, meaning: str) -> Any:
 def _reading(
     column: Annotated[list[str] | None, Option(metavar="FIELD=HEADER", help="Read a field from this column.")] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet that holds the orders.")] = None,
-    dates: Annotated[str | None, _choice("day-first|month-first", "How to read 03/04/2027.")] = None,
+    dates: Annotated[str | None, _choice("day-first|month-first|year-first", "How to read 03/04/2027.")] = None,
     decimal: Annotated[str | None, _choice("point|comma", "The decimal mark, where 1.500 leaves it open.")] = None,
     numbers: Annotated[str | None, _choice("dates|offsets", "Whether 43405 is a date of Excel's.")] = None,
     priority: Annotated[str | None, _choice("rank|weight", "Whether priority 1 is first, or least.")] = None,

@@ -137,6 +137,15 @@ def test_a_doubt_names_the_column_and_the_flag_that_settles_it(load, header, dou
     assert load(text.format(doubtful), **option) == load(text.format(plain))
 
 
+def test_dates_that_begin_with_a_short_year_are_asked_about(load):
+    text = "order,product,due\nA,tile,{}\nB,tile,{}\n"
+    plain = load(text.format("2027-03-09", "2027-03-15 14:30"))
+    with pytest.raises(InputError, match=r"column due: '27-03-09' in row 2 .*--dates year-first"):
+        load(text.format("27-03-09", "27-03-15 14:30"))
+    assert load(text.format("27-03-09", "27/3/15 14:30"), dates="year-first") == plain
+    assert load(text.format("09-03-27", "15-03-27 14:30")) == plain
+
+
 def test_a_numeric_priority_is_asked_about(load):
     text = "Name,Item,Priority\nA,tile,1\nB,tile,10\nC,tile,2\n"
     with pytest.raises(InputError, match="--priority rank or --priority weight"):

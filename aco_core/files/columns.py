@@ -16,6 +16,7 @@ from aco_core.spelling import date_readings, number_readings, unit_in
 EXCEL_DAYS = (36_526, 73_050)  # the years 2000 to 2099
 _EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
 _PACKED_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_SHORT_DATE = re.compile(r"(\d\d)[-./]\d\d?[-./](\d\d)(?!\d)")
 _ERRORS = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|BEZUG!|WERT!|##+)|Err:\d+")
 Readings = Callable[[str], Mapping[Any, Any]]  # what a text means under each convention that it fits
 
@@ -68,7 +69,24 @@ def read_numbers(columns: list[Column], given: str | None, usual: str | None = N
 
 
 def read_dates(columns: list[Column], given: str | None) -> None:
-    _settle(columns, date_readings, given, None, "--dates day-first or --dates month-first", "{}")
+    for column in columns:
+        short = {row: match for row, text in column.texts().items() if (match := _SHORT_DATE.match(text))}
+        if given == "year-first":
+            column.cells |= {row: f"20{match.string}" for row, match in short.items()}
+        elif not given and _may_begin_with_years(list(short.values())):
+            row, match = next(iter(short.items()))
+            advice = "pass --dates year-first, or else day-first or month-first"
+            column.refuse(short, f"{shown(match.string)} in row {row} may begin with its year; {advice}", whole=True)
+    order = None if given == "year-first" else given
+    _settle(columns, date_readings, order, None, "--dates day-first or --dates month-first", "{}")
+
+
+def _may_begin_with_years(dates: list[re.Match[str]]) -> bool:
+    """Orders lie within a year or two, so a year is the part that hardly varies."""
+    if not dates or not all(date_readings(f"20{match.string}") for match in dates):
+        return False
+    firsts, lasts = ([int(match[part]) for match in dates] for part in (1, 2))
+    return max(firsts) - min(firsts) <= 1 < max(lasts) - min(lasts)
 
 
 def _settle(columns: list[Column], read: Readings, given: str | None, usual: str | None, flags: str, word: str) -> None:

@@ -9,13 +9,13 @@ from pydantic import ValidationError
 
 from aco_core.errors import InputError, explain, shown
 from aco_core.files.order_table import Orders, OrderTable, read_order_table
-from aco_core.files.reading import FIELDS, Numbers, Ranking, Reading
+from aco_core.files.reading import FIELDS, DateOrder, Numbers, Ranking, Reading
 from aco_core.files.shop_files import read_shop_document
 from aco_core.files.text import FileName
 from aco_core.orders import Job, Order, make_job, plannable, product_names
 from aco_core.problem import Problem
 from aco_core.shop import Shop
-from aco_core.spelling import Dates, Decimal
+from aco_core.spelling import Decimal
 from aco_core.values import to_seconds
 
 MOST_FAULTS = 1000
@@ -32,7 +32,7 @@ def load_problem(
     *,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
-    dates: Dates | None = None,
+    dates: DateOrder | None = None,
     decimal: Decimal | None = None,
     numbers: Numbers | None = None,
     priority: Ranking | None = None,

@@ -11,6 +11,7 @@ from aco_core.errors import InputError, explain
 from aco_core.files.columns import Column, read_dates, read_names, read_numbers
 from aco_core.files.documents import Document, parse_json
 from aco_core.files.plan_sheets import TIMES
+from aco_core.files.reading import DateOrder
 from aco_core.files.sheets import TOP, Row, Sheet, as_text
 from aco_core.files.text import File, FileName
 from aco_core.files.workbooks import read_sheets
@@ -19,14 +20,14 @@ from aco_core.orders import Step, work_seconds
 from aco_core.problem import Problem
 from aco_core.schedule import Schedule, ScheduledOperation
 from aco_core.shop import Shop
-from aco_core.spelling import Dates, by_loose_spelling, fold, loosely, read_date
+from aco_core.spelling import by_loose_spelling, fold, loosely, read_date
 from aco_core.values import to_datetime, to_seconds
 
 _EARLIEST = to_datetime(0)
 _NEEDED = {"order", "process", "start"}
 
 
-def read_schedule(shop: Shop, path: FileName, start: datetime | None, dates: Dates | None) -> tuple[Schedule, bool]:
+def read_schedule(shop: Shop, path: FileName, start: datetime | None, dates: DateOrder | None) -> tuple[Schedule, bool]:
     """And whether it came as tables."""
     file = File.at(path)
     encoding = "utf-8" if file.is_workbook else file.encoding([*shop.machines, *shop.processes])
@@ -36,7 +37,7 @@ def read_schedule(shop: Shop, path: FileName, start: datetime | None, dates: Dat
     return _from_sheets(shop, read_sheets(file, _NEEDED, encoding), start, dates), True
 
 
-def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates: Dates | None) -> Schedule:
+def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates: DateOrder | None) -> Schedule:
     """An end that is left empty is read as the start; `filled_in` works it out."""
     rows: list[ScheduledOperation] = []
     faults: list[str] = []
@@ -66,7 +67,7 @@ def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates:
 
 
 def _read_runs(
-    shop: Shop, sheet: Sheet, header: Row, dates: Dates | None, faults: list[str]
+    shop: Shop, sheet: Sheet, header: Row, dates: DateOrder | None, faults: list[str]
 ) -> Iterator[ScheduledOperation]:
     body, positions = [row for row in sheet.rows if row.number > header.number], [*map(fold, header.texts())]
     columns = {

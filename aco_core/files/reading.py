@@ -6,13 +6,14 @@ from typing import Literal, get_args
 
 from aco_core.errors import InputError, unknown
 from aco_core.orders import Order
-from aco_core.spelling import Dates, Decimal
+from aco_core.spelling import Decimal
 
+DateOrder = Literal["day-first", "month-first", "year-first"]
 Numbers = Literal["dates", "offsets"]
 Ranking = Literal["rank", "weight"]
 FIELDS = tuple(Order.model_fields)
 CHOICES: dict[str, tuple[str, ...]] = {
-    "dates": get_args(Dates),
+    "dates": get_args(DateOrder),
     "decimal": get_args(Decimal),
     "numbers": get_args(Numbers),
     "priority": get_args(Ranking),
@@ -23,7 +24,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
 class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)  # the header that holds a field, or "" if none does
     sheet: str | None = None
-    dates: Dates | None = None
+    dates: DateOrder | None = None
     decimal: Decimal | None = None
     numbers: Numbers | None = None
     priority: Ranking | None = None
