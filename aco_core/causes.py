@@ -61,11 +61,17 @@ def explain(schedule: Json, record: Record, known: Mapping[str, Finding] | None 
 
 
 def _finding(record: Record, job: Job, rows: Mapping[tuple[str, int], Json]) -> Finding:
-    losses = _losses(record, job, _path(job, record.done.get(job.order, {}), rows))
+    losses = _losses(record, job, path := _path(job, record.done.get(job.order, {}), rows))
     if "cause" not in job.memo:
         job.memo["cause"] = _unavoidable(record, job)
     queues = {machine: lost for (kind, machine), lost in losses.items() if kind == "queue"}
-    return Finding(job.memo["cause"] or _largest(losses), queues)
+    if not (cause := job.memo["cause"]):
+        return Finding(_largest(losses), queues)
+    # An order that could not be on time may still owe most of its lateness to something that a planner can change.
+    late = max((run.end for _, run in path), default=0) - (job.due or 0)
+    if large := {key: lost for key, lost in losses.items() if key[0] != "closed_hours" and 2 * lost > late > 0}:
+        cause = Cause(kind=cause.kind, text=f"{cause.text}; besides, {_largest(large).text}")
+    return Finding(cause, queues)
 
 
 def explained(schedule: Schedule, problem: Problem) -> Schedule:

@@ -46,6 +46,13 @@ def test_a_pin_that_cannot_hold_says_why():
     )
 
 
+def test_a_date_that_could_not_be_met_does_not_hide_a_larger_loss():
+    story = Story().tell(0, "order.arrived", order="A", product="tile", due=60)
+    assert "besides" not in story.plan().orders[0].cause.text
+    cause = story.tell(0, "machine.down", machine="oven", until=200).plan().orders[0].cause
+    assert cause.kind == "due_date" and cause.text.endswith("; besides, it loses 3.2 h to a breakdown of oven")
+
+
 @pytest.mark.parametrize(
     ("order", "event", "cause"),
     [
