@@ -61,7 +61,8 @@ def explain(schedule: Json, record: Record, known: Mapping[str, Finding] | None 
 
 
 def _finding(record: Record, job: Job, rows: Mapping[tuple[str, int], Json]) -> Finding:
-    losses = _losses(record, job, path := _path(job, record.done.get(job.order, {}), rows))
+    path = _path(job, record.done.get(job.order, {}), rows)
+    losses = _losses(record, job, path)
     if "cause" not in job.memo:
         job.memo["cause"] = _unavoidable(record, job)
     queues = {machine: lost for (kind, machine), lost in losses.items() if kind == "queue"}

@@ -67,11 +67,12 @@ def print_verdict(shop: Shop, file: str, verdict: Verdict, stated: Sequence[floa
 def print_lateness(problem: Problem, schedule: Schedule) -> None:
     """From the operations alone: after an edit, what the file says of its orders is out of date."""
     ends = {row.order: row.end for row in sorted(schedule.operations, key=lambda row: row.end)}
-    orders = [
-        ScheduledOrder(order=job.order, product=job.product, due=due, end=end, late=bool(due and end > due))
-        for job in problem.jobs
-        for due, end in [(None if job.due is None else to_datetime(job.due), ends[job.order])]
-    ]
+    orders = []
+    for job in problem.jobs:
+        due, end = None if job.due is None else to_datetime(job.due), ends[job.order]
+        orders.append(
+            ScheduledOrder(order=job.order, product=job.product, due=due, end=end, late=bool(due and end > due))
+        )
     _print_late_orders(problem.shop, orders)
 
 
