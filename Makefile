@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint api
+.PHONY: demo test test-fast lint api
 
 demo: .venv/installed
 	$(BIN)/antfloor demo $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest $(ARGS)
+
+test-fast: .venv/installed-dev
+	$(BIN)/pytest -m 'not slow' $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -16,7 +19,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 api: .venv/installed-dev
-	$(BIN)/python -m services.asyncapi docs/api
+	$(BIN)/python -m services.contract.asyncapi docs/api
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

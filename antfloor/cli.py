@@ -68,7 +68,7 @@ def main() -> None:
     try:
         app(prog_name="antfloor")
     except ValueError as error:
-        from aco_core.errors import InputError
+        from aco_core.model.errors import InputError
 
         if not isinstance(error, InputError):
             raise

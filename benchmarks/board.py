@@ -15,14 +15,14 @@ import psutil
 from playwright.sync_api import sync_playwright
 from streamlit.testing.v1 import AppTest
 
-from aco_core.values import Json
+from aco_core.model.values import Json
 from benchmarks.command import run_as_command
 from benchmarks.report import print_rows
 from benchmarks.rig import Rig
 from benchmarks.service import event_at, lab_orders
-from services.processes import claim_port
+from services.mqtt.processes import claim_port
+from ui.data.settings import VARIABLE, BoardSettings
 from ui.launch import running_board
-from ui.settings import VARIABLE, BoardSettings
 
 SAMPLES = 600
 PAGES = {"Now": {}, "Now, all work shown": {"window": "All"}, "Orders": {}, "Machines": {}}

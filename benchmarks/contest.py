@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from aco_core import InputError, Problem, Schedule, check, solve
 from aco_core.search.driver import Settings
 from aco_core.search.solver import Solver
-from aco_core.solving import collector_paused, prepare
+from aco_core.search.solving import collector_paused, prepare
 
 RULES = ("fifo", "edd", "wspt", "atcs")
 ABLATIONS: dict[str, dict[str, Any]] = {

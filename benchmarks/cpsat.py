@@ -7,9 +7,9 @@ from typing import Any
 from pyjobshop import Model, SolveStatus
 
 from aco_core import InputError, Problem, Schedule
-from aco_core.orders import Job, Operation, Step
-from aco_core.schedule import ScheduledOperation
-from aco_core.values import to_datetime
+from aco_core.model.orders import Job, Operation, Step
+from aco_core.model.schedule import ScheduledOperation
+from aco_core.model.values import to_datetime
 
 GRAIN = 60  # every case is in whole minutes
 Run = list[tuple[Job, Operation]]

@@ -2,10 +2,10 @@
 
 import sys
 
-from services.broker import Broker
-from services.connection import Connection
-from services.inbox import Inbox
-from services.topics import Topics
+from services.contract.topics import Topics
+from services.mqtt.broker import Broker
+from services.mqtt.connection import Connection
+from services.mqtt.inbox import Inbox
 
 
 def echo(broker: Broker, topics: Topics, size: int) -> None:

@@ -6,9 +6,10 @@ from random import Random
 from typing import Any
 
 from aco_core import Problem
+from aco_core.examples import ShopFiles
 from benchmarks import shapes
 from simulator.demand import Demand
-from simulator.examples import ShopFiles
+from simulator.scenario import read_scenario
 
 
 def _matrix(draws: Random, rows: int, columns: int, low: int, high: int) -> list[list[int]]:
@@ -67,7 +68,7 @@ def example(name: str, draws: Random, count: int, shifts: bool) -> tuple[dict[st
     shop = model.model_dump(mode="json")
     for machine in shop["machines"].values():
         machine["calendar"] = machine["calendar"] if shifts else None
-    arrivals = itertools.islice(Demand(model, files.scenario(model), draws.randrange(10**9)), count)
+    arrivals = itertools.islice(Demand(model, read_scenario(files, model), draws.randrange(10**9)), count)
     return shop, [arrival.order.model_dump() for arrival in arrivals]
 
 

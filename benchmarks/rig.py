@@ -14,12 +14,12 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from aco_core import InputError
-from aco_core.values import Json
-from services.broker import Broker
-from services.connection import Connection, Message
-from services.embedded import embedded_broker
-from services.processes import LOOPBACK, child, claim_port, wait_for_port
-from services.topics import Topics
+from aco_core.model.values import Json
+from services.contract.topics import Topics
+from services.mqtt.broker import Broker
+from services.mqtt.connection import Connection, Message
+from services.mqtt.embedded_broker import embedded_broker
+from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
 
 SHIPPED = Path(__file__).parents[1] / "deploy/mosquitto/mosquitto.conf"
 

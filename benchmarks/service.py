@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from random import Random
 
-from aco_core.values import Json, to_datetime
+from aco_core.model.values import Json, to_datetime
 from benchmarks import made
 from benchmarks.command import run_as_command
 from benchmarks.report import print_rows

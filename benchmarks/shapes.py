@@ -6,8 +6,8 @@ from typing import Any
 
 from aco_core import Problem
 from aco_core.files.loading import make_problem
-from aco_core.files.order_table import OrderTable
-from aco_core.shop import Shop
+from aco_core.files.orders.table import OrderTable
+from aco_core.model.shop import Shop
 
 START = datetime(2027, 3, 8, 9, tzinfo=UTC)
 Times = Mapping[int, int]  # by machine

@@ -7,12 +7,12 @@ from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from aco_core.errors import InputError
-from aco_core.hours import ALWAYS_OPEN, WEEK, Hours
-from aco_core.orders import Job, Order, make_job, plannable
-from aco_core.shop import Shop
-from aco_core.values import to_datetime, to_seconds
-from simulator.luck import luck
+from aco_core.model.calendars import ALWAYS_OPEN, WEEK, Hours
+from aco_core.model.errors import InputError
+from aco_core.model.orders import Job, Order, make_job, plannable
+from aco_core.model.shop import Shop
+from aco_core.model.values import to_datetime, to_seconds
+from simulator.random_streams import luck
 from simulator.scenario import Scenario
 
 # For a scenario that leaves the arrivals or the due dates open.

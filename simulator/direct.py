@@ -1,13 +1,13 @@
 """A floor wired straight to the rescheduler, with no broker and no waiting."""
 
-from aco_core.schedule import Schedule
-from aco_core.search.seeds import Placings
-from aco_core.shop import Shop
-from services.churn import changes_between
-from services.events import Event
-from services.handlers import apply
-from services.replanning import Policy, Replan
-from services.state import State
+from aco_core.model.schedule import Schedule
+from aco_core.model.shop import Shop
+from aco_core.search.initial_plans import Placings
+from services.contract.events import Event
+from services.floor.handlers import apply
+from services.floor.state import State
+from services.planning.churn import changes_between
+from services.planning.replan import Policy, Replan
 from simulator.floor import FOLLOWS_PLAN
 
 

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, Protocol
 
 import simpy
 
-from aco_core.hours import Hours
-from aco_core.orders import Job, Key, Operation, Order, Step, make_job, work_seconds
-from aco_core.schedule import Schedule
-from aco_core.shop import Shop
-from aco_core.values import to_datetime
-from services.events import Event, new_event
+from aco_core.model.calendars import Hours
+from aco_core.model.orders import Job, Key, Operation, Order, Step, make_job, work_seconds
+from aco_core.model.schedule import Schedule
+from aco_core.model.shop import Shop
+from aco_core.model.values import to_datetime
+from services.contract.events import Event, new_event
 from simulator.demand import Arrival, Demand
-from simulator.luck import luck, stretch
+from simulator.random_streams import luck, stretch
 from simulator.scenario import Breakdowns, Scenario
 
 TICK = 1800  # after this long without an event, the floor says that time has passed

@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable
 
-from aco_core.errors import InputError
-from aco_core.shop import Shop
-from services.client import ShopClient
-from services.events import Event
-from services.plan import Plan
+from aco_core.model.errors import InputError
+from aco_core.model.shop import Shop
+from services.client.client import ShopClient
+from services.contract.events import Event
+from services.contract.payloads import Plan
 from simulator.floor import FOLLOWS_PLAN, Floor
 from simulator.scenario import Scenario
 

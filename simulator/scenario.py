@@ -1,16 +1,18 @@
 """The scenario file: what happens to a shop. Times are in the shop's unit, and shares lie between 0 and 1."""
 
 from datetime import date, datetime
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
-from aco_core.errors import KeyFaultsError, unknown
-from aco_core.orders import Priority
-from aco_core.shop import Shop
-from aco_core.shop_faults import Faults
-from aco_core.spelling import read_iso
-from aco_core.values import Amount, Count, Model, Name, Positive
+from aco_core.examples import ShopFiles
+from aco_core.model.errors import KeyFaultsError, unknown
+from aco_core.model.orders import Priority
+from aco_core.model.shop import Shop
+from aco_core.model.shop_validation import Faults
+from aco_core.model.spelling import read_iso
+from aco_core.model.values import Amount, Count, Model, Name, Positive
 
 
 def _read_range(value: object) -> object:
@@ -100,3 +102,8 @@ def _faults(scenario: Scenario, shop: Shop) -> Faults:
     joined = [*orders.extras, *(orders.products or shop.products)] if orders.extras else []
     if routed := [name for name in joined if name in shop.products and shop.products[name].route]:
         yield ("orders", "extras"), f"{routed[0]} has a route, so it cannot be joined with another product"
+
+
+def read_scenario(files: ShopFiles, shop: Shop, path: Path | None = None) -> Scenario:
+    """The scenario at `path`. Without one, the example's own, or else the default scenario."""
+    return files.scenario_document(path).as_model(Scenario, shop)

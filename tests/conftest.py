@@ -1,34 +1,11 @@
 import os
-import shutil
-import subprocess
-from contextlib import contextmanager
 
 import pytest
-from helpers import Served
 
-from benchmarks.rig import open_settings
-from services.broker import Broker
-from services.embedded import embedded_broker
-from services.processes import LOOPBACK, child, claim_port, wait_for_port
-
-
-def program(name, package):
-    """A system program. Without it the test is skipped, except in CI."""
-    found = shutil.which(name) or shutil.which(name, path="/usr/sbin:/usr/local/sbin:/opt/homebrew/sbin")
-    if not found:
-        advice = f"{name} is missing: `apt install {package}` on Debian, or `brew install {package}` on a Mac"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
-    return found
-
-
-@contextmanager
-def running_mosquitto(folder, port, more=""):
-    """With the settings that we ship, but open to all on loopback."""
-    settings = folder / "mosquitto.conf"
-    settings.write_text(open_settings(port, folder) + more)
-    with child([program("mosquitto", "mosquitto"), "-c", settings], subprocess.DEVNULL) as process:
-        assert wait_for_port(process, port)
-        yield Broker(LOOPBACK, port)
+from services.mqtt.embedded_broker import embedded_broker
+from services.mqtt.processes import claim_port
+from tests.support.helpers import Served
+from tests.support.programs import program, running_mosquitto
 
 
 @pytest.fixture

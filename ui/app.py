@@ -6,8 +6,8 @@ from pathlib import Path
 import streamlit as st
 
 from ui.pages import act, health, machines, now, orders, studies
+from ui.session import REFRESH, Visit, shared_feed
 from ui.text import clock, markdown
-from ui.visit import REFRESH, Visit, shared_feed
 
 PAGES = {
     "Now": now.show,

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from aco_core.errors import InputError
-from services.processes import LOOPBACK, child, wait_for_port
-from ui.settings import VARIABLE, BoardSettings
+from aco_core.model.errors import InputError
+from services.mqtt.processes import LOOPBACK, child, wait_for_port
+from ui.data.settings import VARIABLE, BoardSettings
 
 # By itself Streamlit listens everywhere, sends usage statistics, and asks for an e-mail address.
 FLAGS = {

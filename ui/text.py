@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
-from aco_core.shop import Shop
-from services.health import Noted
+from aco_core.model.shop import Shop
+from services.runtime.health import Noted
 
 _HAPPENINGS = {
     "order.arrived": "{order} arrived",

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from aco_core.checker.faults import find_faults
 from aco_core.checker.rows import read_rows
 from aco_core.checker.terms import measure
-from aco_core.problem import Problem
-from aco_core.schedule import Schedule
+from aco_core.model.problem import Problem
+from aco_core.model.schedule import Schedule
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from aco_core.checker.rows import Row, batches_by_machine, lots_by_order
-from aco_core.orders import LONGEST_WORK, Job, Run, Step
-from aco_core.problem import Problem
-from aco_core.shop import Shop, Split
+from aco_core.model.orders import LONGEST_WORK, Job, Run, Step
+from aco_core.model.problem import Problem
+from aco_core.model.shop import Shop, Split
 
 Faults = Iterator[str]
 

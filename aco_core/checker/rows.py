@@ -3,10 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from aco_core.errors import shown
-from aco_core.orders import Job, Operation, Step
-from aco_core.problem import Problem
-from aco_core.schedule import Schedule
+from aco_core.model.errors import shown
+from aco_core.model.orders import Job, Operation, Step
+from aco_core.model.problem import Problem
+from aco_core.model.schedule import Schedule
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The objective terms of a valid schedule, straight from their definitions."""
 
 from aco_core.checker.rows import Row, batches_by_machine, lots_by_order
-from aco_core.problem import Problem
-from aco_core.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
+from aco_core.model.problem import Problem
+from aco_core.model.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
 
 
 def measure(problem: Problem, rows: list[Row]) -> dict[Term, float]:

@@ -7,16 +7,16 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from aco_core.errors import InputError, explain, shown
-from aco_core.files.order_table import Orders, OrderTable, read_order_table
-from aco_core.files.reading import FIELDS, DateOrder, Numbers, Ranking, Reading
-from aco_core.files.shop_files import read_shop_document
-from aco_core.files.text import FileName
-from aco_core.orders import Job, Order, make_job, plannable, product_names
-from aco_core.problem import Problem
-from aco_core.shop import Shop
-from aco_core.spelling import Decimal
-from aco_core.values import to_seconds
+from aco_core.files.formats.read_options import FIELDS, DateOrder, Numbers, Ranking, Reading
+from aco_core.files.formats.text import FileName
+from aco_core.files.orders.table import Orders, OrderTable, read_order_table
+from aco_core.files.shop.reading import read_shop_document
+from aco_core.model.errors import InputError, explain, shown
+from aco_core.model.orders import Job, Order, make_job, plannable, product_names
+from aco_core.model.problem import Problem
+from aco_core.model.shop import Shop
+from aco_core.model.spelling import Decimal
+from aco_core.model.values import to_seconds
 
 MOST_FAULTS = 1000
 

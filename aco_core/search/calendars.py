@@ -3,7 +3,7 @@
 import numpy as np
 
 from aco_core.kernels.tables import BUCKET_BITS, NEVER, WINDOW, Table
-from aco_core.problem import Problem
+from aco_core.model.problem import Problem
 
 
 def calendar_tables(problem: Problem, horizon: int) -> tuple[Table, Table]:

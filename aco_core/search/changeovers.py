@@ -3,7 +3,7 @@
 import numpy as np
 
 from aco_core.kernels.tables import Table
-from aco_core.shop import Shop
+from aco_core.model.shop import Shop
 
 
 def changeover_tables(shop: Shop, families: list[str | None]) -> tuple[Table, Table]:

@@ -5,21 +5,21 @@ from functools import cache
 
 import numpy as np
 
-from aco_core.kernels.chance import new_stream
-from aco_core.kernels.guide import Guide
+from aco_core.kernels.rng import new_stream
+from aco_core.kernels.search_weights import Guide
 from aco_core.kernels.tables import NONE
-from aco_core.methods import read_parameters
-from aco_core.orders import Order, Step, make_job
-from aco_core.problem import Problem
-from aco_core.search.colonies import Engine, engine_for_shop
-from aco_core.search.goal import Goal, levels_of
+from aco_core.model.orders import Order, Step, make_job
+from aco_core.model.problem import Problem
+from aco_core.model.shop import Shop
+from aco_core.search.engines import Engine, engine_for_shop
+from aco_core.search.initial_plans import RULES, Placing, dispatched, repaired
 from aco_core.search.instance import Instance, build_instance
+from aco_core.search.kernel_threads import Limits, Search, Task, run
+from aco_core.search.methods import read_parameters
+from aco_core.search.objective import Goal, levels_of
+from aco_core.search.paper_methods import SEARCHES, cut_lots, refuse_misfit
 from aco_core.search.results import schedule_fields
-from aco_core.search.runs import Limits, Search, Task, run
-from aco_core.search.searches import SEARCHES, cut_lots, refuse_misfit
-from aco_core.search.seeds import RULES, Placing, dispatched, repaired
 from aco_core.search.timetable import Timer, Timetable
-from aco_core.shop import Shop
 
 _ready: set[Engine | Search | None] = set()
 _compiler = threading.Lock()

@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from aco_core.kernels import tables as t
-from aco_core.kernels.chance import new_stream
-from aco_core.kernels.guide import Guide
+from aco_core.kernels.rng import new_stream
+from aco_core.kernels.search_weights import Guide
 from aco_core.kernels.tables import NONE
+from aco_core.model.values import Model
 from aco_core.search.budget import Budget
-from aco_core.search.colonies import Colony, engine_for
+from aco_core.search.engines import Colony, engine_for
 from aco_core.search.timetable import Timer, Timetable
-from aco_core.values import Model
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
 FIRST_TRADE, TRADE_EVERY = 0.62, 0.1  # of a level's budget; until then, each colony goes its own way

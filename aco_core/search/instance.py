@@ -8,13 +8,13 @@ import numpy as np
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE, Plant, Table
-from aco_core.orders import FURTHEST_AHEAD, Job, Key, Operation
-from aco_core.problem import Problem
+from aco_core.model.orders import FURTHEST_AHEAD, Job, Key, Operation
+from aco_core.model.problem import Problem
+from aco_core.model.values import DAY
 from aco_core.search.calendars import calendar_tables
 from aco_core.search.changeovers import changeover_tables
-from aco_core.search.parts import Part, part_of
+from aco_core.search.job_tables import Part, part_of
 from aco_core.search.stages import find_stages
-from aco_core.values import DAY
 
 OFF_SHIFT = {"pause": t.PAUSE, "run": t.RUN, "avoid": t.AVOID}
 Families = dict[str | None, int]

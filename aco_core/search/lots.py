@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from aco_core.kernels.lots.cuts import PACE, RULE, Cuts, write_lot
+from aco_core.kernels.lot_splitting.cuts import PACE, RULE, Cuts, write_lot
 from aco_core.kernels.tables import ROW, Table
-from aco_core.orders import Job, Operation
+from aco_core.model.orders import Job, Operation
+from aco_core.search.initial_plans import InLots, Placings, PlannedLot
 from aco_core.search.instance import Instance
-from aco_core.search.seeds import InLots, Placings, PlannedLot
-from aco_core.search.steering import FROZEN_WEIGHT
+from aco_core.search.search_options import FROZEN_WEIGHT
 
 MOST_LOTS = 50  # of one operation, whatever the shop allows
 MANY_PIECES = 100  # an order of so many is cut into whole numbers

@@ -9,13 +9,13 @@ import numpy as np
 
 from aco_core.kernels.tables import Table
 from aco_core.kernels.timing import find_setup_starts
-from aco_core.orders import Job, Operation
-from aco_core.problem import Problem
+from aco_core.model.orders import Job, Operation
+from aco_core.model.problem import Problem
+from aco_core.model.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
+from aco_core.model.values import Json, to_datetime
+from aco_core.search.initial_plans import InLots, Placing, Placings, PlannedLot
 from aco_core.search.instance import Instance
-from aco_core.search.seeds import InLots, Placing, Placings, PlannedLot
 from aco_core.search.timetable import Timetable
-from aco_core.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
-from aco_core.values import Json, to_datetime
 
 _placing: Callable[[tuple[str, int]], Placing] = partial(tuple.__new__, Placing)
 _moment = lru_cache(maxsize=30_000)(to_datetime)  # most of a live plan's times outlast an event

@@ -8,26 +8,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from aco_core.errors import InputError
 from aco_core.kernels.dispatch import Rule
-from aco_core.kernels.judging import beats
+from aco_core.kernels.incumbent import beats
 from aco_core.kernels.tables import NEVER, Table
-from aco_core.orders import FURTHEST_AHEAD
-from aco_core.problem import Problem
-from aco_core.schedule import Schedule
+from aco_core.model.errors import InputError
+from aco_core.model.orders import FURTHEST_AHEAD
+from aco_core.model.problem import Problem
+from aco_core.model.schedule import Schedule
+from aco_core.model.values import Json
 from aco_core.search.budget import Iterations, Seconds
-from aco_core.search.colonies import Engine, engine_for
 from aco_core.search.driver import Driver, Settings
-from aco_core.search.goal import Goal, levels_of
+from aco_core.search.engines import Engine, engine_for
+from aco_core.search.initial_plans import RULES, Placings, dispatched, repaired
 from aco_core.search.instance import build_instance
+from aco_core.search.kernel_threads import Limits, Search, Task, run
 from aco_core.search.lots import can_cut, cut_as_before
+from aco_core.search.objective import Goal, levels_of
+from aco_core.search.paper_methods import SEARCHES, cut_lots, refuse_misfit
 from aco_core.search.results import kpis_of, schedule_fields, to_placings
-from aco_core.search.runs import Limits, Search, Task, run
-from aco_core.search.searches import SEARCHES, cut_lots, refuse_misfit
-from aco_core.search.seeds import RULES, Placings, dispatched, repaired
-from aco_core.search.steering import Steering, steered
+from aco_core.search.search_options import Steering, steered
 from aco_core.search.timetable import Timer, Timetable
-from aco_core.values import Json
 
 SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
 SECONDS_TO_STOP = 0.002

@@ -8,10 +8,10 @@ import numpy as np
 from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE, Scratch, Table
 from aco_core.kernels.timing import settle
-from aco_core.orders import FURTHEST_AHEAD
+from aco_core.model.orders import FURTHEST_AHEAD
 from aco_core.search.arrays import copied
-from aco_core.search.goal import Goal, Score
 from aco_core.search.instance import Instance
+from aco_core.search.objective import Goal, Score
 
 MOST_CLOSINGS = 16
 

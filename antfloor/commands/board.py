@@ -3,11 +3,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from antfloor import options
-from antfloor.access import read_secret, uses_broker
+from antfloor.arguments import options
+from antfloor.arguments.broker_flags import read_secret, uses_broker
 
 if TYPE_CHECKING:
-    from services.broker import Broker
+    from services.mqtt.broker import Broker
 
 ACTIONS_PASSWORD = "ANTFLOOR_BOARD_ACTIONS_PASSWORD"
 
@@ -33,12 +33,12 @@ def board(
     """
     from contextlib import suppress
 
-    from aco_core.errors import InputError
-    from services.processes import claim_port
-    from services.topics import Topics
-    from simulator.examples import ShopFiles
+    from aco_core.examples import ShopFiles
+    from aco_core.model.errors import InputError
+    from services.contract.topics import Topics
+    from services.mqtt.processes import claim_port
+    from ui.data.settings import BoardSettings
     from ui.launch import running_board
-    from ui.settings import BoardSettings
 
     if shop and (Path(shop).is_file() or not all(letter.isalnum() or letter in "-_" for letter in shop)):
         shop = ShopFiles.named(shop).shop().name

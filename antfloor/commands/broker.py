@@ -16,9 +16,9 @@ def broker(
     """
     from contextlib import suppress
 
-    from aco_core.errors import InputError
-    from services.embedded import embedded_broker
-    from services.processes import claim_port
+    from aco_core.model.errors import InputError
+    from services.mqtt.embedded_broker import embedded_broker
+    from services.mqtt.processes import claim_port
 
     with suppress(KeyboardInterrupt), embedded_broker(claim_port(port, "--port"), state) as (address, process):
         print(f"The broker listens at {address}. Stop it with Ctrl-C.", flush=True)

@@ -3,11 +3,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from antfloor import options
-from antfloor.flags import reads_orders
+from antfloor.arguments import options
+from antfloor.arguments.flag_groups import reads_orders
 
 if TYPE_CHECKING:
-    from aco_core.files.reading import Reading
+    from aco_core.files.formats.read_options import Reading
 
 
 @reads_orders
@@ -29,11 +29,12 @@ def check(
     from json import dumps
 
     from aco_core.checker import worth_as_it_stands
-    from aco_core.errors import InputError
+    from aco_core.examples import ShopFiles
     from aco_core.files.loading import make_problem
-    from aco_core.files.plan_reading import filled_in, read_schedule
-    from antfloor import inputs, summaries
-    from simulator.examples import ShopFiles
+    from aco_core.files.schedule.reading import filled_in, read_schedule
+    from aco_core.model.errors import InputError
+    from antfloor.arguments import inputs
+    from antfloor.output import summaries
 
     model = (files := ShopFiles.named(shop)).shop()
     if schedule is None:

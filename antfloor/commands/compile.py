@@ -5,11 +5,11 @@ def compile() -> None:
     Example:
       antfloor compile
     """
-    from aco_core.search import colonies
+    from aco_core.search import engines
     from aco_core.search.compiling import compile_kernels, compile_repair
-    from aco_core.search.searches import SEARCHES, cut_lots
+    from aco_core.search.paper_methods import SEARCHES, cut_lots
 
-    compile_kernels(colonies.ParallelColony, colonies.StageColony, colonies.CriticalColony, colonies.FlowColony)
+    compile_kernels(engines.ParallelColony, engines.StageColony, engines.CriticalColony, engines.FlowColony)
     compile_kernels(cut_lots, *SEARCHES.values())
     compile_repair()
     print("The search is compiled.")

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from antfloor import options
+from antfloor.arguments import options
 
 SEARCH_SECONDS = 0.05  # the floor runs hundreds of times faster than life
 
@@ -33,25 +33,26 @@ def demo(
     from pathlib import Path
     from tempfile import TemporaryDirectory
 
-    from aco_core.errors import InputError
-    from aco_core.methods import PAPERS, read_parameters
-    from antfloor import terminal
-    from antfloor.live_run import LiveRun
-    from services.embedded import embedded_broker
-    from services.processes import child, claim_port
-    from services.topics import ROOT, Topics
-    from simulator.examples import ShopFiles
+    from aco_core.examples import ShopFiles
+    from aco_core.model.errors import InputError
+    from aco_core.search.methods import PAPERS, read_parameters
+    from antfloor.output import terminal
+    from antfloor.output.simulation_progress import LiveRun
+    from services.contract.topics import ROOT, Topics
+    from services.mqtt.embedded_broker import embedded_broker
+    from services.mqtt.processes import child, claim_port
+    from ui.data.settings import BoardSettings
     from ui.launch import running_board
-    from ui.settings import BoardSettings
 
     read_parameters(method, None)
     files = ShopFiles.named(shop)
     model = files.shop()
     if method in PAPERS:
         from aco_core.search.compiling import engines_for_shop
+        from simulator.scenario import read_scenario
 
         engines_for_shop(model, method)  # refuses one that does not fit, before anything is started
-    run = LiveRun(model, files.scenario(model, scenario), seed, hours, options.read_speed(speed))
+    run = LiveRun(model, read_scenario(files, model, scenario), seed, hours, options.read_speed(speed))
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="antfloor-demo-", ignore_cleanup_errors=True)))
         broker, _ = stack.enter_context(embedded_broker(claim_port(broker_port, "--broker-port"), folder))

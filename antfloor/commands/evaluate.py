@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from antfloor import options
+from antfloor.arguments import options
 
 FORMATS = (".html", ".csv", ".json")
 
@@ -38,13 +38,14 @@ def evaluate(
     """
     import os
 
-    from aco_core.errors import InputError
+    from aco_core.examples import ShopFiles
+    from aco_core.model.errors import InputError
     from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop
-    from antfloor import inputs, summaries, terminal
-    from simulator.examples import ShopFiles
+    from antfloor.arguments import inputs
+    from antfloor.output import summaries, terminal
     from simulator.studies import policies, study, what_if
     from simulator.studies.workers import cluster_workers, local_workers
-    from ui.study_report import study_page
+    from ui.reports.study import study_page
 
     files = ShopFiles.named(shop)
     for path in out or ():

@@ -18,13 +18,13 @@ def init(
     import json
     import shlex
 
-    from aco_core.errors import InputError
-    from aco_core.files import starters
+    from aco_core.examples import ShopFiles
+    from aco_core.files.formats.writing import as_csv, as_workbook
     from aco_core.files.loading import read_orders, start_seconds
-    from aco_core.files.order_table import read_order_table
-    from aco_core.files.writing import as_csv, as_workbook
-    from antfloor import inputs
-    from simulator.examples import ShopFiles
+    from aco_core.files.orders.table import read_order_table
+    from aco_core.files.shop import templates
+    from aco_core.model.errors import InputError
+    from antfloor.arguments import inputs
 
     if Path(shop).suffix and not Path(shop).exists():
         raise InputError(f"{shop}: does not exist. To write it: antfloor init --out {shop}")
@@ -34,18 +34,18 @@ def init(
     orders = [order for order, _ in read_orders(model, table, start_seconds(model, None))]
     contents: dict[Path, str | bytes]
     if out.suffix.lower() == ".xlsx":
-        contents = {out: as_workbook(starters.as_pages(model, orders))}
+        contents = {out: as_workbook(templates.as_pages(model, orders))}
     elif out.suffix.lower() in (".yaml", ".yml"):
-        contents = {out: starters.as_yaml(model)}
-        contents |= {out.with_name("orders.csv"): as_csv(starters.order_page(orders, model).rows)} if orders else {}
+        contents = {out: templates.as_yaml(model)}
+        contents |= {out.with_name("orders.csv"): as_csv(templates.order_page(orders, model).rows)} if orders else {}
     else:
         raise InputError(f"--out: {out} must end in .yaml or .xlsx")
     if taken := [path for path in contents if path.exists()]:
         raise InputError(*(f"{path}: is there already; move it, or give --out in another folder" for path in taken))
     inputs.make_folder(out.parent)
     arguments = [*map(str, contents), *["orders.csv"] * (not orders)]
-    if out.suffix.lower() != ".xlsx" and not (schema := out.with_name(starters.SCHEMA_FILE)).exists():
-        contents[schema] = json.dumps(starters.editor_schema(), indent=1)
+    if out.suffix.lower() != ".xlsx" and not (schema := out.with_name(templates.SCHEMA_FILE)).exists():
+        contents[schema] = json.dumps(templates.editor_schema(), indent=1)
     for path, content in contents.items():
         inputs.write_file(path, content)
         print(f"Wrote {path}")

@@ -3,13 +3,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from antfloor import options
-from antfloor.access import uses_broker
-from antfloor.flags import reads_orders
+from antfloor.arguments import options
+from antfloor.arguments.broker_flags import uses_broker
+from antfloor.arguments.flag_groups import reads_orders
 
 if TYPE_CHECKING:
-    from aco_core.files.reading import Reading
-    from services.broker import Broker
+    from aco_core.files.formats.read_options import Reading
+    from services.mqtt.broker import Broker
 
 
 @uses_broker
@@ -33,13 +33,14 @@ def quote(
       antfloor quote food product=milk-bar quantity=30
       antfloor quote shop.yaml product=tile --orders orders.csv
     """
-    from aco_core.errors import InputError
+    from aco_core.examples import ShopFiles
     from aco_core.files.loading import make_problem
-    from antfloor import inputs, summaries, terminal
-    from services.client import ShopClient
-    from services.quote_desk import quote_on_file
-    from services.topics import Topics
-    from simulator.examples import ShopFiles
+    from aco_core.model.errors import InputError
+    from antfloor.arguments import inputs
+    from antfloor.output import summaries, terminal
+    from services.client.client import ShopClient
+    from services.contract.topics import Topics
+    from services.runtime.quote_worker import quote_on_file
 
     model, data = ShopFiles.named(shop).shop(), options.read_pairs("FIELD=VALUE", fields)
     if orders:

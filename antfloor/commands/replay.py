@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from antfloor import options
+from antfloor.arguments import options
 
 
 def replay(
@@ -23,17 +23,18 @@ def replay(
       antfloor replay shop.yaml --export events.jsonl
       antfloor replay shop.yaml --events events.jsonl --json
     """
-    from aco_core.errors import InputError
-    from antfloor import inputs, standing, terminal
-    from services import journal_file
-    from services.replay import Replay, exported
-    from services.sending import events_in_file
-    from services.state import State
-    from simulator.examples import ShopFiles
+    from aco_core.examples import ShopFiles
+    from aco_core.model.errors import InputError
+    from antfloor.arguments import inputs
+    from antfloor.output import floor_state, terminal
+    from services.client.sending import events_in_file
+    from services.floor.state import State
+    from services.journal import migrations
+    from services.runtime.replay import Replay, exported
     from ui.text import counted
 
     model = (files := ShopFiles.named(shop)).shop()
-    journal = options.state_folder(state, model.name) / journal_file.NAME
+    journal = options.state_folder(state, model.name) / migrations.NAME
     moment = inputs.read_moment(model, "--at", at)
     until = int(moment.timestamp()) if moment else None
     if events and (state or export):
@@ -50,4 +51,4 @@ def replay(
         played.play_journal(journal)
     for rejection in played.rejected:
         terminal.note(f"Rejected {rejection}")
-    standing.print_standing(played.state, until, json)
+    floor_state.print_standing(played.state, until, json)

@@ -2,13 +2,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from antfloor import options
-from antfloor.access import uses_broker
-from antfloor.flags import reads_orders
+from antfloor.arguments import options
+from antfloor.arguments.broker_flags import uses_broker
+from antfloor.arguments.flag_groups import reads_orders
 
 if TYPE_CHECKING:
-    from aco_core.files.reading import Reading
-    from services.broker import Broker
+    from aco_core.files.formats.read_options import Reading
+    from services.mqtt.broker import Broker
 
 
 @uses_broker
@@ -36,13 +36,14 @@ def send(
     """
     from pathlib import Path
 
-    from aco_core.errors import InputError, unknown
-    from antfloor import inputs, order_sending
-    from services import sending
-    from services.client import ShopClient
-    from services.handlers import HANDLERS
-    from services.topics import Topics
-    from simulator.examples import ShopFiles
+    from aco_core.examples import ShopFiles
+    from aco_core.model.errors import InputError, unknown
+    from antfloor.arguments import inputs
+    from antfloor.commands import order_sending
+    from services.client import sending
+    from services.client.client import ShopClient
+    from services.contract.topics import Topics
+    from services.floor.handlers import HANDLERS
     from ui.text import counted
 
     model, path = ShopFiles.named(shop).shop(), Path(what)

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from antfloor import options
-from antfloor.access import uses_broker
+from antfloor.arguments import options
+from antfloor.arguments.broker_flags import uses_broker
 
 if TYPE_CHECKING:
-    from services.broker import Broker
+    from services.mqtt.broker import Broker
 
 
 class Clock(StrEnum):
@@ -68,13 +68,14 @@ def serve(
     import sys
     from contextlib import nullcontext
 
-    from aco_core.methods import read_parameters
-    from aco_core.solving import check_options
-    from antfloor import inputs, terminal
-    from services.monitoring import serving_http
-    from services.replanning import Policy
-    from services.service import Options, Service
-    from simulator.examples import ShopFiles
+    from aco_core.examples import ShopFiles
+    from aco_core.search.methods import read_parameters
+    from aco_core.search.solving import check_options
+    from antfloor.arguments import inputs
+    from antfloor.output import terminal
+    from services.planning.replan import Policy
+    from services.runtime.metrics import serving_http
+    from services.runtime.service import Options, Service
 
     check_options(seconds, None, threads)
     parameters = read_parameters(method, options.read_pairs("--parameter", parameter))

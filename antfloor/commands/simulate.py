@@ -1,10 +1,10 @@
 from typing import TYPE_CHECKING
 
-from antfloor import options
-from antfloor.access import uses_broker
+from antfloor.arguments import options
+from antfloor.arguments.broker_flags import uses_broker
 
 if TYPE_CHECKING:
-    from services.broker import Broker
+    from services.mqtt.broker import Broker
 
 
 @uses_broker
@@ -25,10 +25,11 @@ def simulate(
       antfloor serve lab --clock events --seconds 0.1 --state trial
       antfloor simulate lab --hours 8 --speed max
     """
-    from antfloor.live_run import LiveRun
-    from simulator.examples import ShopFiles
+    from aco_core.examples import ShopFiles
+    from antfloor.output.simulation_progress import LiveRun
+    from simulator.scenario import read_scenario
 
     files = ShopFiles.named(shop)
     model = files.shop()
-    run = LiveRun(model, files.scenario(model, scenario), seed, hours, options.read_speed(speed))
+    run = LiveRun(model, read_scenario(files, model, scenario), seed, hours, options.read_speed(speed))
     run.play(broker, root, json)

@@ -3,11 +3,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from antfloor import options
-from antfloor.flags import reads_orders
+from antfloor.arguments import options
+from antfloor.arguments.flag_groups import reads_orders
 
 if TYPE_CHECKING:
-    from aco_core.files.reading import Reading
+    from aco_core.files.formats.read_options import Reading
 
 
 @reads_orders
@@ -41,15 +41,17 @@ def solve(
       antfloor solve food --front setup_time,tardiness --out front.html --out "plan-{n}.json"
     """
     import aco_core
+    from aco_core.analysis.fronts import find_front, read_terms
+    from aco_core.examples import ShopFiles
     from aco_core.files.loading import make_problem
-    from aco_core.files.order_table import read_order_table
-    from aco_core.fronts import find_front, read_terms
-    from aco_core.methods import read_parameters
+    from aco_core.files.orders.table import read_order_table
+    from aco_core.model.values import to_datetime, to_seconds
     from aco_core.search.driver import Settings
-    from aco_core.solving import check_options, prepare
-    from aco_core.values import to_datetime, to_seconds
-    from antfloor import inputs, outputs, terminal
-    from simulator.examples import ShopFiles
+    from aco_core.search.methods import read_parameters
+    from aco_core.search.solving import check_options, prepare
+    from antfloor.arguments import inputs
+    from antfloor.output import plan_files, terminal
+    from simulator.scenario import read_scenario
 
     check_options(seconds, iterations, threads)
     parameters, terms = options.read_pairs("--parameter", parameter), read_terms(front) if front is not None else None
@@ -62,16 +64,16 @@ def solve(
     if orders is None and not files.orders:
         raise aco_core.InputError(f"Name the orders too: antfloor solve {shop} orders.csv")
     if orders is None and files.example:
-        begins = begins or to_datetime(to_seconds(files.scenario(model).start, model.zone))
+        begins = begins or to_datetime(to_seconds(read_scenario(files, model).start, model.zone))
     orders = orders or files.orders
     assert orders
-    outputs.check_names(out or [], [shop, orders, *files.document.sources], is_front=bool(terms and not pick))
+    plan_files.check_names(out or [], [shop, orders, *files.document.sources], is_front=bool(terms and not pick))
     read = read_order_table if files.example and orders == files.orders else inputs.read_table
     problem = make_problem(model, read(model, orders, reading), begins)
     with terminal.note_if_slow(terminal.COMPILING, 3):
         prepare(problem, method)
     if terms:
-        outputs.give_front(
+        plan_files.give_front(
             problem, terms, find_front(problem, terms, settings, seconds, iterations), pick, json, out or []
         )
         return
@@ -86,4 +88,4 @@ def solve(
             parameters=parameters,
             progress=lambda share, best: show(share, f"best so far: {', '.join(map(terminal.figure, best))}"),
         )
-    outputs.give_schedule(problem, schedule, json, out or [])
+    plan_files.give_schedule(problem, schedule, json, out or [])

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from aco_core import Problem, Schedule, solve
-from aco_core.solving import prepare
+from aco_core.search.solving import prepare
 from benchmarks.contest import worth
 
 

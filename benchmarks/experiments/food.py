@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from aco_core import Problem
-from aco_core.solving import prepare
+from aco_core.search.solving import prepare
 from benchmarks import shapes
 from benchmarks.experiments import checked, runs
 from benchmarks.report import print_rows

@@ -4,10 +4,10 @@ from statistics import fmean, stdev
 from typing import Any
 
 from aco_core import Problem, load_problem
+from aco_core.examples import ShopFiles
 from benchmarks.experiments import runs
 from benchmarks.report import print_rows
 from benchmarks.shapes import START
-from simulator.examples import ShopFiles
 
 SECONDS = 0.5
 

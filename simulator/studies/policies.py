@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from pydantic import ValidationError
 
-from aco_core.errors import InputError, explain, shown, unknown
-from aco_core.methods import PAPERS, RULE_NAMES, read_parameters
-from aco_core.shop import Shop
-from aco_core.values import Amount, Count, Model, Positive
-from services.replanning import Policy
+from aco_core.model.errors import InputError, explain, shown, unknown
+from aco_core.model.shop import Shop
+from aco_core.model.values import Amount, Count, Model, Positive
+from aco_core.search.methods import PAPERS, RULE_NAMES, read_parameters
+from services.planning.replan import Policy
 
 USUAL = ("fifo", "edd", "wspt", "atcs", "colony-shift", "colony")
 SHIFT = 8 * 3600

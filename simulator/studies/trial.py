@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aco_core.orders import Job
-from aco_core.shop import Shop
-from aco_core.values import DAY
-from services.events import Event
-from services.state import State
+from aco_core.model.orders import Job
+from aco_core.model.shop import Shop
+from aco_core.model.values import DAY
+from services.contract.events import Event
+from services.floor.state import State
 from simulator.direct import DirectLink
 from simulator.floor import Floor
 from simulator.scenario import Scenario

@@ -8,9 +8,9 @@ from typing import Any
 
 import yaml
 
-from aco_core.errors import InputError, shown, unknown
-from aco_core.files.documents import Document
-from aco_core.shop import Shop
+from aco_core.files.formats.documents import Document
+from aco_core.model.errors import InputError, shown, unknown
+from aco_core.model.shop import Shop
 from simulator.demand import Demand
 from simulator.scenario import Scenario
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from aco_core.errors import InputError
+from aco_core.model.errors import InputError
 from simulator.studies.trial import Measures, Trial, run_trial
 
 Runner = Callable[[Sequence[Trial]], Iterator[Measures]]  # gives results in the order of the trials

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from aco_core.values import Json
-from services.sending import single_event
-from services.updates import Update
-from ui import figures
-from ui.feed import View
-from ui.outgoing import SOURCE, Sent
+from aco_core.model.values import Json
+from services.client.order_sync import Update
+from services.client.sending import single_event
+from ui.data import figures
+from ui.data.feed import View
+from ui.data.outgoing import SOURCE, Sent
+from ui.session import Visit
 from ui.text import local
-from ui.visit import Visit
 
 MOST_KEPT = 8
 

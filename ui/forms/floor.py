@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from aco_core.errors import InputError
-from aco_core.orders import Operation, Step, make_job
-from aco_core.schedule import ScheduledOperation
-from aco_core.values import Json
-from ui.feed import View
+from aco_core.model.errors import InputError
+from aco_core.model.orders import Operation, Step, make_job
+from aco_core.model.schedule import ScheduledOperation
+from aco_core.model.values import Json
+from ui.data.feed import View
 from ui.forms import Desk
 from ui.text import markdown
 

@@ -6,15 +6,15 @@ import time
 import pandas as pd
 import streamlit as st
 
-from aco_core.errors import InputError
-from aco_core.files.order_table import read_order_table
-from aco_core.files.reading import CHOICES, FIELDS, Reading
-from aco_core.files.text import File
-from aco_core.orders import PRIORITY_WEIGHTS
-from aco_core.values import Json
-from services.plan import Offer, Quote
-from services.updates import Comparison, compare
-from ui import figures
+from aco_core.files.formats.read_options import CHOICES, FIELDS, Reading
+from aco_core.files.formats.text import File
+from aco_core.files.orders.table import read_order_table
+from aco_core.model.errors import InputError
+from aco_core.model.orders import PRIORITY_WEIGHTS
+from aco_core.model.values import Json
+from services.client.order_sync import Comparison, compare
+from services.contract.payloads import Offer, Quote
+from ui.data import figures
 from ui.forms import Desk
 from ui.text import clock, counted, markdown
 

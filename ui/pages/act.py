@@ -4,12 +4,12 @@ from collections.abc import Hashable
 
 import streamlit as st
 
-from services.handlers.orders import IS_CLOSED
-from ui.feed import View
+from services.floor.handlers.orders import IS_CLOSED
+from ui.data.feed import View
+from ui.data.outgoing import Sent
 from ui.forms import Desk, floor, orders
-from ui.outgoing import Sent
+from ui.session import REFRESH, Visit
 from ui.text import clock, counted, markdown
-from ui.visit import REFRESH, Visit
 
 FORMS = {
     "Rush order": orders.rush,

@@ -6,9 +6,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from ui.feed import View
+from ui.data.feed import View
+from ui.session import Visit
 from ui.text import happening, local
-from ui.visit import Visit
 
 MOMENT = {"Time": st.column_config.DatetimeColumn(format="ddd HH:mm:ss")}
 

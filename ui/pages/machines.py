@@ -6,12 +6,12 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from aco_core.schedule import ScheduledOperation
-from ui import figures
-from ui.feed import View
-from ui.gantt import LATE_MARK
+from aco_core.model.schedule import ScheduledOperation
+from ui.charts.gantt import LATE_MARK
+from ui.data import figures
+from ui.data.feed import View
+from ui.session import Visit
 from ui.text import duration, label, listed, local, markdown, soon
-from ui.visit import Visit
 
 MOST_RUNS = 7
 STYLE = """<style>

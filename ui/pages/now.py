@@ -7,13 +7,14 @@ from typing import NamedTuple, get_args
 import plotly.graph_objects as go
 import streamlit as st
 
-from services.health import Sample, sample_of
-from ui import bars, figures
-from ui.bars import Bar
-from ui.feed import View
-from ui.gantt import LATE_MARK, Colouring, Frame, gantt
+from services.runtime.health import Sample, sample_of
+from ui.charts import bars
+from ui.charts.bars import Bar
+from ui.charts.gantt import LATE_MARK, Colouring, Frame, gantt
+from ui.data import figures
+from ui.data.feed import View
+from ui.session import Visit
 from ui.text import counted, duration, happening, listed, markdown, soon
-from ui.visit import Visit
 
 WINDOWS = {"4 h": 4, "12 h": 12, "24 h": 24, "3 days": 72, "All": None}
 PAST_SHARE = 0.2

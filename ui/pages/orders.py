@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from aco_core.files.plan_sheets import plan_pages
-from aco_core.files.writing import Page, as_csv, as_workbook, local_time
-from ui import figures
-from ui.feed import View
-from ui.gantt import LATE_MARK, Frame, gantt
+from aco_core.files.formats.writing import Page, as_csv, as_workbook, local_time
+from aco_core.files.schedule.sheets import plan_pages
+from ui.charts.gantt import LATE_MARK, Frame, gantt
+from ui.data import figures
+from ui.data.feed import View
+from ui.session import Visit
 from ui.text import clock, duration, local, markdown
-from ui.visit import Visit
 
 MOMENT = st.column_config.DatetimeColumn(format="ddd D MMM HH:mm")
 HEADERS = ["Order", "Product", "Quantity", "Status", "Due", "Planned end", "Slack, h", "Because"]

@@ -6,25 +6,25 @@ import pandas as pd
 import streamlit as st
 from pydantic import TypeAdapter, ValidationError
 
-from aco_core.errors import InputError
-from aco_core.files.documents import read_document
-from aco_core.files.plan_sheets import plan_pages, term_title
-from aco_core.files.text import File
-from aco_core.files.writing import as_workbook
-from aco_core.schedule import Schedule
-from aco_core.shop import TERMS, Shop
-from aco_core.values import Json
-from simulator.examples import EXAMPLES, ShopFiles
+from aco_core.examples import EXAMPLES, ShopFiles
+from aco_core.files.formats.documents import read_document
+from aco_core.files.formats.text import File
+from aco_core.files.formats.writing import as_workbook
+from aco_core.files.schedule.sheets import plan_pages, term_title
+from aco_core.model.errors import InputError
+from aco_core.model.schedule import Schedule
+from aco_core.model.shop import TERMS, Shop
+from aco_core.model.values import Json
 from simulator.studies import wording
 from simulator.studies.policies import USUAL
 from simulator.studies.study import Study
-from ui.feed import View
-from ui.front_chart import front_chart
-from ui.jobs import Job
-from ui.reports import front_rows
-from ui.study_report import study_chart, study_page
+from ui.background.jobs import Job
+from ui.charts.front import front_chart
+from ui.data.feed import View
+from ui.reports.plan import front_rows
+from ui.reports.study import study_chart, study_page
+from ui.session import Visit
 from ui.text import markdown
-from ui.visit import Visit
 
 KINDS = ("What if", "Open a saved study", "Trade-offs")
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.clock import open_time, setup_start
+from aco_core.kernels.incumbent import Judge, halted, price
 from aco_core.kernels.jit import inline, kernel, routine
-from aco_core.kernels.judging import Judge, halted, price
 from aco_core.kernels.papers.steps import choose, evaporate, write_row
 from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, ROW, Plant, Record, Table, record
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.clock import place_early
+from aco_core.kernels.incumbent import Judge, beats, copy, halted, price, weigh
 from aco_core.kernels.jit import inline, kernel, routine
-from aco_core.kernels.judging import Judge, beats, copy, halted, price, weigh
 from aco_core.kernels.papers.steps import write_row
 from aco_core.kernels.tables import NEVER, ROW, STANDING, Plant, Table, record
 from aco_core.kernels.timing import measure, reset_standing, run_batch

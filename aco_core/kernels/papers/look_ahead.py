@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.chance import uniform
-from aco_core.kernels.guide import Guide
+from aco_core.kernels.incumbent import Judge, copy, halted, price
 from aco_core.kernels.jit import inline, kernel, routine
-from aco_core.kernels.judging import Judge, copy, halted, price
 from aco_core.kernels.papers.steps import choose, drawn_toward, power, reward, write_row
-from aco_core.kernels.parallel.lanes import Lanes, retime, set_prices, step, walk_from
-from aco_core.kernels.parallel.moves import Agenda, clear, move_block, note_cut, take, try_exchange
+from aco_core.kernels.parallel_machines.lanes import Lanes, retime, set_prices, step, walk_from
+from aco_core.kernels.parallel_machines.moves import Agenda, clear, move_block, note_cut, take, try_exchange
+from aco_core.kernels.rng import uniform
+from aco_core.kernels.search_weights import Guide
 from aco_core.kernels.tables import NEVER, ROW, Plant, Record, Table
 
 LEAST = 0.02  # the rule divides by relative values, each of which can be 0

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aco_core.kernels.general.decoding import GENE, Line, decode_stage
+from aco_core.kernels.incumbent import Judge, copy, halted, price
 from aco_core.kernels.jit import kernel, routine
-from aco_core.kernels.judging import Judge, copy, halted, price
 from aco_core.kernels.papers.steps import choose, drawn_toward, evaporate, power, reward
-from aco_core.kernels.stages.decoding import GENE, Line, decode_stage
 from aco_core.kernels.tables import NEVER, NONE, Plant, Record, Table
 
 

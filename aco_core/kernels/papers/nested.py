@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aco_core.kernels.incumbent import Judge, halted, price
 from aco_core.kernels.jit import inline, kernel, routine
-from aco_core.kernels.judging import Judge, halted, price
-from aco_core.kernels.lots.cuts import Cuts, write_lot
+from aco_core.kernels.lot_splitting.cuts import Cuts, write_lot
 from aco_core.kernels.papers.steps import choose, evaporate, power, reward
 from aco_core.kernels.tables import ROW, Plant, Record, Table
 

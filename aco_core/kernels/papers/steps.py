@@ -2,8 +2,8 @@
 
 import math
 
-from aco_core.kernels.chance import below, uniform
 from aco_core.kernels.jit import inline
+from aco_core.kernels.rng import below, uniform
 from aco_core.kernels.tables import Plant, Record, Table
 
 TINY = 1e-30  # no trail falls below this, or arithmetic on it would be slow

@@ -1,0 +1,186 @@
+"""Why orders are late, and which machine holds the shop back."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from aco_core.model.calendars import Stretch
+from aco_core.model.orders import Job, Operation, Run, Step
+from aco_core.model.problem import Problem
+from aco_core.model.schedule import Cause, Schedule
+from aco_core.model.shop import Shop
+from aco_core.model.values import Json
+
+Losses = dict[tuple[str, str], int]  # seconds, by kind and machine
+_LOSSES = {
+    "queue": "it waits {} in the queue at {}",
+    "breakdown": "it loses {} to a breakdown of {}",
+    "overrun": "it takes {} longer than is standard on {}",
+    "pin": "it waits {} for its pinned start on {}",
+    "closed_hours": "it loses {} while {} is closed",
+}
+
+
+@dataclass(frozen=True)
+class Record:
+    """What is known beside the schedule. Jobs are whole, with the steps that are already done."""
+
+    shop: Shop
+    jobs: Mapping[str, Job]
+    arrivals: Mapping[str, int]
+    done: Mapping[str, Mapping[Step, Run]] = field(default_factory=dict)
+    breakdowns: Mapping[str, Sequence[Stretch]] = field(default_factory=dict)
+    pins: Mapping[tuple[str, Step], int] = field(default_factory=dict)
+
+
+class Finding(NamedTuple):
+    cause: Cause
+    queues: dict[str, int]  # seconds lost at each machine
+
+
+def explain(schedule: Json, record: Record, known: Mapping[str, Finding] | None = None) -> dict[str, Finding]:
+    """Fill in the cause of each late order, and the bottleneck. What is `known` of an order is taken as it is."""
+    late = {order["order"]: order for order in schedule["orders"] if order["late"]}
+    findings = {name: known[name] for name in late if known and name in known}
+    rows: dict[str, dict[tuple[str, int], Json]] = {name: {} for name in late if name not in findings}
+    for row in schedule["operations"] if rows else ():
+        if row["order"] in rows:
+            own, step = rows[row["order"]], (row["process"], row["visit"])
+            if step not in own or row["end"] > own[step]["end"]:
+                own[step] = row
+    findings |= {name: _finding(record, record.jobs[name], own) for name, own in rows.items()}
+    queues: Counter[str] = Counter()
+    for name, order in late.items():
+        order["cause"] = findings[name].cause
+        for machine, lost in findings[name].queues.items():
+            queues[machine] += lost
+    bottleneck = (+queues or _loads(schedule)).most_common(1)
+    schedule["bottleneck"] = bottleneck[0][0] if bottleneck else None
+    return findings
+
+
+def _finding(record: Record, job: Job, rows: Mapping[tuple[str, int], Json]) -> Finding:
+    path = _path(job, record.done.get(job.order, {}), rows)
+    losses = _losses(record, job, path)
+    if "cause" not in job.memo:
+        job.memo["cause"] = _unavoidable(record, job)
+    queues = {machine: lost for (kind, machine), lost in losses.items() if kind == "queue"}
+    if not (cause := job.memo["cause"]):
+        return Finding(_largest(losses), queues)
+    # An order that could not be on time may still owe most of its lateness to something that a planner can change.
+    late = max((run.end for _, run in path), default=0) - (job.due or 0)
+    if large := {key: lost for key, lost in losses.items() if key[0] != "closed_hours" and 2 * lost > late > 0}:
+        cause = Cause(kind=cause.kind, text=f"{cause.text}; besides, {_largest(large).text}")
+    return Finding(cause, queues)
+
+
+def explained(schedule: Schedule, problem: Problem) -> Schedule:
+    """The same for a schedule of orders that are all there at its start."""
+    fields, jobs = schedule.model_dump(), {job.order: job for job in problem.jobs}
+    explain(fields, Record(problem.shop, jobs, dict.fromkeys(jobs, problem.start)))
+    return Schedule.model_validate(fields)
+
+
+def _loads(schedule: Json) -> Counter[str]:
+    loads: Counter[str] = Counter()
+    for machine, start, end in {(row["machine"], row["start"], row["end"]): 0 for row in schedule["operations"]}:
+        loads[machine] += int((end - start).total_seconds())
+    return loads
+
+
+def _span(seconds: float) -> str:
+    if seconds < 7200:
+        return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 72 * 3600 else f"{seconds / 86400:.1f} days"
+
+
+def _unavoidable(record: Record, job: Job) -> Cause | None:
+    """A cause that would make the order late in an empty shop too."""
+    assert job.due is not None
+    shop, arrival = record.shop, min(record.arrivals[job.order], job.release)
+    work = _alone(job, 0, lambda machine, ready, seconds: ready + seconds)
+    if arrival + work > job.due:
+        allowed = f"allows {_span(job.due - arrival)}" if job.due > arrival else "had already passed"
+        return Cause(kind="due_date", text=f"an empty shop needs {_span(work)}, and its due date {allowed}")
+    if job.release + work > job.due:
+        return Cause(kind="material", text=f"it is released {_span(job.release + work - job.due)} too late")
+    if (end := _alone(job, job.release, lambda *run: _in_shifts(shop, *run))) > job.due:
+        return Cause(
+            kind="closed_hours", text=f"closed hours make it {_span(end - job.due)} late even in an empty shop"
+        )
+    return None
+
+
+def _alone(job: Job, release: int, end_on: Callable[[str, int, int], int]) -> int:
+    ends: dict[Step, int] = {}
+    for operation in job.operations:
+        ready = max((ends[step] for step in operation.after), default=release)
+        ends[operation.step] = min(end_on(machine, ready, seconds) for machine, seconds in operation.work.items())
+    return max(ends.values())
+
+
+def _in_shifts(shop: Shop, machine: str, ready: int, seconds: int) -> int:
+    hours, settings = shop.hours(machine), shop.machines[machine]
+    start = hours.next_open(ready)
+    if (
+        settings.calendar
+        and settings.off_shift == "avoid"
+        and seconds <= shop.calendars[settings.calendar].longest_stretch
+    ):
+        while hours.between(start, start + seconds) < seconds:
+            start = hours.next_open(hours.stretches(start, start + seconds)[0][1])
+    return shop.working_hours(machine).after(start, seconds)
+
+
+def _path(job: Job, done: Mapping[Step, Run], rows: Mapping[tuple[str, int], Json]) -> list[tuple[Operation, Run]]:
+    """From the order's last operation back to its release, always by the step that ended last."""
+    operations = {operation.step: operation for operation in job.operations}
+    ends = {step: run.end for step, run in done.items() if step in operations}
+    ends |= {step: int(rows[step]["end"].timestamp()) for step in operations if step in rows}
+    path: list[tuple[Operation, Run]] = []
+    for step in sorted(ends, key=ends.__getitem__, reverse=True):
+        if not path or step in path[-1][0].after:
+            row = rows.get(step)
+            run = Run(row["machine"], int(row["start"].timestamp()), ends[step]) if row else done[step]
+            path.append((operations[step], run))
+    return path
+
+
+def _losses(record: Record, job: Job, path: list[tuple[Operation, Run]]) -> Losses:
+    losses: Losses = {}
+    ready = job.release
+    for operation, run in reversed(path):
+        if run.machine in record.shop.machines:
+            for kind, seconds in _lost_at(record, job, operation, ready, run):
+                if seconds:
+                    losses[kind, run.machine] = losses.get((kind, run.machine), 0) + seconds
+        ready = run.end
+    return losses
+
+
+def _lost_at(record: Record, job: Job, operation: Operation, ready: int, run: Run) -> list[tuple[str, int]]:
+    machine, start, end = run
+    hours, ready = record.shop.hours(machine), min(ready, start)
+    freed = min(max(ready, record.pins.get((job.order, operation.step), ready)), start) if record.pins else ready
+    waited, worked = hours.between(freed, start), record.shop.working_hours(machine).between(start, end)
+    down_before = down_during = 0
+    for since, until in record.breakdowns.get(machine, ()):
+        down_before += hours.between(max(freed, since), min(start, until))
+        down_during += hours.between(max(start, since), min(end, until))
+    return [
+        ("pin", freed - ready),
+        ("queue", waited - down_before),
+        ("breakdown", down_before + down_during),
+        ("overrun", worked - down_during - operation.work.get(machine, worked)),
+        ("closed_hours", end - freed - waited - worked),
+    ]
+
+
+def _largest(losses: Losses) -> Cause:
+    """An empty shop would meet the date in spite of its closed hours, so those count only if nothing else does."""
+    found = [(kind != "closed_hours", lost, kind, machine) for (kind, machine), lost in losses.items() if lost > 0]
+    if not found:
+        return Cause(kind="queue", text="it runs on a slower machine than the quickest, which is taken")
+    _, lost, kind, machine = max(found)
+    return Cause(kind=kind, machine=machine, text=_LOSSES[kind].format(_span(lost), machine))

@@ -1,0 +1,169 @@
+"""Reading xlsx, xls and ods. A cell's format counts too: it tells a date from midnight, and 007 from 7."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Collection, Iterator
+from datetime import date, datetime, time, timedelta
+from typing import Any
+from xml.etree.ElementTree import Element, iterparse
+
+from aco_core.files.formats.sheets import Cell, Sheet, refuse_excess, split_text
+from aco_core.files.formats.text import LARGEST_FILE, File
+from aco_core.model.errors import InputError
+
+NO_RESULT = "#UNCALCULATED"  # stands for a formula that no spreadsheet has worked out
+_TABLE, _OFFICE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+)
+
+
+def read_sheets(file: File, words: Collection[str], encoding: str) -> list[Sheet]:
+    """A text file is one sheet. The file's content decides, whatever its name ends in."""
+    if not file.is_workbook:
+        return [split_text(file.name, file.text(encoding, "name its encoding with --encoding"), words)]
+    return read_workbook(file)
+
+
+def read_workbook(file: File) -> list[Sheet]:
+    try:
+        sheets = list(_zipped(file) if file.content.startswith(b"PK") else _xls(file))
+    except InputError:
+        raise
+    except Exception as error:  # the libraries raise all kinds for a damaged file
+        if "EncryptedPackage".encode("utf-16-le") in file.content or "encrypted" in str(error):
+            raise InputError(f"{file.name}: has a password; save a copy without one") from None
+        raise InputError(f"{file.name}: is damaged, or is no xlsx, xls or ods workbook ({error})") from None
+    if not sheets:
+        raise InputError(f"{file.name}: has no sheet")
+    return sheets
+
+
+def _zipped(file: File) -> Iterator[Sheet]:
+    archive = zipfile.ZipFile(io.BytesIO(file.content))
+    if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
+        raise InputError(f"{file.name}: unpacks to more than the limit of {LARGEST_FILE // 1_000_000} MB")
+    return _ods(file, archive) if "content.xml" in archive.namelist() else _xlsx(file, archive)
+
+
+def _formatted(value: object, number_format: str) -> Cell:
+    if isinstance(value, datetime):
+        value = (value + timedelta(seconds=0.5)).replace(microsecond=0)  # a day's fraction is never exact
+        shows_time = "h" in re.sub(r'"[^"]*"|\[[^]]*\]', "", number_format).lower()
+        return value if shows_time or value.time() != time() else value.date()
+    if isinstance(value, bool) or value is None:
+        return "" if value is None else str(value).upper()
+    if isinstance(value, int | float):
+        is_code = re.fullmatch("00+", number_format) and float(value).is_integer()
+        return f"{value:0{len(number_format)}.0f}" if is_code else value
+    return value if isinstance(value, date | time | timedelta) else str(value)
+
+
+def _xlsx(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    import openpyxl
+    from openpyxl.utils import range_boundaries
+
+    lacks_results, merges, sheets = False, {}, []
+    # A program that does not calculate may store 0 for each formula, and ask for them all to be worked out on opening.
+    no_result = (None, 0, time()) if b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml") else (None,)
+    for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
+        text = archive.read(name)
+        refuse_excess(file.name, text.count(b"</c></row>"), text.count(b"</c>"))  # far quicker than reading it
+        lacks_results |= bool(re.search(rb"</f>(<v ?/>|<v>0?</v>|</c>)", text))
+        merges[name] = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', text)
+    with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not needed
+        books = [
+            openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=results, keep_links=False)
+            for results in (True, False)[: 1 + lacks_results]
+        ]
+        for page, *formulas in zip(*(book.worksheets for book in books), strict=True):
+            sheets.append(sheet := _xlsx_sheet(file, no_result, page, *formulas))
+            bounds = (range_boundaries(own.decode()) for own in merges.get(page._worksheet_path, ()))
+            sheet.fill_down((first or 0, last or 0, (left or 1) - 1) for left, first, _, last in bounds)
+    return iter(sheets)
+
+
+def _xlsx_sheet(file: File, no_result: tuple[object, ...], page: Any, formulas: Any = None) -> Sheet:
+    sheet, lacking = Sheet(file.name, page.title, page.sheet_state != "visible"), set()
+    if formulas:
+        formulas.reset_dimensions()
+        lacking = {(cell.row, cell.column) for row in formulas.rows for cell in row if cell.data_type == "f"}
+    page.reset_dimensions()  # the size that a file states may be wrong
+    for number, row in enumerate(page.rows, 1):
+        cells = [_formatted(cell.value, cell.number_format or "") for cell in row]
+        for at, cell in enumerate(row if lacking else ()):
+            if cell.value in no_result and cell.data_type != "str" and (number, at + 1) in lacking:
+                cells[at] = NO_RESULT
+        sheet.add(number, cells)
+    return sheet
+
+
+def _xls(file: File) -> Iterator[Sheet]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=file.content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+
+    def read(cell: Any) -> Cell:
+        value, look = cell.value, book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            value = timedelta(days=value) if value < 1 else xlrd.xldate_as_datetime(value, book.datemode)
+        elif cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_BOOLEAN):
+            value = xlrd.error_text_from_code[value] if cell.ctype == xlrd.XL_CELL_ERROR else bool(value)
+        return _formatted(value, (look and look.format_str) or "")
+
+    for page in book.sheets():
+        sheet = Sheet(file.name, page.name, bool(page.visibility))
+        for at in range(page.nrows):
+            sheet.add(at + 1, map(read, page.row(at)))
+        sheet.fill_down((first + 1, end, left) for first, end, left, _ in page.merged_cells)
+        yield sheet
+
+
+def _ods(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    """Read as a stream, because one row or cell can stand for a million, and the libraries write those out."""
+    sheet, number = Sheet(file.name), 0
+    merges: list[tuple[int, int, int]] = []
+    for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
+        if element.tag == f"{_TABLE}table" and event == "start":
+            sheet, number = Sheet(file.name, element.get(f"{_TABLE}name", "")), 0
+            merges.clear()
+        elif element.tag == f"{_TABLE}table":
+            sheet.fill_down(merges)
+            yield sheet
+        elif element.tag == f"{_TABLE}table-row" and event == "end":
+            (cells, spans), repeats = _ods_row(sheet, element), int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            merges += [(number + 1, number + span, column) for column, span in spans.items()]
+            for repeat in range(repeats if cells else 0):
+                sheet.add(number + 1 + repeat, cells)
+            number += repeats
+            element.clear()
+
+
+def _ods_row(sheet: Sheet, row: Element) -> tuple[list[Cell], dict[int, int]]:
+    """And the number of rows that each merged cell spans, by its column."""
+    cells: list[Cell] = []
+    width, spans = 0, {}
+    for element in row:
+        before, width = width, width + int(element.get(f"{_TABLE}number-columns-repeated", 1))
+        if (cell := _ods_cell(element)) != "":
+            refuse_excess(sheet.place, 0, width)
+            cells += [""] * (before - len(cells)) + [cell] * (width - before)
+            if span := element.get(f"{_TABLE}number-rows-spanned"):
+                spans[before] = int(span)
+    return cells, spans
+
+
+def _ods_cell(cell: Element) -> Cell:
+    for space in cell.iter(f"{_TEXT}s"):
+        space.text = " " * min(100, int(space.get(f"{_TEXT}c", 1)))
+    text = "\n".join("".join(line.itertext()) for line in cell.findall(f"{_TEXT}p"))
+    if text.startswith(("#", "Err:")) or re.fullmatch(r"0\d+", text):
+        return text
+    if moment := cell.get(f"{_OFFICE}date-value"):
+        return _formatted(datetime.fromisoformat(moment), "h" * (":" in (text or moment)))
+    if span := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", cell.get(f"{_OFFICE}time-value", "")):
+        return timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
+    if number := cell.get(f"{_OFFICE}value"):
+        return float(number)
+    return text or cell.get(f"{_OFFICE}string-value", "")

@@ -1,0 +1,1 @@
+"""Writing schedules as tables, and reading them back."""

@@ -1,0 +1,1 @@
+"""Reading and writing shop files and shop workbooks."""

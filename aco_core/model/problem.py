@@ -1,0 +1,31 @@
+"""What a solver is asked: a shop, its open jobs, and the state in which its machines begin."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from aco_core.model.orders import Job
+from aco_core.model.shop import Shop
+
+
+class Standing(NamedTuple):
+    """When a machine can take new work, and the family that it is then set up for."""
+
+    free: int
+    family: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Made by `load_problem`, and passed to `solve` and `check`. Its fields are internal."""
+
+    shop: Shop
+    start: int
+    jobs: tuple[Job, ...]
+    standings: Mapping[str, Standing] = field(default_factory=dict)
+
+    def standing(self, machine: str) -> Standing:
+        return self.standings.get(machine) or Standing(self.start, self.shop.machines[machine].initial_family)
+
+    def __repr__(self) -> str:
+        return f"<Problem: {len(self.jobs)} orders in {self.shop.name}>"

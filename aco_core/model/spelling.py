@@ -1,0 +1,171 @@
+"""Numbers, dates and names as people spell them. Files, uploads and events all read their values here."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from typing import Literal
+
+from aco_core.model.errors import shown
+
+Decimal = Literal["point", "comma"]
+Dates = Literal["day-first", "month-first"]
+
+_MONTHS = (  # English, German, French, Spanish, Portuguese, Italian, Dutch
+    "january januar janner janvier enero janeiro gennaio januari",
+    "february februar fevrier febrero fevereiro febbraio februari",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro dicembre",
+)
+_UNITS = {
+    word: seconds
+    for seconds, words in {1: "s sec seconds", 60: "min mins minutes", 3600: "h hrs hours", 86_400: "days"}.items()
+    for word in words.split()
+}
+_NUMBER = r"[-+]?([1-9]\d{0,2}(G\d{2,3})*G\d{3}|\d*)(M\d*)?(e[-+]?\d+)?"  # with a group mark, and a decimal mark
+_NUMBERS: dict[Decimal, re.Pattern[str]] = {
+    "point": re.compile(_NUMBER.replace("G", "[,' ]").replace("M", r"\.")),
+    "comma": re.compile(_NUMBER.replace("G", "[.' ]").replace("M", ",")),
+}
+_PLAIN_MARKS = str.maketrans("\u2019\u2212", "'-")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_CLOCK = re.compile(
+    r"(?:t|,? +(?:at +)?)(\d\d?)(?:(?::|(?<= \d\d)\.|(?<= \d)\.)(\d\d)|(?= ?[ap]\.?m))(?::(\d\d)(?:[.,]\d+)?)?"
+    r" *(?:([ap])\.? ?m\.?)? *(z|utc|[-+][\d:]{2,5})?$"
+)
+_DIGITS = re.compile(r"(\d{1,4}) ?[-./年] ?(\d\d?) ?[-./月] ?(\d{1,4})[.日]?")
+
+
+def fold(name: str) -> str:
+    """Without case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def loosely(name: str) -> str:
+    """What stays of a name when it is retyped, or when a spreadsheet takes it for a number."""
+    name = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return name.lstrip("0") or "0" if name.isdecimal() else name
+
+
+def by_loose_spelling(names: Iterable[str]) -> dict[str, str]:
+    """Leaves out names that only their exact spelling tells apart."""
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(loosely(name), []).append(name)
+    return {key: own[0] for key, own in groups.items() if len(own) == 1}
+
+
+def number_readings(text: str) -> dict[Decimal, float]:
+    """What the text means with each decimal mark under which it is a number."""
+    text, readings = unicodedata.normalize("NFKC", text).translate(_PLAIN_MARKS).strip().lower(), {}
+    for name, pattern in _NUMBERS.items() if len(text) < 100 else ():
+        if pattern.fullmatch(text):
+            plain = re.sub("[,' ]" if name == "point" else "[.' ]", "", text).replace(",", ".")
+            with suppress(ValueError):  # a sign or a mark with no digit
+                readings[name] = float(plain)
+    return readings
+
+
+def read_number(text: str) -> float | None:
+    """A value by itself, in which a single point is a decimal point. None if it is no number."""
+    with suppress(ValueError):
+        return float(text)
+    values = sorted(set(number_readings(text).values()))
+    if len(values) > 1:
+        raise ValueError(f"{shown(text)} may be {values[0]:g} or {values[1]:g}; write it as one of those")
+    return values[0] if values else None
+
+
+@lru_cache(maxsize=4096)
+def date_readings(text: str) -> dict[Dates, date | datetime]:
+    """What the text means with each order of day and month under which it is a date."""
+    with suppress(ValueError):
+        moment = read_iso(text)
+        return {"day-first": moment, "month-first": moment}
+    text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", text[:100]).strip().lower())
+    clock, readings = _CLOCK.search(text), {}
+    for name, parts in _date_parts(text[: clock.start()] if clock else text).items():
+        with suppress(ValueError, OverflowError):  # no such day or hour
+            day = date(*parts)
+            readings[name] = _at_time(day, clock) if clock else day
+    return readings
+
+
+def read_date(text: str) -> date | datetime:
+    """A value by itself, so nothing else can say whether the day or the month comes first."""
+    values = list(dict.fromkeys(date_readings(text).values()))
+    if len(values) > 1:
+        raise ValueError(f"{shown(text)} may be {values[0]:%Y-%m-%d} or {values[1]:%Y-%m-%d}; write it as one of those")
+    if not values:
+        raise ValueError(f"{shown(text)} {_why_no_date(text.strip())}")
+    return values[0]
+
+
+def read_iso(text: str) -> date | datetime:
+    """An ISO 8601 date or date-time."""
+    plain = text.strip().upper()
+    try:
+        return datetime.fromisoformat(plain) if "T" in plain or " " in plain else date.fromisoformat(plain)
+    except ValueError:
+        raise ValueError(f"{shown(text)} is not a date or time such as 2027-03-08 or 2027-03-08T14:30") from None
+
+
+def _why_no_date(text: str) -> str:
+    if re.fullmatch(r"\d\d:\d\d[.,]\d", text):
+        return "is only minutes and seconds: Excel has cut off the date and the hour; export the file anew"
+    if re.fullmatch(r"\d+:\d\d(:\d\d)?( ?[ap]m)?", text.lower()):
+        return "is a time with no date"
+    if _DIGITS.match(text):
+        return "is not a date or time that exists"
+    return "is not a date such as 2027-03-08, 2027-03-08 14:30 or 8 March 2027"
+
+
+def _date_parts(text: str) -> dict[Dates, tuple[int, int, int]]:
+    """Year, month and day."""
+    if match := _DIGITS.fullmatch(text):
+        first, second, third = match.groups()
+        if len(first) == 4:
+            return dict.fromkeys(("day-first", "month-first"), (int(first), int(second), int(third)))
+        year = _year(third)
+        return {"day-first": (year, int(second), int(first)), "month-first": (year, int(first), int(second))}
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b", " ", text)
+    numbers, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_]+", text)
+    if len(numbers) != 2 or len(words) != 1 or ":" in text:
+        return {}
+    day, last = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return dict.fromkeys(("day-first", "month-first"), (_year(last), _month(fold(words[0])), int(day[:4])))
+
+
+def _year(digits: str) -> int:
+    return {2: 2000 + int(digits), 4: int(digits)}.get(len(digits), 0)
+
+
+def _month(word: str) -> int:
+    found = [at for at, names in enumerate(_MONTHS, 1) if len(word) > 2 and f" {word}" in f" {names}"]
+    return found[0] if len(found) == 1 else 0
+
+
+def _at_time(day: date, clock: re.Match[str]) -> datetime:
+    hour, minute, second, half, zone = clock.groups("")
+    if half and not 0 < int(hour) <= 12:
+        raise ValueError(hour)
+    hours, rest = int(hour) % 12 + 12 * (half == "p") if half else int(hour), f"{minute or '00'}:{second or '00'}"
+    if (hours, rest) == (24, "00:00"):
+        day, hours = day + timedelta(1), 0
+    return datetime.combine(day, time.fromisoformat(f"{hours:02}:{rest}{'Z' if zone in ('z', 'utc') else zone}"))
+
+
+def unit_in(header: str) -> int | None:
+    """The seconds in the unit of time that a header names, as `Time (h)` or `minutes` does."""
+    words = re.findall(r"[a-z]{3,}|(?<=[(\[_ ])[hs]\b", re.sub(r"\d+[ -]?[a-z]+", "", header.lower()))
+    return next((_UNITS[word] for word in words if word in _UNITS), None)

@@ -1,0 +1,56 @@
+"""Groups of flags that several commands share, each of which becomes one argument."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from antfloor.arguments.options import read_pairs
+
+if TYPE_CHECKING:
+    from aco_core.files.formats.read_options import Reading
+
+Command = Callable[..., None]
+
+
+def flag_group(argument: str, build: Callable[..., object]) -> Callable[[Command], Command]:
+    """Gives a command the flags of `build`, in place of the argument that they are built into."""
+    flags = inspect.signature(build).parameters
+
+    def decorate(command: Command) -> Command:
+        own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != argument]
+        parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*own, *flags.values())]
+
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            built = build(**{name: arguments.pop(name) for name in flags})
+            command(**{argument: built}, **arguments)
+
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate
+
+
+def _choice(words: str, meaning: str) -> Any:
+    return Option(metavar=words, help=meaning)
+
+
+def _reading(
+    column: Annotated[list[str] | None, Option(metavar="FIELD=HEADER", help="Read a field from this column.")] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet that holds the orders.")] = None,
+    dates: Annotated[str | None, _choice("day-first|month-first|year-first", "How to read 03/04/2027.")] = None,
+    decimal: Annotated[str | None, _choice("point|comma", "The decimal mark, where 1.500 leaves it open.")] = None,
+    numbers: Annotated[str | None, _choice("dates|offsets", "Whether 43405 is a date of Excel's.")] = None,
+    priority: Annotated[str | None, _choice("rank|weight", "Whether priority 1 is first, or least.")] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
+) -> "Reading":
+    from aco_core.files.formats.read_options import Reading
+
+    return Reading(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding)  # type: ignore[arg-type]
+
+
+reads_orders = flag_group("reading", _reading)

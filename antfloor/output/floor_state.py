@@ -1,0 +1,72 @@
+"""The floor's state at one moment, for people and as JSON."""
+
+from pydantic_core import to_json
+
+from aco_core.model.orders import Job
+from aco_core.model.values import Json, to_datetime
+from antfloor.output import summaries, terminal
+from services.floor.kpis import realised
+from services.floor.state import Progress, State, Ticket
+from ui.text import counted
+
+MOST_ROWS = 40
+
+
+def print_standing(state: State, moment: int | None, as_json: bool) -> None:
+    now = state.now if moment is None else moment
+    orders, kpis = [_order(ticket) for ticket in state.orders.values()], realised(state, now)
+    machines = {name: _machine(state, name) for name in state.shop.machines}
+    if as_json:
+        counts = {"time": kpis.time, "event_count": state.event_count, "last_event": state.last_event}
+        print(to_json(counts | {"kpis": kpis, "orders": orders, "machines": machines}, indent=1).decode())
+        return
+    if now is None or not state.event_count:
+        print("No event had come by then." if moment else "There are no events.")
+        return
+    print(f"At {terminal.local(state.shop, to_datetime(now))}, after {counted(state.event_count, 'event')}\n")
+    summaries.print_realised(state.shop, kpis)
+    if orders:
+        print()
+        rows = [_row(state, order) for order in orders[:MOST_ROWS]]
+        terminal.print_table(["Open order", "Due", "Running", "Steps done"], rows, numbers=1)
+    if len(orders) > MOST_ROWS:
+        print(f"... and {len(orders) - MOST_ROWS:,} more; --json lists them all")
+    for name, machine in machines.items():
+        if machine["down_since"]:
+            print(f"{name} is down since {terminal.local(state.shop, machine['down_since'])}")
+
+
+def _row(state: State, order: Json) -> list[str]:
+    steps = order["operations"]
+    running = [f"{step['process']} on {lot['machine']}" for step in steps for lot in step["running"]]
+    due = terminal.local(state.shop, order["due"]) if order["due"] else "-"
+    done = f"{sum(step['state'] == 'done' for step in steps)} of {len(steps)}"
+    return [order["order"], due, order["unplanned"] or ", ".join(running) or "-", done]
+
+
+def _order(ticket: Ticket) -> Json:
+    job = ticket.job
+    steps = [operation.step for operation in job.operations] if isinstance(job, Job) else list(ticket.steps)
+    return dict(ticket.order) | {
+        "arrived": to_datetime(ticket.arrival),
+        "unplanned": job if isinstance(job, str) else None,
+        "operations": [step._asdict() | _progress(ticket.progress(step)) for step in steps],
+    }
+
+
+def _progress(own: Progress) -> Json:
+    return {
+        "state": "done" if own.ended is not None else "running" if own.running else "waiting",
+        "made": own.made,
+        "end": own.ended and to_datetime(own.ended),
+        "pinned_to": own.pin and own.pin.machine,
+        "running": [
+            {"lot": lot.number, "machine": lot.machine, "quantity": lot.quantity, "start": to_datetime(lot.start)}
+            for lot in own.running
+        ],
+    }
+
+
+def _machine(state: State, name: str) -> Json:
+    station = state.station(name)
+    return {"family": station.family, "down_since": station.down_since and to_datetime(station.down_since)}

@@ -1,0 +1,86 @@
+"""Handing over what `solve` has found: on the screen, and in the files that `--out` names."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from aco_core import InputError, Problem, Schedule
+from aco_core.analysis.causes import explained
+from aco_core.files.formats.writing import as_csv, as_workbook
+from aco_core.files.schedule.sheets import operation_rows, plan_pages
+from antfloor.arguments import inputs
+from antfloor.output import summaries, terminal
+from ui.reports.plan import front_page, front_rows, plan_page
+from ui.text import counted
+
+EACH = "{n}"  # in a file's name, for the number of each plan of a front
+
+WRITERS: dict[str, Callable[[Problem, Schedule], str | bytes]] = {
+    ".json": lambda problem, schedule: schedule.model_dump_json(indent=1),
+    ".xlsx": lambda problem, schedule: as_workbook(plan_pages(problem.shop, schedule)),
+    ".csv": lambda problem, schedule: as_csv(operation_rows(problem.shop, schedule)),
+    ".html": lambda problem, schedule: plan_page(problem.shop, schedule),
+}
+
+
+def _kind(path: Path) -> str:
+    return path.suffix.lower() or ".json"
+
+
+def check_names(paths: Sequence[Path], sources: Sequence[object], is_front: bool) -> None:
+    for path in paths:
+        inputs.refuse_to_overwrite(path, *sources)
+        if is_front and EACH not in path.name and _kind(path) not in (".json", ".html"):
+            advice = f"to save each plan, write {EACH} in the name, or choose one with --pick"
+            raise InputError(f"--out: a front is saved as .json or .html, not as {path.suffix}; {advice}")
+        if _kind(path) not in WRITERS:
+            raise InputError(f"--out: a schedule is saved as {', '.join(WRITERS)}, not as {path.suffix}")
+
+
+def _save(path: Path, content: str | bytes) -> None:
+    inputs.write_file(path, content)
+    terminal.note(f"Saved {path}")
+
+
+def give_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: Sequence[Path]) -> None:
+    schedule = explained(schedule, problem)
+    for path in paths:  # first, or a reader that closes the pipe would lose them
+        inputs.write_file(path, WRITERS[_kind(path)](problem, schedule))
+    if as_json:
+        print(schedule.model_dump_json(indent=1, ensure_ascii=True))
+    else:
+        summaries.print_schedule(problem.shop, schedule)
+    for path in paths:
+        terminal.note(f"Saved {path}")
+    if not paths and not as_json:
+        terminal.note("\nTo save every operation's machine and times, add --out plan.xlsx; or .html, .csv or .json")
+
+
+def give_front(
+    problem: Problem,
+    terms: tuple[str, str],
+    plans: list[Schedule],
+    pick: int | None,
+    as_json: bool,
+    paths: Sequence[Path],
+) -> None:
+    if not as_json:
+        headers, *rows = front_rows(problem.shop, terms, plans)
+        terminal.print_table(headers, rows, numbers=3)
+        print("\nNo plan was found that trades one term for the other.\n" if len(plans) == 1 else "")
+    if pick and pick > len(plans):
+        raise InputError(f"--pick: the front has only {counted(len(plans), 'plan')}")
+    if pick:
+        return give_schedule(problem, plans[pick - 1], as_json, paths)
+    plans = [explained(plan, problem) for plan in plans]
+    text = json.dumps({"version": 1, "terms": terms, "front": [own.model_dump(mode="json") for own in plans]}, indent=1)
+    if as_json:
+        print(text)
+    for path in paths:
+        if EACH not in path.name:
+            _save(path, front_page(problem.shop, terms, plans) if _kind(path) == ".html" else text)
+        for number, plan in enumerate(plans if EACH in path.name else (), 1):
+            _save(path.with_name(path.name.replace(EACH, str(number))), WRITERS[_kind(path)](problem, plan))
+    if not paths and not as_json:
+        terminal.note(f'To save a chart and each plan, add --out front.html --out "plan-{EACH}.json"')
+    return None

@@ -1,0 +1,145 @@
+"""Schedules and KPIs in a planner's words."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from aco_core.checker import Verdict
+from aco_core.model.problem import Problem
+from aco_core.model.schedule import Schedule, ScheduledOrder
+from aco_core.model.shop import TERMS_WITHOUT_UNIT, Shop
+from aco_core.model.values import to_datetime
+from antfloor.output.terminal import figure, local, print_table
+from services.contract.payloads import Quote
+from services.floor.kpis import Kpis
+from ui.text import counted
+
+if TYPE_CHECKING:
+    from simulator.studies.study import Study
+
+MOST_LATE_SHOWN, MOST_FAULTS_SHOWN = 10, 50
+
+
+def print_schedule(shop: Shop, schedule: Schedule) -> None:
+    orders, operations = counted(len(schedule.orders), "order"), counted(len(schedule.operations), "operation")
+    print(f"{shop.name}: {orders}, {operations}")
+    if not schedule.operations:
+        return
+    first, last = min(row.start for row in schedule.operations), max(row.end for row in schedule.operations)
+    print(f"Work runs from {local(shop, first)} to {local(shop, last)} ({shop.timezone}).\n")
+    print_terms(shop, schedule.objective, schedule.kpis)
+    if schedule.proven is not None:
+        print(
+            "\nIt is proved that no plan is better."
+            if schedule.proven
+            else "\nIt is not proved that this plan is the best."
+        )
+    print(f"\nThe bottleneck is {schedule.bottleneck}.")
+    _print_late_orders(shop, schedule.orders)
+
+
+def print_terms(shop: Shop, objective: Sequence[float], kpis: Mapping[str, float]) -> None:
+    for number, (level, value) in enumerate(zip(shop.objective, objective, strict=True), 1):
+        terms = " + ".join(term if weight == 1 else f"{weight:g} x {term}" for term, weight in level.items())
+        print(f"Objective{f' {number}' if len(objective) > 1 else ''}: {terms} = {figure(value)}")
+    print()
+    rows = [(name, "" if name in TERMS_WITHOUT_UNIT else f"{shop.time_unit}s", figure(kpis[name])) for name in kpis]
+    print_table(["", "", ""], rows, numbers=1)
+
+
+def print_verdict(shop: Shop, file: str, verdict: Verdict, stated: Sequence[float]) -> None:
+    if verdict.faults:
+        shown = f"; the first {MOST_FAULTS_SHOWN}" if len(verdict.faults) > MOST_FAULTS_SHOWN else ""
+        print(
+            f"{file} has {counted(len(verdict.faults), 'fault')}{shown}:", *verdict.faults[:MOST_FAULTS_SHOWN], sep="\n"
+        )
+        print("\nIf it could be run as it stands:" if verdict.objective else "", end="\n" * bool(verdict.objective))
+    else:
+        print(f"{file} is valid.")
+    for number, (was, now) in enumerate(zip(stated, verdict.objective, strict=False), 1):
+        if not math.isclose(was, now, rel_tol=1e-6, abs_tol=0.01):
+            name, change = f"Objective{f' {number}' * (len(stated) > 1)}", "worse" if now > was else "better"
+            print(f"{name} is {figure(abs(now - was))} {change} than the {figure(was)} that the file states.")
+    if verdict.objective:
+        print_terms(shop, verdict.objective, verdict.kpis)
+
+
+def print_lateness(problem: Problem, schedule: Schedule) -> None:
+    """From the operations alone: after an edit, what the file says of its orders is out of date."""
+    ends = {row.order: row.end for row in sorted(schedule.operations, key=lambda row: row.end)}
+    orders = []
+    for job in problem.jobs:
+        due, end = None if job.due is None else to_datetime(job.due), ends[job.order]
+        orders.append(
+            ScheduledOrder(order=job.order, product=job.product, due=due, end=end, late=bool(due and end > due))
+        )
+    _print_late_orders(problem.shop, orders)
+
+
+def _print_late_orders(shop: Shop, orders: Sequence[ScheduledOrder]) -> None:
+    late = [(order.end - order.due, order.due, order) for order in orders if order.late and order.due]
+    if not late:
+        print("\nNo order is late.")
+        return
+    late.sort(key=lambda item: -item[0])
+    worst = f"; the worst {MOST_LATE_SHOWN}" if len(late) > MOST_LATE_SHOWN else ""
+    print(f"\nLate: {len(late):,} of {counted(len(orders), 'order')}{worst}")
+    rows = [
+        (
+            order.order,
+            local(shop, due),
+            local(shop, order.end),
+            f"{figure(over.total_seconds() / shop.unit)} {shop.time_unit}s",
+            order.cause.text if order.cause else "",
+        )
+        for over, due, order in late[:MOST_LATE_SHOWN]
+    ]
+    width = 5 if any(order.cause for order in orders) else 4
+    print_table(["order", "due", "done", "late by", "because"][:width], [row[:width] for row in rows])
+
+
+def print_realised(shop: Shop, kpis: Kpis) -> None:
+    if kpis.since and kpis.time:
+        print(f"Realised in {shop.name}, from {local(shop, kpis.since)} to {local(shop, kpis.time)}")
+    unit = f"{shop.time_unit}s"
+    rows = [
+        ("Weighted tardiness", unit, figure(kpis.weighted_tardiness)),
+        ("  and so far, of open orders", unit, figure(kpis.overdue_weighted_tardiness)),
+        ("On-time share", "", "-" if kpis.on_time_share is None else f"{kpis.on_time_share:.0%}"),
+        ("Mean flow time", unit, figure(kpis.mean_flow_time)),
+        ("Setup time", unit, figure(kpis.setup_time)),
+        ("Orders done", "", figure(kpis.orders_done)),
+        ("Orders late", "", figure(kpis.orders_late)),
+        ("Orders cancelled", "", figure(kpis.orders_cancelled)),
+        ("Orders still open", "", figure(kpis.orders_open)),
+        ("Operations done", "", figure(kpis.operations_done)),
+        ("Operations failed", "", figure(kpis.operations_failed)),
+        ("Breakdowns", "", figure(kpis.breakdowns)),
+    ]
+    print_table(["", "", ""], rows, numbers=1)
+
+
+def print_quote(shop: Shop, quote: Quote) -> None:
+    assert quote.promise and quote.rush
+    offers = {"It can be promised for": quote.promise} | {"Rushed, it is done by": quote.rush}
+    for words, offer in list(offers.items())[: 1 + (quote.rush != quote.promise)]:
+        harm = f"{counted(len(offer.harms), 'order')} would suffer:" if offer.harms else "no other order suffers."
+        print(f"{words} {local(shop, offer.end)} ({shop.timezone}), and {harm}")
+        rows = [
+            (own.order, local(shop, own.due) if own.due else "-", local(shop, own.end_now), local(shop, own.end))
+            for own in offer.harms
+        ]
+        if rows:
+            print_table(["order", "due", "planned now", "would be done"], rows)
+    if quote.rush == quote.promise:
+        print("Rushing it gains nothing.")
+
+
+def print_study(study: "Study") -> None:
+    from simulator.studies import wording  # it imports the solver, which the other summaries do without
+
+    print(f"{study.shop}: {wording.method(study)}")
+    for case in study.cases:
+        print(f"\n{case.label}" if case.label else "")
+        headers, *rows = wording.rows(study, case)
+        print_table(headers, rows, numbers=len(case.policies))

@@ -1,0 +1,71 @@
+"""Turning files and words into events, and seeing them delivered."""
+
+import uuid
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from aco_core.files.formats.text import File, read_text
+from aco_core.model.errors import InputError
+from aco_core.model.values import Json
+from services.client.client import ShopClient
+from services.client.order_sync import Comparison
+from services.contract.events import Event, read_envelope, read_event
+from services.floor.handlers.orders import IS_CLOSED, IS_OPEN
+
+SOURCE = "antfloor/send"
+WINDOW = 200  # events under way at once; a broker drops what passes its queue's length
+PATIENCE = 30
+
+
+def single_event(type: str, data: Json, at: datetime | None = None, source: str = SOURCE) -> Event:
+    return read_event({"id": uuid.uuid4().hex, "source": source, "type": type, "time": at, "data": data})
+
+
+def events_in_file(path: Path) -> list[Event]:
+    """JSON Lines: one event on each line."""
+    events, faults = [], []
+    for number, line in enumerate(read_text(File.at(path)).split("\n"), 1):
+        try:
+            events += [read_event(read_envelope(line.encode(), SOURCE))] if line.strip() else []
+        except InputError as error:
+            faults += [f"{path}, line {number}: {fault.removeprefix('payload, line 1: ')}" for fault in error.faults]
+    if faults:
+        raise InputError(*faults)
+    return events
+
+
+def deliver(client: ShopClient, events: Sequence[Event]) -> None:
+    """Returns once the service has accepted or rejected every one."""
+
+    def wait_until_at_most(count: int, sent: int) -> None:
+        while (open_count := len(client.unanswered)) > count:
+            if not client.wait_for(lambda: len(client.unanswered) < open_count, PATIENCE):
+                raise InputError(
+                    f"The service has answered {sent - open_count:,} of {len(events):,} events, and none for "
+                    f"{PATIENCE} s. {client.status.fault or 'See its log'}. A file can safely be sent again."
+                )
+
+    client.wait_for_service(5)
+    for sent, event in enumerate(events):
+        wait_until_at_most(WINDOW, sent)
+        client.send(event, "send")
+    wait_until_at_most(0, len(events))
+
+
+def send_updates(
+    client: ShopClient, found: Comparison, cancel_missing: bool, at: datetime | None
+) -> tuple[dict[str, list[str]], dict[str, str]]:
+    """Returns the orders by the type of event that was accepted, or under `closed`; and the reasons for the rest."""
+    deliver(client, events := [single_event(*update, at) for update in found.updates(cancel_missing)])
+    new = {order.order: order for order in found.new}
+    known = {event.id: event.data["order"] for event in events if client.rejected.get(event.id, "").endswith(IS_OPEN)}
+    deliver(client, again := [single_event("order.changed", found.overwriting(new[own]), at) for own in known.values()])
+    outcomes, reasons = defaultdict[str, list[str]](list), {}
+    for event in (own for own in (*events, *again) if own.id not in known):
+        if (reason := client.rejected.get(event.id)) and not reason.endswith(IS_CLOSED):
+            reasons[event.data["order"]] = reason
+        else:
+            outcomes["closed" if reason else event.type].append(event.data["order"])
+    return outcomes, reasons

@@ -1,0 +1,1 @@
+"""What goes over the wire: events, topics, payloads and the AsyncAPI document."""

@@ -1,0 +1,121 @@
+"""The messages that the service publishes."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel
+
+from aco_core.model.schedule import Schedule, ScheduledOperation
+from services.floor.clocks import Clock
+
+LARGEST_PLAN = 1_000_000
+
+
+class Unplanned(BaseModel):
+    order: str
+    reason: str
+
+
+class BrokenPin(BaseModel):
+    order: str
+    process: str
+    visit: int
+    reason: str
+
+
+class Down(BaseModel):
+    machine: str
+    since: datetime
+    until: datetime | None
+
+
+class Plan(Schedule):
+    """A schedule of all open work, which starts at the service's now."""
+
+    revision: int = 0
+    last_event: str | None = None
+    event_count: int = 0
+    settled: bool = False
+    unplanned: list[Unplanned] = []
+    truncated: bool = False
+    down: list[Down] = []
+    broken_pins: list[BrokenPin] = []
+
+
+class MachineRuns(BaseModel):
+    machine: str
+    down: Down | None
+    operations: list[ScheduledOperation]
+
+
+class Harm(BaseModel):
+    """An accepted order that would end later than it now does, and after its due date."""
+
+    order: str
+    due: datetime | None
+    end_now: datetime
+    end: datetime
+
+
+class Offer(BaseModel):
+    end: datetime
+    harms: list[Harm]
+
+
+class Quote(BaseModel):
+    """`promise` harms no order, unless every way that was found does. With a `reason`, there is no quote."""
+
+    id: str | None = None
+    time: datetime | None = None
+    promise: Offer | None = None
+    rush: Offer | None = None
+    reason: str | None = None
+
+
+class HistoryEntry(BaseModel):
+    kind: str
+    machine: str | None = None
+    start: datetime | None = None
+    end: datetime
+    order: str | None = None
+    process: str | None = None
+    visit: int | None = None
+    lot: int | None = None
+    family: str | None = None
+    late: bool | None = None
+
+
+class History(BaseModel):
+    entries: list[HistoryEntry] = []
+
+
+class Status(BaseModel):
+    state: Literal["online", "offline"]
+    clock: Clock | None = None
+    compiling: bool = False
+    fault: str | None = None
+
+
+class Presence(BaseModel):
+    """What services for one shop tell each other, so that only one of them runs."""
+
+    instance: str
+    host: str
+    started: float
+    serving: bool
+
+
+class EventName(BaseModel):
+    source: str
+    id: str
+
+
+class Accepted(BaseModel):
+    events: list[EventName]
+
+
+class Rejected(BaseModel):
+    reason: str
+    source: str | None
+    id: str | None
+    payload: str

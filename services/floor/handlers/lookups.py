@@ -1,0 +1,49 @@
+"""From the names in an event's data to the things that they mean."""
+
+from datetime import date
+
+from aco_core.model.errors import InputError, shown, unknown
+from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, moment_of
+from services.contract.events import AboutOperation
+from services.floor.state import State, Ticket
+
+
+class UnknownOrderError(InputError):
+    """The order may yet arrive."""
+
+
+def find_ticket(state: State, order: str) -> Ticket:
+    if ticket := state.orders.get(order) or state.closed.get(order):
+        return ticket
+    raise UnknownOrderError(f"data.order: no order {shown(order)} has arrived")
+
+
+def find_machine(state: State, machine: str) -> str:
+    if machine not in state.shop.machines:
+        raise InputError(f"data.machine: {unknown('machine', machine, state.shop.machines)}")
+    return machine
+
+
+def find_job(ticket: Ticket) -> Job:
+    if isinstance(ticket.job, str):
+        raise InputError(f"data.order: the shop can no longer make {shown(ticket.order.order)}: {ticket.job}")
+    return ticket.job
+
+
+def find_visits(ticket: Ticket, data: AboutOperation) -> list[Operation]:
+    """The operations that the event may mean, in their order."""
+    operations = find_job(ticket).operations
+    visits = [operation for operation in operations if operation.step.process == data.process]
+    if not visits:
+        needed = dict.fromkeys(operation.step.process for operation in operations)
+        raise InputError(f"data.process: for order {shown(data.order)}, {unknown('process', data.process, needed)}")
+    if data.visit and data.visit > len(visits):
+        raise InputError(f"data.visit: order {shown(data.order)} has only {len(visits)} of {data.process}")
+    return [visits[data.visit - 1]] if data.visit else visits
+
+
+def find_moment(state: State, field: str, when: date | float | None, at: int) -> int | None:
+    moment = moment_of(state.shop, f"data.{field}", when, at)
+    if moment is not None and moment > at + FURTHEST_AHEAD:
+        raise InputError(f"data.{field}: is more than 100 years ahead; leave it out if it is not known")
+    return moment

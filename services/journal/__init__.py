@@ -1,0 +1,1 @@
+"""The journal in SQLite, with its snapshots and migrations."""

@@ -1,0 +1,1 @@
+"""Talking MQTT: the connection, the inbox, the outbox and the embedded broker."""

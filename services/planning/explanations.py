@@ -1,0 +1,68 @@
+"""What a live plan says beside its times: why orders are late, and why a pin cannot hold."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from aco_core.analysis.causes import Record
+from aco_core.model.calendars import Stretch
+from aco_core.model.orders import Job, Operation, Run, Step
+from aco_core.model.problem import Problem
+from aco_core.search.initial_plans import Placings
+from services.contract.payloads import BrokenPin
+from services.floor.state import State
+
+
+def record_of(state: State, problem: Problem, late: Iterable[str]) -> Record:
+    jobs = {name: job for name in late if isinstance(job := state.orders[name].job, Job)}
+    done, breakdowns = defaultdict[str, dict[Step, Run]](dict), defaultdict[str, list[Stretch]](list)
+    for past in state.history if jobs else ():
+        if past.machine and past.start is not None and past.kind == "breakdown":
+            breakdowns[past.machine].append((past.start, past.end))
+        elif past.machine and past.kind == "completed" and past.order in jobs and past.process:
+            run = Run(past.machine, past.start or past.end, past.end)
+            done[past.order][Step(past.process, past.visit or 1)] = run
+    for name, station in state.stations.items():
+        if station.down_since is not None:
+            breakdowns[name].append((station.down_since, max(problem.start, station.back_at or 0)))
+    pins = {
+        (name, step): progress.pin.start
+        for name in jobs
+        for step, progress in state.orders[name].steps.items()
+        if progress.pin and progress.pin.start
+    }
+    return Record(state.shop, jobs, {name: state.orders[name].arrival for name in jobs}, done, breakdowns, pins)
+
+
+def broken_pins(state: State, problem: Problem, placings: Placings) -> list[BrokenPin]:
+    """A pin's machine always holds; its start may not."""
+    broken = []
+    for job in problem.jobs:
+        for operation in job.operations:
+            placing = placings.get((job.order, operation.step))
+            if placing and operation.pinned_start is not None and placing.start > operation.pinned_start:
+                reason = _why_later(state, problem, job, operation, placings)
+                broken.append(BrokenPin(order=job.order, **operation.step._asdict(), reason=reason))
+    return broken
+
+
+def _why_later(state: State, problem: Problem, job: Job, operation: Operation, placings: Placings) -> str:
+    wanted, (machine,) = operation.pinned_start or 0, operation.work
+    if wanted < problem.start:
+        return "its pinned start has passed"
+    if wanted < job.release:
+        return "the order is released only after its pinned start"
+    if not state.shop.hours(machine).between(wanted, wanted + 1):
+        return f"{machine} is closed at its pinned start"
+    if wanted < problem.standing(machine).free:
+        return f"{machine} is {'busy' if state.station(machine).down_since is None else 'down'} past its pinned start"
+    for earlier in reversed(job.operations):
+        if earlier.step in operation.after and _end(state, job, earlier, placings) > wanted:
+            return f"{earlier.step} cannot end before its pinned start"
+    return f"a setup, another pin or the end of a shift leaves {machine} no room at its pinned start"
+
+
+def _end(state: State, job: Job, operation: Operation, placings: Placings) -> int:
+    if operation.run:
+        return operation.run.end
+    machine, start = placings[job.order, operation.step]
+    return state.shop.working_hours(machine).after(start, operation.work[machine])

@@ -1,0 +1,139 @@
+"""The service's recent past, kept so that a board which opens in mid-shift can show it."""
+
+import time
+from collections import deque
+from datetime import datetime, timedelta
+from typing import Any
+
+from pydantic import BaseModel
+
+from aco_core.model.values import Json, to_datetime
+from services.contract.encoding import to_json
+from services.contract.payloads import Unplanned
+from services.floor.kpis import Kpis
+from services.runtime.ingest import Intake
+
+QUICKEST, SLOWEST = 0.5, 10.0  # seconds between messages; the slowest is a sign of life
+LENGTHS = {"events": 30, "rejections": 30, "plan_seconds": 100, "searches": 60, "trend": 96}
+SAMPLE_EVERY = timedelta(minutes=15)
+MOST_NAMES = 20
+
+
+class Noted(BaseModel):
+    time: datetime
+    type: str
+    source: str
+    id: str
+    order: str | None = None
+    process: str | None = None
+    machine: str | None = None
+
+
+class Refused(BaseModel):
+    time: datetime | None
+    source: str | None
+    id: str | None
+    reason: str
+
+
+class Searched(BaseModel):
+    """The objective of a quick plan, and of the settled one that followed."""
+
+    time: datetime
+    quick: list[float]
+    settled: list[float]
+
+
+class Sample(BaseModel):
+    time: datetime
+    on_time_share: float | None
+    orders_done: int
+    orders_open: int
+    planned_late: int  # or not planned at all
+    weighted_tardiness: float  # of done and open orders
+
+
+class Change(BaseModel):
+    """What the last event, or the burst that it ended, did to the planned ends of orders."""
+
+    event: Noted
+    later: int
+    earlier: int
+    now_late: list[str]
+    now_on_time: list[str]
+    now_unplanned: list[str]
+
+
+class Health(BaseModel):
+    """Since the service started; each list is bounded, and ends with the latest."""
+
+    events: list[Noted] = []
+    rejections: list[Refused] = []
+    plan_seconds: list[float] = []
+    searches: list[Searched] = []
+    trend: list[Sample] = []
+    change: Change | None = None
+
+
+class Diary:
+    def __init__(self) -> None:
+        self.lists: dict[str, deque[Any]] = {name: deque(maxlen=length) for name, length in LENGTHS.items()}
+        self.has_news = True
+        self._told_at = -SLOWEST
+        self._cause: Json | None = None  # an event that no plan has taken in yet
+        self._quick: list[float] | None = None
+        self._orders: list[Json] = []
+        self._unplanned: list[Unplanned] = []
+        self._change: tuple[Json, list[Json]] | None = None  # the event, and the orders as planned before it
+
+    def took(self, intake: Intake, now: int | None) -> None:
+        entries = [entry for entry in intake.new.values() if entry.event.type != "clock.tick"]
+        for event, at in entries[-LENGTHS["events"] :]:
+            about = {key: str(event.data[key])[:200] for key in ("order", "process", "machine") if key in event.data}
+            self._cause = {"time": to_datetime(at), "type": event.type, "source": event.source, "id": event.id} | about
+            self.lists["events"].append(self._cause)
+        for own in intake.rejected[-LENGTHS["rejections"] :]:
+            texts = {key: own[key] and own[key][:300] for key in ("source", "id", "reason")}
+            self.lists["rejections"].append(texts | {"time": None if now is None else to_datetime(now)})
+        self.has_news |= bool(entries or intake.rejected)
+
+    def planned(self, plan: Json, kpis: Kpis) -> None:
+        if self._cause:
+            self._change, self._cause = (self._cause, self._orders), None
+        if plan["settled"] and self._quick is not None:
+            self.lists["searches"].append({"time": plan["start"], "quick": self._quick, "settled": plan["objective"]})
+        self._quick, self._orders, self.has_news = None if plan["settled"] else plan["objective"], plan["orders"], True
+        self._unplanned = plan["unplanned"]
+        trend = self.lists["trend"]
+        if kpis.time and plan["event_count"] and (not trend or kpis.time >= trend[-1].time + SAMPLE_EVERY):
+            trend.append(sample_of(kpis, sum(order["late"] for order in plan["orders"]) + len(plan["unplanned"])))
+
+    def message(self, largest: int) -> bytes | None:
+        """None until one is due."""
+        if time.monotonic() < self._told_at + (QUICKEST if self.has_news else SLOWEST):
+            return None
+        self._told_at, self.has_news = time.monotonic(), False
+        lists, change = {name: list(own) for name, own in self.lists.items()}, self._describe_change()
+        while len(payload := to_json(lists | {"change": change})) > largest and (change or any(lists.values())):
+            lists, change = {name: own[len(own) // 2 + 1 :] for name, own in lists.items()}, None
+        return payload
+
+    def _describe_change(self) -> Json | None:
+        if not self._change:
+            return None
+        event, before = self._change[0], {order["order"]: order for order in self._change[1]}
+        pairs = [(before.get(order["order"]), order) for order in self._orders]
+        shifts = [(new["end"] - old["end"]).total_seconds() for old, new in pairs if old]
+        return {
+            "event": event,
+            "later": sum(shift >= 60 for shift in shifts),
+            "earlier": sum(shift <= -60 for shift in shifts),
+            "now_late": [new["order"] for old, new in pairs if new["late"] and not (old and old["late"])][:MOST_NAMES],
+            "now_unplanned": [own.order for own in self._unplanned if own.order in before][:MOST_NAMES],
+            "now_on_time": [new["order"] for old, new in pairs if old and old["late"] and not new["late"]][:MOST_NAMES],
+        }
+
+
+def sample_of(kpis: Kpis, planned_late: int) -> Sample:
+    tardiness = kpis.weighted_tardiness + kpis.overdue_weighted_tardiness
+    return Sample.model_validate(dict(kpis) | {"planned_late": planned_late, "weighted_tardiness": tardiness})

@@ -1,0 +1,89 @@
+"""The service as its operators see it: Prometheus metrics, and answers to probes."""
+
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Gauge, Histogram, generate_latest
+from prometheus_client.process_collector import ProcessCollector
+
+from aco_core.model.errors import InputError
+from aco_core.model.values import Json
+from services.runtime.ingest import Intake
+
+STUCK_AFTER = 120  # seconds in which the loop has not come round
+BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
+
+
+class Monitor:
+    def __init__(self) -> None:
+        self.registry = registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+        self.events = Counter("antfloor_events", "Events taken into the journal.", registry=registry)
+        self.repeats = Counter("antfloor_repeats", "Events that were already in it.", registry=registry)
+        self.rejections = Counter("antfloor_rejections", "Messages that could not be used.", registry=registry)
+        self.plan_seconds = Histogram(
+            "antfloor_plan_seconds", "From an event to its first plan.", buckets=BUCKETS, registry=registry
+        )
+        self.objective = Gauge("antfloor_objective", "The plan's objective.", ["level"], registry=registry)
+        self.unplanned = Gauge("antfloor_unplanned_orders", "Orders that cannot be planned.", registry=registry)
+        self.open_orders = Gauge("antfloor_open_orders", "Orders that are open.", registry=registry)
+        self.fault = Gauge("antfloor_fault", "1 while the status names a fault.", registry=registry)
+        ready = Gauge("antfloor_ready", "1 while events are taken in.", registry=registry)
+        ready.set_function(lambda: self.hindrance is None)
+        self.hindrance: str | None = "waiting for the broker"
+        self.turned: float | None = None  # when the loop last came round
+
+    def took(self, intake: Intake) -> None:
+        self.events.inc(len(intake.new))
+        self.repeats.inc(len(intake.accepted) - len(intake.new))
+        self.rejections.inc(len(intake.rejected))
+
+    def planned(self, plan: Json) -> None:
+        for level, value in enumerate(plan["objective"], 1):
+            self.objective.labels(level).set(value)
+        self.unplanned.set(len(plan["unplanned"]))
+        self.open_orders.set(len(plan["unplanned"]) + len(plan["orders"]))
+
+    def answer(self, path: str) -> tuple[int, str]:
+        if path == "/metrics":
+            return 200, generate_latest(self.registry).decode()
+        if path == "/healthz":
+            is_stuck = self.turned and time.monotonic() > self.turned + STUCK_AFTER
+            return (503, "stuck\n") if is_stuck else (200, "alive\n")
+        if path == "/readyz":
+            return (503, f"{self.hindrance}\n") if self.hindrance else (200, "ready\n")
+        return 404, "try /healthz, /readyz or /metrics\n"
+
+
+@contextmanager
+def serving_http(monitor: Monitor, host: str, port: int) -> Iterator[None]:
+    class Handler(BaseHTTPRequestHandler):
+        timeout = 10
+
+        def do_GET(self) -> None:
+            status, text = monitor.answer(path := self.path.partition("?")[0])
+            self.send_response(status)
+            self.send_header("Content-Type", CONTENT_TYPE_LATEST if path == "/metrics" else "text/plain; charset=utf-8")
+            self.end_headers()
+            self.wfile.write(text.encode())
+
+        def log_message(self, *_: object) -> None:
+            """Probes come every few seconds, and would drown the log."""
+
+    class Server(ThreadingHTTPServer):
+        address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
+
+    try:
+        server = Server((host, port), Handler)
+    except OSError as error:
+        raise InputError(f"--http-port: port {port} on {host} cannot be used: {error.strerror}") from None
+    with server:
+        threading.Thread(target=server.serve_forever, args=[0.1], name="http", daemon=True).start()
+        try:
+            yield
+        finally:
+            server.shutdown()

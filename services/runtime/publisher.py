@@ -1,0 +1,91 @@
+"""What the service says, and on which topics."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+
+from aco_core.model.shop import Shop
+from aco_core.model.values import Json
+from services.contract.encoding import encode_accepted, encode_history, encode_machines, encode_plan
+from services.contract.payloads import Quote, Status
+from services.contract.topics import Topics
+from services.floor.kpis import realised
+from services.floor.order_book import encode_book
+from services.floor.state import Happening, State
+from services.mqtt.connection import Connection
+from services.mqtt.outbox import Outbox
+from services.runtime.health import Diary
+from services.runtime.ingest import Intake
+
+
+class Publisher:
+    def __init__(self, connection: Connection, topics: Topics, shop: Shop, largest_plan: int) -> None:
+        self.outbox, self.topics, self.shop, self.largest_plan = Outbox(connection), topics, shop, largest_plan
+        self.diary = Diary()
+        self._plan: Json | None = None
+        self._state: State | None = None
+        self._history: Sequence[Happening] | None = None
+        self.outbox.retain(topics["shop"], shop.model_dump_json().encode())
+
+    @property
+    def fault(self) -> str | None:
+        if (largest := self.outbox.limit.largest) == sys.maxsize:
+            return None
+        withheld = "".join(f", and {topic} is not sent" for topic in self.outbox.withheld()[:3])
+        return f"the broker hangs up on large messages, so they are cut to {largest:,} bytes{withheld}; raise its limit"
+
+    @property
+    def _largest(self) -> int:
+        return min(self.largest_plan, self.outbox.limit.largest)
+
+    def health(self) -> None:
+        if payload := self.diary.message(self.outbox.limit.largest):
+            self.outbox.retain(self.topics["health"], payload, even_if_same=True)
+
+    def status(self, status: Status, even_if_same: bool = False) -> None:
+        self.outbox.retain(self.topics["status"], status.model_dump_json().encode(), even_if_same)
+
+    def plan(self, plan: Json) -> None:
+        self._plan = plan
+        self.outbox.retain(self.topics["plan"], encode_plan(plan, self._largest))
+
+    def machines(self, plan: Json) -> None:
+        for name, payload in encode_machines(plan, self.shop.machines).items():
+            self.outbox.retain(self.topics.machine(name), payload)
+
+    def forget_machines(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.outbox.retain(self.topics.machine(name), b"")
+
+    def floor(self, state: State, now: int | None, plan: Json, plan_changes: int) -> None:
+        kpis = realised(state, now).model_copy(update={"plan_changes": plan_changes})
+        self.outbox.retain(self.topics["kpis"], kpis.model_dump_json().encode())
+        self.diary.planned(plan, kpis)
+        if state is not self._state:
+            self._state = state
+            self.outbox.retain(self.topics["orders"], encode_book(state, self._largest))
+        if state.history is not self._history:
+            self._history = state.history
+            self.outbox.retain(self.topics["history"], encode_history(state.history, self.outbox.limit.largest))
+
+    def receipts(self, intake: Intake) -> None:
+        accepted = encode_accepted(intake.accepted, self.outbox.limit.largest) if intake.accepted else ()
+        self.outbox.receipts += [(self.topics["accepted"], payload) for payload in accepted]
+        self.outbox.receipts += [(self.topics["rejected"], json.dumps(own).encode()) for own in intake.rejected]
+        self.outbox.flush()
+
+    def quote(self, quote: Quote) -> None:
+        """Safe from any thread."""
+        self.outbox.connection.publish(self.topics["quotes/reply"], quote.model_dump_json().encode())
+
+    def reconnected(self) -> bool:
+        """After a lost connection, the broker may have turned out to take less."""
+        if not self.outbox.reconnected():
+            return False
+        history = encode_history(self._history or (), self.outbox.limit.largest)
+        self.outbox.latest[self.topics["history"]] = history
+        if self._plan:
+            self.outbox.latest[self.topics["plan"]] = encode_plan(self._plan, self._largest)
+        if self._state:
+            self.outbox.latest[self.topics["orders"]] = encode_book(self._state, self._largest)
+        return True

@@ -1,0 +1,214 @@
+"""The service's loop: take events in, answer with a quick plan, and follow it with the colony's."""
+
+import logging
+import sqlite3
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from aco_core.model.errors import InputError
+from aco_core.model.shop import Shop
+from aco_core.model.values import DAY, Json
+from aco_core.search.solving import collector_paused
+from services.contract.payloads import LARGEST_PLAN, Status
+from services.contract.topics import ROOT, Topics
+from services.floor.clocks import Clock, now_of
+from services.journal.journal import Journal
+from services.journal.migrations import DamageError, is_damage
+from services.mqtt.broker import Broker
+from services.mqtt.connection import Connection, Message
+from services.mqtt.inbox import Inbox
+from services.mqtt.presence import Lookout
+from services.planning.replan import Policy
+from services.runtime.crashes import watch_for_crashes
+from services.runtime.health import QUICKEST
+from services.runtime.ingest import take_in
+from services.runtime.logs import RejectionLog
+from services.runtime.metrics import Monitor
+from services.runtime.planner import Planner
+from services.runtime.publisher import Publisher
+from services.runtime.quote_worker import QuoteDesk
+
+LARGEST_BURST = 1000  # messages in one commit
+QUIET, LULL = 0.0003, 0.005  # seconds of silence that are waited for after a lone event, and within a burst
+LONGEST_BURST = 0.05
+REFRESH = 30.0  # on the wall clock, a plan grows stale by itself
+RETRY = 1.0
+log = logging.getLogger("antfloor")
+
+
+@dataclass(frozen=True)
+class Options:
+    broker: Broker
+    folder: Path
+    clock: Clock = "wall"
+    root: str = ROOT
+    largest_plan: int = LARGEST_PLAN
+    policy: Policy = field(default_factory=Policy)
+    hold_early: bool = False
+    owns_process: bool = False
+
+
+class Service:
+    def __init__(self, shop: Shop, options: Options) -> None:
+        self.options, self.topics = options, Topics(shop.name, options.root)
+        self.journal = _open_journal(shop, options)
+        self.inbox, self.monitor, self.rejections = Inbox(), Monitor(), RejectionLog()
+        self.lookout = Lookout(options.broker, self.topics, self.inbox.wake)
+        self.connection = Connection(
+            options.broker,
+            [self.topics["events/#"], self.topics["quotes/request"]],
+            self.inbox.put,
+            on_ready=self.inbox.wake,
+            session=f"{options.root}-{shop.name}-service".replace("/", "-").replace(".", "-"),
+            will=(self.topics["status"], Status(state="offline").model_dump_json().encode()),
+        )
+        self.connection.warns = True
+        self.publisher = Publisher(self.connection, self.topics, shop, options.largest_plan)
+        self.publisher.forget_machines(self.journal.former_machines)
+        self.planner = Planner(self.journal.state, options.policy, self.inbox.wake, _past_crash(options))
+        self.desk = QuoteDesk(self.publisher.quote, options.policy.learn)
+        self.stopping = False
+        self.fault: str | None = None
+        self.plan_fault: str | None = None
+        self.unplanned_since: float | None = None  # when the first event came that no plan has taken in
+        self.planned_at, self.planning_took = 0.0, 0.0
+
+    def stop(self) -> None:
+        """Safe from any thread, and from a signal handler."""
+        self.stopping = True
+        self.inbox.wake()
+
+    def run(self) -> None:
+        log.info("Serving %s with %d open orders", self.topics.shop, len(self.journal.state.orders))
+        with closing(self.journal), closing(self.desk), self.lookout.connection:
+            if not self.lookout.claim(lambda: self.stopping):
+                return
+            with self.connection:
+                try:
+                    while not self.stopping:
+                        self._turn()
+                finally:
+                    self.planner.stop()
+                    if not self.lookout.rival:
+                        self.publisher.status(Status(state="offline"))
+                        self.publisher.outbox.drain(2)
+        log.info("Stopped after %d events", self.journal.state.event_count)
+
+    def _turn(self) -> None:
+        self.lookout.give_way()
+        if self.journal.damage:
+            raise self.journal.damage
+        intake_fault, self.plan_fault = self._attempt(self._take_burst), self._attempt(self._plan)
+        if (fault := intake_fault or self.plan_fault) != self.fault:
+            log.log(logging.ERROR if fault else logging.INFO, "%s", f"Fault: {fault}" if fault else "The fault is gone")
+        self.fault = fault
+        self._report()
+        pause = QUICKEST if self.publisher.diary.has_news else RETRY
+        self.inbox.receive(0.002 if self.publisher.outbox.is_behind and not fault else pause)
+
+    def _attempt(self, step: Callable[[], None]) -> str | None:
+        """The fault that stopped the step, if any. It is tried again in the next turn."""
+        try:
+            step()
+        except sqlite3.Error as error:
+            if is_damage(error):
+                raise DamageError(self.journal.path, error) from None
+            return f"the journal cannot be written, so no event is taken in: {error}"
+        except Exception as error:
+            if not self.fault:
+                log.exception("The service's loop has met a fault")
+            return f"the plan is out of date, because of a fault in antfloor: {error!r}"
+        return None
+
+    def _take_burst(self) -> None:
+        # Planning waits for a pause, but not for ever; nor may it take most of the time that a long burst needs.
+        until, pause = time.monotonic() + max(LONGEST_BURST, 4 * self.planning_took), self._pause()
+        while burst := self.inbox.waiting[:LARGEST_BURST]:
+            self._take(burst)
+            del self.inbox.waiting[: len(burst)]
+            if time.monotonic() > until or self.stopping:
+                self.inbox.wake()
+                return
+            self.inbox.receive(0 if self.inbox.waiting else pause)
+
+    def _pause(self) -> float:
+        """Some brokers deliver a burst one by one. It shows as a message that came while the last plan was made."""
+        waiting = self.inbox.waiting
+        return LULL if waiting and waiting[0].received < self.planned_at + self.planning_took else QUIET
+
+    def _take(self, burst: list[Message]) -> None:
+        asking, clock = self.topics["quotes/request"], self.options.clock
+        events = (own for own in burst if own.topic != asking)
+        intake = take_in(self.journal, events, clock, self.options.hold_early, self.planner.interrupt)
+        if intake.new:
+            self.unplanned_since = self.unplanned_since or burst[0].received
+        self.publisher.receipts(intake)
+        for message in burst:
+            self.connection.acknowledge(message)
+            if message.topic == asking:
+                now, planner = now_of(clock, intake.state), self.planner
+                self.desk.ask(message.payload, intake.state, now, planner.previous, planner.compiled)
+        self.monitor.took(intake)
+        self.publisher.diary.took(intake, now_of(clock, intake.state))
+        self.rejections.note(intake.rejected)
+
+    def _plan(self) -> None:
+        began, state, current = time.monotonic(), self.journal.state, self.planner.current
+        stale = self.options.clock == "wall" and self.planner.settled and began > self.planned_at + REFRESH
+        if stale or self.plan_fault or not current or current.state is not state:
+            with collector_paused():
+                self._publish(self.planner.replan(state, now_of(self.options.clock, state) or 0))
+            self.planned_at, self.planning_took = began, time.monotonic() - began
+        if settled := self.planner.advance(state):
+            self._publish(settled)
+
+    def _publish(self, plan: Json) -> None:
+        """A quick plan goes out first. A settled one goes last, so whoever has it finds the other topics current."""
+        state, settled = self.journal.state, self.planner.settled
+        plan |= {"revision": self.journal.next_revision(), "settled": settled}
+        if not settled:
+            self._publish_plan(plan)
+            self.publisher.outbox.drain(0.01)  # the network thread cannot send it while this one works
+        self.publisher.floor(state, now_of(self.options.clock, state), plan, self.planner.changes)
+        self.publisher.machines(plan)
+        if settled:
+            self._publish_plan(plan)
+        self.monitor.planned(plan)
+
+    def _publish_plan(self, plan: Json) -> None:
+        self.publisher.plan(plan)
+        if self.unplanned_since:
+            self.monitor.plan_seconds.observe(seconds := time.monotonic() - self.unplanned_since)
+            self.publisher.diary.lists["plan_seconds"].append(round(seconds, 4))
+            self.unplanned_since = None
+
+    def _report(self) -> None:
+        if is_new := self.publisher.reconnected():
+            log.info("Online at %s, listening on %s", self.options.broker, self.topics["events/#"])
+        fault = self.fault or self.planner.fault or self.publisher.fault
+        status = Status(state="online", clock=self.options.clock, compiling=self.planner.compiling, fault=fault)
+        self.publisher.status(status, even_if_same=self.lookout.heard_offline() or is_new)
+        self.publisher.health()
+        self.publisher.outbox.flush()
+        away = None if self.connection.ready.is_set() else f"the broker {self.connection.trouble or 'is not there yet'}"
+        self.monitor.hindrance, self.monitor.turned = self.fault or away, time.monotonic()
+        self.monitor.fault.set(bool(fault))
+
+
+def _open_journal(shop: Shop, options: Options) -> Journal:
+    journal = Journal(options.folder, shop)
+    if options.clock == "wall" and (journal.state.now or 0) > time.time() + DAY:
+        journal.close()
+        advice = "Pass --clock events if it was written so, or give another --state."
+        raise InputError(f"{journal.path}: its events are dated after this computer's clock. {advice}")
+    return journal
+
+
+def _past_crash(options: Options) -> str | None:
+    if options.owns_process and (trace := watch_for_crashes(options.folder)):
+        log.error("The last run crashed; see %s. Until the next start, plans come from a dispatch rule.", trace)
+        return "the last run crashed, so plans come from a dispatch rule until the next start"
+    return None

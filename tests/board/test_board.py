@@ -1,0 +1,95 @@
+"""The board in a real browser."""
+
+import re
+import subprocess
+import sys
+
+import psutil
+from playwright.sync_api import expect
+
+from services.client.client import ShopClient
+from services.contract.topics import Topics
+from services.mqtt.broker import Broker
+from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
+from tests.support.helpers import WORKSHOP, eventually
+from tests.support.programs import running_mosquitto
+from ui.data.settings import BoardSettings
+from ui.launch import running_board
+
+expect.set_options(timeout=60_000)
+BLANK_FRAMES = """async () => {
+  let blank = 0;
+  for (const end = performance.now() + 4000; performance.now() < end; await new Promise(requestAnimationFrame))
+    blank += !document.querySelector(".barlayer .point, .st-key-gantt .still");
+  return blank;
+}"""
+ODD_NAME = "<b>**x**:red[y]"
+
+
+def test_the_board_follows_the_broker_and_the_service_as_they_come_and_go(serve, page, tmp_path):
+    broker = Broker(LOOPBACK, claim_port(None, ""))
+    with running_board(BoardSettings(broker=broker, topics=Topics("+")), claim_port(None, "")) as (url, _):
+        page.goto(url)
+        expect(page.get_by_text("cannot be reached")).to_be_visible()
+        with running_mosquitto(tmp_path, broker.port):
+            expect(page.get_by_text("The service is offline")).to_be_visible()
+            with serve(WORKSHOP, broker) as served:
+                expect(page.get_by_text("No orders yet")).to_be_visible()
+                served.send(0, "order.arrived", order=ODD_NAME, product="white", quantity=300, due=5)
+                served.send(0, "order.arrived", order="B", product="tile")
+                served.send(0, "operation.pinned", order="B", process="bake", machine="oven")
+                served.settle(0, "operation.started", order="B", process="cut", machine="saw-1")
+                expect(page.locator(".legendtext")).to_have_text(
+                    ["Running", "Planned", "Late ▲", "Changeover", "Pinned"]
+                )
+                expect(page.locator(".bartext", has_text=ODD_NAME)).to_be_visible()
+                expect(
+                    page.locator("strong", has_text=re.compile(r"<b>\*\*x\*\*:.?red\[y\]: 5.4 h late"))
+                ).to_be_visible()
+                with serve(WORKSHOP | {"name": "yard"}, broker, folder=tmp_path / "yard"):
+                    page.goto(f"{url}/machines?shop=workshop&machine=booth")
+                    expect(page.locator(".runs")).to_contain_text(ODD_NAME)
+                    expect(page.get_by_role("combobox", name="Shop")).to_be_visible()
+            expect(page.get_by_text("The service is offline")).to_be_visible()
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def test_a_shift_with_the_demo(page):
+    broker, port = Broker(LOOPBACK, claim_port(None, "")), claim_port(None, "")
+    command = [sys.executable, "-m", "antfloor", "demo", "food", "--speed", 120, "--broker-port", broker.port]
+    with child([*command, "--board-port", port], subprocess.DEVNULL) as demo:
+        assert wait_for_port(demo, port)
+        page.goto(f"http://{LOOPBACK}:{port}")
+        page.get_by_text("24 h", exact=True).click(timeout=300_000)
+        bar = page.locator(".barlayer .point path").last
+        expect(bar).not_to_have_attribute("d", bar.get_attribute("d"))
+        assert page.evaluate(BLANK_FRAMES) == 0
+
+        page.get_by_role("link", name="Act").click()
+        page.get_by_role("textbox", name="Order").fill("RUSH-1")
+        page.wait_for_timeout(2500)  # a half-filled form outlasts new plans
+        choose(page, "Product", "milk-bar")
+        page.get_by_role("spinbutton", name="Quantity").fill("90")
+        page.get_by_role("button", name="When can it be done?").click()
+        page.get_by_role("button", name="Add it for this date").dblclick()
+        expect(page.get_by_test_id("stAlert")).to_have_text([re.compile("Order RUSH-1: the plan has taken it in")])
+        with ShopClient(broker, Topics("food")) as client:
+            rows = client.wait_for_service(60).operations
+            assert "RUSH-1" in [row.order for row in rows]
+
+            machine = [row.machine for row in rows if row.state == "planned"][-1]
+            page.get_by_text("Machine", exact=True).click()
+            choose(page, "Machine", machine)
+            page.get_by_role("button", name="Mark it down").click()
+            eventually(lambda: machine in [own.machine for own in client.plan.down])
+            assert not [row for row in client.plan.operations if (row.machine, row.state) == (machine, "planned")]
+
+        page.get_by_role("link", name="Now").click()
+        expect(page.get_by_text(f"{machine} is down")).to_be_visible()
+        expect(page).to_have_url(re.compile("window=24"))
+        next(own for own in psutil.Process(demo.pid).children() if "serve" in own.cmdline()).kill()
+        expect(page.get_by_text("The service is offline")).to_be_visible()

@@ -1,0 +1,127 @@
+"""The files in deploy/ fit their schemas, and the commands and settings in them run. No container is started."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import psutil
+import pytest
+import yaml
+
+from services.mqtt.processes import LOOPBACK, child, claim_port
+from tests.support.helpers import WORKSHOP, antfloor, eventually
+from tests.support.programs import program
+from tests.support.service_process import get
+
+DEPLOY, BIN = Path(__file__).parents[2] / "deploy", Path(sys.executable).parent
+MANIFESTS = sorted((DEPLOY / "kubernetes").iterdir())
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these files are for Linux")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["check-jsonschema", "--builtin-schema", "compose-spec", DEPLOY / "compose.yaml"],
+        ["kubernetes-validate", "--strict", *MANIFESTS],
+        ["hadolint", DEPLOY / "Dockerfile"],
+    ],
+    ids=lambda command: command[0],
+)
+def test_a_file_fits_its_schema(command):
+    result = subprocess.run([BIN / command[0], *command[1:]], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+class Site:
+    """Stands in for containers: their paths lie in one folder, and their addresses on free loopback ports."""
+
+    def __init__(self, folder, stack):
+        self.folder, self.stack = folder, stack
+        self.ports = {usual: claim_port(None, "") for usual in (1883, 9100, 8501, 8786)}
+        shutil.copy(DEPLOY / "make-passwords.sh", folder)
+        subprocess.run(["sh", folder / "make-passwords.sh"], check=True)
+        for name in ("mosquitto/config", "mosquitto/data", "shops"):
+            (folder / name).mkdir(parents=True)
+        for path in (DEPLOY / "mosquitto").iterdir():
+            (folder / "mosquitto/config" / path.name).write_text(self.moved(path.read_text()))
+        with (folder / "mosquitto/config/mosquitto.conf").open("a") as settings:
+            settings.write(f"user {psutil.Process().username()}\n")
+        (folder / "shops/shop.yaml").write_text(json.dumps(WORKSHOP))
+        self.compose = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
+        self.path = os.pathsep.join([str(BIN), str(Path(program("mosquitto", "mosquitto")).parent), os.environ["PATH"]])
+        self.start(self.compose["broker"]["command"])
+        self.wait_until_healthy("broker")
+
+    def moved(self, text):
+        text = re.sub(
+            r"\$\{(\w+):-(\w+)}", lambda found: {"CLOCK": "events", "HOURS": "0.2"}.get(found[1], found[2]), text
+        )
+        text = re.sub(r"0\.0\.0\.0|(?<=//)(broker|antfloor-scheduler)", LOOPBACK, text.replace("$$", "$"))
+        text = re.sub(r"listener 1883", f"listener 1883 {LOOPBACK}", text)
+        text = re.sub(r"\b(1883|9100|8501|8786)\b", lambda found: str(self.ports[int(found[0])]), text)
+        text = text.replace("/run/secrets/", "/secrets/").replace("/opt/antfloor/bin/", "")
+        return re.sub(
+            r"/(mosquitto/(config|data)|secrets|shops|state|var/lib)\b", lambda at: f"{self.folder}{at[0]}", text
+        )
+
+    def start(self, command, variables=None):
+        variables = {name: self.moved(value) for name, value in (variables or {}).items()}
+        variables |= {"PATH": self.path, "ANTFLOOR_STATE": self.moved("/state"), "no_proxy": LOOPBACK}
+        return self.stack.enter_context(child(["env", *map(self.moved, command)], variables=variables))
+
+    def wait_until_healthy(self, name):
+        kind, *command = self.compose[name]["healthcheck"]["test"]
+        command = ["sh", "-c", *command] if kind == "CMD-SHELL" else command
+        eventually(lambda: self.start(command).wait() == 0)
+
+    def secret(self, name):
+        return (self.folder / "secrets" / name).read_text()
+
+
+@pytest.fixture
+def site(tmp_path):
+    with ExitStack() as stack:
+        yield Site(tmp_path, stack)
+
+
+def test_compose(site):
+    for name in ("service", "board"):
+        site.start(["antfloor", *site.compose[name]["command"]], site.compose[name]["environment"])
+        site.wait_until_healthy(name)
+    simulator = site.compose["simulator"]
+    assert site.start(["antfloor", *simulator["command"]], simulator["environment"]).wait(180) == 0
+    assert re.search(r"antfloor_events_total [1-9]", get(site.ports[9100], "/metrics")[1])
+
+
+def test_kubernetes(site):
+    objects = [own for path in MANIFESTS for own in yaml.safe_load_all(path.read_text())]
+    containers = [own["spec"]["template"]["spec"]["containers"][0] for own in objects if "template" in own["spec"]]
+    for container in containers:
+        variables = {
+            own["name"]: own.get("value") or site.secret(own["valueFrom"]["secretKeyRef"]["key"])
+            for own in container.get("env", ())
+        }
+        site.start([*container.get("command", ["antfloor"]), *container.get("args", ())], variables)
+    probes = [own["httpGet"] for one in containers for key, own in one.items() if "Probe" in key and "httpGet" in own]
+    for probe in probes:
+        eventually(lambda probe=probe: get(site.ports[probe["port"]], probe["path"])[0] == 200)
+    study = ["--policy", "edd", "--replications", 1, "--hours", 1, "--warm-up", 0]
+    assert antfloor("evaluate", "food", *study, "--scheduler", f"tcp://{LOOPBACK}:{site.ports[8786]}").returncode == 0
+
+
+def test_the_systemd_unit(site):
+    unit = (DEPLOY / "systemd/antfloor@.service").read_text()
+    command = re.search(r"ExecStart=(.*)", unit)[1].replace("/etc/antfloor/%i", "/shops/shop").replace("%i", "shop")
+    site.start(shlex.split(command), site.compose["service"]["environment"])
+    site.wait_until_healthy("service")
+    assert (site.folder / "var/lib/antfloor/shop/journal.sqlite").exists()
+    if analyser := shutil.which("systemd-analyze"):
+        (copy := site.folder / "antfloor@shop.service").write_text(unit.replace("/opt/antfloor/bin", str(BIN)))
+        assert subprocess.run([analyser, "verify", copy]).returncode == 0

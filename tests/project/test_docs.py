@@ -1,0 +1,77 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from aco_core.examples import ShopFiles
+from aco_core.search.methods import PAPERS
+from tests.support.helpers import antfloor
+from tests.support.programs import program
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def block(page, language):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL))
+
+
+def run_commands(page, *more, first=0):
+    for line in block(page, "sh").splitlines()[first:]:
+        done = antfloor(*shlex.split(line)[1:], *more)
+        assert done.returncode == 0, done.stderr
+
+
+@pytest.fixture
+def pottery(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("shop.yaml").write_text(block("tutorial.md", "yaml"))
+    Path("orders.csv").write_text(block("tutorial.md", "csv"))
+    return ShopFiles.named("shop.yaml").shop()
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "plans.md", "methods.md"])
+def test_the_commands_of_a_page(pottery, page):
+    run_commands(page)
+
+
+def test_the_python_example(pottery, capsys):
+    exec(block("plans.md", "python"), {})
+    assert "firing" in capsys.readouterr().out
+
+
+def test_the_commands_that_need_a_service(pottery, serve, embedded):
+    with serve(pottery, embedded, folder=Path("antfloor-state/pottery"), clock="wall") as served:
+        run_commands("live.md", "--broker", embedded, first=3)
+        run_commands("orders.md", "--broker", embedded)
+        run_commands("plant.md")
+        assert served.client.plan.event_count == len(Path("events.jsonl").read_text().splitlines()) == 4
+
+
+def test_the_parameters_are_all_listed():
+    text = (ROOT / "docs/methods.md").read_text()
+    assert [name for model in PAPERS.values() for name in model.model_fields if f"`{name}`" not in text] == []
+
+
+def test_an_event_from_mosquitto_pub(serve, mosquitto):
+    _, *arguments = shlex.split(block("mqtt.md", "sh"))
+    with serve(ShopFiles.named("lab").shop(), mosquitto, clock="wall") as served:
+        where = ["-h", mosquitto.host, "-p", str(mosquitto.port)]
+        subprocess.run([program("mosquitto_pub", "mosquitto-clients"), *where, *arguments], check=True)
+        assert served.until(lambda: served.client.plan.orders)[0].order == "S7"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            assert anchor in [
+                re.sub(r"[^\w-]", "", title.lower().replace(" ", "-"))
+                for title in re.findall(r"(?m)^#+ (.*)", target.read_text())
+            ]

@@ -1,0 +1,93 @@
+"""The simulated floor does only what is physically possible, whatever happens on it."""
+
+from collections import Counter
+
+import pytest
+
+from aco_core import InputError
+from aco_core.examples import EXAMPLES, ShopFiles
+from aco_core.files.formats.documents import Document
+from aco_core.model.orders import Step
+from aco_core.model.shop import Shop
+from services.floor.kpis import realised
+from services.planning.replan import Policy
+from simulator.direct import DirectLink
+from simulator.floor import Floor
+from simulator.scenario import Scenario, read_scenario
+from tests.support.helpers import workshop
+from tests.support.random_shops import random_case
+
+TROUBLE = {
+    "backlog": 4,
+    "noise": 0.4,
+    "rush": {"share": 0.2},
+    "cancellations": 0.15,
+    "failures": 0.1,
+    "breakdowns": {"every": 1500, "repair": 60},
+}
+
+
+class WatchfulLink(DirectLink):
+    def __init__(self, shop, policy):
+        super().__init__(shop, policy)
+        self.events = []
+
+    def send(self, event):
+        if event.type == "operation.started":
+            self.check_start(**event.data, at=int(event.time.timestamp()))
+        self.events.append(event)
+        super().send(event)
+
+    def check_start(self, order, process, visit, machine, at, lot=None, quantity=None):
+        state, ticket = self.state, self.state.orders[order]
+        (operation,) = [own for own in ticket.job.operations if own.step == Step(process, visit)]
+        assert all(ticket.progress(step).ended is not None for step in operation.after)
+        assert at >= ticket.job.release and state.shop.hours(machine).between(at, at + 1)
+        assert state.station(machine).down_since is None
+        beside = [lot.start for own in state.orders.values() for _, lot in own.running() if lot.machine == machine]
+        assert set(beside) <= {at} and len(beside) < state.shop.machines[machine].capacity
+
+
+def run(shop, scenario, hours, seed=1, method="atcs"):
+    link = WatchfulLink(shop, Policy(method, iterations=2, threads=1))
+    floor = Floor(shop, scenario, seed, link)
+    floor.run(floor.start + 3600 * hours)
+    return link
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_shop_runs_and_gets_its_orders_done(seed):
+    scenario = Scenario(**TROUBLE, arrivals={"every": 400})
+    link = run(Shop.model_validate(random_case(seed)[0]), scenario, 150, seed, "colony")
+    assert realised(link.state, link.state.now).orders_done >= 3
+
+
+def test_every_kind_of_trouble_happens_and_the_seed_decides_when():
+    first, again, other = (run(Shop.model_validate(workshop()), Scenario(**TROUBLE), 40, seed) for seed in (1, 1, 2))
+    assert first.events == again.events != other.events
+    wanted = {"order.cancelled", "operation.failed", "machine.down", "machine.up", "setup.started"}
+    assert wanted < set(Counter(event.type for event in first.events))
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_a_plain_rule_misses_some_due_dates_in_an_example(example):
+    files = ShopFiles.named(example)
+    link = run(files.shop(), read_scenario(files, files.shop()), 36, method="fifo")
+    assert 0.1 < realised(link.state, link.state.now).on_time_share < 0.9
+
+
+def test_a_bad_scenario_names_the_key():
+    with pytest.raises(InputError, match=r"plan.yaml: orders.products: unknown product 'tyle'"):
+        Document("plan.yaml", {"orders": {"products": {"tyle": 1}}}).as_model(Scenario, Shop.model_validate(workshop()))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_floor_makes_each_order_in_full_from_its_lots(seed):
+    shop = Shop.model_validate(
+        random_case(seed, lots=True)[0] | {"direction": "forward", "objective": {"flow_time": 1}}
+    )
+    link = run(shop, Scenario(**TROUBLE, arrivals={"every": 900}, orders={"quantity": [8, 12]}), 200, seed, "colony")
+    done = [ticket for ticket in link.state.closed.values() if not ticket.cancelled]
+    assert done
+    for ticket in done:
+        assert [own.made for own in ticket.steps.values()] == pytest.approx([ticket.job.quantity] * len(ticket.steps))

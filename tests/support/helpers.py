@@ -1,0 +1,168 @@
+"""Small shops, and short ways to say what happens in them."""
+
+import copy
+import itertools
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+
+from aco_core import check
+from aco_core.files.loading import make_problem
+from aco_core.files.orders.table import OrderTable
+from aco_core.model.shop import Shop
+from services.client.client import ShopClient
+from services.contract.events import new_event
+from services.contract.payloads import Plan
+from services.contract.topics import Topics
+from services.floor.handlers import apply
+from services.floor.state import State
+from services.mqtt.connection import Connection
+from services.planning.build_problem import look_ahead
+from services.planning.replan import Policy, Replan
+from services.runtime.service import Options, Service
+
+START = datetime(2027, 3, 8, 8, tzinfo=UTC)  # a Monday
+ZERO = int(START.timestamp())
+WORKDAYS = ["mon", "tue", "wed", "thu", "fri"]
+WORKSHOP = {
+    "name": "workshop",
+    "setups": {"colours": {"default": 15, "time": {"red": {"white": 30}}, "cost": {"red": {"white": 2.5}}}},
+    "machines": {
+        "saw-1": {},
+        "saw-2": {},
+        "oven": {"capacity": 2},
+        "booth": {"setups": "colours", "initial_family": "red"},
+    },
+    "processes": {
+        "cut": {"machines": {"saw-1": {"duration": 10}, "saw-2": {"duration": 20}}},
+        "bake": {"after": ["cut"], "machines": {"oven": {"duration": 60}}},
+        "paint": {"after": ["bake"], "machines": {"booth": {"rate": 1}}},
+    },
+    "products": {
+        "plank": {"processes": ["cut"]},
+        "tile": {"processes": ["cut", "bake"]},
+        "red": {"family": "red", "processes": ["paint"], "split": {"max_lots": 3, "min_lot": 2}},
+        "white": {"family": "white", "processes": ["paint"]},
+        "twice": {"route": ["cut", "bake", "cut"]},
+    },
+}
+
+
+def workshop(**changes):
+    return copy.deepcopy(WORKSHOP) | changes
+
+
+def problem_of(shop, orders, start=START):
+    rows = {f"row {number}": order for number, order in enumerate(orders, 1)}
+    return make_problem(Shop.model_validate(shop), OrderTable(rows), start)
+
+
+def minute(number):
+    return START + timedelta(minutes=number)
+
+
+def minutes(moment):
+    return (moment - START).total_seconds() / 60
+
+
+def assert_valid(problem, schedule):
+    """The schedule keeps every rule, and is worth what it says."""
+    verdict = check(problem, schedule)
+    assert verdict.faults == []
+    for name, value in verdict.kpis.items():
+        assert abs(schedule.kpis[name] - value) <= 1e-6 * max(1, abs(value)), name
+    assert len(schedule.objective) == len(verdict.objective)
+
+
+def antfloor(*arguments, **options):
+    command = [sys.executable, "-m", "antfloor", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+
+
+@contextmanager
+def listening(broker, *leaves):
+    heard = []
+    with Connection(broker, [Topics("workshop")[leaf] for leaf in leaves], heard.append) as connection:
+        connection.wait_until_ready()
+        yield heard
+
+
+def eventually(found):
+    deadline = time.monotonic() + 90
+    while not (result := found()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result
+
+
+class Story:
+    """A floor's state, told one event at a time. Times are minutes after START."""
+
+    def __init__(self, shop=WORKSHOP, policy=None, hold=False):
+        self.state, self.previous, self.hold = State(Shop.model_validate(shop)), {}, hold
+        self.policy = policy or Policy(iterations=10, threads=1)
+
+    def tell(self, at, type, **data):
+        moment = ZERO + round(60 * at)
+        event = new_event("test", f"e{self.state.event_count}", type, moment, data)
+        self.state = apply(self.state, event, moment, self.hold)
+        return self
+
+    def problem(self):
+        return look_ahead(self.state, self.state.now).problem
+
+    def plan(self):
+        replan = Replan(self.state, self.state.now, self.previous, self.policy)
+        if replan.needs_search:
+            replan.search()
+        self.previous, plan = replan.solver.placings(), Plan.model_validate(replan.fields())
+        assert_valid(replan.outlook.problem, plan)
+        return plan
+
+    def rows(self):
+        rows = self.plan().operations
+        return [(row.order, row.process, row.machine, minutes(row.start), minutes(row.end), row.state) for row in rows]
+
+
+class Served:
+    """A service on a thread, and a client of it."""
+
+    numbers = itertools.count()
+
+    def __init__(self, shop, broker, folder, clock="events", **options):
+        shop = shop if isinstance(shop, Shop) else Shop.model_validate(shop)
+        options.setdefault("policy", Policy(iterations=5))
+        self.service = Service(shop, Options(broker, folder, clock, **options))
+        self.thread, self.client = threading.Thread(target=self.service.run), ShopClient(broker, Topics(shop.name))
+
+    def __enter__(self):
+        self.client.__enter__()
+        self.thread.start()
+        try:
+            self.client.wait_for_service(120)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.service.stop()
+        self.thread.join()
+        self.client.__exit__()
+
+    def send(self, at, type, id=None, **data):
+        event = new_event("test", id or f"e{next(self.numbers)}", type, ZERO + 60 * at, data)
+        self.client.send(event, "test")
+        return event
+
+    def until(self, found):
+        result = self.client.wait_for(found, 180)
+        assert result, "the service did not answer"
+        return result
+
+    def settle(self, at, type, **data):
+        event, client = self.send(at, type, **data), self.client
+        return self.until(lambda: plan if (plan := client.plan).last_event == event.id and plan.settled else None)

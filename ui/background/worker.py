@@ -1,0 +1,60 @@
+"""The process behind a job: it reads a request from a folder, and leaves its progress and result there."""
+
+import json
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from aco_core.analysis.fronts import find_front
+from aco_core.files.formats.documents import Document
+from aco_core.model.errors import InputError
+from aco_core.model.shop import Shop
+from aco_core.model.values import Json
+from aco_core.search.driver import Settings
+from services.contract.payloads import History, Plan
+from services.floor.order_book import Book
+from services.planning.build_problem import look_ahead
+from simulator.studies import policies, what_if
+from simulator.studies.study import Design, run_study
+from simulator.studies.workers import local_workers
+from ui.data.rebuilding import floor_of
+
+ITERATIONS = 8
+FRONT_SECONDS = 3
+
+
+def study(request: Json, progress: Callable[[float], object]) -> str:
+    cases = what_if.make_cases(
+        Document("the shop", request["shop"]), Document("the scenario", request["scenario"]), request["set"]
+    )
+    contenders = [policies.read_contender(cases[0].shop, name, ITERATIONS) for name in request["policies"]]
+    design = Design(cases, contenders, request["replications"], request["hours"], request["warm_up"], seed=1)
+    with local_workers(1) as runner:
+        return run_study(design, runner, progress).model_dump_json()
+
+
+def front(request: Json, progress: Callable[[float], object]) -> str:
+    shop, plan = Shop.model_validate(request["shop"]), Plan.model_validate(request["plan"])
+    state = floor_of(shop, plan, Book.model_validate(request["orders"]), History.model_validate(request["history"]))
+    problem = look_ahead(state, int(plan.start.timestamp())).problem
+    progress(0.1)
+    plans = find_front(problem, tuple(request["terms"]), Settings(threads=1), FRONT_SECONDS)
+    return json.dumps([own.model_dump(mode="json") for own in plans])
+
+
+def main(folder: Path) -> None:
+    if hasattr(os, "nice"):
+        os.nice(15)  # a service on the same computer goes first
+    request = json.loads((folder / "request").read_text())
+    try:
+        result = {"study": study, "front": front}[request["kind"]](
+            request, lambda share: (folder / "progress").write_text(str(share))
+        )
+    except InputError as error:
+        sys.exit(str(error))
+    (folder / "result").write_text(result, "utf-8")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,27 @@
+"""A trade-off front as a chart."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from aco_core.files.schedule.sheets import term_title
+from aco_core.model.schedule import Schedule
+from aco_core.model.shop import Shop
+
+
+def front_chart(shop: Shop, terms: tuple[str, str], plans: Sequence[Schedule]) -> go.Figure:
+    """No plan was found below or to the left of the steps."""
+    x, y = ([plan.kpis[term] for plan in plans] for term in terms)
+    trace = go.Scatter(
+        x=x,
+        y=y,
+        text=[str(number) for number in range(1, len(plans) + 1)],
+        mode="lines+markers+text",
+        textposition="top right",
+        line={"shape": "hv", "color": "#9db8d6", "width": 1.5},
+        marker={"size": 10, "color": "#0072b2"},
+        hovertemplate="Plan %{text}<br>%{x:,.2f}, %{y:,.2f}<extra></extra>",
+        cliponaxis=False,
+    )
+    titles = {"xaxis_title": term_title(shop, terms[0]), "yaxis_title": term_title(shop, terms[1])}
+    return go.Figure(trace).update_layout(height=460, margin={"t": 30}, **titles)

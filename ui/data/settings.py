@@ -1,0 +1,33 @@
+"""What the command that starts a board tells it."""
+
+import ipaddress
+import os
+
+from pydantic import BaseModel, Field
+
+from services.contract.topics import Topics
+from services.mqtt.broker import Broker
+from services.mqtt.processes import LOOPBACK
+
+VARIABLE = "ANTFLOOR_INTERNAL_BOARD"
+
+
+class BoardSettings(BaseModel, frozen=True):
+    broker: Broker
+    topics: Topics  # with + as the shop, for all shops
+    host: str = LOOPBACK
+    actions: bool = False
+    password: str | None = Field(default=None, repr=False)  # for actions
+    sign_in: bool = False
+
+    @staticmethod
+    def from_environment() -> "BoardSettings":
+        return BoardSettings.model_validate_json(os.environ[VARIABLE])
+
+    @property
+    def is_private(self) -> bool:
+        """Whether only this computer can reach it."""
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
