@@ -7,7 +7,7 @@ from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from aco_core.model.calendars import ALWAYS_OPEN, WEEK, Hours
+from aco_core.model.calendars import ALWAYS_OPEN, WEEK, OpenHours
 from aco_core.model.errors import InputError
 from aco_core.model.orders import Job, Order, make_job, plannable
 from aco_core.model.shop import Shop
@@ -32,7 +32,7 @@ class Demand:
         self.shop, self.scenario, self.seed = shop, scenario, seed
         self.start = to_seconds(scenario.start, shop.zone)
         calendar = scenario.arrivals.calendar
-        self.hours = Hours(shop.calendars[calendar], shop.zone) if calendar else ALWAYS_OPEN
+        self.hours = OpenHours(shop.calendars[calendar], shop.zone) if calendar else ALWAYS_OPEN
         sample = [self._job(self._goods("sample", luck(0, number)), self.start) for number in range(SAMPLE)]
         self.gap = (shop.unit * (scenario.arrivals.every or 0) or self._usual_gap(sample)) / scenario.load
         self.allowance = scenario.orders.due or self._usual_allowance(sample)
@@ -83,7 +83,7 @@ class Demand:
         except InputError as error:
             raise InputError(f"the scenario orders {order.quantity:g} of {order.product}, but {error}") from None
 
-    def _open_share(self, hours: Hours) -> float:
+    def _open_share(self, hours: OpenHours) -> float:
         return max(1, hours.between(self.start, self.start + 4 * WEEK)) / (4 * WEEK)
 
     def _usual_gap(self, sample: list[Job]) -> float:

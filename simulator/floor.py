@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, Protocol
 
 import simpy
 
-from aco_core.model.calendars import Hours
-from aco_core.model.orders import Job, Key, Operation, Order, Step, make_job, work_seconds
+from aco_core.model.calendars import OpenHours
+from aco_core.model.orders import Job, Operation, OperationKey, Order, Step, make_job, work_seconds
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime
@@ -45,10 +45,10 @@ class Lot(NamedTuple):
 class Turn(NamedTuple):
     """One run in a machine's queue: an operation, or a batch."""
 
-    keys: list[Key]
+    keys: list[OperationKey]
     setup_start: int
     start: int
-    lots: dict[Key, Lot]  # of work that may be cut
+    lots: dict[OperationKey, Lot]  # of work that may be cut
 
 
 @dataclass
@@ -71,9 +71,9 @@ class Floor:
             name: Machine(name, own.initial_family, self.env.event()) for name, own in shop.machines.items()
         }
         self.jobs: dict[str, Job] = {}
-        self.waiting: dict[Key, Operation] = {}
-        self.running: Counter[Key] = Counter()  # lots
-        self.attempts: Counter[Key] = Counter()
+        self.waiting: dict[OperationKey, Operation] = {}
+        self.running: Counter[OperationKey] = Counter()  # lots
+        self.attempts: Counter[OperationKey] = Counter()
         self.numbers, self.reported_at = itertools.count(1), self.start - TICK
         self.last_arrival = math.inf
         self.env.process(self._arrivals(demand))
@@ -108,7 +108,7 @@ class Floor:
         self.reported_at = self.now
         self.link.send(new_event("antfloor/simulator", f"e{next(self.numbers)}", type, self.now, data))
 
-    def _report_operation(self, type: str, key: Key, machine: Machine, lot: Lot | None) -> None:
+    def _report_operation(self, type: str, key: OperationKey, machine: Machine, lot: Lot | None) -> None:
         sizes = {"lot": lot.number} | ({"quantity": lot.quantity} if type == "operation.started" else {}) if lot else {}
         self._report(type, order=key[0], **key[1]._asdict(), machine=machine.name, **sizes)
 
@@ -162,7 +162,7 @@ class Floor:
     def _learn_orders(self, plan: Schedule) -> None:
         """Orders that someone else has sent to the service reach the floor with the plan."""
         products = {order.order: order.product for order in plan.orders if order.order not in self.jobs}
-        quantities: dict[Key, float] = defaultdict(float)
+        quantities: dict[OperationKey, float] = defaultdict(float)
         for row in plan.operations if products else ():
             quantities[row.order, Step(row.process, row.visit)] += row.quantity or 1
         for row in plan.operations if products else ():
@@ -191,15 +191,16 @@ class Floor:
             self.env.process(self._set_up(machine, family, setup))
         elif all(map(self._is_ready, keys)):
             work = {key: self._part(key, turn.lots.get(key)) for key in keys}
-            if self._fits_the_shift(machine, standard := max(own.work[machine.name] for own in work.values())):
+            standard = max(part.work[machine.name] for part in work.values())
+            if self.shop.clock(machine.name).can_start(self.now, standard):
                 self._start(machine, work, standard, family)
         return math.inf
 
-    def _is_ready(self, key: Key) -> bool:
+    def _is_ready(self, key: OperationKey) -> bool:
         earlier = ((key[0], step) for step in self.waiting[key].after)
         return not any(other in self.waiting or other in self.running for other in earlier)
 
-    def _part(self, key: Key, lot: Lot | None) -> Operation:
+    def _part(self, key: OperationKey, lot: Lot | None) -> Operation:
         """As much of the waiting operation as the lot takes."""
         rest = self.waiting[key]
         if not lot:
@@ -207,16 +208,11 @@ class Floor:
         quantity = min(lot.quantity, rest.quantity or self.jobs[key[0]].quantity)
         return replace(rest, lot=lot.number, quantity=quantity, work=work_seconds(self.shop, rest.modes, quantity))
 
-    def _add_waiting(self, key: Key, part: Operation, sign: int) -> None:
+    def _add_waiting(self, key: OperationKey, part: Operation, sign: int) -> None:
         whole = self.jobs[key[0]].quantity
         rest = (self.waiting.pop(key).quantity or whole) if key in self.waiting else 0
         if (rest := rest + sign * (part.quantity or whole)) > 1e-6 * whole:
             self.waiting[key] = replace(part, quantity=rest if part.quantity else None)
-
-    def _fits_the_shift(self, machine: Machine, work: int) -> bool:
-        if self.shop.machines[machine.name].off_shift != "avoid":
-            return True
-        return self.shop.hours(machine.name).between(self.now, self.now + work) == work
 
     def _set_up(self, machine: Machine, family: str | None, seconds: int) -> Process:
         machine.busy, machine.fresh, machine.family = True, True, family
@@ -224,7 +220,7 @@ class Floor:
         yield from self._toil(machine, seconds, self.shop.hours(machine.name))
         machine.busy = False
 
-    def _start(self, machine: Machine, work: dict[Key, Operation], standard: int, family: str | None) -> None:
+    def _start(self, machine: Machine, work: dict[OperationKey, Operation], standard: int, family: str | None) -> None:
         first, lots = min(work), machine.queue.popleft().lots
         factor = stretch(luck(self.seed, "duration", *first, self.attempts[first]), self.scenario.noise)
         machine.busy, machine.fresh, machine.family = True, False, family or machine.family
@@ -234,8 +230,10 @@ class Floor:
             self._report_operation("operation.started", key, machine, lots.get(key))
         self.env.process(self._run(machine, work, lots, max(1, round(standard * factor))))
 
-    def _run(self, machine: Machine, work: dict[Key, Operation], lots: dict[Key, Lot], seconds: int) -> Process:
-        yield from self._toil(machine, seconds, self.shop.working_hours(machine.name))
+    def _run(
+        self, machine: Machine, work: dict[OperationKey, Operation], lots: dict[OperationKey, Lot], seconds: int
+    ) -> Process:
+        yield from self._toil(machine, seconds, self.shop.clock(machine.name).working_hours)
         machine.busy = False
         self.running -= Counter(work.keys())
         for key, part in work.items():
@@ -251,7 +249,7 @@ class Floor:
         if keys and not any(key in self.waiting or key in self.running for key in keys):
             del self.jobs[order]
 
-    def _toil(self, machine: Machine, seconds: int, hours: Hours) -> Process:
+    def _toil(self, machine: Machine, seconds: int, hours: OpenHours) -> Process:
         """Let that much working time pass; none does while the machine is down."""
         while seconds > 0:
             if machine.repaired:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from aco_core.model.calendars import Stretch
+from aco_core.model.calendars import Interval
 from aco_core.model.orders import Job, Operation, Run, Step
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Cause, Schedule
@@ -30,7 +30,7 @@ class Record:
     jobs: Mapping[str, Job]
     arrivals: Mapping[str, int]
     done: Mapping[str, Mapping[Step, Run]] = field(default_factory=dict)
-    breakdowns: Mapping[str, Sequence[Stretch]] = field(default_factory=dict)
+    breakdowns: Mapping[str, Sequence[Interval]] = field(default_factory=dict)
     pins: Mapping[tuple[str, Step], int] = field(default_factory=dict)
 
 
@@ -121,16 +121,8 @@ def _alone(job: Job, release: int, end_on: Callable[[str, int, int], int]) -> in
 
 
 def _in_shifts(shop: Shop, machine: str, ready: int, seconds: int) -> int:
-    hours, settings = shop.hours(machine), shop.machines[machine]
-    start = hours.next_open(ready)
-    if (
-        settings.calendar
-        and settings.off_shift == "avoid"
-        and seconds <= shop.calendars[settings.calendar].longest_stretch
-    ):
-        while hours.between(start, start + seconds) < seconds:
-            start = hours.next_open(hours.stretches(start, start + seconds)[0][1])
-    return shop.working_hours(machine).after(start, seconds)
+    clock = shop.clock(machine)
+    return clock.end(clock.earliest_start(ready, seconds), seconds)
 
 
 def _path(job: Job, done: Mapping[Step, Run], rows: Mapping[tuple[str, int], Json]) -> list[tuple[Operation, Run]]:
@@ -163,7 +155,7 @@ def _lost_at(record: Record, job: Job, operation: Operation, ready: int, run: Ru
     machine, start, end = run
     hours, ready = record.shop.hours(machine), min(ready, start)
     freed = min(max(ready, record.pins.get((job.order, operation.step), ready)), start) if record.pins else ready
-    waited, worked = hours.between(freed, start), record.shop.working_hours(machine).between(start, end)
+    waited, worked = hours.between(freed, start), record.shop.clock(machine).worked(start, end)
     down_before = down_during = 0
     for since, until in record.breakdowns.get(machine, ()):
         down_before += hours.between(max(freed, since), min(start, until))

@@ -9,7 +9,7 @@ from aco_core.kernels.tables import ALL_TERMS
 from aco_core.model.errors import InputError, unknown
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
-from aco_core.model.shop import TERMS, TERMS_WITHOUT_UNIT
+from aco_core.model.terms import TERMS, TERMS_WITHOUT_UNIT
 from aco_core.search.compiling import compile_kernels, compile_repair
 from aco_core.search.driver import Settings
 from aco_core.search.initial_plans import RULES, Placings

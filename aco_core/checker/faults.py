@@ -62,7 +62,7 @@ def _turn_faults(problem: Problem, row: Row, lots: dict[Step, list[Row]]) -> Fau
 
 def _machine_faults(problem: Problem, machine: str, batches: list[list[Row]]) -> Faults:
     shop = problem.shop
-    free, family = problem.standing(machine)
+    free, family = problem.machine_state(machine)
     occupant = "the machine is free"
     for batch in batches:
         first = batch[0]
@@ -101,7 +101,7 @@ def _hours_faults(shop: Shop, batch: list[Row]) -> Faults:
         return
     if not shop.hours(machine).between(start, start + 1):
         yield "starts while the machine is closed"
-    needed, given = max(_work(shop, row) for row in batch), shop.working_hours(machine).between(start, end)
+    needed, given = max(_work(shop, row) for row in batch), shop.clock(machine).working_hours.between(start, end)
     # A lot's quantity is written in decimals, so its time may round either way.
     if abs(given - needed) > any(not row.is_whole for row in batch):
         yield f"takes {_span(shop, needed)}, but is given {_span(shop, given)}"

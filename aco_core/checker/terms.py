@@ -2,7 +2,8 @@
 
 from aco_core.checker.rows import Row, batches_by_machine, lots_by_order
 from aco_core.model.problem import Problem
-from aco_core.model.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
+from aco_core.model.shop import Shop
+from aco_core.model.terms import TERMS, TERMS_WITHOUT_UNIT, Term
 
 
 def measure(problem: Problem, rows: list[Row]) -> dict[Term, float]:
@@ -19,7 +20,7 @@ def measure(problem: Problem, rows: list[Row]) -> dict[Term, float]:
             late = max(sum(_made_after(shop, row, job.due) for row in step) for step in steps)
             terms["late_quantity"] += job.weight * late
     for machine, batches in batches_by_machine(rows).items():
-        family = problem.standing(machine).family
+        family = problem.machine_state(machine).family
         for first, *_ in batches:
             terms["setup_time"] += shop.setup_seconds(machine, family, first.job.family)
             terms["setup_cost"] += shop.setup_cost(machine, family, first.job.family)
@@ -34,6 +35,6 @@ def _made_after(shop: Shop, row: Row, due: int) -> float:
     """A lot's output is even over its working time."""
     if row.end <= due:
         return 0
-    hours = shop.working_hours(row.machine)
+    hours = shop.clock(row.machine).working_hours
     whole = hours.between(row.start, row.end)
     return row.quantity * hours.between(max(due, row.start), row.end) / whole if whole else row.quantity

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from aco_core.model.shop import TERMS
+from aco_core.model.terms import TERMS
 
 Table = NDArray[Any]
 Record = Any  # one row of a table

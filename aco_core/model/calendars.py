@@ -17,7 +17,7 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS = get_args(Weekday)
 WEEK = 7 * DAY
 QUARTER = 13 * WEEK
-Stretch = tuple[int, int]
+Interval = tuple[int, int]
 
 
 def _read_time_of_day(value: object) -> time:
@@ -41,7 +41,7 @@ class Shift(Model):
     opens: TimeOfDay = Field(alias="from")
     closes: TimeOfDay = Field(alias="to")
 
-    def on(self, day: date, zone: tzinfo) -> Stretch:
+    def on(self, day: date, zone: tzinfo) -> Interval:
         last_day = day + timedelta(days=self.closes <= self.opens)
         opens, closes = datetime.combine(day, self.opens, zone), datetime.combine(last_day, self.closes, zone)
         return int(opens.timestamp()), int(closes.timestamp())
@@ -58,7 +58,7 @@ class Calendar(Model):
             raise ValueError("the calendar never opens: give it a shift on at least one day")
         return weekly
 
-    def stretches(self, zone: tzinfo, since: int, until: int) -> list[Stretch]:
+    def intervals(self, zone: tzinfo, since: int, until: int) -> list[Interval]:
         """The open hours between two moments, cut to them, with shifts that touch joined."""
         # A shift that is open in a week began at most two days before it, whatever the zone.
         weeks = range(since // WEEK, (until + 2 * DAY) // WEEK + 1)
@@ -67,15 +67,15 @@ class Calendar(Model):
         return _joined([(opens, closes) for opens, closes in cut if opens < closes])
 
     @cached_property
-    def longest_stretch(self) -> float:
+    def longest_opening(self) -> float:
         """Seconds of the longest unbroken opening in an ordinary week."""
         plain = self.model_copy(update={"holidays": ()})
-        longest = max(closes - opens for opens, closes in plain.stretches(UTC, WEEK, 4 * WEEK))
+        longest = max(closes - opens for opens, closes in plain.intervals(UTC, WEEK, 4 * WEEK))
         return math.inf if longest >= WEEK else longest
 
 
 @lru_cache(maxsize=8192)
-def _shifts_of_week(calendar: Calendar, zone: tzinfo, week: int) -> list[Stretch]:
+def _shifts_of_week(calendar: Calendar, zone: tzinfo, week: int) -> list[Interval]:
     """The shifts that begin on nine dates: those of a week since 1970, and the two before it."""
     days = [to_datetime(week * WEEK).date() + timedelta(days=offset) for offset in range(-2, 7)]
     working = [day for day in days if day not in calendar.holidays]
@@ -84,9 +84,9 @@ def _shifts_of_week(calendar: Calendar, zone: tzinfo, week: int) -> list[Stretch
     ]
 
 
-def _joined(stretches: list[Stretch]) -> list[Stretch]:
-    joined: list[Stretch] = []
-    for opens, closes in sorted(stretches):
+def _joined(intervals: list[Interval]) -> list[Interval]:
+    joined: list[Interval] = []
+    for opens, closes in sorted(intervals):
         if joined and opens <= joined[-1][1]:
             joined[-1] = (joined[-1][0], max(closes, joined[-1][1]))
         else:
@@ -106,17 +106,21 @@ class _Quarter(NamedTuple):
         return self.opened[at] - max(0, self.closes[at - 1] - moment) if at else 0
 
 
-class Hours:
+class OpenHours:
     """One machine's open hours, for code that reasons about a few moments at a time."""
 
     def __init__(self, calendar: Calendar | None, zone: tzinfo) -> None:
         self.calendar, self.zone = calendar, zone
         self._quarters: dict[int, _Quarter] = {}
 
-    def stretches(self, since: int, until: int) -> list[Stretch]:
+    @property
+    def longest_opening(self) -> float:
+        return self.calendar.longest_opening if self.calendar else math.inf
+
+    def intervals(self, since: int, until: int) -> list[Interval]:
         if self.calendar is None:
             return [(since, until)] if since < until else []
-        return self.calendar.stretches(self.zone, since, until)
+        return self.calendar.intervals(self.zone, since, until)
 
     def between(self, since: int, until: int) -> int:
         """Open seconds from one moment to another."""
@@ -142,10 +146,10 @@ class Hours:
 
     def _quarter(self, number: int) -> _Quarter:
         if number not in self._quarters:
-            own = self.stretches(number * QUARTER, (number + 1) * QUARTER)
+            own = self.intervals(number * QUARTER, (number + 1) * QUARTER)
             opened = list(accumulate((closes - opens for opens, closes in own), initial=0))
             self._quarters[number] = _Quarter([opens for opens, _ in own], [closes for _, closes in own], opened)
         return self._quarters[number]
 
 
-ALWAYS_OPEN = Hours(None, UTC)
+ALWAYS_OPEN = OpenHours(None, UTC)

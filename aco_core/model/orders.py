@@ -70,7 +70,7 @@ class Step(NamedTuple):
         return self.process if self.visit == 1 else f"{self.process} (visit {self.visit})"
 
 
-Key = tuple[str, Step]  # an order and a step, which stay the same from plan to plan
+OperationKey = tuple[str, Step]  # an order and a step, which stay the same from plan to plan
 
 
 class Run(NamedTuple):
@@ -154,7 +154,7 @@ def _fitted(shop: Shop, operation: Operation) -> Operation:
 def _longest_run(shop: Shop, name: str) -> float:
     machine = shop.machines[name]
     if machine.calendar and machine.off_shift == "avoid":
-        return min(shop.calendars[machine.calendar].longest_stretch, LONGEST_WORK)
+        return min(shop.calendars[machine.calendar].longest_opening, LONGEST_WORK)
     return LONGEST_WORK
 
 

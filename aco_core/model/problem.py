@@ -8,7 +8,7 @@ from aco_core.model.orders import Job
 from aco_core.model.shop import Shop
 
 
-class Standing(NamedTuple):
+class MachineState(NamedTuple):
     """When a machine can take new work, and the family that it is then set up for."""
 
     free: int
@@ -22,10 +22,10 @@ class Problem:
     shop: Shop
     start: int
     jobs: tuple[Job, ...]
-    standings: Mapping[str, Standing] = field(default_factory=dict)
+    machine_states: Mapping[str, MachineState] = field(default_factory=dict)
 
-    def standing(self, machine: str) -> Standing:
-        return self.standings.get(machine) or Standing(self.start, self.shop.machines[machine].initial_family)
+    def machine_state(self, machine: str) -> MachineState:
+        return self.machine_states.get(machine) or MachineState(self.start, self.shop.machines[machine].initial_family)
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.jobs)} orders in {self.shop.name}>"

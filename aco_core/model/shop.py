@@ -3,33 +3,22 @@
 from collections.abc import Mapping
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from aco_core.model.calendars import ALWAYS_OPEN, Calendar, Hours
+from aco_core.model.calendars import ALWAYS_OPEN, Calendar, OpenHours
 from aco_core.model.errors import KeyFaultsError, shown, unknown
 from aco_core.model.setups import Setups
 from aco_core.model.shop_validation import find_faults
 from aco_core.model.spelling import by_loose_spelling, loosely
+from aco_core.model.terms import TERMS, Term
 from aco_core.model.values import DAY, YEAR, Amount, Count, Model, Name, Positive, whole_seconds
+from aco_core.model.work_clock import OffShift, WorkClock
 
 FORMAT_VERSION = 1
 UNIT_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": DAY}
-Term = Literal[
-    "makespan",
-    "span",
-    "weighted_tardiness",
-    "tardiness",
-    "earliness",
-    "flow_time",
-    "late_quantity",
-    "setup_time",
-    "setup_cost",
-]
-TERMS: tuple[Term, ...] = get_args(Term)
-TERMS_WITHOUT_UNIT = ("late_quantity", "setup_cost")
 
 
 def _known_term(name: str) -> str:
@@ -51,7 +40,7 @@ JoinableName = Annotated[Name, AfterValidator(_joinable)]
 class Machine(Model):
     capacity: Count = 1
     calendar: Name | None = None
-    off_shift: Literal["pause", "run", "avoid"] = "pause"
+    off_shift: OffShift = "pause"
     setups: Name | None = None
     initial_family: Name | None = None
 
@@ -217,17 +206,18 @@ class Shop(Model):
     def seconds(self, units: float) -> int:
         return whole_seconds(min(units * self.unit, 10_000 * YEAR))
 
-    def hours(self, machine: str) -> Hours:
+    def hours(self, machine: str) -> OpenHours:
         """When the machine can be set up, and can start work."""
-        return self._hours[self.machines[machine].calendar]
+        return self._clocks[machine].hours
+
+    def clock(self, machine: str) -> WorkClock:
+        return self._clocks[machine]
 
     @cached_property
-    def _hours(self) -> dict[str | None, Hours]:
-        return {None: ALWAYS_OPEN} | {name: Hours(calendar, self.zone) for name, calendar in self.calendars.items()}
-
-    def working_hours(self, machine: str) -> Hours:
-        """When work that has started on the machine goes on."""
-        return self.hours(machine) if self.machines[machine].off_shift == "pause" else ALWAYS_OPEN
+    def _clocks(self) -> dict[str, WorkClock]:
+        hours: dict[str | None, OpenHours] = {None: ALWAYS_OPEN}
+        hours |= {name: OpenHours(calendar, self.zone) for name, calendar in self.calendars.items()}
+        return {name: WorkClock(hours[machine.calendar], machine.off_shift) for name, machine in self.machines.items()}
 
     def setup_seconds(self, machine: str, before: str | None, after: str | None) -> int:
         name = self.machines[machine].setups

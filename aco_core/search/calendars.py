@@ -13,11 +13,11 @@ def calendar_tables(problem: Problem, horizon: int) -> tuple[Table, Table]:
     """
     shop, start = problem.shop, problem.start
     calendars = shop.calendars.values() if horizon != NEVER else []
-    stretches = [calendar.stretches(shop.zone, start, start + horizon) for calendar in calendars]
-    edges = np.arange((horizon >> BUCKET_BITS) + 1 if stretches else 0) << BUCKET_BITS
-    windows = np.full((len(stretches), max(map(len, stretches), default=0) + 2), 4 * NEVER, WINDOW)
-    buckets = np.zeros((len(stretches), 2, len(edges)), np.int32)
-    for number, own in enumerate(stretches):
+    intervals = [calendar.intervals(shop.zone, start, start + horizon) for calendar in calendars]
+    edges = np.arange((horizon >> BUCKET_BITS) + 1 if intervals else 0) << BUCKET_BITS
+    windows = np.full((len(intervals), max(map(len, intervals), default=0) + 2), 4 * NEVER, WINDOW)
+    buckets = np.zeros((len(intervals), 2, len(edges)), np.int32)
+    for number, own in enumerate(intervals):
         opens, closes = np.array([*own, (start + horizon, start + 4 * NEVER)]).T - start
         open_before = np.concatenate([[0], np.cumsum((closes - opens)[:-1])])
         used = windows[number, : len(opens)]

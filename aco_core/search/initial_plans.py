@@ -9,7 +9,7 @@ from aco_core.kernels import dispatch as rules
 from aco_core.kernels.dispatch import Queues, Rule, dispatch
 from aco_core.kernels.general.decoding import GENE, Line, decode
 from aco_core.kernels.tables import NEVER, NONE, ROW, Scratch, Table
-from aco_core.model.orders import Key
+from aco_core.model.orders import OperationKey
 from aco_core.search.instance import Instance
 
 RULES = {"fifo": Rule(rules.FIFO), "edd": Rule(rules.EDD), "wspt": Rule(rules.WSPT), "atcs": Rule(rules.ATCS)}
@@ -33,7 +33,7 @@ class InLots(Placing):
     lots: list[PlannedLot]
 
 
-Placings = Mapping[Key, Placing]
+Placings = Mapping[OperationKey, Placing]
 
 
 def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[Table]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE, Plant, Table
-from aco_core.model.orders import FURTHEST_AHEAD, Job, Key, Operation
+from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, OperationKey
 from aco_core.model.problem import Problem
 from aco_core.model.values import DAY
 from aco_core.search.calendars import calendar_tables
@@ -25,7 +25,7 @@ class Instance:
     problem: Problem
     plant: Plant
     operations: list[tuple[Job, Operation]]  # those still to plan, as numbered in the plant
-    keys: list[Key]
+    keys: list[OperationKey]
     machines: list[str]
     horizon: int  # the calendars are laid out this far
 
@@ -36,7 +36,7 @@ class Instance:
 
 def build_instance(problem: Problem) -> Instance:
     machines = list(problem.shop.machines)
-    named = [*(job.family for job in problem.jobs), *(problem.standing(name).family for name in machines)]
+    named = [*(job.family for job in problem.jobs), *(problem.machine_state(name).family for name in machines)]
     families = {family: number for number, family in enumerate(dict.fromkeys([None, *named]))}
     parts = [part_of(problem.shop, job) for job in problem.jobs]
     jobs = _job_table(problem, parts)
@@ -100,7 +100,7 @@ def _first_horizon(problem: Problem, ops: Table, jobs: Table) -> int:
 def _machine_table(problem: Problem, families: Families) -> Table:
     shop, rows = problem.shop, []
     for name, machine in shop.machines.items():
-        free, family = problem.standing(name)
+        free, family = problem.machine_state(name)
         setups = 1 + list(shop.setups).index(machine.setups) if machine.setups else 0
         calendar = list(shop.calendars).index(machine.calendar) if machine.calendar else NONE
         off_shift = OFF_SHIFT[machine.off_shift]

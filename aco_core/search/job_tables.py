@@ -7,7 +7,7 @@ import numpy as np
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE
-from aco_core.model.orders import Job, Key, Operation, Step
+from aco_core.model.orders import Job, Operation, OperationKey, Step
 from aco_core.model.shop import Shop
 
 Links = tuple[tuple[int, ...], ...]
@@ -17,7 +17,7 @@ class Part(NamedTuple):
     """Rows are numbered from 0 within the job, and times count from 1970. `kind` holds only the process."""
 
     operations: list[Operation]  # those still to plan
-    keys: list[Key]
+    keys: list[OperationKey]
     ops: bytes
     modes: bytes
     links: bytes
@@ -64,9 +64,7 @@ def _made_late(shop: Shop, job: Job) -> dict[Step, float]:
     late: dict[Step, float] = {}
     for operation in job.operations:
         if (run := operation.run) and job.due is not None and run.end > job.due:
-            hours = shop.working_hours(run.machine)
-            whole = hours.between(run.start, run.end)
-            share = hours.between(max(run.start, job.due), run.end) / whole if whole else 1
+            share = shop.clock(run.machine).share_after(job.due, run.start, run.end)
             late[operation.step] = late.get(operation.step, 0) + share * (operation.quantity or job.quantity)
     return late
 

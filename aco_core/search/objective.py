@@ -7,7 +7,8 @@ import numpy as np
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE, Plant, Table
-from aco_core.model.shop import TERMS_WITHOUT_UNIT, Shop
+from aco_core.model.shop import Shop
+from aco_core.model.terms import TERMS_WITHOUT_UNIT
 from aco_core.search.instance import Instance
 
 Level = Mapping[str, float]

@@ -11,7 +11,8 @@ from aco_core.kernels.tables import Table
 from aco_core.kernels.timing import find_setup_starts
 from aco_core.model.orders import Job, Operation
 from aco_core.model.problem import Problem
-from aco_core.model.shop import TERMS, TERMS_WITHOUT_UNIT, Shop, Term
+from aco_core.model.shop import Shop
+from aco_core.model.terms import TERMS, TERMS_WITHOUT_UNIT, Term
 from aco_core.model.values import Json, to_datetime
 from aco_core.search.initial_plans import InLots, Placing, Placings, PlannedLot
 from aco_core.search.instance import Instance

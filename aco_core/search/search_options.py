@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from aco_core.kernels.tables import NEVER
-from aco_core.model.orders import Key
+from aco_core.model.orders import OperationKey
 from aco_core.search.arrays import copied
 from aco_core.search.instance import Instance
 from aco_core.search.objective import Level
@@ -28,7 +28,7 @@ class Steering:
 
     levels: Sequence[Level]
     margins: Mapping[str, int] = field(default_factory=dict)  # seconds by which an order aims to beat its due date
-    anchors: Mapping[Key, Anchor] = field(default_factory=dict)
+    anchors: Mapping[OperationKey, Anchor] = field(default_factory=dict)
     waits: Sequence[int] = (0,)  # a repair is tried with new work put this many seconds into the previous plan
     early: bool = False  # whether to time all work early, even in a shop that plans backward
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from aco_core.checker import Verdict
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule, ScheduledOrder
-from aco_core.model.shop import TERMS_WITHOUT_UNIT, Shop
+from aco_core.model.shop import Shop
+from aco_core.model.terms import TERMS_WITHOUT_UNIT
 from aco_core.model.values import to_datetime
 from antfloor.output.terminal import figure, local, print_table
 from services.contract.payloads import Quote

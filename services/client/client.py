@@ -20,13 +20,13 @@ from services.mqtt.connection import Connection, Message
 
 T = TypeVar("T")
 M = TypeVar("M", bound=BaseModel)
-Key = tuple[str, str]  # an event's source and id
+OperationKey = tuple[str, str]  # an event's source and id
 
 
 class ShopClient:
     def __init__(self, broker: Broker, topics: Topics) -> None:
         self.topics, self.changed = topics, threading.Condition()
-        self.unanswered: dict[Key, tuple[str, bytes]] = {}  # with the topic and the payload
+        self.unanswered: dict[OperationKey, tuple[str, bytes]] = {}  # with the topic and the payload
         self.rejected: dict[str, str] = {}  # the reasons for our own events, by id
         self._ready = -1  # the connection on which all that is unanswered has been sent
         self._quotes: dict[str | None, Quote | None] = {}

@@ -27,4 +27,4 @@ def not_started(job: Job, progress: Progress) -> float:
 
 
 def standard_end(shop: Shop, lot: Lot) -> int:
-    return shop.working_hours(lot.machine).after(lot.timed, lot.left)
+    return shop.clock(lot.machine).end(lot.timed, lot.left)

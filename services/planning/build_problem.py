@@ -6,7 +6,7 @@ from typing import cast
 
 from aco_core.model.errors import InputError
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, Order, Run, plannable, work_seconds
-from aco_core.model.problem import Problem, Standing
+from aco_core.model.problem import MachineState, Problem
 from aco_core.model.values import YEAR
 from services.floor.observed_durations import Timings
 from services.floor.progress import not_started, seconds_for
@@ -41,7 +41,7 @@ def look_ahead(state: State, now: int, learn: bool = False, set_aside: Mapping[s
             unplanned[name] = str(error)
             running = [lot for operation in ticket.job.operations for lot in floor.running(ticket, operation)]
             jobs += [replace(ticket.job, due=None, operations=tuple(running))] if running else []
-    return Outlook(Problem(state.shop, now, tuple(jobs), floor.standings()), unplanned)
+    return Outlook(Problem(state.shop, now, tuple(jobs), floor.machine_states()), unplanned)
 
 
 def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:
@@ -87,24 +87,24 @@ class _Floor:
                 self.batch_ends[batch] = max(end, self.batch_ends.get(batch, end))
 
     def _own_end(self, operation: Operation, lot: Lot) -> int:
-        hours = self.shop.working_hours(lot.machine)
+        clock = self.shop.clock(lot.machine)
         if lot.machine in self.back or lot.machine in self.lost:
-            return hours.after(self.back.get(lot.machine, self.now), max(1, lot.left))
-        if (end := hours.after(lot.timed, self._learnt(operation, lot.machine, lot.left))) > self.now:
+            return clock.end(self.back.get(lot.machine, self.now), max(1, lot.left))
+        if (end := clock.end(lot.timed, self._learnt(operation, lot.machine, lot.left))) > self.now:
             return end
         standard = seconds_for(self.shop, operation, lot.machine, lot.quantity)
-        return hours.after(self.now, max(1, round(OVERRUN_SHARE * standard)))
+        return clock.end(self.now, max(1, round(OVERRUN_SHARE * standard)))
 
     def _learnt(self, operation: Operation, machine: str, seconds: int) -> int:
         return round(seconds * self.factors.get((operation.step.process, machine), 1))
 
-    def standings(self) -> dict[str, Standing]:
-        standings = {}
+    def machine_states(self) -> dict[str, MachineState]:
+        machine_states = {}
         for name in self.shop.machines:
             station = self.state.station(name)
             free = max(self.now, station.busy_until or 0, self.busy.get(name, 0), self.back.get(name, 0))
-            standings[name] = Standing(free, station.family)
-        return standings
+            machine_states[name] = MachineState(free, station.family)
+        return machine_states
 
     def open_job(self, ticket: Ticket, job: Job) -> Job:
         """The job's running work, and what is still to plan. Raises `InputError` if that cannot be planned."""

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Container
 
-from aco_core.model.orders import Key
+from aco_core.model.orders import OperationKey
 from aco_core.search.initial_plans import Placings
 
 NEAR = 3600
 
 
-def turns(placings: Placings, waiting: Container[Key], before: float = float("inf")) -> dict[Key, tuple[str, int]]:
+def turns(
+    placings: Placings, waiting: Container[OperationKey], before: float = float("inf")
+) -> dict[OperationKey, tuple[str, int]]:
     """For work that still waits, and was to start before that moment: its machine, and the runs ahead of it there."""
     kept = {key: placing for key, placing in placings.items() if placing.start < before and key in waiting}
     starts: dict[str, set[int]] = defaultdict(set)

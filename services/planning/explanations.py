@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from aco_core.analysis.causes import Record
-from aco_core.model.calendars import Stretch
+from aco_core.model.calendars import Interval
 from aco_core.model.orders import Job, Operation, Run, Step
 from aco_core.model.problem import Problem
 from aco_core.search.initial_plans import Placings
@@ -14,7 +14,7 @@ from services.floor.state import State
 
 def record_of(state: State, problem: Problem, late: Iterable[str]) -> Record:
     jobs = {name: job for name in late if isinstance(job := state.orders[name].job, Job)}
-    done, breakdowns = defaultdict[str, dict[Step, Run]](dict), defaultdict[str, list[Stretch]](list)
+    done, breakdowns = defaultdict[str, dict[Step, Run]](dict), defaultdict[str, list[Interval]](list)
     for past in state.history if jobs else ():
         if past.machine and past.start is not None and past.kind == "breakdown":
             breakdowns[past.machine].append((past.start, past.end))
@@ -53,7 +53,7 @@ def _why_later(state: State, problem: Problem, job: Job, operation: Operation, p
         return "the order is released only after its pinned start"
     if not state.shop.hours(machine).between(wanted, wanted + 1):
         return f"{machine} is closed at its pinned start"
-    if wanted < problem.standing(machine).free:
+    if wanted < problem.machine_state(machine).free:
         return f"{machine} is {'busy' if state.station(machine).down_since is None else 'down'} past its pinned start"
     for earlier in reversed(job.operations):
         if earlier.step in operation.after and _end(state, job, earlier, placings) > wanted:
@@ -65,4 +65,4 @@ def _end(state: State, job: Job, operation: Operation, placings: Placings) -> in
     if operation.run:
         return operation.run.end
     machine, start = placings[job.order, operation.step]
-    return state.shop.working_hours(machine).after(start, operation.work[machine])
+    return state.shop.clock(machine).end(start, operation.work[machine])

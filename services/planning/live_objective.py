@@ -1,6 +1,6 @@
 """How a live plan differs from the best plan for today's orders: it leaves room for tomorrow's, and keeps calm."""
 
-from aco_core.model.orders import Key
+from aco_core.model.orders import OperationKey
 from aco_core.model.problem import Problem
 from aco_core.search.initial_plans import Placings
 from aco_core.search.job_tables import part_of
@@ -45,7 +45,7 @@ def _orders_keep_coming(state: State) -> bool:
     return len({ticket.arrival // 600 for ticket in state.orders.values()}) > 2 or "orders_done" in state.totals
 
 
-def _anchors(problem: Problem, promised: Placings, calm: float, frozen: int) -> dict[Key, Anchor]:
+def _anchors(problem: Problem, promised: Placings, calm: float, frozen: int) -> dict[OperationKey, Anchor]:
     if not (calm or frozen):
         return {}
     waiting = {key for job in problem.jobs for key in part_of(problem.shop, job).keys}

@@ -236,7 +236,7 @@ def test_the_trade_offs_are_those_of_the_floor_as_it_stands(served, board):
     ours, theirs = (
         look_ahead(own, state.now).problem for own in (floor_of(view.shop, view.plan, view.orders, view.history), state)
     )
-    assert (ours.jobs, ours.standings) == (theirs.jobs, theirs.standings)
+    assert (ours.jobs, ours.machine_states) == (theirs.jobs, theirs.machine_states)
     app.segmented_control(key="study").set_value("Trade-offs")
     click(run(app), "Find the trade-offs")
     assert eventually(lambda: run(app).dataframe)[0].value["Setup time, minutes"][0] == "30.00"

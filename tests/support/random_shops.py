@@ -2,7 +2,7 @@
 
 from random import Random
 
-from aco_core.model.shop import TERMS
+from aco_core.model.terms import TERMS
 from tests.support.helpers import WORKDAYS
 
 FAMILIES = ["a", "b", "c"]

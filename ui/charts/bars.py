@@ -80,7 +80,7 @@ def breakdowns(plan: Plan, until: datetime) -> Iterator[Bar]:
 def closed(shop: Shop, since: datetime, until: datetime) -> list[Bar]:
     first, last, bars = int(since.timestamp()), int(until.timestamp()), []
     for machine in shop.machines if (until - since).days < 400 else ():
-        edges = [first, *(edge for stretch in shop.hours(machine).stretches(first, last) for edge in stretch), last]
+        edges = [first, *(edge for stretch in shop.hours(machine).intervals(first, last) for edge in stretch), last]
         gaps = zip(edges[::2], edges[1::2], strict=True)
         bars += [Bar("Closed", machine, to_datetime(shut), to_datetime(opens)) for shut, opens in gaps if shut < opens]
     return bars if len(bars) <= MOST_CLOSED else []

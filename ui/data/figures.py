@@ -13,7 +13,7 @@ from ui.data.feed import View
 DAYS_AHEAD = 7
 
 
-class Standing(NamedTuple):
+class OrderStatus(NamedTuple):
     """An open order's. Slack is in seconds, and negative if it is late."""
 
     order: str
@@ -33,11 +33,11 @@ class Load(NamedTuple):
     days: list[float | None]  # the share of the open hours that is planned
 
 
-def standings(view: View) -> list[Standing]:
+def order_statuses(view: View) -> list[OrderStatus]:
     """The worst first."""
     held = {own.order: own for own in view.orders.orders}
     found = [
-        Standing(
+        OrderStatus(
             own.order,
             order.product if order else "",
             "Cannot be planned",
@@ -53,7 +53,7 @@ def standings(view: View) -> list[Standing]:
     for one in view.plan.orders:
         slack = (one.due - one.end).total_seconds() if one.due else None
         status, because = "Late" if one.late else "On time", one.cause.text if one.cause else ""
-        planned.append(Standing(one.order, one.product, status, one.due, one.end, slack, because))
+        planned.append(OrderStatus(one.order, one.product, status, one.due, one.end, slack, because))
     return found + sorted(planned, key=lambda own: float("inf") if own.slack is None else own.slack)
 
 
@@ -87,7 +87,7 @@ def loads(view: View) -> list[Load]:
 
 
 def _between(shop: Shop, machine: str, start: datetime, end: datetime) -> int:
-    return shop.working_hours(machine).between(int(start.timestamp()), int(end.timestamp()))
+    return shop.clock(machine).worked(int(start.timestamp()), int(end.timestamp()))
 
 
 def _share(shop: Shop, machine: str, spans: list[tuple[int, int]], since: int, until: int) -> float | None:

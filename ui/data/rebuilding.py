@@ -49,5 +49,5 @@ def _ticket(shop: Shop, held: OpenOrder, rows: dict[tuple[str, Step], list[Sched
 
 
 def _lot(shop: Shop, row: ScheduledOperation, quantity: float, now: int) -> Lot:
-    left = shop.working_hours(row.machine).between(now, int(row.end.timestamp()))
+    left = shop.clock(row.machine).worked(now, int(row.end.timestamp()))
     return Lot(row.lot, row.machine, quantity, int(row.start.timestamp()), now, left)

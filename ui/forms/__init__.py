@@ -51,7 +51,7 @@ class Desk:
         return st.selectbox(label, options, first, key=self.key(f"{key}:{first}"), persist_state="session")
 
     def order(self, key: str) -> str | None:
-        return self.choose("Order", sorted(own.order for own in self.view.once(figures.standings)), key)
+        return self.choose("Order", sorted(own.order for own in self.view.once(figures.order_statuses)), key)
 
     def moment(self, label: str, key: str, needed: bool = False) -> str | None:
         """On the shop's clock, or None if nothing is set. Today is the floor's, which a simulation makes up."""

@@ -88,7 +88,7 @@ def _show_harm(desk: Desk, offer: Offer) -> None:
 
 def due_date(desk: Desk) -> None:
     order = desk.order("due-order")
-    for own in (own for own in desk.view.once(figures.standings) if own.order == order):
+    for own in (own for own in desk.view.once(figures.order_statuses) if own.order == order):
         due, end = (clock(desk.view.shop, at) if at else "none" for at in (own.due, own.end))
         st.caption(f"Due date: {due}. Planned end: {end}.")
     new = desk.moment("New due date", "due", needed=True)

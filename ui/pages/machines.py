@@ -53,7 +53,7 @@ def _show_runs(view: View, machine: str) -> None:
 
 
 def _run(view: View, run: list[ScheduledOperation]) -> str:
-    first, orders = run[0], {own.order: own for own in view.once(figures.standings)}
+    first, orders = run[0], {own.order: own for own in view.once(figures.order_statuses)}
     start, end, setup = (
         soon(view.shop, own, view.plan.start) if own else "" for own in (first.start, first.end, first.setup_start)
     )

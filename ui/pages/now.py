@@ -166,7 +166,7 @@ def _troubles(view: View) -> list[str]:
         for own in plan.down
     ]
     lines += [_line(f"◆ The pin of {own.order} cannot hold", own.reason) for own in plan.broken_pins]
-    for own in view.once(figures.standings):
+    for own in view.once(figures.order_statuses):
         if own.status != "On time":
             state = f"{duration(-own.slack)} late" if own.slack is not None else "cannot be planned"
             lines.append(_line(f"{LATE_MARK} {own.order}: {state}", own.because))

@@ -49,7 +49,7 @@ def _rows(view: View, moment: Callable[..., Any]) -> list[list[Any]]:
             *(own.due and moment(own.due), own.end and moment(own.end)),
             *(None if own.slack is None else round(own.slack / 3600, 2), own.because),
         ]
-        for own in view.once(figures.standings)
+        for own in view.once(figures.order_statuses)
     ]
 
 
@@ -79,13 +79,16 @@ def _show_table(view: View, search: str) -> None:
     columns |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
     table = view.once(_table, search)
     st.dataframe(table, height=360, hide_index=True, column_config=columns, placeholder="", key="orders")
-    st.caption(f"{len(table):,} of {len(view.once(figures.standings)):,} open orders, the worst first.")
+    st.caption(f"{len(table):,} of {len(view.once(figures.order_statuses)):,} open orders, the worst first.")
 
 
 def _show_order(view: View, search: str) -> None:
     """The chosen order stays on the list when it closes."""
-    standings, chosen = {own.order: own for own in view.once(figures.standings)}, st.session_state.get("order")
-    names, found = sorted({*standings, chosen} - {None}, key=str), view.once(_table, search)["Order"]
+    order_statuses, chosen = (
+        {own.order: own for own in view.once(figures.order_statuses)},
+        st.session_state.get("order"),
+    )
+    names, found = sorted({*order_statuses, chosen} - {None}, key=str), view.once(_table, search)["Order"]
     chosen = st.selectbox(
         "One order's way",
         names,
@@ -97,7 +100,7 @@ def _show_order(view: View, search: str) -> None:
     )
     if not (name := chosen or next(iter(found), None)):
         return
-    own, shop = standings.get(name), view.shop
+    own, shop = order_statuses.get(name), view.shop
     if not own:
         st.info(markdown(f"{name} is no longer open."))
     elif not own.end:
@@ -110,7 +113,7 @@ def _show_order(view: View, search: str) -> None:
     _show_way(view, name, own)
 
 
-def _show_way(view: View, name: str, own: figures.Standing | None) -> None:
+def _show_way(view: View, name: str, own: figures.OrderStatus | None) -> None:
     way = sorted((bar for bar in view.once(figures.work) if name in bar.orders), key=lambda bar: bar.start)
     if not way:
         return

@@ -13,7 +13,8 @@ from aco_core.files.formats.writing import as_workbook
 from aco_core.files.schedule.sheets import plan_pages, term_title
 from aco_core.model.errors import InputError
 from aco_core.model.schedule import Schedule
-from aco_core.model.shop import TERMS, Shop
+from aco_core.model.shop import Shop
+from aco_core.model.terms import TERMS
 from aco_core.model.values import Json
 from simulator.studies import wording
 from simulator.studies.policies import USUAL

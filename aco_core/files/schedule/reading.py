@@ -116,7 +116,7 @@ def filled_in(problem: Problem, schedule: Schedule) -> Schedule:
             row = row.model_copy(update={"order": loose.get(loosely(row.order), row.order)})
         is_known = row.machine in modes.get((row.order, Step(row.process, row.visit)), ())
         (runs[row.start, row.machine] if is_known else rows).append(row)
-    standings = {name: problem.standing(name) for name in shop.machines}
+    standings = {name: problem.machine_state(name) for name in shop.machines}
     for (start, machine), batch in sorted(runs.items()):
         (free, family), begins = standings[machine], int(start.timestamp())
         work = max(
@@ -125,7 +125,7 @@ def filled_in(problem: Problem, schedule: Schedule) -> Schedule:
             )[machine]
             for row in batch
         )
-        end, new = to_datetime(shop.working_hours(machine).after(begins, work)), jobs[batch[0].order].family
+        end, new = to_datetime(shop.clock(machine).end(begins, work)), jobs[batch[0].order].family
         needs_setup = shop.setup_seconds(machine, family, new) and not any(row.setup_start for row in batch)
         for row in batch:
             setup_start = to_datetime(min(free, begins)) if needs_setup else row.setup_start

@@ -4,7 +4,8 @@ from typing import Any
 
 from aco_core.files.formats.writing import Page, local_time
 from aco_core.model.schedule import Schedule
-from aco_core.model.shop import TERMS_WITHOUT_UNIT, Shop
+from aco_core.model.shop import Shop
+from aco_core.model.terms import TERMS_WITHOUT_UNIT
 
 _RUNS = ("setup_start", "start", "end", "order", "product", "process", "quantity", "visit", "lot", "state")
 TIMES = ("setup_start", "start", "end")

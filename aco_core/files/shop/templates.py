@@ -9,7 +9,8 @@ from aco_core.files.formats.read_options import FIELDS
 from aco_core.files.formats.writing import Page, sheet_names
 from aco_core.files.shop.workbook import LAYOUT, SETTINGS
 from aco_core.model.orders import Order
-from aco_core.model.shop import TERMS, Shop
+from aco_core.model.shop import Shop
+from aco_core.model.terms import TERMS
 from aco_core.model.values import Json
 
 SCHEMA_FILE = "shop.schema.json"

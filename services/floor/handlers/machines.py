@@ -30,10 +30,10 @@ def down(state: State, data: Json, at: int) -> State:
     if station.changed is not None and at < station.changed:
         return state  # overtaken by later news
     if station.down_since is None:
-        hours = state.shop.working_hours(machine)
+        clock = state.shop.clock(machine)
 
         def stopped(lot: Lot) -> Lot:
-            worked = hours.between(lot.timed, min(at, standard_end(state.shop, lot)))
+            worked = clock.worked(lot.timed, min(at, standard_end(state.shop, lot)))
             return replace(lot, timed=max(at, lot.timed), left=lot.left - worked)
 
         state = _with_lots(state, machine, stopped).counting({"breakdowns": 1})
@@ -71,7 +71,7 @@ def timed(state: State, process: str, lot: Lot, at: int) -> State:
     station = state.station(lot.machine)
     if station.standard is None or station.changed != lot.start or at <= lot.start:
         return state
-    actual = state.shop.working_hours(lot.machine).between(lot.start, at)
+    actual = state.shop.clock(lot.machine).worked(lot.start, at)
     timing = state.timings.get((process, lot.machine), Timing()).adding(station.standard, actual)
     state = replace(state, timings={**state.timings, (process, lot.machine): timing})
     return state.with_station(lot.machine, replace(station, standard=None))
