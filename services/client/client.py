@@ -11,10 +11,10 @@ from pydantic import BaseModel
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
 from services.contract.events import Event, encode
+from services.contract.kpis import Kpis
+from services.contract.order_book import OrderBook
 from services.contract.payloads import Plan, Quote, Status
 from services.contract.topics import Topics
-from services.floor.kpis import Kpis
-from services.floor.order_book import Book
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection, Message
 
@@ -28,6 +28,7 @@ class ShopClient:
         self.topics, self.changed = topics, threading.Condition()
         self.unanswered: dict[OperationKey, tuple[str, bytes]] = {}  # with the topic and the payload
         self.rejected: dict[str, str] = {}  # the reasons for our own events, by id
+        self.rejection_codes: dict[str, str] = {}  # likewise
         self._ready = -1  # the connection on which all that is unanswered has been sent
         self._quotes: dict[str | None, Quote | None] = {}
         self._payloads: dict[str, bytes] = {}
@@ -62,8 +63,8 @@ class ShopClient:
         return self._latest("kpis", Kpis) or Kpis()
 
     @property
-    def book(self) -> Book | None:
-        return self._latest("orders", Book)
+    def book(self) -> OrderBook | None:
+        return self._latest("orders", OrderBook)
 
     def send(self, event: Event, subtopic: str) -> None:
         with self.changed:
@@ -113,6 +114,7 @@ class ShopClient:
                 rejection = json.loads(message.payload)
                 if self.unanswered.pop((rejection["source"], rejection["id"]), None):
                     self.rejected[rejection["id"]] = rejection["reason"]
+                    self.rejection_codes[rejection["id"]] = rejection.get("code", "unspecified")
             elif leaf == "reply":
                 if (quote := Quote.model_validate_json(message.payload)).id in self._quotes:
                     self._quotes[quote.id] = quote

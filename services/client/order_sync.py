@@ -11,7 +11,7 @@ from aco_core.model.orders import Order
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import loosely
 from aco_core.model.values import Json
-from services.floor.order_book import Book, OpenOrder
+from services.contract.order_book import OpenOrder, OrderBook
 
 
 class Update(NamedTuple):
@@ -50,7 +50,7 @@ class Comparison:
         return {name: fields[name] for name in self.fields if name not in offsets}
 
 
-def compare(shop: Shop, table: OrderTable, book: Book, now: int) -> Comparison:
+def compare(shop: Shop, table: OrderTable, book: OrderBook, now: int) -> Comparison:
     """A field that the file has no column for is left as it is."""
     known = {own.order: own for own in book.orders}
     found = Comparison(fields=list(dict.fromkeys("weight" if name == "priority" else name for name in table.headers)))

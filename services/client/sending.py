@@ -12,7 +12,6 @@ from aco_core.model.values import Json
 from services.client.client import ShopClient
 from services.client.order_sync import Comparison
 from services.contract.events import Event, read_envelope, read_event
-from services.floor.handlers.orders import IS_CLOSED, IS_OPEN
 
 SOURCE = "antfloor/send"
 WINDOW = 200  # events under way at once; a broker drops what passes its queue's length
@@ -59,13 +58,15 @@ def send_updates(
 ) -> tuple[dict[str, list[str]], dict[str, str]]:
     """Returns the orders by the type of event that was accepted, or under `closed`; and the reasons for the rest."""
     deliver(client, events := [single_event(*update, at) for update in found.updates(cancel_missing)])
-    new = {order.order: order for order in found.new}
-    known = {event.id: event.data["order"] for event in events if client.rejected.get(event.id, "").endswith(IS_OPEN)}
+    new, codes = {order.order: order for order in found.new}, client.rejection_codes
+    known = {event.id: event.data["order"] for event in events if codes.get(event.id) == "order_open"}
     deliver(client, again := [single_event("order.changed", found.overwriting(new[own]), at) for own in known.values()])
     outcomes, reasons = defaultdict[str, list[str]](list), {}
     for event in (own for own in (*events, *again) if own.id not in known):
-        if (reason := client.rejected.get(event.id)) and not reason.endswith(IS_CLOSED):
+        if event.type == "order.arrived" and codes.get(event.id) == "order_closed":
+            outcomes["closed"].append(event.data["order"])
+        elif reason := client.rejected.get(event.id):
             reasons[event.data["order"]] = reason
         else:
-            outcomes["closed" if reason else event.type].append(event.data["order"])
+            outcomes[event.type].append(event.data["order"])
     return outcomes, reasons

@@ -13,9 +13,9 @@ from aco_core.model.orders import Order
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract import events, payloads
-from services.floor.kpis import Kpis
-from services.floor.order_book import Book
-from services.runtime.health import Health
+from services.contract.health import Health
+from services.contract.kpis import Kpis
+from services.contract.order_book import OrderBook
 
 DIALECT = "http://json-schema.org/draft-07/schema#"
 _Changes = create_model("OrderChanged", __base__=Order, product=(str | None, None))
@@ -59,7 +59,7 @@ CHANNELS = [
     Channel("plan", "send", True, "The current plan.", {"plan": payloads.Plan}),
     Channel("machines/{machine}", "send", True, "One machine's next runs.", {"machine": payloads.MachineRuns}),
     Channel("history", "send", True, "Recent finished work and breakdowns.", {"history": payloads.History}),
-    Channel("orders", "send", True, "The open orders.", {"orders": Book}),
+    Channel("orders", "send", True, "The open orders.", {"orders": OrderBook}),
     Channel("health", "send", True, "Recent events, timings and trends.", {"health": Health}),
     Channel("kpis", "send", True, "What has really happened.", {"kpis": Kpis}),
     Channel("shop", "send", True, "The shop file.", {"shop": Shop}),

@@ -21,7 +21,7 @@ def to_json(value: object) -> bytes:
 
 def encode_plan(plan: Json, largest: int) -> bytes:
     """Keeps only the earliest work, and its orders, where the message would be larger than that."""
-    lists = ("operations", "unplanned", "broken_pins", "down")
+    lists = ("operations", "unplanned", "broken_pins", "down", "machines")
     while len(payload := to_json(plan)) > largest and any(plan[key] for key in lists):
         share = 0.98 * largest / len(payload)
         # Unplanned orders are what a planner must act on, so they may take half of the message.

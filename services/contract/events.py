@@ -11,6 +11,7 @@ from aco_core.model.errors import InputError, KeyFaultsError, dotted, explain, n
 from aco_core.model.orders import Order
 from aco_core.model.spelling import read_iso
 from aco_core.model.values import Amount, Count, Json, Name, Positive, When, to_datetime
+from services.contract.rejections import RejectionError, rejecting_as
 
 LARGEST_PAYLOAD = 65_536
 DEEPEST_PAYLOAD = 20
@@ -115,6 +116,7 @@ def order_fields(data: Json) -> Json:
         raise InputError(*(f"{dotted(['data', *path])}: {cause}" for path, cause in error.faults)) from None
 
 
+@rejecting_as("invalid_payload")
 def read_envelope(payload: bytes, topic: str) -> Json:
     """A message as a JSON object with its `source` filled in."""
     if len(payload) > LARGEST_PAYLOAD:
@@ -144,7 +146,7 @@ def read_event(envelope: Json) -> Event:
     try:
         return Event.model_validate(envelope)
     except ValidationError as error:
-        raise InputError(*explain(error)) from None
+        raise RejectionError("invalid_envelope", *explain(error)) from None
 
 
 def new_event(source: str, id: str, type: str, at: int, data: Json) -> Event:

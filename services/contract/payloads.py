@@ -1,14 +1,15 @@
 """The messages that the service publishes."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Literal, get_args
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from aco_core.model.schedule import Schedule, ScheduledOperation
-from services.floor.clocks import Clock
+from services.contract.rejections import RejectionCode
 
 LARGEST_PLAN = 1_000_000
+Clock = Literal["wall", "events"]
 
 
 class Unplanned(BaseModel):
@@ -29,6 +30,18 @@ class Down(BaseModel):
     until: datetime | None
 
 
+class MachineStart(BaseModel):
+    """The state in which a machine begins the plan: when it is `free` for new work, and the `family` it is set up for.
+
+    `repair` is `overdue` if it is down past its estimate, and `unknown` if it is down with none.
+    """
+
+    machine: str
+    free: datetime
+    family: str | None
+    repair: Literal["overdue", "unknown"] | None
+
+
 class Plan(Schedule):
     """A schedule of all open work, which starts at the service's now."""
 
@@ -40,6 +53,7 @@ class Plan(Schedule):
     truncated: bool = False
     down: list[Down] = []
     broken_pins: list[BrokenPin] = []
+    machines: list[MachineStart] = []
 
 
 class MachineRuns(BaseModel):
@@ -115,6 +129,11 @@ class Accepted(BaseModel):
 
 
 class Rejected(BaseModel):
+    code: str = Field(
+        default="unspecified",
+        description="A fixed word for the cause. The examples list them all; later releases may add more.",
+        examples=list(get_args(RejectionCode)),
+    )
     reason: str
     source: str | None
     id: str | None

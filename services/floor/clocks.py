@@ -1,14 +1,13 @@
 """The two ways to tell the time: by the computer's clock, or by the events alone."""
 
 import time
-from typing import Literal
 
-from aco_core.model.errors import InputError
 from aco_core.model.values import DAY, to_datetime, to_seconds
 from services.contract.events import Event
+from services.contract.payloads import Clock
+from services.contract.rejections import RejectionError
 from services.floor.state import State
 
-Clock = Literal["wall", "events"]
 FURTHEST_JUMP = 90 * DAY
 
 
@@ -22,7 +21,9 @@ def time_of(clock: Clock, state: State, event: Event) -> int:
     now = now_of(clock, state)
     if event.time is None:
         if now is None:
-            raise InputError("time: is missing, and with --clock events the first event must set the time")
+            raise RejectionError(
+                "invalid_time", "time: is missing, and with --clock events the first event must set the time"
+            )
         return now
     at = to_seconds(event.time, state.shop.zone)
     if now is None:
@@ -30,7 +31,8 @@ def time_of(clock: Clock, state: State, event: Event) -> int:
     if clock == "wall":
         return min(at, now)
     if at > now + FURTHEST_JUMP and event.type != "clock.tick":
-        raise InputError(
-            f"time: is more than 90 days ahead of now, {to_datetime(now):%Y-%m-%d}; if it is right, send a clock.tick"
+        raise RejectionError(
+            "invalid_time",
+            f"time: is more than 90 days ahead of now, {to_datetime(now):%Y-%m-%d}; if it is right, send a clock.tick",
         )
     return at

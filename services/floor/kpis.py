@@ -1,55 +1,12 @@
 """KPIs of what has really happened."""
 
-from datetime import datetime
-
-from pydantic import BaseModel
-
 from aco_core.model.orders import Job
 from aco_core.model.values import to_datetime
+from services.contract.kpis import Duration, Kpis
 from services.floor.observed_durations import Timing
 from services.floor.state import State, Ticket
 
 _TIMES = ("weighted_tardiness", "tardiness", "earliness", "flow_time", "setup_time", "down_time")
-
-
-class Duration(BaseModel):
-    """The means of the timed runs of one process on one machine."""
-
-    process: str
-    machine: str
-    runs: int
-    planned: float
-    actual: float
-    ratio: float
-
-
-class Kpis(BaseModel):
-    """Since the first event, with times in the shop's unit. The objective terms count only orders that are done."""
-
-    time: datetime | None = None
-    since: datetime | None = None
-    orders_done: int = 0
-    orders_late: int = 0
-    orders_cancelled: int = 0
-    orders_open: int = 0
-    orders_overdue: int = 0
-    on_time_share: float | None = None
-    weighted_tardiness: float = 0
-    overdue_weighted_tardiness: float = 0  # what open orders have run up so far
-    tardiness: float = 0
-    earliness: float = 0
-    flow_time: float = 0
-    mean_flow_time: float | None = None
-    setup_time: float = 0
-    setup_cost: float = 0
-    operations_done: int = 0
-    operations_failed: int = 0
-    breakdowns: int = 0
-    down_time: float = 0
-    events_held: int = 0  # for orders that have not arrived
-    events_dropped: int = 0  # held, but in vain
-    plan_changes: int = 0  # since the service started
-    durations: list[Duration] = []
 
 
 def outcome(ticket: Ticket) -> dict[str, float]:
@@ -96,3 +53,6 @@ def realised(state: State, now: int | None) -> Kpis:
         ],
     }
     return Kpis.model_validate(totals | figures)
+
+
+__all__ = ["Kpis", "outcome", "realised"]  # TEMP-ALIAS

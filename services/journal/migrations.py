@@ -26,6 +26,7 @@ MIGRATIONS = (
         number INTEGER PRIMARY KEY, digest TEXT NOT NULL, mid INTEGER NOT NULL, reason TEXT NOT NULL
     );
     """,
+    "ALTER TABLE refusals ADD COLUMN code TEXT NOT NULL DEFAULT 'unspecified';",
 )
 FORMAT_VERSION = len(MIGRATIONS)
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)

@@ -22,6 +22,7 @@ OVERDUE_REPAIR_SHARE = 0.5  # and a repair that is past its estimate, this much 
 class Outlook:
     problem: Problem
     unplanned: dict[str, str]  # the reason, by order. Such an order is in the problem only with its running work.
+    repairs: dict[str, str]  # `overdue` or `unknown`, for each machine that is down with no estimate that still holds
 
 
 def look_ahead(state: State, now: int, learn: bool = False, set_aside: Mapping[str, str] | None = None) -> Outlook:
@@ -41,7 +42,8 @@ def look_ahead(state: State, now: int, learn: bool = False, set_aside: Mapping[s
             unplanned[name] = str(error)
             running = [lot for operation in ticket.job.operations for lot in floor.running(ticket, operation)]
             jobs += [replace(ticket.job, due=None, operations=tuple(running))] if running else []
-    return Outlook(Problem(state.shop, now, tuple(jobs), floor.machine_states()), unplanned)
+    repairs = dict.fromkeys(floor.doubtful, "overdue") | dict.fromkeys(floor.lost, "unknown")
+    return Outlook(Problem(state.shop, now, tuple(jobs), floor.machine_states()), unplanned, repairs)
 
 
 def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:

@@ -11,7 +11,7 @@ from aco_core.search.initial_plans import RULES, Placings
 from aco_core.search.solver import Solver
 from services.contract.payloads import Down, Unplanned
 from services.floor.state import State
-from services.planning.build_problem import look_ahead
+from services.planning.build_problem import Outlook, look_ahead
 from services.planning.explanations import broken_pins, record_of
 from services.planning.live_objective import steering
 
@@ -97,6 +97,7 @@ class Replan:
             "unplanned": [Unplanned(order=order, reason=reason) for order, reason in unplanned.items()],
             "truncated": False,
             "down": _down(state),
+            "machines": _machine_starts(self.outlook),
             "broken_pins": broken_pins(state, problem, self.solver.placings()) if self.solver.goal.pinned else [],
         }
 
@@ -110,4 +111,11 @@ def _down(state: State) -> list[Down]:
         for name, station in state.stations.items()
         for since, back in [(station.down_since, station.back_at)]
         if since is not None
+    ]
+
+
+def _machine_starts(outlook: Outlook) -> list[Json]:
+    return [
+        {"machine": name, "free": to_datetime(free), "family": family, "repair": outlook.repairs.get(name)}
+        for name, (free, family) in outlook.problem.machine_states.items()
     ]

@@ -2,84 +2,27 @@
 
 import time
 from collections import deque
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
-
-from pydantic import BaseModel
 
 from aco_core.model.values import Json, to_datetime
 from services.contract.encoding import to_json
+from services.contract.health import HEARTBEAT_SECONDS, sample_of
+from services.contract.kpis import Kpis
 from services.contract.payloads import Unplanned
-from services.floor.kpis import Kpis
 from services.runtime.ingest import Intake
 
-QUICKEST, SLOWEST = 0.5, 10.0  # seconds between messages; the slowest is a sign of life
+QUICKEST = 0.5  # seconds between two messages, at the least
 LENGTHS = {"events": 30, "rejections": 30, "plan_seconds": 100, "searches": 60, "trend": 96}
 SAMPLE_EVERY = timedelta(minutes=15)
 MOST_NAMES = 20
-
-
-class Noted(BaseModel):
-    time: datetime
-    type: str
-    source: str
-    id: str
-    order: str | None = None
-    process: str | None = None
-    machine: str | None = None
-
-
-class Refused(BaseModel):
-    time: datetime | None
-    source: str | None
-    id: str | None
-    reason: str
-
-
-class Searched(BaseModel):
-    """The objective of a quick plan, and of the settled one that followed."""
-
-    time: datetime
-    quick: list[float]
-    settled: list[float]
-
-
-class Sample(BaseModel):
-    time: datetime
-    on_time_share: float | None
-    orders_done: int
-    orders_open: int
-    planned_late: int  # or not planned at all
-    weighted_tardiness: float  # of done and open orders
-
-
-class Change(BaseModel):
-    """What the last event, or the burst that it ended, did to the planned ends of orders."""
-
-    event: Noted
-    later: int
-    earlier: int
-    now_late: list[str]
-    now_on_time: list[str]
-    now_unplanned: list[str]
-
-
-class Health(BaseModel):
-    """Since the service started; each list is bounded, and ends with the latest."""
-
-    events: list[Noted] = []
-    rejections: list[Refused] = []
-    plan_seconds: list[float] = []
-    searches: list[Searched] = []
-    trend: list[Sample] = []
-    change: Change | None = None
 
 
 class Diary:
     def __init__(self) -> None:
         self.lists: dict[str, deque[Any]] = {name: deque(maxlen=length) for name, length in LENGTHS.items()}
         self.has_news = True
-        self._told_at = -SLOWEST
+        self._told_at = -HEARTBEAT_SECONDS
         self._cause: Json | None = None  # an event that no plan has taken in yet
         self._quick: list[float] | None = None
         self._orders: list[Json] = []
@@ -93,7 +36,7 @@ class Diary:
             self._cause = {"time": to_datetime(at), "type": event.type, "source": event.source, "id": event.id} | about
             self.lists["events"].append(self._cause)
         for own in intake.rejected[-LENGTHS["rejections"] :]:
-            texts = {key: own[key] and own[key][:300] for key in ("source", "id", "reason")}
+            texts = {key: own[key] and own[key][:300] for key in ("source", "id", "code", "reason")}
             self.lists["rejections"].append(texts | {"time": None if now is None else to_datetime(now)})
         self.has_news |= bool(entries or intake.rejected)
 
@@ -110,7 +53,7 @@ class Diary:
 
     def message(self, largest: int) -> bytes | None:
         """None until one is due."""
-        if time.monotonic() < self._told_at + (QUICKEST if self.has_news else SLOWEST):
+        if time.monotonic() < self._told_at + (QUICKEST if self.has_news else HEARTBEAT_SECONDS):
             return None
         self._told_at, self.has_news = time.monotonic(), False
         lists, change = {name: list(own) for name, own in self.lists.items()}, self._describe_change()
@@ -134,6 +77,10 @@ class Diary:
         }
 
 
-def sample_of(kpis: Kpis, planned_late: int) -> Sample:
-    tardiness = kpis.weighted_tardiness + kpis.overdue_weighted_tardiness
-    return Sample.model_validate(dict(kpis) | {"planned_late": planned_late, "weighted_tardiness": tardiness})
+import services.contract.health as _moved  # noqa: E402 TEMP-ALIAS
+
+SLOWEST = HEARTBEAT_SECONDS  # TEMP-ALIAS
+Health = _moved.Health  # TEMP-ALIAS
+Noted = _moved.EventSummary  # TEMP-ALIAS
+Sample = _moved.Sample  # TEMP-ALIAS
+__all__ = ["sample_of"]  # TEMP-ALIAS

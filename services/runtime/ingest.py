@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
 from services.contract.events import Event, read_envelope, read_event
-from services.floor.clocks import Clock, time_of
+from services.contract.payloads import Clock
+from services.contract.rejections import RejectionCode, RejectionError
+from services.floor.clocks import time_of
 from services.floor.handlers import apply
 from services.floor.state import State
 from services.journal.journal import Journal
@@ -44,8 +46,8 @@ def take_in(
             envelope = read_envelope(message.payload, message.topic)
             event = read_event(envelope)
             if _is_new(journal, intake, event):
-                if reason := journal.refusals.reason_for(message):
-                    raise InputError(reason)
+                if earlier := journal.refusals.find(message):
+                    raise earlier
                 at = time_of(clock, intake.state, event)
                 intake.state = apply(journal.recalling(intake.state, event), event, at, hold)
                 intake.new[event.source, event.id] = Entry(event, at)
@@ -53,10 +55,10 @@ def take_in(
         except sqlite3.Error:
             raise
         except Exception as error:
-            reason = _reason(error)
-            intake.rejected.append(_rejection(reason, envelope, message.payload))
+            code, reason = _code_and_reason(error)
+            intake.rejected.append(_rejection(code, reason, envelope, message.payload))
             if event:
-                journal.refusals.note(message, reason)
+                journal.refusals.note(message, code, reason)
     if intake.new:
         on_news()
         journal.commit(list(intake.new.values()), intake.state)
@@ -76,18 +78,20 @@ def refuse_other_data(known: tuple[str, Json], event: Event) -> None:
     if known != (event.type, event.data) and json.dumps(known) != json.dumps((event.type, event.data)):  # NaN
         is_order = known[0] == event.type == "order.arrived"
         advice = "; to change an order that has arrived, send order.changed" * is_order
-        raise InputError(f"id: this source has already used it for an event with other data{advice}")
+        raise RejectionError("id_reused", f"id: this source has already used it for an event with other data{advice}")
 
 
-def _reason(error: Exception) -> str:
+def _code_and_reason(error: Exception) -> tuple[RejectionCode, str]:
     if isinstance(error, InputError):
-        return "; ".join(error.faults[:5])[:LONGEST_ECHO]
+        code = error.code if isinstance(error, RejectionError) else "invalid_data"
+        return code, "; ".join(error.faults[:5])[:LONGEST_ECHO]
     # Left unacknowledged, the message would come again and stop the service for ever.
     log.error("An event could not be applied", exc_info=error)
-    return f"a fault in antfloor: {error!r}"[:LONGEST_ECHO]
+    return "internal_error", f"a fault in antfloor: {error!r}"[:LONGEST_ECHO]
 
 
-def _rejection(reason: str, envelope: Json, payload: bytes) -> Json:
+def _rejection(code: RejectionCode, reason: str, envelope: Json, payload: bytes) -> Json:
     names = {key: envelope.get(key) for key in ("source", "id")}
     names = {key: str(name)[:1000] if isinstance(name, str | int) else None for key, name in names.items()}
-    return {"reason": reason, **names, "payload": payload[: 4 * LONGEST_ECHO].decode(errors="replace")[:LONGEST_ECHO]}
+    echo = payload[: 4 * LONGEST_ECHO].decode(errors="replace")[:LONGEST_ECHO]
+    return {"code": code, "reason": reason, **names, "payload": echo}

@@ -23,7 +23,7 @@ class Publisher:
         self.outbox, self.topics, self.shop, self.largest_plan = Outbox(connection), topics, shop, largest_plan
         self.diary = Diary()
         self._plan: Json | None = None
-        self._state: State | None = None
+        self._book: tuple[State, int] | None = None  # the state and the time that the published orders show
         self._history: Sequence[Happening] | None = None
         self.outbox.retain(topics["shop"], shop.model_dump_json().encode())
 
@@ -61,9 +61,10 @@ class Publisher:
         kpis = realised(state, now).model_copy(update={"plan_changes": plan_changes})
         self.outbox.retain(self.topics["kpis"], kpis.model_dump_json().encode())
         self.diary.planned(plan, kpis)
-        if state is not self._state:
-            self._state = state
-            self.outbox.retain(self.topics["orders"], encode_book(state, self._largest))
+        start = int(plan["start"].timestamp())
+        if not self._book or self._book[0] is not state or self._book[1] != start:
+            self._book = (state, start)
+            self.outbox.retain(self.topics["orders"], encode_book(*self._book, self._largest))
         if state.history is not self._history:
             self._history = state.history
             self.outbox.retain(self.topics["history"], encode_history(state.history, self.outbox.limit.largest))
@@ -86,6 +87,6 @@ class Publisher:
         self.outbox.latest[self.topics["history"]] = history
         if self._plan:
             self.outbox.latest[self.topics["plan"]] = encode_plan(self._plan, self._largest)
-        if self._state:
-            self.outbox.latest[self.topics["orders"]] = encode_book(self._state, self._largest)
+        if self._book:
+            self.outbox.latest[self.topics["orders"]] = encode_book(*self._book, self._largest)
         return True

@@ -12,9 +12,9 @@ from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
 from aco_core.model.values import DAY, Json
 from aco_core.search.solving import collector_paused
-from services.contract.payloads import LARGEST_PLAN, Status
+from services.contract.payloads import LARGEST_PLAN, Clock, Status
 from services.contract.topics import ROOT, Topics
-from services.floor.clocks import Clock, now_of
+from services.floor.clocks import now_of
 from services.journal.journal import Journal
 from services.journal.migrations import DamageError, is_damage
 from services.mqtt.broker import Broker

@@ -7,8 +7,8 @@ from dataclasses import replace
 from aco_core.model.errors import InputError, unknown
 from aco_core.model.values import DAY, Json
 from services.contract.events import Event
+from services.contract.rejections import RejectionError, rejecting_as
 from services.floor.handlers import machines, operations, orders
-from services.floor.handlers.lookups import UnknownOrderError
 from services.floor.state import Report, State
 
 MOST_HELD, LONGEST_HOLD = 10_000, 7 * DAY
@@ -30,17 +30,18 @@ HANDLERS: dict[str, Callable[[State, Json, int], State]] = {
 }
 
 
+@rejecting_as("invalid_data")
 def apply(state: State, event: Event, at: int, hold: bool = False) -> State:
-    """The state after an event that happened at that time. Raises `InputError` if the event cannot be used.
+    """The state after an event that happened at that time. Raises `RejectionError` if the event cannot be used.
 
     With `hold`, an event about an order that has not arrived waits for it.
     """
     if event.type not in HANDLERS:
-        raise InputError(f"type: {unknown('event type', event.type, HANDLERS)}")
+        raise RejectionError("unknown_type", f"type: {unknown('event type', event.type, HANDLERS)}")
     try:
         changed = HANDLERS[event.type](state, event.data, at)
-    except UnknownOrderError:
-        if not hold or len(state.early) >= MOST_HELD:
+    except RejectionError as error:
+        if error.code != "unknown_order" or not hold or len(state.early) >= MOST_HELD:
             raise
         report = Report(str(event.data["order"]), event.type, event.data, at, max(at, state.now or at))
         changed = replace(state, early=(*state.early, report))

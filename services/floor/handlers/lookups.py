@@ -5,28 +5,27 @@ from datetime import date
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, moment_of
 from services.contract.events import AboutOperation
+from services.contract.rejections import RejectionError
 from services.floor.state import State, Ticket
-
-
-class UnknownOrderError(InputError):
-    """The order may yet arrive."""
 
 
 def find_ticket(state: State, order: str) -> Ticket:
     if ticket := state.orders.get(order) or state.closed.get(order):
         return ticket
-    raise UnknownOrderError(f"data.order: no order {shown(order)} has arrived")
+    raise RejectionError("unknown_order", f"data.order: no order {shown(order)} has arrived")
 
 
 def find_machine(state: State, machine: str) -> str:
     if machine not in state.shop.machines:
-        raise InputError(f"data.machine: {unknown('machine', machine, state.shop.machines)}")
+        raise RejectionError("unknown_machine", f"data.machine: {unknown('machine', machine, state.shop.machines)}")
     return machine
 
 
 def find_job(ticket: Ticket) -> Job:
     if isinstance(ticket.job, str):
-        raise InputError(f"data.order: the shop can no longer make {shown(ticket.order.order)}: {ticket.job}")
+        raise RejectionError(
+            "order_unmakeable", f"data.order: the shop can no longer make {shown(ticket.order.order)}: {ticket.job}"
+        )
     return ticket.job
 
 
@@ -36,9 +35,12 @@ def find_visits(ticket: Ticket, data: AboutOperation) -> list[Operation]:
     visits = [operation for operation in operations if operation.step.process == data.process]
     if not visits:
         needed = dict.fromkeys(operation.step.process for operation in operations)
-        raise InputError(f"data.process: for order {shown(data.order)}, {unknown('process', data.process, needed)}")
+        cause = unknown("process", data.process, needed)
+        raise RejectionError("unknown_operation", f"data.process: for order {shown(data.order)}, {cause}")
     if data.visit and data.visit > len(visits):
-        raise InputError(f"data.visit: order {shown(data.order)} has only {len(visits)} of {data.process}")
+        raise RejectionError(
+            "unknown_operation", f"data.visit: order {shown(data.order)} has only {len(visits)} of {data.process}"
+        )
     return [visits[data.visit - 1]] if data.visit else visits
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from aco_core.model.errors import InputError, shown
+from aco_core.model.errors import shown
 from aco_core.model.orders import Operation, Step
 from aco_core.model.values import Json
 from services.contract.events import (
@@ -14,6 +14,7 @@ from services.contract.events import (
     OperationStarted,
     read_data,
 )
+from services.contract.rejections import RejectionError
 from services.floor.handlers.lookups import find_job, find_machine, find_moment, find_ticket, find_visits
 from services.floor.handlers.machines import changed_over, freed, loaded, occupied_by, timed, working
 from services.floor.handlers.orders import closed_if_done, reopened
@@ -116,9 +117,13 @@ def pinned(state: State, data: Json, at: int) -> State:
     operation, progress = _choose(ticket, wish, lambda progress: bool(not_started(find_job(ticket), progress)))
     if ticket.cancelled or not not_started(find_job(ticket), progress):
         why = "is cancelled" if ticket.cancelled else "is running" if progress.running else "is done"
-        raise InputError(f"data: {operation.step} of {shown(wish.order)} {why}, so it cannot be pinned")
+        raise RejectionError(
+            "cannot_pin", f"data: {operation.step} of {shown(wish.order)} {why}, so it cannot be pinned"
+        )
     if machine not in operation.modes:
-        raise InputError(f"data.machine: {machine} cannot do {operation.step}; {', '.join(operation.modes)} can")
+        raise RejectionError(
+            "cannot_pin", f"data.machine: {machine} cannot do {operation.step}; {', '.join(operation.modes)} can"
+        )
     pin = Pin(machine, find_moment(state, "start", wish.start, at))
     return _with_pin(state, ticket, operation.step, pin, at)
 

@@ -6,6 +6,7 @@ from aco_core.model.errors import InputError, shown
 from aco_core.model.orders import Job, Order, make_job
 from aco_core.model.values import Json
 from services.contract.events import AboutOrder, order_fields, read_data
+from services.contract.rejections import RejectionError
 from services.floor.handlers.lookups import find_ticket
 from services.floor.handlers.machines import occupied_by
 from services.floor.kpis import outcome
@@ -13,18 +14,20 @@ from services.floor.progress import seconds_for
 from services.floor.state import State, Ticket
 
 MOST_OPEN_ORDERS = 100_000
-IS_OPEN = "has already arrived; send order.changed to change it"
-IS_CLOSED = "is closed, and its id cannot arrive again"
 
 
 def arrived(state: State, data: Json, at: int) -> State:
     order = read_data(Order, order_fields(data))
     if order.order in state.orders:
-        raise InputError(f"data.order: {shown(order.order)} {IS_OPEN}")
+        raise RejectionError(
+            "order_open", f"data.order: {shown(order.order)} has already arrived; send order.changed to change it"
+        )
     if order.order in state.closed:
-        raise InputError(f"data.order: {shown(order.order)} {IS_CLOSED}")
+        raise RejectionError(
+            "order_closed", f"data.order: {shown(order.order)} is closed, and its id cannot arrive again"
+        )
     if len(state.orders) >= MOST_OPEN_ORDERS:
-        raise InputError(f"data.order: the limit of {MOST_OPEN_ORDERS:,} open orders is reached")
+        raise RejectionError("too_many_orders", f"data.order: the limit of {MOST_OPEN_ORDERS:,} open orders is reached")
     order, job = _dated_job(state, order, at, at)
     return state.with_ticket(Ticket(order, at, job))
 
@@ -33,7 +36,9 @@ def changed(state: State, data: Json, at: int) -> State:
     changes = order_fields(data)
     ticket = find_ticket(state, read_data(AboutOrder, changes).order)
     if ticket.closed is not None:
-        raise InputError(f"data.order: {shown(ticket.order.order)} is closed, and cannot be changed")
+        raise RejectionError(
+            "order_closed", f"data.order: {shown(ticket.order.order)} is closed, and cannot be changed"
+        )
     if changes.keys() == {"order"}:
         raise InputError(f"data: names no field to change; choose from {', '.join(list(Order.model_fields)[1:])}")
     changes = {key: value for key, value in changes.items() if at >= ticket.changed.get(key, at)}
@@ -49,7 +54,9 @@ def cancelled(state: State, data: Json, at: int) -> State:
     if ticket.cancelled:
         return state
     if ticket.closed is not None:
-        raise InputError(f"data.order: {shown(ticket.order.order)} is already done, and cannot be cancelled")
+        raise RejectionError(
+            "order_closed", f"data.order: {shown(ticket.order.order)} is already done, and cannot be cancelled"
+        )
     for _, lot in ticket.running():
         state = occupied_by(state, lot)
     return state.with_ticket(replace(ticket, closed=at, cancelled=True)).counting({"orders_cancelled": 1})
@@ -94,3 +101,6 @@ def _carry_over(state: State, ticket: Ticket, job: Job) -> tuple[State, Ticket]:
             resized = replace(lot, quantity=lot.quantity + more, left=max(0, lot.left + after - before))
             kept = kept.with_step(step, replace(ticket.progress(step), running=(resized,)))
     return state, kept
+
+
+IS_CLOSED = "is closed, and its id cannot arrive again"  # TEMP-ALIAS

@@ -1,0 +1,48 @@
+"""The payload of `orders`: the open orders as the service holds them."""
+
+from datetime import datetime
+
+from pydantic import BaseModel
+
+from aco_core.model.orders import Order
+
+
+class StepName(BaseModel):
+    process: str
+    visit: int
+
+
+class Pinned(BaseModel):
+    process: str
+    visit: int
+    machine: str
+    start: datetime | None
+
+
+class OpenOrder(BaseModel):
+    """`release` is what the sender gave. `released` is when work may begin, with any lead time counted.
+
+    `ready` lists the steps that could start now: the order is released, and every earlier step is done.
+    """
+
+    order: str
+    product: str
+    quantity: float
+    release: datetime | None
+    due: datetime | None
+    weight: float
+    skip: str
+    arrived: datetime
+    pins: list[Pinned]
+    released: datetime | None = None
+    ready: list[StepName] = []
+
+    def as_order(self) -> Order:
+        return Order.model_validate(self.model_dump(include=set(Order.model_fields)))
+
+
+class OrderBook(BaseModel):
+    """`truncated` if only the oldest fit into the message."""
+
+    orders: list[OpenOrder] = []
+    truncated: bool = False
