@@ -1,4 +1,4 @@
-"""Calendars: weekly shifts on the local clock, and the stretches of open time that they give."""
+"""Calendars: weekly shifts on the local clock, and the intervals of open time that they give."""
 
 import math
 import re
@@ -59,7 +59,7 @@ class Calendar(Model):
         return weekly
 
     def intervals(self, zone: tzinfo, since: int, until: int) -> list[Interval]:
-        """The open hours between two moments, cut to them, with shifts that touch joined."""
+        """The open intervals between two moments. Shifts that touch are joined."""
         # A shift that is open in a week began at most two days before it, whatever the zone.
         weeks = range(since // WEEK, (until + 2 * DAY) // WEEK + 1)
         shifts = [shift for week in weeks for shift in _shifts_of_week(self, zone, week)]
@@ -95,7 +95,7 @@ def _joined(intervals: list[Interval]) -> list[Interval]:
 
 
 class _Quarter(NamedTuple):
-    """The stretches of thirteen weeks. `opened` is the open time before each, and then that of them all."""
+    """The open intervals of thirteen weeks. `opened` holds the open seconds before each one, and last their total."""
 
     opens: list[int]
     closes: list[int]
@@ -107,7 +107,7 @@ class _Quarter(NamedTuple):
 
 
 class OpenHours:
-    """One machine's open hours, for code that reasons about a few moments at a time."""
+    """Open hours without end. They are worked out a quarter of a year at a time, as they are asked for."""
 
     def __init__(self, calendar: Calendar | None, zone: tzinfo) -> None:
         self.calendar, self.zone = calendar, zone
@@ -146,9 +146,11 @@ class OpenHours:
 
     def _quarter(self, number: int) -> _Quarter:
         if number not in self._quarters:
-            own = self.intervals(number * QUARTER, (number + 1) * QUARTER)
-            opened = list(accumulate((closes - opens for opens, closes in own), initial=0))
-            self._quarters[number] = _Quarter([opens for opens, _ in own], [closes for _, closes in own], opened)
+            intervals = self.intervals(number * QUARTER, (number + 1) * QUARTER)
+            opened = list(accumulate((closes - opens for opens, closes in intervals), initial=0))
+            self._quarters[number] = _Quarter(
+                [opens for opens, _ in intervals], [closes for _, closes in intervals], opened
+            )
         return self._quarters[number]
 
 

@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import BeforeValidator, model_validator
 
 from aco_core.model.errors import InputError, shown, unknown
-from aco_core.model.shop import Mode, Product, Shop, Split
+from aco_core.model.shop import Shop
+from aco_core.model.shop_file import Mode, Product, Split
 from aco_core.model.values import YEAR, Amount, Model, Name, Positive, When, to_datetime, to_seconds
 
 PRIORITY_WEIGHTS = {"high": 3.0, "medium": 2.0, "low": 1.0}
@@ -105,7 +106,7 @@ class Job:
     due: int | None
     split: Split | None
     operations: tuple[Operation, ...]  # upstream ones first
-    # What has been worked out from this job. Most jobs outlive an event, so the next plan need not do it again.
+    # A cache of what is computed from this job. Most jobs are unchanged by an event, so the next plan reuses it.
     memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
 

@@ -1,4 +1,4 @@
-"""What a solver is asked: a shop, its open jobs, and the state in which its machines begin."""
+"""A scheduling problem: a shop, its open jobs, and the state in which its machines begin."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

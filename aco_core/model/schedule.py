@@ -59,7 +59,7 @@ class Schedule(_Written):
         """A row for each operation, with its order's `product`, `due` and `late`. Times are in UTC."""
         import pandas as pd
 
-        orders = {own.order: own.model_dump(include={"product", "due", "late"}) for own in self.orders}
+        orders = {order.order: order.model_dump(include={"product", "due", "late"}) for order in self.orders}
         rows = [dict(row) | orders.get(row.order, {}) for row in self.operations]
         frame = pd.DataFrame(rows, columns=[*ScheduledOperation.model_fields, "product", "due", "late"])
         times = {name: pd.to_datetime(frame[name], utc=True) for name in ("setup_start", "start", "end", "due")}

@@ -28,7 +28,7 @@ class Setups(Model):
     _matrix: Matrix = PrivateAttr()
 
     def model_post_init(self, context: Any) -> None:
-        """Laid out as the shop is read, so that no solver pays for it out of its budget."""
+        """Build the arrays as the shop is read, so that no solver spends its time budget on them."""
         names = {
             name for entries in (self.time, self.cost) for before, row in entries.items() for name in (before, *row)
         }

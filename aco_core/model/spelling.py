@@ -47,7 +47,7 @@ _DIGITS = re.compile(r"(\d{1,4}) ?[-./年] ?(\d\d?) ?[-./月] ?(\d{1,4})[.日]?"
 
 
 def fold(name: str) -> str:
-    """Without case, accents, spaces and punctuation."""
+    """The name without letter case, accents, spaces and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
@@ -58,11 +58,11 @@ def loosely(name: str) -> str:
 
 
 def by_loose_spelling(names: Iterable[str]) -> dict[str, str]:
-    """Leaves out names that only their exact spelling tells apart."""
+    """The names by their loose spelling. Names that share one are left out, since it cannot tell them apart."""
     groups: dict[str, list[str]] = {}
     for name in names:
         groups.setdefault(loosely(name), []).append(name)
-    return {key: own[0] for key, own in groups.items() if len(own) == 1}
+    return {key: group[0] for key, group in groups.items() if len(group) == 1}
 
 
 def number_readings(text: str) -> dict[Decimal, float]:
@@ -77,7 +77,7 @@ def number_readings(text: str) -> dict[Decimal, float]:
 
 
 def read_number(text: str) -> float | None:
-    """A value by itself, in which a single point is a decimal point. None if it is no number."""
+    """Read a number that stands alone, outside a column: a single point is a decimal point. None if it is no number."""
     with suppress(ValueError):
         return float(text)
     values = sorted(set(number_readings(text).values()))
@@ -102,7 +102,7 @@ def date_readings(text: str) -> dict[Dates, date | datetime]:
 
 
 def read_date(text: str) -> date | datetime:
-    """A value by itself, so nothing else can say whether the day or the month comes first."""
+    """Read a date that stands alone. It is refused if the day and the month could be either way round."""
     values = list(dict.fromkeys(date_readings(text).values()))
     if len(values) > 1:
         raise ValueError(f"{shown(text)} may be {values[0]:%Y-%m-%d} or {values[1]:%Y-%m-%d}; write it as one of those")
@@ -131,7 +131,7 @@ def _why_no_date(text: str) -> str:
 
 
 def _date_parts(text: str) -> dict[Dates, tuple[int, int, int]]:
-    """Year, month and day."""
+    """The year, month and day under each order of day and month."""
     if match := _DIGITS.fullmatch(text):
         first, second, third = match.groups()
         if len(first) == 4:

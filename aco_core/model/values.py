@@ -46,7 +46,7 @@ Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_read_number)]
 
 
 class Model(BaseModel):
-    """What users write: it cannot change, an empty value means the default, and a misspelt key is refused."""
+    """The base of all that users write. It is frozen, an empty value means the default, and an unknown key is refused."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, serialize_by_alias=True)
 
@@ -56,8 +56,8 @@ class Model(BaseModel):
         if not isinstance(data, dict):
             return {} if data is None else data
         keys = [field.alias or name for name, field in cls.model_fields.items()]
-        if strangers := [str(key) for key in data if key not in keys]:
-            raise KeyFaultsError(((key,), unknown("key", key, keys)) for key in strangers)
+        if unknown_keys := [str(key) for key in data if key not in keys]:
+            raise KeyFaultsError(((key,), unknown("key", key, keys)) for key in unknown_keys)
         return {key: value for key, value in data.items() if value is not None}
 
 
@@ -85,7 +85,7 @@ When = Annotated[
 
 
 def whole_seconds(seconds: float) -> int:
-    """Rounded up, except for the dust that floating point leaves on a whole number."""
+    """Round up, but not because of a floating-point error on a whole number."""
     return math.ceil(seconds - 1e-6)
 
 
