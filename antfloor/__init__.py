@@ -12,6 +12,6 @@ __all__ = ["plot"]
 
 def plot(problem: "Problem", schedule: "Schedule") -> "Figure":
     """The schedule's Gantt chart, as a Plotly figure, which a notebook shows."""
-    from ui.charts.gantt import whole_gantt
+    from ui.charts.gantt import schedule_gantt
 
-    return whole_gantt(problem.shop, schedule)
+    return schedule_gantt(problem.shop, schedule)

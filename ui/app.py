@@ -1,4 +1,4 @@
-"""What every page of the board has: the way to the others, the shop, and whether what it shows is fresh."""
+"""The frame around every page: navigation, the choice of shop, and the connection status."""
 
 from functools import partial
 from pathlib import Path
@@ -6,8 +6,8 @@ from pathlib import Path
 import streamlit as st
 
 from ui.pages import act, health, machines, now, orders, studies
-from ui.session import REFRESH, Visit, shared_feed
-from ui.text import clock, markdown
+from ui.session import REFRESH, Session, shared_feed
+from ui.text import day_and_time, markdown
 
 PAGES = {
     "Now": now.show,
@@ -32,7 +32,7 @@ STYLE = """<style>
 
 
 def show_board(only: str | None = None) -> None:
-    """With `only`, that page, and no way to the others."""
+    """Draw the board. With `only`, draw that one page, with no navigation."""
     st.set_page_config(page_title="antfloor", page_icon="🐜", layout="wide")
     st.html(f"{STYLE}<script>{SCRIPT}</script>", unsafe_allow_javascript=True)
     feed = shared_feed()
@@ -42,26 +42,28 @@ def show_board(only: str | None = None) -> None:
     else:
         name = next(iter(shops), "")
         bar.subheader(markdown(name or "antfloor"), width="content")
-    state = bar.container()
-    visit = Visit(feed, name, bar.toggle("Pause", key="paused", help="Hold the picture still, to zoom or to read it."))
-    layout = (shops, bool(visit.news().view))
+    status_area = bar.container()
+    session = Session(
+        feed, name, bar.toggle("Pause", key="paused", help="Hold the picture still, to zoom or to read it.")
+    )
+    layout = (shops, bool(session.state().view))
 
     @st.fragment(run_every=REFRESH)
     def watch() -> None:
-        if (feed.shops(), bool(visit.news().view)) != layout:
+        if (feed.shops(), bool(session.state().view)) != layout:
             st.rerun()
-        _show_state(visit)
+        _show_state(session)
 
-    with state:
+    with status_area:
         watch()
-    pages = [st.Page(partial(show, visit), title=title, url_path=title.lower()) for title, show in PAGES.items()]
-    PAGES[only](visit) if only else st.navigation(pages, position="top").run()
+    pages = [st.Page(partial(show, session), title=title, url_path=title.lower()) for title, show in PAGES.items()]
+    PAGES[only](session) if only else st.navigation(pages, position="top").run()
 
 
-def _show_state(visit: Visit) -> None:
-    news, view, connection = visit.news(), visit.view(), visit.feed.connection
+def _show_state(session: Session) -> None:
+    state, view, connection = session.state(), session.view(), session.feed.connection
     as_of = (
-        f"{clock(view.shop, view.plan.start)} ({markdown(view.shop.timezone)})"
+        f"{day_and_time(view.shop, view.plan.start)} ({markdown(view.shop.timezone)})"
         if view and view.plan.event_count
         else ""
     )
@@ -69,18 +71,18 @@ def _show_state(visit: Visit) -> None:
     if not connection.ready.is_set():
         trouble = connection.trouble or "has not answered yet"
         st.error(markdown(f"The broker at {connection.broker} {trouble}. The board keeps trying.") + old)
-    elif news.status.state != "online":
+    elif state.status.state != "online":
         st.error("The service is offline. Start it with `antfloor serve`." + old)
-    elif news.is_silent:
+    elif state.is_silent:
         st.error("The service has fallen silent: it may hang, or be cut off." + old)
-    elif visit.paused:
+    elif session.paused:
         st.warning("Paused." + old)
     else:
-        compiling = " The search is compiling; until then, plans come from a dispatch rule." * news.status.compiling
+        compiling = " The search is compiling; until then, plans come from a dispatch rule." * state.status.compiling
         st.markdown(f":blue-badge[Live] **{as_of or 'No orders yet.'}**{compiling}")
-    if news.status.fault:
-        st.error(markdown(f"The service reports that {news.status.fault}"))
-    if news.unreadable:
-        st.error(f"The latest {' and '.join(news.unreadable)} on the broker cannot be read.")
+    if state.status.fault:
+        st.error(markdown(f"The service reports that {state.status.fault}"))
+    if state.unreadable:
+        st.error(f"The latest {' and '.join(state.unreadable)} on the broker cannot be read.")
     if view and view.plan.truncated:
         st.warning("The plan is too large for one message, so only its earliest work is shown and counted.")

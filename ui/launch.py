@@ -28,7 +28,7 @@ FLAGS = {
 
 @contextmanager
 def running_board(settings: BoardSettings, port: int) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
-    """Gives the board's address, once it answers there."""
+    """Run the board. Yields its URL and its process, once it accepts connections."""
     _refuse_unguarded(settings)
     reachable = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host := settings.host, host)
     flags = FLAGS | {"server.address": host, "server.port": port, "browser.serverAddress": reachable}

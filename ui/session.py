@@ -1,4 +1,4 @@
-"""One viewer's look at the board: which shop, whether it is paused, and what they may do."""
+"""One viewer's browser session: which shop it shows, whether it is paused, and whether it may act."""
 
 import hmac
 import threading
@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from ui.data.feed import Feed, News, View
+from ui.data.feed import Feed, FeedState
 from ui.data.settings import BoardSettings
+from ui.data.view import ShopView
 
 REFRESH = 1.0
-_guessing = threading.Lock()
+_password_lock = threading.Lock()
 
 
 @st.cache_resource(show_spinner=False, on_release=lambda feed: feed.connection.__exit__())
@@ -24,23 +25,23 @@ def shared_feed() -> Feed:
 
 
 @dataclass(frozen=True)
-class Visit:
+class Session:
     feed: Feed
-    name: str
+    shop_name: str
     paused: bool
 
-    def news(self) -> News:
-        return self.feed.news(self.name)
+    def state(self) -> FeedState:
+        return self.feed.state(self.shop_name)
 
-    def view(self) -> View | None:
-        """While paused, the one from before."""
-        if not self.paused or st.session_state.get("held", (None,))[0] != self.name:
-            st.session_state["held"] = (self.name, self.news().view)
-        view: View | None = st.session_state["held"][1]
+    def view(self) -> ShopView | None:
+        """The shop as this viewer sees it: the latest data, or while paused, the data from before the pause."""
+        if not self.paused or st.session_state.get("held", (None,))[0] != self.shop_name:
+            st.session_state["held"] = (self.shop_name, self.state().view)
+        view: ShopView | None = st.session_state["held"][1]
         return view
 
-    def live(self, draw: Callable[[View], object]) -> None:
-        """Only this part is drawn again by itself, so the widgets around it keep their place."""
+    def live(self, draw: Callable[[ShopView], object]) -> None:
+        """Call `draw` at every refresh. Only that part is redrawn, so the widgets around it keep their state."""
 
         @st.fragment(run_every=None if self.paused else REFRESH)
         def part() -> None:
@@ -51,11 +52,11 @@ class Visit:
 
     @property
     def is_online(self) -> bool:
-        news = self.news()
-        return self.feed.connection.ready.is_set() and news.status.state == "online" and not news.is_silent
+        state = self.state()
+        return self.feed.connection.ready.is_set() and state.status.state == "online" and not state.is_silent
 
     def may_act(self) -> bool:
-        """If not, it says why, or asks for what is needed."""
+        """Whether this viewer may send events. If not, show why, or ask for the password or a sign-in."""
         settings = self.feed.settings
         if not settings.actions:
             st.info("This board only shows. To act from it, start it with `antfloor board --actions`.")
@@ -63,12 +64,12 @@ class Visit:
         if settings.sign_in and not st.user.get("is_logged_in"):
             st.button("Sign in", on_click=st.login, type="primary")
             return False
-        return not settings.password or _knows(settings.password)
+        return not settings.password or _ask_for_password(settings.password)
 
 
-def _knows(password: str) -> bool:
-    def try_it() -> None:
-        with _guessing:  # one guess a second, from all viewers together
+def _ask_for_password(password: str) -> bool:
+    def check_password() -> None:
+        with _password_lock:  # one guess a second, from all viewers together
             st.session_state["trusted"] = hmac.compare_digest(st.session_state["password"].encode(), password.encode())
             time.sleep(0 if st.session_state["trusted"] else 1)
 
@@ -76,7 +77,7 @@ def _knows(password: str) -> bool:
         return True
     with st.form("unlock", width=360):
         st.text_input("Password for actions", type="password", key="password")
-        st.form_submit_button("Unlock", on_click=try_it)
+        st.form_submit_button("Unlock", on_click=check_password)
     if "trusted" in st.session_state:
         st.error("That is not the password.")
     return False

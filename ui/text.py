@@ -8,7 +8,7 @@ from datetime import datetime
 from aco_core.model.shop import Shop
 from services.runtime.health import Noted
 
-_HAPPENINGS = {
+_EVENT_TEXTS = {
     "order.arrived": "{order} arrived",
     "order.changed": "{order} was changed",
     "order.cancelled": "{order} was cancelled",
@@ -25,13 +25,16 @@ _HAPPENINGS = {
 
 
 def markdown(text: str) -> str:
-    """Streamlit makes links, icons and arrows even of escaped text. A word joiner keeps those from forming."""
+    """Escape text for Markdown.
+
+    Streamlit makes links, icons and arrows even of escaped text. A word joiner keeps those from forming.
+    """
     joined = re.sub(r"(?i)(:(?!\d\d\b)|@|www|[-<>~](?=[-=>]))(?=\S)", "\\1\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
 def label(text: str) -> str:
-    """For Plotly, which reads some HTML, and fills in %{...}."""
+    """Escape text for Plotly, which reads some HTML and fills in %{...}."""
     return html.escape(text, quote=False).replace("%{", "%\u2060{").replace("$", "&#36;")
 
 
@@ -39,15 +42,15 @@ def local(shop: Shop, moment: datetime) -> datetime:
     return moment.astimezone(shop.zone).replace(tzinfo=None)
 
 
-def clock(shop: Shop, moment: datetime) -> str:
+def day_and_time(shop: Shop, moment: datetime) -> str:
     return f"{local(shop, moment):%a %d %b %H:%M}"
 
 
-def soon(shop: Shop, moment: datetime, now: datetime) -> str:
-    """As short as it can be, seen from now."""
-    own = local(shop, moment)
-    days = abs((own.date() - local(shop, now).date()).days)
-    return f"{own:%H:%M}" if not days else f"{own:%a %H:%M}" if days < 6 else f"{own:%d %b %H:%M}"
+def short_time(shop: Shop, moment: datetime, now: datetime) -> str:
+    """Format a local time, leaving out the day if it is today, and the date if it is within a few days."""
+    local_time = local(shop, moment)
+    days = abs((local_time.date() - local(shop, now).date()).days)
+    return f"{local_time:%H:%M}" if not days else f"{local_time:%a %H:%M}" if days < 6 else f"{local_time:%d %b %H:%M}"
 
 
 def duration(seconds: float | None) -> str:
@@ -66,6 +69,6 @@ def listed(names: Sequence[str], most: int) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
-def happening(event: Noted) -> str:
-    words = _HAPPENINGS.get(event.type, "{type}").format_map({key: value or "" for key, value in event})
+def describe_event(event: Noted) -> str:
+    words = _EVENT_TEXTS.get(event.type, "{type}").format_map({key: value or "" for key, value in event})
     return words.removesuffix(" on ")

@@ -1,4 +1,4 @@
-"""The flags that say where the broker is and how to be let in. They are the same for every command that uses one."""
+"""The flags for the broker's address and credentials, shared by every command that connects to one."""
 
 import os
 from pathlib import Path

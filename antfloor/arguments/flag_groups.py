@@ -16,12 +16,12 @@ Command = Callable[..., None]
 
 
 def flag_group(argument: str, build: Callable[..., object]) -> Callable[[Command], Command]:
-    """Gives a command the flags of `build`, in place of the argument that they are built into."""
+    """Make a decorator that adds the flags of `build` to a command, and passes its result as `argument`."""
     flags = inspect.signature(build).parameters
 
     def decorate(command: Command) -> Command:
-        own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != argument]
-        parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*own, *flags.values())]
+        kept = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != argument]
+        parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*kept, *flags.values())]
 
         @functools.wraps(command)
         def run(**arguments: Any) -> None:

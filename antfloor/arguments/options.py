@@ -1,4 +1,4 @@
-"""Arguments and flags that several commands share."""
+"""The declarations and checks of single arguments and flags that several commands share."""
 
 import math
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-USUAL_ROOT = "antfloor"
+DEFAULT_ROOT = "antfloor"
 LONGEST_RUN = 100_000  # hours
 
 
@@ -29,7 +29,7 @@ def run_length(hours: float | None) -> float | None:
 
 
 def read_speed(text: str) -> float | None:
-    """None for `max`."""
+    """Parse `--speed`. Returns None for `max`."""
     try:
         return None if text == "max" else positive(float(text))
     except (ValueError, BadParameter):

@@ -23,7 +23,7 @@ def board(
         Path | None, Option(metavar="FILE", help=f"Holds the password for that; or set {ACTIONS_PASSWORD}.")
     ] = None,
     sign_in: Annotated[bool, Option("--sign-in", help="Instead, ask for Streamlit's own sign-in.")] = False,
-    root: options.Root = options.USUAL_ROOT,
+    root: options.Root = options.DEFAULT_ROOT,
 ) -> None:
     """Show the live plan and its KPIs in a browser.
 

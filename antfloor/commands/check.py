@@ -41,8 +41,8 @@ def check(
         if not files.orders:
             raise InputError(f"Name both the orders and the schedule: antfloor check {shop} orders.csv plan.xlsx")
         orders, schedule = files.orders, orders
-    claimed, is_table = read_schedule(model, schedule, inputs.read_moment(model, "--start", start), reading.dates)
-    problem = make_problem(model, inputs.read_table(model, orders, reading), claimed.start)
+    claimed, is_table = read_schedule(model, schedule, inputs.read_time(model, "--start", start), reading.dates)
+    problem = make_problem(model, inputs.read_orders_file(model, orders, reading), claimed.start)
     claimed = filled_in(problem, claimed) if is_table else claimed
     verdict = worth_as_it_stands(problem, claimed)
     if json:

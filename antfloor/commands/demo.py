@@ -37,7 +37,7 @@ def demo(
     from aco_core.model.errors import InputError
     from aco_core.search.methods import PAPERS, read_parameters
     from antfloor.output import terminal
-    from antfloor.output.simulation_progress import LiveRun
+    from antfloor.output.simulation_progress import LiveSimulation
     from services.contract.topics import ROOT, Topics
     from services.mqtt.embedded_broker import embedded_broker
     from services.mqtt.processes import child, claim_port
@@ -52,7 +52,7 @@ def demo(
         from simulator.scenario import read_scenario
 
         engines_for_shop(model, method)  # refuses one that does not fit, before anything is started
-    run = LiveRun(model, read_scenario(files, model, scenario), seed, hours, options.read_speed(speed))
+    simulation = LiveSimulation(model, read_scenario(files, model, scenario), seed, hours, options.read_speed(speed))
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="antfloor-demo-", ignore_cleanup_errors=True)))
         broker, _ = stack.enter_context(embedded_broker(claim_port(broker_port, "--broker-port"), folder))
@@ -68,7 +68,7 @@ def demo(
             print(f"Board:  {url}", file=sys.stderr if json else sys.stdout, flush=True)
         terminal.note(f"Simulating {hours:g} hours of {model.name}. Stop with Ctrl-C.")
         try:
-            run.play(broker, ROOT, json, patience=60)
+            simulation.run(broker, ROOT, json, patience=60)
         except InputError:
             if service.poll() is not None:
                 terminal.note((folder / "service.log").read_text(errors="replace")[-2000:])

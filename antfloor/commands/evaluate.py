@@ -41,24 +41,26 @@ def evaluate(
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError
     from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop
-    from antfloor.arguments import inputs
-    from antfloor.output import summaries, terminal
+    from antfloor.output import summaries, terminal, writing
     from simulator.studies import policies, study, what_if
     from simulator.studies.workers import cluster_workers, local_workers
     from ui.reports.study import study_page
 
     files = ShopFiles.named(shop)
     for path in out or ():
-        inputs.refuse_to_overwrite(path, shop, scenario, *files.document.sources)
+        writing.refuse_to_overwrite(path, shop, scenario, *files.document.sources)
         if path.suffix.lower() not in FORMATS:
             raise InputError(f"--out: {path} must end in {', '.join(FORMATS)}")
     cases = what_if.make_cases(files.document, files.scenario_document(scenario), options.read_pairs("--set", set))
     contenders = [
-        policies.read_contender(cases[0].shop, own, iterations) for own in dict.fromkeys(policy or policies.USUAL)
+        policies.read_contender(cases[0].shop, name, iterations) for name in dict.fromkeys(policy or policies.USUAL)
     ]
     design = study.Design(cases, contenders, replications, hours, warm_up, seed)
     engines = [
-        engine for case in cases for own in contenders for engine in engines_for_shop(case.shop, own.policy.method)
+        engine
+        for case in cases
+        for contender in contenders
+        for engine in engines_for_shop(case.shop, contender.policy.method)
     ]
     if not scheduler:
         with terminal.note_if_slow(terminal.COMPILING, 3):  # once here, instead of in every worker
@@ -73,5 +75,5 @@ def evaluate(
         summaries.print_study(result)
     for path in out or ():
         writers = (study_page, study.as_csv, lambda result: result.model_dump_json(indent=1))
-        inputs.write_file(path, writers[FORMATS.index(path.suffix.lower())](result))
+        writing.write_file(path, writers[FORMATS.index(path.suffix.lower())](result))
         terminal.note(f"Saved {path}")

@@ -24,7 +24,7 @@ def init(
     from aco_core.files.orders.table import read_order_table
     from aco_core.files.shop import templates
     from aco_core.model.errors import InputError
-    from antfloor.arguments import inputs
+    from antfloor.output import writing
 
     if Path(shop).suffix and not Path(shop).exists():
         raise InputError(f"{shop}: does not exist. To write it: antfloor init --out {shop}")
@@ -42,11 +42,11 @@ def init(
         raise InputError(f"--out: {out} must end in .yaml or .xlsx")
     if taken := [path for path in contents if path.exists()]:
         raise InputError(*(f"{path}: is there already; move it, or give --out in another folder" for path in taken))
-    inputs.make_folder(out.parent)
+    writing.make_folder(out.parent)
     arguments = [*map(str, contents), *["orders.csv"] * (not orders)]
     if out.suffix.lower() != ".xlsx" and not (schema := out.with_name(templates.SCHEMA_FILE)).exists():
         contents[schema] = json.dumps(templates.editor_schema(), indent=1)
     for path, content in contents.items():
-        inputs.write_file(path, content)
+        writing.write_file(path, content)
         print(f"Wrote {path}")
     print(f"Plan it with: antfloor solve {shlex.join(arguments)} --out plan.xlsx")

@@ -23,7 +23,7 @@ def quote(
     ],
     orders: Annotated[Path | None, Option(metavar="FILE", help="Quote against this file, with no service.")] = None,
     start: Annotated[str | None, Option(metavar="T", help="With --orders: the plan's start.  [default: now]")] = None,
-    root: options.Root = options.USUAL_ROOT,
+    root: options.Root = options.DEFAULT_ROOT,
     json: options.Json = False,
 ) -> None:
     """Say when a new order can be promised, and who suffers if it is rushed. Changes nothing.
@@ -45,7 +45,7 @@ def quote(
     model, data = ShopFiles.named(shop).shop(), options.read_pairs("FIELD=VALUE", fields)
     if orders:
         problem = make_problem(
-            model, inputs.read_table(model, orders, reading), inputs.read_moment(model, "--start", start)
+            model, inputs.read_orders_file(model, orders, reading), inputs.read_time(model, "--start", start)
         )
         with terminal.note_if_slow(terminal.COMPILING, 4):
             answer = quote_on_file(problem, data)

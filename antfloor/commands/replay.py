@@ -26,7 +26,7 @@ def replay(
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError
     from antfloor.arguments import inputs
-    from antfloor.output import floor_state, terminal
+    from antfloor.output import floor_state, terminal, writing
     from services.client.sending import events_in_file
     from services.floor.state import State
     from services.journal import migrations
@@ -35,20 +35,20 @@ def replay(
 
     model = (files := ShopFiles.named(shop)).shop()
     journal = options.state_folder(state, model.name) / migrations.NAME
-    moment = inputs.read_moment(model, "--at", at)
+    moment = inputs.read_time(model, "--at", at)
     until = int(moment.timestamp()) if moment else None
     if events and (state or export):
         raise InputError("--events: stands in for a journal, so it goes with neither --state nor --export")
     if export:
-        inputs.refuse_to_overwrite(export, shop, journal, *files.document.sources, flag="--export")
-        count = inputs.write_lines(export, exported(journal, until))
+        writing.refuse_to_overwrite(export, shop, journal, *files.document.sources, flag="--export")
+        count = writing.write_lines(export, exported(journal, until))
         terminal.note(f"Saved {counted(count, 'event')} in {export}")
         return
-    played = Replay(State(model), until)
+    replayer = Replay(State(model), until)
     if events:
-        played.play_events(events_in_file(events), hold_early)
+        replayer.play_events(events_in_file(events), hold_early)
     else:
-        played.play_journal(journal)
-    for rejection in played.rejected:
+        replayer.play_journal(journal)
+    for rejection in replayer.rejected:
         terminal.note(f"Rejected {rejection}")
-    floor_state.print_standing(played.state, until, json)
+    floor_state.print_floor_state(replayer.state, until, json)

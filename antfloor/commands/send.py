@@ -7,7 +7,12 @@ from antfloor.arguments.broker_flags import uses_broker
 from antfloor.arguments.flag_groups import reads_orders
 
 if TYPE_CHECKING:
+    from datetime import datetime
+
     from aco_core.files.formats.read_options import Reading
+    from aco_core.files.orders.table import OrderTable
+    from aco_core.model.shop import Shop
+    from services.contract.topics import Topics
     from services.mqtt.broker import Broker
 
 
@@ -22,7 +27,7 @@ def send(
     time: Annotated[str | None, Option(metavar="T", help="When it happened.  [default: the service's now]")] = None,
     cancel_missing: Annotated[bool, Option("--cancel-missing", help="Cancel open orders that the file lacks.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what an orders file would change.")] = False,
-    root: options.Root = options.USUAL_ROOT,
+    root: options.Root = options.DEFAULT_ROOT,
 ) -> None:
     """Send orders or events to the service. Exits 1 if any is rejected.
 
@@ -39,7 +44,6 @@ def send(
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError, unknown
     from antfloor.arguments import inputs
-    from antfloor.commands import order_sending
     from services.client import sending
     from services.client.client import ShopClient
     from services.contract.topics import Topics
@@ -47,7 +51,7 @@ def send(
     from ui.text import counted
 
     model, path = ShopFiles.named(shop).shop(), Path(what)
-    at = inputs.read_moment(model, "--time", time)
+    at = inputs.read_time(model, "--time", time)
     if what in HANDLERS:
         events = [sending.single_event(what, options.read_pairs("FIELD=VALUE", fields), at)]
     elif fields or (not path.exists() and what.partition(".")[0] in {name.partition(".")[0] for name in HANDLERS}):
@@ -55,10 +59,8 @@ def send(
     elif path.suffix.lower() in (".jsonl", ".ndjson"):
         events = sending.events_in_file(path)
     else:
-        table = inputs.read_table(model, path, reading)
-        raise Exit(
-            not order_sending.send_table(broker, Topics(model.name, root), model, table, at, cancel_missing, dry_run)
-        )
+        table = inputs.read_orders_file(model, path, reading)
+        raise Exit(not _send_orders(broker, Topics(model.name, root), model, table, at, cancel_missing, dry_run))
     if cancel_missing or dry_run:
         raise InputError("--cancel-missing and --dry-run are for a file of orders, not for events")
     with ShopClient(broker, Topics(model.name, root)) as client:
@@ -67,3 +69,42 @@ def send(
     for event, reason in client.rejected.items():
         print(f"Rejected{f' {event}' if len(events) > 1 else ''}: {reason}")
     raise Exit(bool(client.rejected))
+
+
+def _send_orders(
+    broker: "Broker",
+    topics: "Topics",
+    shop: "Shop",
+    table: "OrderTable",
+    at: "datetime | None",
+    cancel: bool,
+    dry_run: bool,
+) -> bool:
+    """Make the service's open orders match the table. Returns whether nothing was rejected."""
+    from aco_core.files.loading import read_orders, start_seconds
+    from aco_core.model.errors import InputError
+    from antfloor.output import order_sync
+    from services.client.client import ShopClient
+    from services.client.order_sync import compare
+    from services.client.sending import send_updates
+    from services.floor.order_book import Book
+
+    read_orders(shop, table, now := start_seconds(shop, at))  # a bad file is refused before any broker is asked
+    with ShopClient(broker, topics) as client:
+        client.wait_for_service(5)
+        book = client.wait_for(lambda: client.book, 2) or Book(truncated=True)
+        if cancel and book.truncated:
+            raise InputError("--cancel-missing: the service cannot list all its orders; raise its --max-plan-bytes")
+        found = compare(shop, table, book, now)
+        if cancel and found.doubt:
+            raise InputError(f"--cancel-missing: {found.doubt}")
+        if dry_run:
+            order_sync.print_dry_run(found, cancel)
+            return True
+        outcomes, reasons = send_updates(client, found, cancel, at)
+    order_sync.print_outcomes(found, len(table.rows), outcomes)
+    if not cancel:
+        order_sync.print_missing(found)
+    for order, reason in reasons.items():
+        print(f"Rejected {order}: {reason}")
+    return not reasons

@@ -49,7 +49,7 @@ def serve(
         ),
     ] = 0,
     learn: Annotated[bool, Option("--learn", help="Plan with the durations that the floor has shown.")] = False,
-    root: options.Root = options.USUAL_ROOT,
+    root: options.Root = options.DEFAULT_ROOT,
     max_plan_bytes: Annotated[int, Option(metavar="N", min=2000, help="Cut a larger plan short.")] = 1_000_000,
     hold_early: options.HoldEarly = False,
     http_port: Annotated[
@@ -79,11 +79,11 @@ def serve(
 
     check_options(seconds, None, threads)
     parameters = read_parameters(method, options.read_pairs("--parameter", parameter))
-    doubts: list[str] = []
-    model = inputs.read_shop(ShopFiles.named(shop), doubts.append)
+    warnings: list[str] = []
+    model = inputs.read_shop(ShopFiles.named(shop), warnings.append)
     terminal.start_logging(model.name if log_format == "json" else None)
-    for doubt in doubts:
-        logging.getLogger("antfloor").warning(doubt)
+    for warning in warnings:
+        logging.getLogger("antfloor").warning(warning)
     policy = Policy(
         method,
         seconds,

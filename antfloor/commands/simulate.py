@@ -15,7 +15,7 @@ def simulate(
     hours: options.Hours = 24,
     speed: options.Speed = "240",
     seed: options.Seed = 1,
-    root: options.Root = options.USUAL_ROOT,
+    root: options.Root = options.DEFAULT_ROOT,
     json: options.Json = False,
 ) -> None:
     """Run a simulated floor against a service, and print what it realised.
@@ -26,10 +26,10 @@ def simulate(
       antfloor simulate lab --hours 8 --speed max
     """
     from aco_core.examples import ShopFiles
-    from antfloor.output.simulation_progress import LiveRun
+    from antfloor.output.simulation_progress import LiveSimulation
     from simulator.scenario import read_scenario
 
     files = ShopFiles.named(shop)
     model = files.shop()
-    run = LiveRun(model, read_scenario(files, model, scenario), seed, hours, options.read_speed(speed))
-    run.play(broker, root, json)
+    simulation = LiveSimulation(model, read_scenario(files, model, scenario), seed, hours, options.read_speed(speed))
+    simulation.run(broker, root, json)

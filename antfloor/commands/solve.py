@@ -50,7 +50,7 @@ def solve(
     from aco_core.search.methods import read_parameters
     from aco_core.search.solving import check_options, prepare
     from antfloor.arguments import inputs
-    from antfloor.output import plan_files, terminal
+    from antfloor.output import schedules, terminal
     from simulator.scenario import read_scenario
 
     check_options(seconds, iterations, threads)
@@ -60,20 +60,20 @@ def solve(
         raise aco_core.InputError("--pick: chooses among the plans of --front, which is not given")
     files = ShopFiles.named(shop)
     model = inputs.read_shop(files)
-    begins = inputs.read_moment(model, "--start", start)
+    begins = inputs.read_time(model, "--start", start)
     if orders is None and not files.orders:
         raise aco_core.InputError(f"Name the orders too: antfloor solve {shop} orders.csv")
     if orders is None and files.example:
         begins = begins or to_datetime(to_seconds(read_scenario(files, model).start, model.zone))
     orders = orders or files.orders
     assert orders
-    plan_files.check_names(out or [], [shop, orders, *files.document.sources], is_front=bool(terms and not pick))
-    read = read_order_table if files.example and orders == files.orders else inputs.read_table
+    schedules.check_out_paths(out or [], [shop, orders, *files.document.sources], is_front=bool(terms and not pick))
+    read = read_order_table if files.example and orders == files.orders else inputs.read_orders_file
     problem = make_problem(model, read(model, orders, reading), begins)
     with terminal.note_if_slow(terminal.COMPILING, 3):
         prepare(problem, method)
     if terms:
-        plan_files.give_front(
+        schedules.output_front(
             problem, terms, find_front(problem, terms, settings, seconds, iterations), pick, json, out or []
         )
         return
@@ -86,6 +86,6 @@ def solve(
             threads=threads,
             method=method,
             parameters=parameters,
-            progress=lambda share, best: show(share, f"best so far: {', '.join(map(terminal.figure, best))}"),
+            progress=lambda share, best: show(share, f"best so far: {', '.join(map(terminal.format_number, best))}"),
         )
-    plan_files.give_schedule(problem, schedule, json, out or [])
+    schedules.output_schedule(problem, schedule, json, out or [])

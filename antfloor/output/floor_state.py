@@ -12,7 +12,7 @@ from ui.text import counted
 MOST_ROWS = 40
 
 
-def print_standing(state: State, moment: int | None, as_json: bool) -> None:
+def print_floor_state(state: State, moment: int | None, as_json: bool) -> None:
     now = state.now if moment is None else moment
     orders, kpis = [_order(ticket) for ticket in state.orders.values()], realised(state, now)
     machines = {name: _machine(state, name) for name in state.shop.machines}
@@ -23,8 +23,8 @@ def print_standing(state: State, moment: int | None, as_json: bool) -> None:
     if now is None or not state.event_count:
         print("No event had come by then." if moment else "There are no events.")
         return
-    print(f"At {terminal.local(state.shop, to_datetime(now))}, after {counted(state.event_count, 'event')}\n")
-    summaries.print_realised(state.shop, kpis)
+    print(f"At {terminal.format_time(state.shop, to_datetime(now))}, after {counted(state.event_count, 'event')}\n")
+    summaries.print_actual_kpis(state.shop, kpis)
     if orders:
         print()
         rows = [_row(state, order) for order in orders[:MOST_ROWS]]
@@ -33,13 +33,13 @@ def print_standing(state: State, moment: int | None, as_json: bool) -> None:
         print(f"... and {len(orders) - MOST_ROWS:,} more; --json lists them all")
     for name, machine in machines.items():
         if machine["down_since"]:
-            print(f"{name} is down since {terminal.local(state.shop, machine['down_since'])}")
+            print(f"{name} is down since {terminal.format_time(state.shop, machine['down_since'])}")
 
 
 def _row(state: State, order: Json) -> list[str]:
     steps = order["operations"]
     running = [f"{step['process']} on {lot['machine']}" for step in steps for lot in step["running"]]
-    due = terminal.local(state.shop, order["due"]) if order["due"] else "-"
+    due = terminal.format_time(state.shop, order["due"]) if order["due"] else "-"
     done = f"{sum(step['state'] == 'done' for step in steps)} of {len(steps)}"
     return [order["order"], due, order["unplanned"] or ", ".join(running) or "-", done]
 
@@ -54,15 +54,15 @@ def _order(ticket: Ticket) -> Json:
     }
 
 
-def _progress(own: Progress) -> Json:
+def _progress(progress: Progress) -> Json:
     return {
-        "state": "done" if own.ended is not None else "running" if own.running else "waiting",
-        "made": own.made,
-        "end": own.ended and to_datetime(own.ended),
-        "pinned_to": own.pin and own.pin.machine,
+        "state": "done" if progress.ended is not None else "running" if progress.running else "waiting",
+        "made": progress.made,
+        "end": progress.ended and to_datetime(progress.ended),
+        "pinned_to": progress.pin and progress.pin.machine,
         "running": [
             {"lot": lot.number, "machine": lot.machine, "quantity": lot.quantity, "start": to_datetime(lot.start)}
-            for lot in own.running
+            for lot in progress.running
         ],
     }
 

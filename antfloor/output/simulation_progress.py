@@ -1,4 +1,4 @@
-"""A simulated floor as a command runs it: with a progress bar, and its KPIs at the end."""
+"""Shows a live simulation in the terminal: a progress bar while it runs, and its KPIs at the end."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from simulator.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class LiveRun:
+class LiveSimulation:
     shop: Shop
     scenario: Scenario
     seed: int
@@ -24,7 +24,7 @@ class LiveRun:
     def __post_init__(self) -> None:
         Demand(self.shop, self.scenario, self.seed)  # refuses a scenario before anything is started
 
-    def play(self, broker: Broker, root: str, as_json: bool, patience: float = 10) -> None:
+    def run(self, broker: Broker, root: str, as_json: bool, patience: float = 10) -> None:
         """Ctrl-C ends the run early, and the KPIs so far are printed."""
         shop, start, seconds = self.shop, to_seconds(self.scenario.start, self.shop.zone), round(self.hours * 3600)
         with ShopClient(broker, Topics(shop.name, root)) as client:
@@ -35,7 +35,7 @@ class LiveRun:
                 with terminal.progress_bar() as show:
 
                     def show_time(now: int) -> None:
-                        show((now - start) / max(1, seconds), terminal.local(shop, to_datetime(now)))
+                        show((now - start) / max(1, seconds), terminal.format_time(shop, to_datetime(now)))
 
                     run_live(BrokerLink(client, shop, self.speed, show_time), self.scenario, self.seed, seconds)
             except KeyboardInterrupt:
@@ -43,6 +43,6 @@ class LiveRun:
             if as_json:
                 print(client.kpis.model_dump_json(indent=1))
             else:
-                summaries.print_realised(shop, client.kpis)
+                summaries.print_actual_kpis(shop, client.kpis)
             for event, reason in list(client.rejected.items())[:5]:
                 terminal.note(f"The service rejected event {event}: {reason}")

@@ -1,4 +1,4 @@
-"""Schedules and KPIs in a planner's words."""
+"""Prints schedules, check results, KPIs, quotes and studies as text."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ from aco_core.model.schedule import Schedule, ScheduledOrder
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS_WITHOUT_UNIT
 from aco_core.model.values import to_datetime
-from antfloor.output.terminal import figure, local, print_table
+from antfloor.output.terminal import format_number, format_time, print_table
 from services.contract.payloads import Quote
 from services.floor.kpis import Kpis
 from ui.text import counted
@@ -27,7 +27,7 @@ def print_schedule(shop: Shop, schedule: Schedule) -> None:
     if not schedule.operations:
         return
     first, last = min(row.start for row in schedule.operations), max(row.end for row in schedule.operations)
-    print(f"Work runs from {local(shop, first)} to {local(shop, last)} ({shop.timezone}).\n")
+    print(f"Work runs from {format_time(shop, first)} to {format_time(shop, last)} ({shop.timezone}).\n")
     print_terms(shop, schedule.objective, schedule.kpis)
     if schedule.proven is not None:
         print(
@@ -42,9 +42,11 @@ def print_schedule(shop: Shop, schedule: Schedule) -> None:
 def print_terms(shop: Shop, objective: Sequence[float], kpis: Mapping[str, float]) -> None:
     for number, (level, value) in enumerate(zip(shop.objective, objective, strict=True), 1):
         terms = " + ".join(term if weight == 1 else f"{weight:g} x {term}" for term, weight in level.items())
-        print(f"Objective{f' {number}' if len(objective) > 1 else ''}: {terms} = {figure(value)}")
+        print(f"Objective{f' {number}' if len(objective) > 1 else ''}: {terms} = {format_number(value)}")
     print()
-    rows = [(name, "" if name in TERMS_WITHOUT_UNIT else f"{shop.time_unit}s", figure(kpis[name])) for name in kpis]
+    rows = [
+        (name, "" if name in TERMS_WITHOUT_UNIT else f"{shop.time_unit}s", format_number(kpis[name])) for name in kpis
+    ]
     print_table(["", "", ""], rows, numbers=1)
 
 
@@ -60,13 +62,15 @@ def print_verdict(shop: Shop, file: str, verdict: Verdict, stated: Sequence[floa
     for number, (was, now) in enumerate(zip(stated, verdict.objective, strict=False), 1):
         if not math.isclose(was, now, rel_tol=1e-6, abs_tol=0.01):
             name, change = f"Objective{f' {number}' * (len(stated) > 1)}", "worse" if now > was else "better"
-            print(f"{name} is {figure(abs(now - was))} {change} than the {figure(was)} that the file states.")
+            print(
+                f"{name} is {format_number(abs(now - was))} {change} than the {format_number(was)} that the file states."
+            )
     if verdict.objective:
         print_terms(shop, verdict.objective, verdict.kpis)
 
 
 def print_lateness(problem: Problem, schedule: Schedule) -> None:
-    """From the operations alone: after an edit, what the file says of its orders is out of date."""
+    """List late orders by their operations' ends: in an edited file, the stated order ends are out of date."""
     ends = {row.order: row.end for row in sorted(schedule.operations, key=lambda row: row.end)}
     orders = []
     for job in problem.jobs:
@@ -88,9 +92,9 @@ def _print_late_orders(shop: Shop, orders: Sequence[ScheduledOrder]) -> None:
     rows = [
         (
             order.order,
-            local(shop, due),
-            local(shop, order.end),
-            f"{figure(over.total_seconds() / shop.unit)} {shop.time_unit}s",
+            format_time(shop, due),
+            format_time(shop, order.end),
+            f"{format_number(over.total_seconds() / shop.unit)} {shop.time_unit}s",
             order.cause.text if order.cause else "",
         )
         for over, due, order in late[:MOST_LATE_SHOWN]
@@ -99,23 +103,23 @@ def _print_late_orders(shop: Shop, orders: Sequence[ScheduledOrder]) -> None:
     print_table(["order", "due", "done", "late by", "because"][:width], [row[:width] for row in rows])
 
 
-def print_realised(shop: Shop, kpis: Kpis) -> None:
+def print_actual_kpis(shop: Shop, kpis: Kpis) -> None:
     if kpis.since and kpis.time:
-        print(f"Realised in {shop.name}, from {local(shop, kpis.since)} to {local(shop, kpis.time)}")
+        print(f"Realised in {shop.name}, from {format_time(shop, kpis.since)} to {format_time(shop, kpis.time)}")
     unit = f"{shop.time_unit}s"
     rows = [
-        ("Weighted tardiness", unit, figure(kpis.weighted_tardiness)),
-        ("  and so far, of open orders", unit, figure(kpis.overdue_weighted_tardiness)),
+        ("Weighted tardiness", unit, format_number(kpis.weighted_tardiness)),
+        ("  and so far, of open orders", unit, format_number(kpis.overdue_weighted_tardiness)),
         ("On-time share", "", "-" if kpis.on_time_share is None else f"{kpis.on_time_share:.0%}"),
-        ("Mean flow time", unit, figure(kpis.mean_flow_time)),
-        ("Setup time", unit, figure(kpis.setup_time)),
-        ("Orders done", "", figure(kpis.orders_done)),
-        ("Orders late", "", figure(kpis.orders_late)),
-        ("Orders cancelled", "", figure(kpis.orders_cancelled)),
-        ("Orders still open", "", figure(kpis.orders_open)),
-        ("Operations done", "", figure(kpis.operations_done)),
-        ("Operations failed", "", figure(kpis.operations_failed)),
-        ("Breakdowns", "", figure(kpis.breakdowns)),
+        ("Mean flow time", unit, format_number(kpis.mean_flow_time)),
+        ("Setup time", unit, format_number(kpis.setup_time)),
+        ("Orders done", "", format_number(kpis.orders_done)),
+        ("Orders late", "", format_number(kpis.orders_late)),
+        ("Orders cancelled", "", format_number(kpis.orders_cancelled)),
+        ("Orders still open", "", format_number(kpis.orders_open)),
+        ("Operations done", "", format_number(kpis.operations_done)),
+        ("Operations failed", "", format_number(kpis.operations_failed)),
+        ("Breakdowns", "", format_number(kpis.breakdowns)),
     ]
     print_table(["", "", ""], rows, numbers=1)
 
@@ -125,10 +129,15 @@ def print_quote(shop: Shop, quote: Quote) -> None:
     offers = {"It can be promised for": quote.promise} | {"Rushed, it is done by": quote.rush}
     for words, offer in list(offers.items())[: 1 + (quote.rush != quote.promise)]:
         harm = f"{counted(len(offer.harms), 'order')} would suffer:" if offer.harms else "no other order suffers."
-        print(f"{words} {local(shop, offer.end)} ({shop.timezone}), and {harm}")
+        print(f"{words} {format_time(shop, offer.end)} ({shop.timezone}), and {harm}")
         rows = [
-            (own.order, local(shop, own.due) if own.due else "-", local(shop, own.end_now), local(shop, own.end))
-            for own in offer.harms
+            (
+                harm.order,
+                format_time(shop, harm.due) if harm.due else "-",
+                format_time(shop, harm.end_now),
+                format_time(shop, harm.end),
+            )
+            for harm in offer.harms
         ]
         if rows:
             print_table(["order", "due", "planned now", "would be done"], rows)

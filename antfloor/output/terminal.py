@@ -36,7 +36,7 @@ def note_if_slow(text: str, seconds: float = 2.0) -> Iterator[None]:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """Takes the share that is done, and a label. Shows only on a terminal."""
+    """Yield a function that takes the share done and a label. The bar shows only on a terminal."""
     columns = (BarColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=_notes, transient=True, disable=not _notes.is_terminal) as bar:
         task = bar.add_task("", total=1)
@@ -44,7 +44,7 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
 
 
 def print_table(headers: Sequence[str], rows: Sequence[Sequence[str]], numbers: int = 0) -> None:
-    """The last `numbers` columns are set to the right."""
+    """Print a table, with its last `numbers` columns aligned to the right."""
     table = Table(box=None, show_header=any(headers), pad_edge=False)
     for at, header in enumerate(headers):
         table.add_column(header, justify="right" if at >= len(headers) - numbers else "left", overflow="fold")
@@ -55,11 +55,11 @@ def print_table(headers: Sequence[str], rows: Sequence[Sequence[str]], numbers: 
     console.print(table)
 
 
-def figure(value: float | None) -> str:
+def format_number(value: float | None) -> str:
     return "-" if value is None else f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
-def local(shop: Shop, moment: datetime) -> str:
+def format_time(shop: Shop, moment: datetime) -> str:
     return f"{moment.astimezone(shop.zone):%a %Y-%m-%d %H:%M}"
 
 
@@ -73,7 +73,7 @@ def start_logging(json_for_shop: str | None = None) -> None:
 
 @contextmanager
 def exiting_at_once(logged: bool) -> Iterator[None]:
-    """The compiler's thread cannot be stopped, and may crash if Python shuts down around it."""
+    """Exit without Python's shutdown, which may crash numba's compiler thread, since that cannot be stopped."""
     status = 0
     try:
         yield

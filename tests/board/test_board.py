@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from services.client.client import ShopClient
@@ -15,6 +16,8 @@ from tests.support.helpers import WORKSHOP, eventually
 from tests.support.programs import running_mosquitto
 from ui.data.settings import BoardSettings
 from ui.launch import running_board
+
+pytestmark = pytest.mark.slow
 
 expect.set_options(timeout=60_000)
 BLANK_FRAMES = """async () => {
@@ -85,11 +88,11 @@ def test_a_shift_with_the_demo(page):
             page.get_by_text("Machine", exact=True).click()
             choose(page, "Machine", machine)
             page.get_by_role("button", name="Mark it down").click()
-            eventually(lambda: machine in [own.machine for own in client.plan.down])
+            eventually(lambda: machine in [down.machine for down in client.plan.down])
             assert not [row for row in client.plan.operations if (row.machine, row.state) == (machine, "planned")]
 
         page.get_by_role("link", name="Now").click()
         expect(page.get_by_text(f"{machine} is down")).to_be_visible()
         expect(page).to_have_url(re.compile("window=24"))
-        next(own for own in psutil.Process(demo.pid).children() if "serve" in own.cmdline()).kill()
+        next(process for process in psutil.Process(demo.pid).children() if "serve" in process.cmdline()).kill()
         expect(page.get_by_text("The service is offline")).to_be_visible()

@@ -22,6 +22,8 @@ from ui.data.settings import VARIABLE, BoardSettings
 from ui.pages.orders import orders_csv, workbook
 from ui.session import shared_feed
 
+pytestmark = pytest.mark.slow
+
 ODD = "=1+<b>**x**:red[y]"
 
 
@@ -62,18 +64,18 @@ def run(app):
     return app
 
 
-def words(app):
+def page_text(app):
     kinds = (app.markdown, app.caption, app.error, app.warning, app.info, app.success, app.code)
-    return "\n".join(own.value for kind in kinds for own in kind).replace("\\", "").replace("\u2060", "")
+    return "\n".join(element.value for kind in kinds for element in kind).replace("\\", "").replace("\u2060", "")
 
 
 def shows(app, text):
-    return eventually(lambda: text in words(run(app)))
+    return eventually(lambda: text in page_text(run(app)))
 
 
 def widget(app, label):
     kinds = (app.selectbox, app.text_input, app.number_input, app.button, app.time_input, app.checkbox)
-    (found,) = [own for kind in kinds for own in kind if own.label == label]
+    (found,) = [element for kind in kinds for element in kind if element.label == label]
     return found
 
 
@@ -96,10 +98,10 @@ def act(board, form):
 
 def test_now_says_what_is_in_trouble_and_what_the_last_event_changed(served, board):
     app = board("Now")
-    assert {own.label: own.value for own in app.metric}.items() >= {"Will be late": "1", "Open orders": "3"}.items()
-    assert f"{ODD}: 4.0 h late" in words(app) and not any("**x**" in own.value for own in app.markdown)
+    assert {tile.label: tile.value for tile in app.metric}.items() >= {"Will be late": "1", "Open orders": "3"}.items()
+    assert f"{ODD}: 4.0 h late" in page_text(app) and not any("**x**" in text.value for text in app.markdown)
     served.settle(16, "machine.down", machine="oven", until=900)
-    assert shows(app, "oven went down") and shows(app, "Now late: A, B") and "oven is down" in words(app)
+    assert shows(app, "oven went down") and shows(app, "Now late: A, B") and "oven is down" in page_text(app)
 
 
 def test_orders_that_cannot_be_planned_count_as_trouble_and_can_still_be_reported(served, board):
@@ -115,8 +117,8 @@ def test_a_paused_board_holds_still_and_says_so(served, board):
     app = board("Now")
     app.toggle(key="paused").set_value(True)
     served.settle(20, "order.cancelled", order=ODD)
-    eventually(lambda: len(shared_feed().news("workshop").view.plan.orders) == 2)
-    assert ODD in words(run(app)) and "Paused" in words(app)
+    eventually(lambda: len(shared_feed().state("workshop").view.plan.orders) == 2)
+    assert ODD in page_text(run(app)) and "Paused" in page_text(app)
     app.toggle(key="paused").set_value(False)
     assert shows(app, "every open order is planned on time")
 
@@ -124,18 +126,18 @@ def test_a_paused_board_holds_still_and_says_so(served, board):
 def test_orders_come_the_worst_first_and_download_as_text(served, board):
     app = board("Orders")
     assert list(app.dataframe[0].value["Order"]) == [ODD, "A", "B"]
-    assert "late, because an empty shop needs" in words(app)
+    assert "late, because an empty shop needs" in page_text(app)
     fill(app, Search="TILE")
     assert list(app.dataframe[0].value["Order"]) == ["A", "B"]
     assert list(app.dataframe[1].value["State"]) == ["Done", "Planned"]
-    view = shared_feed().news("workshop").view
+    view = shared_feed().state("workshop").view
     cell = openpyxl.load_workbook(io.BytesIO(workbook(view)))["Orders"]["A2"]
     assert (cell.value, cell.data_type) == (ODD, "s") and f"\n'{ODD}" in orders_csv(view).decode()
 
 
 def test_machines_show_queues_and_times_and_one_machine_has_an_address(served, board):
     app = board("Machines")
-    queues, times = (own.value.set_index("Machine") for own in app.dataframe)
+    queues, times = (table.value.set_index("Machine") for table in app.dataframe)
     assert dict(queues["Orders waiting"]) == {"booth": 1, "oven": 1, "saw-1": 0, "saw-2": 0}
     assert (queues["Now"]["saw-2"], times["Off by"]["saw-1"]) == ("Running", 50)
     app = AppTest.from_function(script, args=["Machines"])
@@ -154,9 +156,9 @@ def test_health_lists_events_and_rejections(served, board):
 def test_a_rush_order_is_quoted_first_and_sending_clears_the_form(served, board):
     app = act(board, "Rush order")
     fill(app, Order="R", Product="white", Quantity=10.0)
-    assert "1 order would suffer" in words(click(app, "When can it be done?"))
+    assert "1 order would suffer" in page_text(click(app, "When can it be done?"))
     assert shows(click(app, "Rush it"), "Order R: the plan has taken it in. The order will be done on")
-    assert [own.disabled for own in app.button] == [True]
+    assert [button.disabled for button in app.button] == [True]
     fill(app, Order="R", Product="plank")
     assert shows(click(click(app, "When can it be done?"), "Add it for this date"), "'R' has already arrived")
 
@@ -168,7 +170,7 @@ def test_a_rush_order_is_quoted_first_and_sending_clears_the_form(served, board)
         ("Machine", {"Machine": "oven"}, "Mark it down", lambda state: state.station("oven").down_since),
         ("Start or finish", {"Order": "A"}, "It has started", lambda state: list(state.orders["A"].running())),
         ("Start or finish", {"Order": "A"}, "It is finished", lambda state: state.totals["orders_done"] == 1),
-        ("Pin", {"Order": "A"}, "Pin it", lambda state: any(own.pin for own in state.orders["A"].steps.values())),
+        ("Pin", {"Order": "A"}, "Pin it", lambda state: any(step.pin for step in state.orders["A"].steps.values())),
         (
             "Due date",
             {"Order": "A", "New due date, time": time_of_day(9)},
@@ -181,7 +183,7 @@ def test_each_action_is_an_event(served, board, form, values, button, holds):
     fill(app := act(board, form), **values)
     assert shows(click(app, button), "the plan has taken it in")
     assert holds(served.service.journal.state)
-    assert all(own.disabled for own in app.button)
+    assert all(button.disabled for button in app.button)
     if form == "Pin":
         fill(app, Order="A")
         eventually(lambda: len(run(app).button) == 2)
@@ -192,15 +194,15 @@ def test_each_action_is_an_event(served, board, form, values, button, holds):
 def test_an_upload_is_questioned_and_previewed_before_it_is_sent(served, board):
     app = act(board, "Upload orders")
     app.file_uploader[0].set_value(("week.csv", b"Order No;Item;Due\nA;tile;03.04.2027\nN;Plank;\n", "text/csv"))
-    assert "may be 03 April 2027 or 04 March 2027" in words(run(app)) and "--" not in words(app)
+    assert "may be 03 April 2027 or 04 March 2027" in page_text(run(app)) and "--" not in page_text(app)
     fill(app, **{"Dates such as 03/04/2027": "day-first"})
-    assert "1 new, 1 changed" in words(app) and "N" not in served.service.journal.state.orders
+    assert "1 new, 1 changed" in page_text(app) and "N" not in served.service.journal.state.orders
     assert shows(click(app, "Send them"), "the plan has taken it in")
     assert set(served.service.journal.state.orders) == {ODD, "A", "B", "N"}
 
 
 def test_the_board_only_shows_unless_actions_are_on(served, board):
-    assert "only shows" in words(app := board("Act")) and not app.button
+    assert "only shows" in page_text(app := board("Act")) and not app.button
 
 
 def test_actions_ask_for_the_password_or_a_sign_in(served, board):
@@ -209,7 +211,7 @@ def test_actions_ask_for_the_password_or_a_sign_in(served, board):
         widget(app, "Password for actions").set_value(guess)
         assert bool(click(app, "Unlock").segmented_control) == works
     st.cache_resource.clear()
-    assert [own.label for own in board("Act", actions=True, sign_in=True).button] == ["Sign in"]
+    assert [button.label for button in board("Act", actions=True, sign_in=True).button] == ["Sign in"]
 
 
 def test_actions_beyond_loopback_are_refused_without_a_guard(mosquitto):
@@ -226,15 +228,16 @@ def test_a_study_is_run_and_opened_again(served, board):
     app.segmented_control(key="study").set_value("Open a saved study")
     for content, text in [(b"{}", "is not a saved study"), (saved, "load=1.2")]:
         run(app).file_uploader[0].set_value(("study.json", content, "application/json"))
-        assert text in words(run(app))
+        assert text in page_text(run(app))
 
 
 def test_the_trade_offs_are_those_of_the_floor_as_it_stands(served, board):
     served.settle(15, "order.arrived", order="R", product="red", quantity=5, due=20)
     app = board("Studies")
-    view, state = shared_feed().news("workshop").view, served.service.journal.state
+    view, state = shared_feed().state("workshop").view, served.service.journal.state
     ours, theirs = (
-        look_ahead(own, state.now).problem for own in (floor_of(view.shop, view.plan, view.orders, view.history), state)
+        look_ahead(floor, state.now).problem
+        for floor in (floor_of(view.shop, view.plan, view.orders, view.history), state)
     )
     assert (ours.jobs, ours.machine_states) == (theirs.jobs, theirs.machine_states)
     app.segmented_control(key="study").set_value("Trade-offs")
@@ -244,19 +247,21 @@ def test_the_trade_offs_are_those_of_the_floor_as_it_stands(served, board):
 
 def test_ten_viewers_share_one_connection(served, board, mosquitto):
     def connections():
-        return sum(bool(own.raddr) and own.raddr.port == mosquitto.port for own in psutil.Process().net_connections())
+        return sum(
+            bool(link.raddr) and link.raddr.port == mosquitto.port for link in psutil.Process().net_connections()
+        )
 
     before = connections()
     assert all(board("Now").metric for _ in range(10)) and connections() == before + 1
 
 
 def test_old_data_is_never_shown_as_fresh(served, board, monkeypatch):
-    assert "Live" in words(app := board("Now"))
-    eventually(lambda: shared_feed().news("workshop").view.health.events)
+    assert "Live" in page_text(app := board("Now"))
+    eventually(lambda: shared_feed().state("workshop").view.health.events)
     monkeypatch.setattr(feed, "LONGEST_SILENCE", 0)
     time.sleep(0.01)
-    assert "fallen silent" in words(run(app)) and "What is shown is from Mon 08 Mar 08:15" in words(app)
+    assert "fallen silent" in page_text(run(app)) and "What is shown is from Mon 08 Mar 08:15" in page_text(app)
 
 
 def test_a_missing_broker_is_named(board):
-    assert "cannot be reached" in words(board("Now", broker=Broker(LOOPBACK, claim_port(None, ""))))
+    assert "cannot be reached" in page_text(board("Now", broker=Broker(LOOPBACK, claim_port(None, ""))))

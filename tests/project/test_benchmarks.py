@@ -1,4 +1,4 @@
-"""The benchmarks read their formats rightly, and run."""
+"""The benchmarks parse the public instance formats correctly, and run."""
 
 import pytest
 
@@ -24,18 +24,21 @@ def test_a_public_format(kind, text, best):
     assert solve(formats.READERS[kind](text), iterations=20).objective == pytest.approx([best])
 
 
+@pytest.mark.slow
 def test_a_run_gives_a_table_and_a_chart(tmp_path, capsys):
     main(["--seconds", "0.02", "--seeds", "1", "--cpsat", "--chart", str(tmp_path / "chart.html")])
     assert capsys.readouterr().out.count("| 1.000 |\n") == 6
     assert "best rule" in (tmp_path / "chart.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_service_is_timed_beside_an_echo(capsys):
     program("mosquitto", "mosquitto")
     service.main(["burst", "--scale", "0.02"])
     assert capsys.readouterr().out.count("| 200 |") == 2
 
 
+@pytest.mark.slow
 def test_a_papers_experiment_runs(tmp_path, capsys):
     (tmp_path / "PROB507.TXT").write_text("2 jobs\n4 6\n-1 0\n9 1\n0 9\n2 0")
     papers.main(["casting", "lots", "--folder", str(tmp_path), "--scale", "0.02"])

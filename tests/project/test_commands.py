@@ -1,4 +1,4 @@
-"""The commands, as processes."""
+"""Each `antfloor` command, run as a subprocess."""
 
 import json
 import signal
@@ -12,6 +12,8 @@ import pytest
 
 from antfloor.cli import app
 from tests.support.helpers import WORKSHOP, antfloor
+
+pytestmark = pytest.mark.slow
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
 ROOT = Path(__file__).parents[2]
@@ -101,7 +103,7 @@ def test_stopping_the_demo_leaves_no_process(number):
         finally:
             demo.send_signal(number)
         demo.communicate(timeout=60)
-    assert (len(children), [own for own in children if own.is_running()]) == (3, [])
+    assert (len(children), [child for child in children if child.is_running()]) == (3, [])
 
 
 def test_the_wheel_holds_all_that_the_demo_needs(tmp_path):

@@ -22,7 +22,7 @@ from tests.support.service_process import get
 DEPLOY, BIN = Path(__file__).parents[2] / "deploy", Path(sys.executable).parent
 MANIFESTS = sorted((DEPLOY / "kubernetes").iterdir())
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these files are for Linux")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="these files are for Linux")]
 
 
 @pytest.mark.parametrize(
@@ -39,8 +39,8 @@ def test_a_file_fits_its_schema(command):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-class Site:
-    """Stands in for containers: their paths lie in one folder, and their addresses on free loopback ports."""
+class LocalDeployment:
+    """Runs the containers' commands locally, with their paths in one folder and their ports on loopback."""
 
     def __init__(self, folder, stack):
         self.folder, self.stack = folder, stack
@@ -50,7 +50,7 @@ class Site:
         for name in ("mosquitto/config", "mosquitto/data", "shops"):
             (folder / name).mkdir(parents=True)
         for path in (DEPLOY / "mosquitto").iterdir():
-            (folder / "mosquitto/config" / path.name).write_text(self.moved(path.read_text()))
+            (folder / "mosquitto/config" / path.name).write_text(self.localised(path.read_text()))
         with (folder / "mosquitto/config/mosquitto.conf").open("a") as settings:
             settings.write(f"user {psutil.Process().username()}\n")
         (folder / "shops/shop.yaml").write_text(json.dumps(WORKSHOP))
@@ -59,7 +59,7 @@ class Site:
         self.start(self.compose["broker"]["command"])
         self.wait_until_healthy("broker")
 
-    def moved(self, text):
+    def localised(self, text):
         text = re.sub(
             r"\$\{(\w+):-(\w+)}", lambda found: {"CLOCK": "events", "HOURS": "0.2"}.get(found[1], found[2]), text
         )
@@ -72,9 +72,9 @@ class Site:
         )
 
     def start(self, command, variables=None):
-        variables = {name: self.moved(value) for name, value in (variables or {}).items()}
-        variables |= {"PATH": self.path, "ANTFLOOR_STATE": self.moved("/state"), "no_proxy": LOOPBACK}
-        return self.stack.enter_context(child(["env", *map(self.moved, command)], variables=variables))
+        variables = {name: self.localised(value) for name, value in (variables or {}).items()}
+        variables |= {"PATH": self.path, "ANTFLOOR_STATE": self.localised("/state"), "no_proxy": LOOPBACK}
+        return self.stack.enter_context(child(["env", *map(self.localised, command)], variables=variables))
 
     def wait_until_healthy(self, name):
         kind, *command = self.compose[name]["healthcheck"]["test"]
@@ -86,42 +86,49 @@ class Site:
 
 
 @pytest.fixture
-def site(tmp_path):
+def deployment(tmp_path):
     with ExitStack() as stack:
-        yield Site(tmp_path, stack)
+        yield LocalDeployment(tmp_path, stack)
 
 
-def test_compose(site):
+def test_compose(deployment):
     for name in ("service", "board"):
-        site.start(["antfloor", *site.compose[name]["command"]], site.compose[name]["environment"])
-        site.wait_until_healthy(name)
-    simulator = site.compose["simulator"]
-    assert site.start(["antfloor", *simulator["command"]], simulator["environment"]).wait(180) == 0
-    assert re.search(r"antfloor_events_total [1-9]", get(site.ports[9100], "/metrics")[1])
+        deployment.start(["antfloor", *deployment.compose[name]["command"]], deployment.compose[name]["environment"])
+        deployment.wait_until_healthy(name)
+    simulator = deployment.compose["simulator"]
+    assert deployment.start(["antfloor", *simulator["command"]], simulator["environment"]).wait(180) == 0
+    assert re.search(r"antfloor_events_total [1-9]", get(deployment.ports[9100], "/metrics")[1])
 
 
-def test_kubernetes(site):
-    objects = [own for path in MANIFESTS for own in yaml.safe_load_all(path.read_text())]
-    containers = [own["spec"]["template"]["spec"]["containers"][0] for own in objects if "template" in own["spec"]]
+def test_kubernetes(deployment):
+    objects = [document for path in MANIFESTS for document in yaml.safe_load_all(path.read_text())]
+    containers = [
+        document["spec"]["template"]["spec"]["containers"][0] for document in objects if "template" in document["spec"]
+    ]
     for container in containers:
         variables = {
-            own["name"]: own.get("value") or site.secret(own["valueFrom"]["secretKeyRef"]["key"])
-            for own in container.get("env", ())
+            entry["name"]: entry.get("value") or deployment.secret(entry["valueFrom"]["secretKeyRef"]["key"])
+            for entry in container.get("env", ())
         }
-        site.start([*container.get("command", ["antfloor"]), *container.get("args", ())], variables)
-    probes = [own["httpGet"] for one in containers for key, own in one.items() if "Probe" in key and "httpGet" in own]
+        deployment.start([*container.get("command", ["antfloor"]), *container.get("args", ())], variables)
+    probes = [
+        probe["httpGet"] for one in containers for key, probe in one.items() if "Probe" in key and "httpGet" in probe
+    ]
     for probe in probes:
-        eventually(lambda probe=probe: get(site.ports[probe["port"]], probe["path"])[0] == 200)
+        eventually(lambda probe=probe: get(deployment.ports[probe["port"]], probe["path"])[0] == 200)
     study = ["--policy", "edd", "--replications", 1, "--hours", 1, "--warm-up", 0]
-    assert antfloor("evaluate", "food", *study, "--scheduler", f"tcp://{LOOPBACK}:{site.ports[8786]}").returncode == 0
+    assert (
+        antfloor("evaluate", "food", *study, "--scheduler", f"tcp://{LOOPBACK}:{deployment.ports[8786]}").returncode
+        == 0
+    )
 
 
-def test_the_systemd_unit(site):
+def test_the_systemd_unit(deployment):
     unit = (DEPLOY / "systemd/antfloor@.service").read_text()
     command = re.search(r"ExecStart=(.*)", unit)[1].replace("/etc/antfloor/%i", "/shops/shop").replace("%i", "shop")
-    site.start(shlex.split(command), site.compose["service"]["environment"])
-    site.wait_until_healthy("service")
-    assert (site.folder / "var/lib/antfloor/shop/journal.sqlite").exists()
+    deployment.start(shlex.split(command), deployment.compose["service"]["environment"])
+    deployment.wait_until_healthy("service")
+    assert (deployment.folder / "var/lib/antfloor/shop/journal.sqlite").exists()
     if analyser := shutil.which("systemd-analyze"):
-        (copy := site.folder / "antfloor@shop.service").write_text(unit.replace("/opt/antfloor/bin", str(BIN)))
+        (copy := deployment.folder / "antfloor@shop.service").write_text(unit.replace("/opt/antfloor/bin", str(BIN)))
         assert subprocess.run([analyser, "verify", copy]).returncode == 0

@@ -35,15 +35,18 @@ def pottery(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", ["tutorial.md", "plans.md", "methods.md"])
+@pytest.mark.slow
 def test_the_commands_of_a_page(pottery, page):
     run_commands(page)
 
 
+@pytest.mark.slow
 def test_the_python_example(pottery, capsys):
     exec(block("plans.md", "python"), {})
     assert "firing" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_commands_that_need_a_service(pottery, serve, embedded):
     with serve(pottery, embedded, folder=Path("antfloor-state/pottery"), clock="wall") as served:
         run_commands("live.md", "--broker", embedded, first=3)
@@ -57,6 +60,7 @@ def test_the_parameters_are_all_listed():
     assert [name for model in PAPERS.values() for name in model.model_fields if f"`{name}`" not in text] == []
 
 
+@pytest.mark.slow
 def test_an_event_from_mosquitto_pub(serve, mosquitto):
     _, *arguments = shlex.split(block("mqtt.md", "sh"))
     with serve(ShopFiles.named("lab").shop(), mosquitto, clock="wall") as served:

@@ -1,4 +1,4 @@
-"""Long work for the page Studies. It runs in a process of its own, so the board stays quick and small."""
+"""Runs a long job of the Studies page in a child process, so that the board stays responsive."""
 
 import json
 import sys

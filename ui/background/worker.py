@@ -1,4 +1,4 @@
-"""The process behind a job: it reads a request from a folder, and leaves its progress and result there."""
+"""A job's child process. It reads a request from a folder, and writes its progress and result there."""
 
 import json
 import os
@@ -40,7 +40,7 @@ def front(request: Json, progress: Callable[[float], object]) -> str:
     problem = look_ahead(state, int(plan.start.timestamp())).problem
     progress(0.1)
     plans = find_front(problem, tuple(request["terms"]), Settings(threads=1), FRONT_SECONDS)
-    return json.dumps([own.model_dump(mode="json") for own in plans])
+    return json.dumps([schedule.model_dump(mode="json") for schedule in plans])
 
 
 def main(folder: Path) -> None:

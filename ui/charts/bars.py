@@ -6,45 +6,39 @@ from datetime import datetime
 from typing import NamedTuple
 
 from aco_core.model.orders import split_names
-from aco_core.model.schedule import Schedule, ScheduledOperation
+from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime
 from services.contract.payloads import History, HistoryEntry, Plan
+from ui.data.runs import runs_by_machine
+from ui.data.view import ShopView
 
 MOST_CLOSED = 3000  # bars; more would only blur into grey
 
 
 class Bar(NamedTuple):
-    """A batch is one bar."""
+    """One bar of a Gantt chart. A whole batch is one bar."""
 
     kind: str
     machine: str
     start: datetime
     end: datetime
     orders: tuple[str, ...] = ()
-    late: tuple[str, ...] = ()  # those of the orders
+    late: tuple[str, ...] = ()  # which of the orders are late
     family: str | None = None
     detail: str = ""
 
 
 def family_of(shop: Shop, product: str) -> str | None:
-    own = shop.products.get((split_names(product) or [""])[0])
-    return own.family if own else None
-
-
-def runs_of(schedule: Schedule) -> dict[str, list[list[ScheduledOperation]]]:
-    """Each machine's runs in order of time."""
-    grouped: dict[str, dict[tuple[datetime, datetime], list[ScheduledOperation]]] = defaultdict(dict)
-    for row in schedule.operations:
-        grouped[row.machine].setdefault((row.start, row.end), []).append(row)
-    return {machine: [own[times] for times in sorted(own)] for machine, own in grouped.items()}
+    first_product = shop.products.get((split_names(product) or [""])[0])
+    return first_product.family if first_product else None
 
 
 def planned(shop: Shop, schedule: Schedule) -> Iterator[Bar]:
     late = {order.order for order in schedule.orders if order.late}
     families = {order.order: family_of(shop, order.product) for order in schedule.orders}
     in_lots = {(row.order, row.process) for row in schedule.operations if row.lot > 1}
-    for machine, runs in runs_of(schedule).items():
+    for machine, runs in runs_by_machine(schedule).items():
         for rows in runs:
             first, orders = rows[0], tuple(row.order for row in rows)
             family, detail = families.get(first.order), first.process
@@ -68,7 +62,9 @@ def past(history: History) -> Iterator[Bar]:
     for (machine, start, end), entries in runs.items():
         failed = [entry.order or "" for entry in entries if entry.kind == "failed"]
         detail = (entries[0].process or "") + f"; failed: {', '.join(failed)}" * bool(failed)
-        yield Bar("Done", machine, start, end, tuple(own.order or "" for own in entries), (), entries[0].family, detail)
+        yield Bar(
+            "Done", machine, start, end, tuple(entry.order or "" for entry in entries), (), entries[0].family, detail
+        )
 
 
 def breakdowns(plan: Plan, until: datetime) -> Iterator[Bar]:
@@ -84,3 +80,7 @@ def closed(shop: Shop, since: datetime, until: datetime) -> list[Bar]:
         gaps = zip(edges[::2], edges[1::2], strict=True)
         bars += [Bar("Closed", machine, to_datetime(shut), to_datetime(opens)) for shut, opens in gaps if shut < opens]
     return bars if len(bars) <= MOST_CLOSED else []
+
+
+def past_and_planned(view: ShopView) -> list[Bar]:
+    return [*past(view.history), *planned(view.shop, view.plan)]

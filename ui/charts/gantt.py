@@ -1,4 +1,4 @@
-"""The Gantt chart: a row for each machine, and one trace of bars for each look."""
+"""The Gantt chart: a row for each machine, and one Plotly trace for each style of bar."""
 
 import zlib
 from collections import defaultdict
@@ -19,7 +19,7 @@ from ui.text import label, listed, local
 Colouring = Literal["Lateness", "Family", "Order"]
 LATE_MARK = "▲"
 # A colour and a pattern. The hues are those of Okabe and Ito, which colour-blind people can tell apart.
-LOOKS = {
+BAR_STYLES = {
     "Done": ("#b9c0cb", ""),
     "Running": ("#0072b2", ""),
     "Planned": ("#8ccbf0", ""),
@@ -35,7 +35,9 @@ MOST_NAMES = 8
 
 
 @dataclass(frozen=True)
-class Frame:
+class Viewport:
+    """The time range and the machines that a chart shows, and how it is coloured."""
+
     since: datetime
     until: datetime
     machines: Sequence[str]
@@ -43,32 +45,34 @@ class Frame:
     now: datetime | None = None
 
 
-def whole_gantt(shop: Shop, schedule: Schedule) -> go.Figure:
+def schedule_gantt(shop: Shop, schedule: Schedule) -> go.Figure:
     since = min((row.setup_start or row.start for row in schedule.operations), default=schedule.start)
     until = max((row.end for row in schedule.operations), default=since + timedelta(hours=1))
-    frame = Frame(since, until + (until - since) / 100, list(shop.machines))
-    return go.Figure(gantt(shop, bars.planned(shop, schedule), frame).to_dict()).update_layout(template="plotly_white")
+    viewport = Viewport(since, until + (until - since) / 100, list(shop.machines))
+    return go.Figure(gantt(shop, bars.planned(shop, schedule), viewport).to_dict()).update_layout(
+        template="plotly_white"
+    )
 
 
-def gantt(shop: Shop, things: Iterable[Bar], frame: Frame, pins: Collection[Bar] = ()) -> go.Figure:
-    rows = {name: number for number, name in enumerate(frame.machines)}
+def gantt(shop: Shop, work: Iterable[Bar], viewport: Viewport, pins: Collection[Bar] = ()) -> go.Figure:
+    rows = {name: number for number, name in enumerate(viewport.machines)}
     groups: dict[str, list[Bar]] = defaultdict(list)
-    for bar in (*bars.closed(shop, frame.since, frame.until), *things):
-        if bar.end > frame.since and bar.start < frame.until and bar.machine in rows:
-            groups[_look(bar)].append(bar)
-    traces = [_trace(shop, look, groups[look], rows, frame) for look in LOOKS if groups[look]]
-    traces += _key(shop, frame.colouring, {bar.family for own in groups.values() for bar in own})
+    for bar in (*bars.closed(shop, viewport.since, viewport.until), *work):
+        if bar.end > viewport.since and bar.start < viewport.until and bar.machine in rows:
+            groups[_style(bar)].append(bar)
+    traces = [_trace(shop, style, groups[style], rows, viewport) for style in BAR_STYLES if groups[style]]
+    traces += _legend_traces(shop, viewport.colouring, {bar.family for group in groups.values() for bar in group})
     traces += [_pins(shop, [pin for pin in pins if pin.machine in rows], rows)] if pins else []
     # Checking each of many thousand values would take ten times as long as all the rest.
-    return go.Figure({"data": traces, "layout": _layout(shop, frame)}, _validate=False)
+    return go.Figure({"data": traces, "layout": _layout(shop, viewport)}, _validate=False)
 
 
-def _look(bar: Bar) -> str:
+def _style(bar: Bar) -> str:
     return {"Planned": "Late", "Running": "Running late"}[bar.kind] if bar.late else bar.kind
 
 
-def _layout(shop: Shop, frame: Frame) -> Json:
-    count, now = len(frame.machines), frame.now and local(shop, frame.now)
+def _layout(shop: Shop, viewport: Viewport) -> Json:
+    count, now = len(viewport.machines), viewport.now and local(shop, viewport.now)
     line = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": "#d81b60"}}
     formats = [
         {"dtickrange": [None, 86_399_000], "value": "%H:%M\n%a %d %b"},
@@ -80,14 +84,14 @@ def _layout(shop: Shop, frame: Frame) -> Json:
         "margin": {"l": 0, "r": 0, "t": 45, "b": 0},
         "xaxis": {
             "type": "date",
-            "range": [local(shop, frame.since), local(shop, frame.until)],
+            "range": [local(shop, viewport.since), local(shop, viewport.until)],
             "side": "top",
             "showgrid": True,
             "tickformatstops": formats,
         },
         "yaxis": {
             "tickvals": list(range(count)),
-            "ticktext": [label(name) for name in frame.machines],
+            "ticktext": [label(name) for name in viewport.machines],
             "range": [count - 0.5, -0.5],
             "showgrid": False,
             "zeroline": False,
@@ -100,74 +104,78 @@ def _layout(shop: Shop, frame: Frame) -> Json:
     }
 
 
-def _trace(shop: Shop, look: str, own: list[Bar], rows: dict[str, int], frame: Frame) -> Json:
-    (colour, pattern), is_work = LOOKS[look], bool(own[0].orders) and look != "Done"
-    first, last = local(shop, frame.since), local(shop, frame.until)
-    times = [(local(shop, bar.start), local(shop, bar.end)) for bar in own]
+def _trace(shop: Shop, style: str, group: list[Bar], rows: dict[str, int], viewport: Viewport) -> Json:
+    (colour, pattern), is_work = BAR_STYLES[style], bool(group[0].orders) and style != "Done"
+    first, last = local(shop, viewport.since), local(shop, viewport.until)
+    times = [(local(shop, bar.start), local(shop, bar.end)) for bar in group]
     # Cut to the frame, so that a caption lies in the middle of what can be seen.
     seen = [(max(start, first), min(end, last)) for start, end in times]
-    is_plain = frame.colouring == "Lateness" or not is_work
-    is_running = own[0].kind == "Running"
+    is_plain = viewport.colouring == "Lateness" or not is_work
+    is_running = group[0].kind == "Running"
     return {
         "type": "bar",
-        "name": f"{look} {LATE_MARK}" if own[0].late else look,
+        "name": f"{style} {LATE_MARK}" if group[0].late else style,
         "showlegend": is_plain,
         "orientation": "h",
-        "y": [rows[bar.machine] for bar in own],
+        "y": [rows[bar.machine] for bar in group],
         "base": [start.isoformat() for start, _ in seen],
         "x": [(end - start).total_seconds() * 1000 for start, end in seen],
-        "width": 1 if look == "Closed" else 0.8,
-        "text": [_caption(bar, frame) for bar in own],
+        "width": 1 if style == "Closed" else 0.8,
+        "text": [_caption(bar, viewport) for bar in group],
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
         "constraintext": "none",
         "textfont": {"size": 12, "color": "#ffffff" if is_running and is_plain else "#111111"},
-        "hovertext": [] if look == "Closed" else [_hover(look, bar, *two) for bar, two in zip(own, times, strict=True)],
-        "hoverinfo": "skip" if look == "Closed" else "text",
+        "hovertext": []
+        if style == "Closed"
+        else [_hover(style, bar, *two) for bar, two in zip(group, times, strict=True)],
+        "hoverinfo": "skip" if style == "Closed" else "text",
         "marker": {
-            "color": colour if is_plain else [_hue(shop, frame.colouring, bar.family, bar.orders[0]) for bar in own],
+            "color": colour
+            if is_plain
+            else [_colour(shop, viewport.colouring, bar.family, bar.orders[0]) for bar in group],
             "pattern": {"shape": pattern, "fillmode": "overlay", "fgopacity": 0.3, "size": 6, "solidity": 0.25},
-            "line": {"width": 0 if look == "Closed" else 3 if is_running and not is_plain else 0.5, "color": OUTLINE},
+            "line": {"width": 0 if style == "Closed" else 3 if is_running and not is_plain else 0.5, "color": OUTLINE},
         },
     }
 
 
-def _hue(shop: Shop, colouring: Colouring, family: str | None, order: str = "") -> str:
-    """It stays the same from plan to plan."""
+def _colour(shop: Shop, colouring: Colouring, family: str | None, order: str = "") -> str:
+    """The colour of an order or a family, which stays the same from plan to plan."""
     if colouring == "Order":
         return PALETTE[zlib.crc32(order.encode()) % len(PALETTE)]
     return PALETTE[shop.families.get(family or "", -1) % len(PALETTE)]
 
 
-def _key(shop: Shop, colouring: Colouring, families: set[str | None]) -> list[Json]:
-    """Where colour means something else, the legend shows the marks of running and of late work by themselves."""
+def _legend_traces(shop: Shop, colouring: Colouring, families: set[str | None]) -> list[Json]:
+    """Legend entries for running work, late work and families, where bars are not coloured by lateness."""
     if colouring == "Lateness":
         return []
     markers: dict[str, Json] = {
         "Running": {"color": "#ffffff", "line": {"width": 2, "color": OUTLINE}},
-        f"Late {LATE_MARK}": {"color": "#dddddd", "pattern": {"shape": LOOKS["Late"][1], "fillmode": "overlay"}},
+        f"Late {LATE_MARK}": {"color": "#dddddd", "pattern": {"shape": BAR_STYLES["Late"][1], "fillmode": "overlay"}},
     }
     shown = [name for name in shop.families if name in families and colouring == "Family"][: 2 * len(PALETTE)]
-    named = [*markers.items(), *((label(name), {"color": _hue(shop, colouring, name)}) for name in shown)]
+    named = [*markers.items(), *((label(name), {"color": _colour(shop, colouring, name)}) for name in shown)]
     return [
-        {"type": "bar", "x": [None], "y": [None], "orientation": "h", "name": name, "marker": own}
-        for name, own in named
+        {"type": "bar", "x": [None], "y": [None], "orientation": "h", "name": name, "marker": marker}
+        for name, marker in named
     ]
 
 
-def _caption(bar: Bar, frame: Frame) -> str:
-    """Nothing, where it would not fit."""
-    share = (min(bar.end, frame.until) - max(bar.start, frame.since)) / (frame.until - frame.since)
+def _caption(bar: Bar, viewport: Viewport) -> str:
+    """The longest caption that fits in the bar, which may be empty."""
+    share = (min(bar.end, viewport.until) - max(bar.start, viewport.since)) / (viewport.until - viewport.since)
     mark, size = LATE_MARK * bool(bar.late), len(bar.orders)
     full = f"{mark} {''.join(bar.orders)}" if size < 2 else f"{size} orders" + f", {len(bar.late)} {mark}" * bool(mark)
-    return label(next((own for own in (full.strip(), mark) if share > 0.008 * len(own) + 0.004), ""))
+    return label(next((text for text in (full.strip(), mark) if share > 0.008 * len(text) + 0.004), ""))
 
 
-def _hover(look: str, bar: Bar, start: datetime, end: datetime) -> str:
+def _hover(style: str, bar: Bar, start: datetime, end: datetime) -> str:
     names = listed([name + " (late)" * (name in bar.late) for name in bar.orders], MOST_NAMES)
     lines = [label(line) for line in (names, bar.detail, bar.orders and bar.family) if line]
-    return "<br>".join([f"<b>{look}</b>", *lines, f"{start:%a %d %b %H:%M} to {end:%a %H:%M}"])
+    return "<br>".join([f"<b>{style}</b>", *lines, f"{start:%a %d %b %H:%M} to {end:%a %H:%M}"])
 
 
 def _pins(shop: Shop, pins: list[Bar], rows: dict[str, int]) -> Json:

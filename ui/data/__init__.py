@@ -1,1 +1,1 @@
-"""What the board has heard from the services, and what it sends to them."""
+"""The board's data: what the services publish, the table rows made from it, and the events sent back."""

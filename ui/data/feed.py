@@ -1,11 +1,10 @@
-"""The latest of what each shop's service has said. One feed, with one connection, serves every viewer."""
+"""The latest messages from each shop's service. One feed, with one MQTT connection, serves every viewer."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
-from typing import Any, TypeVar, cast
+from dataclasses import dataclass
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
@@ -17,8 +16,8 @@ from services.mqtt.connection import Connection, Message
 from services.runtime.health import SLOWEST, Health
 from ui.data.outgoing import ANSWERS, Outgoing
 from ui.data.settings import BoardSettings
+from ui.data.view import ShopView
 
-T = TypeVar("T")
 MODELS: dict[str, type[BaseModel]] = {
     "shop": Shop,
     "status": Status,
@@ -29,48 +28,28 @@ MODELS: dict[str, type[BaseModel]] = {
     "health": Health,
 }
 LONGEST_SILENCE = 3 * SLOWEST
-MOST_KEPT = 24
 log = logging.getLogger("antfloor")
 
 
 @dataclass(frozen=True)
-class View:
-    """One shop at one moment."""
+class FeedState:
+    """One shop's latest data, and whether it can be trusted."""
 
-    shop: Shop
-    plan: Plan
-    kpis: Kpis = field(default_factory=Kpis)
-    history: History = field(default_factory=History)
-    orders: Book = field(default_factory=Book)
-    health: Health = field(default_factory=Health)
-    _made: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
-
-    def once(self, make: Callable[..., T], *arguments: Hashable) -> T:
-        """`make(view, *arguments)`, worked out for the first viewer who needs it."""
-        if (found := self._made.get((make, arguments))) is None:
-            if len(self._made) >= MOST_KEPT:
-                self._made.clear()
-            found = self._made[make, arguments] = make(self, *arguments)
-        return cast(T, found)
-
-
-@dataclass(frozen=True)
-class News:
-    view: View | None
+    view: ShopView | None
     status: Status
-    unreadable: list[str]  # topics whose latest message makes no sense
-    is_silent: bool  # said to be online, but with no sign of life
+    unreadable: list[str]  # topics whose latest message cannot be parsed
+    is_silent: bool  # its status is online, but no message has come for too long
 
 
 class Feed:
-    """The network thread only stores payloads. Each is read once, by the first viewer who needs it."""
+    """The network thread only stores payloads. Each is parsed once, by the first viewer who needs it."""
 
     def __init__(self, settings: BoardSettings) -> None:
         self.settings, self._lock = settings, threading.Lock()
         self._payloads: dict[tuple[str, str], bytes] = {}
         self._models: dict[tuple[str, str], tuple[bytes, BaseModel | None]] = {}
-        self._views: dict[str, View] = {}
-        self._heard: dict[str, float] = {}
+        self._views: dict[str, ShopView] = {}
+        self._last_message_at: dict[str, float] = {}
         filters = [settings.topics[leaf] for leaf in (*MODELS, *ANSWERS)]
         # At QoS 0 a broker queues nothing up for a slow reader.
         self.connection = Connection(settings.broker, filters, self._received, on_ready=self._connected, qos=0)
@@ -79,7 +58,7 @@ class Feed:
     def shops(self) -> list[str]:
         return sorted({shop for shop, _ in self._payloads.copy()})
 
-    def news(self, name: str) -> News:
+    def state(self, name: str) -> FeedState:
         with self._lock:
             read = {leaf: self._read(name, leaf) for leaf in MODELS}
             unreadable = [leaf for leaf, model in read.items() if model is None and (name, leaf) in self._models]
@@ -88,9 +67,9 @@ class Feed:
             if not parts.keys() >= {"shop", "plan"}:
                 view = None
             elif not view or any(getattr(view, leaf) is not model for leaf, model in parts.items()):
-                view = self._views[name] = View(**parts)
-        is_silent = "health" in parts and time.monotonic() > self._heard.get(name, 0) + LONGEST_SILENCE
-        return News(view, status, unreadable, is_silent)
+                view = self._views[name] = ShopView(**parts)
+        is_silent = "health" in parts and time.monotonic() > self._last_message_at.get(name, 0) + LONGEST_SILENCE
+        return FeedState(view, status, unreadable, is_silent)
 
     def _read(self, name: str, leaf: str) -> BaseModel | None:
         if (payload := self._payloads.get((name, leaf))) is None:
@@ -105,15 +84,15 @@ class Feed:
         return self._models[name, leaf][1]
 
     def _connected(self) -> None:
-        """A broker that has lost its memory will never say that a service has gone."""
+        """Forget each status: a broker that restarted without its data will never report that a service has gone."""
         for shop in self.shops():
             self._payloads.pop((shop, "status"), None)
         self.outgoing.send_again()
 
     def _received(self, message: Message) -> None:
         shop, _, leaf = message.topic.removeprefix(f"{self.settings.topics.root}/").partition("/")
-        self.outgoing.heard(shop, leaf, message.payload)
+        self.outgoing.handle_message(shop, leaf, message.payload)
         if leaf in MODELS and message.payload:
-            self._payloads[shop, leaf], self._heard[shop] = message.payload, time.monotonic()
+            self._payloads[shop, leaf], self._last_message_at[shop] = message.payload, time.monotonic()
         else:
             self._payloads.pop((shop, leaf), None)

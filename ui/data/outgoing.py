@@ -1,4 +1,4 @@
-"""The events and questions that viewers send, and what became of each."""
+"""Sends viewers' events and quote requests, and tracks the service's answer to each."""
 
 import json
 import threading
@@ -17,11 +17,11 @@ from services.mqtt.connection import Connection
 
 SOURCE = "antfloor/board"
 ANSWERS = ("accepted", "rejected", "quotes/reply")
-QUOTE_PATIENCE = 15
+QUOTE_TIMEOUT = 15
 
 
 @dataclass
-class Sent:
+class SentEvent:
     shop: str
     event: Event
     state: Literal["waiting", "sent", "accepted", "planned", "rejected"] = "waiting"
@@ -31,20 +31,20 @@ class Sent:
 class Outgoing:
     def __init__(self, connection: Connection, root: str) -> None:
         self.connection, self.root, self._changed = connection, root, threading.Condition()
-        self._unanswered: dict[str, Sent] = {}
-        self._accepted: list[Sent] = []
+        self._unanswered: dict[str, SentEvent] = {}
+        self._accepted: list[SentEvent] = []
         self._quotes: dict[str | None, Quote | None] = {}
 
-    def send(self, shop: str, events: Iterable[Event]) -> list[Sent]:
-        """The state of each goes on changing."""
-        own = [Sent(shop, event) for event in events]
+    def send(self, shop: str, events: Iterable[Event]) -> list[SentEvent]:
+        """Queue the events. The returned records are updated as the service answers."""
+        tracked = [SentEvent(shop, event) for event in events]
         with self._changed:
-            self._unanswered |= {sent.event.id: sent for sent in own}
+            self._unanswered |= {sent.event.id: sent for sent in tracked}
             self._fill_window()
-        return own
+        return tracked
 
     def send_again(self) -> None:
-        """An event or its receipt may have gone with the last connection, and a repeat does no harm."""
+        """Resend all unanswered events after a reconnect. The service ignores those that it already has."""
         with self._changed:
             for sent in self._unanswered.values():
                 sent.state = "waiting"
@@ -55,10 +55,10 @@ class Outgoing:
         with self._changed:
             self._quotes[name] = None
             self.connection.publish(Topics(shop, self.root)["quotes/request"], json.dumps(request).encode())
-            self._changed.wait_for(lambda: self._quotes[name], QUOTE_PATIENCE)
+            self._changed.wait_for(lambda: self._quotes[name], QUOTE_TIMEOUT)
             return self._quotes.pop(name) or Quote(reason="the service did not answer; may the board's user publish?")
 
-    def heard(self, shop: str, leaf: str, payload: bytes) -> None:
+    def handle_message(self, shop: str, leaf: str, payload: bytes) -> None:
         with self._changed:
             if leaf == "plan":  # the service sends its receipts first
                 for sent in self._accepted:

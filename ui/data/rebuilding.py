@@ -13,12 +13,12 @@ from services.floor.state import Lot, Pin, Progress, State, Station, Ticket
 
 def floor_of(shop: Shop, plan: Plan, book: Book, history: History) -> State:
     """With the orders that the plan holds."""
-    now, planned = int(plan.start.timestamp()), {own.order for own in plan.orders}
+    now, planned = int(plan.start.timestamp()), {order.order for order in plan.orders}
     rows: dict[tuple[str, Step], list[ScheduledOperation]] = defaultdict(list)
     for row in plan.operations:
         rows[row.order, Step(row.process, row.visit)].append(row)
-    tickets = {own.order: _ticket(shop, own, rows, now) for own in book.orders if own.order in planned}
-    stations = {name: Station(own.initial_family) for name, own in shop.machines.items()}
+    tickets = {order.order: _ticket(shop, order, rows, now) for order in book.orders if order.order in planned}
+    stations = {name: Station(machine.initial_family) for name, machine in shop.machines.items()}
     for entry in history.entries:
         if entry.machine in stations and entry.family:
             busy = int(entry.end.timestamp()) if entry.kind == "setup" else None
@@ -36,15 +36,17 @@ def _ticket(shop: Shop, held: OpenOrder, rows: dict[tuple[str, Step], list[Sched
     order, arrival = held.as_order(), int(held.arrived.timestamp())
     job, steps = make_job(shop, order, arrival), {}
     pins = {
-        Step(own.process, own.visit): Pin(own.machine, int(own.start.timestamp()) if own.start else None)
-        for own in held.pins
+        Step(pin.process, pin.visit): Pin(pin.machine, int(pin.start.timestamp()) if pin.start else None)
+        for pin in held.pins
     }
     for operation in job.operations:
-        own = rows[held.order, operation.step]
-        running = tuple(_lot(shop, row, row.quantity or job.quantity, now) for row in own if row.state == "running")
-        made = round(job.quantity - sum(row.quantity or job.quantity for row in own), 6)
+        step_rows = rows[held.order, operation.step]
+        running = tuple(
+            _lot(shop, row, row.quantity or job.quantity, now) for row in step_rows if row.state == "running"
+        )
+        made = round(job.quantity - sum(row.quantity or job.quantity for row in step_rows), 6)
         lots = max((lot.number for lot in running), default=0)
-        steps[operation.step] = Progress(running, made, lots, None if own else now, pins.get(operation.step))
+        steps[operation.step] = Progress(running, made, lots, None if step_rows else now, pins.get(operation.step))
     return Ticket(order, arrival, job, steps)
 
 

@@ -1,4 +1,4 @@
-"""What the command that starts a board tells it."""
+"""The board's settings, which the starting command hands over in an environment variable."""
 
 import ipaddress
 import os
@@ -26,7 +26,7 @@ class BoardSettings(BaseModel, frozen=True):
 
     @property
     def is_private(self) -> bool:
-        """Whether only this computer can reach it."""
+        """Whether only this computer can reach the board."""
         try:
             return ipaddress.ip_address(self.host).is_loopback
         except ValueError:

@@ -1,1 +1,1 @@
-"""One module for each page of the board, with a `show` that draws it."""
+"""One module for each page of the board, with a `show` that draws it; and the table of KPI tiles."""

@@ -1,30 +1,31 @@
-"""Telling the service something. Each action is an ordinary event."""
+"""The Act page: a form, and beside it what became of the events that were sent."""
 
 from collections.abc import Hashable
 
 import streamlit as st
 
 from services.floor.handlers.orders import IS_CLOSED
-from ui.data.feed import View
-from ui.data.outgoing import Sent
-from ui.forms import Desk, floor, orders
-from ui.session import REFRESH, Visit
-from ui.text import clock, counted, markdown
+from ui.data.outgoing import SentEvent
+from ui.data.view import ShopView
+from ui.forms import machines, operations, orders, rush_order, upload
+from ui.forms.context import FormContext
+from ui.session import REFRESH, Session
+from ui.text import counted, day_and_time, markdown
 
 FORMS = {
-    "Rush order": orders.rush,
-    "Upload orders": orders.upload,
-    "Due date": orders.due_date,
-    "Cancel": orders.cancel,
-    "Machine": floor.machine,
-    "Start or finish": floor.report,
-    "Pin": floor.pin,
+    "Rush order": rush_order.rush_order,
+    "Upload orders": upload.upload_orders,
+    "Due date": orders.change_due_date,
+    "Cancel": orders.cancel_order,
+    "Machine": machines.mark_down_or_up,
+    "Start or finish": operations.start_or_finish,
+    "Pin": operations.pin_or_unpin,
 }
 MOST_REASONS = 5
 
 
-def show(visit: Visit) -> None:
-    if not visit.may_act() or not (view := visit.news().view):
+def show(session: Session) -> None:
+    if not session.may_act() or not (view := session.state().view):
         return
     name = st.segmented_control(
         "Action",
@@ -35,57 +36,61 @@ def show(visit: Visit) -> None:
         persist_state="session",
         label_visibility="collapsed",
     )
-    form, log = st.columns([3, 2], gap="large")
-    with form:
-        FORMS[name](Desk(visit, view))
-    with log:
-        _follow(visit, _choices(view) if name not in list(FORMS)[:2] else None)
+    form_column, log_column = st.columns([3, 2], gap="large")
+    with form_column:
+        FORMS[name](FormContext(session, view))
+    with log_column:
+        _follow(session, _choices(view) if name not in list(FORMS)[:2] else None)
 
 
-def _choices(view: View) -> Hashable:
-    """What the forms offer."""
+def _choices(view: ShopView) -> Hashable:
+    """A fingerprint of what the forms offer. When it changes, they are drawn again."""
     return (
-        frozenset((own.order, own.due, len(own.pins)) for own in view.orders.orders),
+        frozenset((order.order, order.due, len(order.pins)) for order in view.orders.orders),
         view.kpis.operations_done,
         len(view.plan.down),
     )
 
 
 @st.fragment(run_every=REFRESH / 2)
-def _follow(visit: Visit, offered: Hashable) -> None:
-    view = visit.news().view
+def _follow(session: Session, offered: Hashable) -> None:
+    view = session.state().view
     if view and offered and offered != _choices(view):
         st.rerun()
     st.markdown("##### What you have sent")
     for action in reversed(st.session_state.get("sent", [])):
         _show_outcome(
-            markdown(action.words), action.events, _prospect(view, action.events[0]) * (len(action.events) == 1)
+            markdown(action.description),
+            action.events,
+            _planned_end(view, action.events[0]) * (len(action.events) == 1),
         )
     if not st.session_state.get("sent"):
         st.caption("Nothing yet.")
 
 
-def _prospect(view: View | None, sent: Sent) -> str:
-    for own in view.plan.orders if view and view.shop.name == sent.shop else ():
-        if view and own.order == sent.event.data.get("order"):
-            return f" The order will be done on {clock(view.shop, own.end)}{', which is **late**' * own.late}."
+def _planned_end(view: ShopView | None, sent: SentEvent) -> str:
+    for order in view.plan.orders if view and view.shop.name == sent.shop else ():
+        if view and order.order == sent.event.data.get("order"):
+            return (
+                f" The order will be done on {day_and_time(view.shop, order.end)}{', which is **late**' * order.late}."
+            )
     return ""
 
 
-def _show_outcome(words: str, events: list[Sent], prospect: str) -> None:
-    closed = sum(own.reason.endswith(IS_CLOSED) for own in events) if len(events) > 1 else 0
-    reasons = [own.reason for own in events if own.reason and not (closed and own.reason.endswith(IS_CLOSED))]
-    states = {own.state for own in events}
+def _show_outcome(description: str, events: list[SentEvent], planned_end: str) -> None:
+    closed = sum(sent.reason.endswith(IS_CLOSED) for sent in events) if len(events) > 1 else 0
+    reasons = [sent.reason for sent in events if sent.reason and not (closed and sent.reason.endswith(IS_CLOSED))]
+    states = {sent.state for sent in events}
     if states & {"waiting", "sent"}:
-        st.info(f"{words}: sent, but not yet answered.")
+        st.info(f"{description}: sent, but not yet answered.")
     elif reasons:
         share = f"{len(reasons):,} of {counted(len(events), 'event')} " * (len(events) > 1)
-        causes = (markdown(own.removeprefix("data.").removeprefix("data: ")) for own in reasons[:MOST_REASONS])
-        st.error(f"{words}: {share}rejected.  \n" + "  \n".join(causes))
+        causes = (markdown(reason.removeprefix("data.").removeprefix("data: ")) for reason in reasons[:MOST_REASONS])
+        st.error(f"{description}: {share}rejected.  \n" + "  \n".join(causes))
     elif "accepted" in states:
-        st.info(f"{words}: accepted, and being planned.")
+        st.info(f"{description}: accepted, and being planned.")
     else:
         st.success(
-            f"{words}: the plan has taken it in.{prospect}"
+            f"{description}: the plan has taken it in.{planned_end}"
             + f" {counted(closed, 'order')} had closed already." * bool(closed)
         )

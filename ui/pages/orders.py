@@ -1,4 +1,4 @@
-"""The open orders, the worst first; and one order's way through the shop."""
+"""The Orders page: the open orders, the worst first, and one order's route through the shop."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,18 +8,19 @@ import streamlit as st
 
 from aco_core.files.formats.writing import Page, as_csv, as_workbook, local_time
 from aco_core.files.schedule.sheets import plan_pages
-from ui.charts.gantt import LATE_MARK, Frame, gantt
-from ui.data import figures
-from ui.data.feed import View
-from ui.session import Visit
-from ui.text import clock, duration, local, markdown
+from ui.charts.bars import past_and_planned
+from ui.charts.gantt import LATE_MARK, Viewport, gantt
+from ui.data.order_status import OrderStatus, order_statuses
+from ui.data.view import ShopView
+from ui.session import Session
+from ui.text import day_and_time, duration, local, markdown
 
-MOMENT = st.column_config.DatetimeColumn(format="ddd D MMM HH:mm")
+TIME_COLUMN = st.column_config.DatetimeColumn(format="ddd D MMM HH:mm")
 HEADERS = ["Order", "Product", "Quantity", "Status", "Due", "Planned end", "Slack, h", "Because"]
 
 
-def show(visit: Visit) -> None:
-    if not visit.view():
+def show(session: Session) -> None:
+    if not session.view():
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         search = st.text_input(
@@ -27,68 +28,72 @@ def show(visit: Visit) -> None:
         )
         for label, name, make in [("Excel", "plan.xlsx", workbook), ("CSV", "orders.csv", orders_csv)]:
             st.download_button(
-                label, _deferred(visit, make), f"{visit.name}-{name}", icon=":material/download:", on_click="ignore"
+                label,
+                _deferred(session, make),
+                f"{session.shop_name}-{name}",
+                icon=":material/download:",
+                on_click="ignore",
             )
     search = search.strip().casefold()
-    visit.live(lambda view: _show_table(view, search))
-    visit.live(lambda view: _show_order(view, search))
+    session.live(lambda view: _show_table(view, search))
+    session.live(lambda view: _show_order(view, search))
 
 
-def _deferred(visit: Visit, make: Callable[[View], bytes]) -> Callable[[], bytes]:
-    """Made at the click, from the plan that is then shown."""
-    held = visit.view()
+def _deferred(session: Session, make: Callable[[ShopView], bytes]) -> Callable[[], bytes]:
+    """A download's callback, which makes the file at the click, from the plan that is then shown."""
+    held = session.view()
     assert held
-    return lambda: make(held if visit.paused else visit.news().view or held)
+    return lambda: make(held if session.paused else session.state().view or held)
 
 
-def _rows(view: View, moment: Callable[..., Any]) -> list[list[Any]]:
-    quantities = {own.order: own.quantity for own in view.orders.orders}
+def _rows(view: ShopView, moment: Callable[..., Any]) -> list[list[Any]]:
+    quantities = {order.order: order.quantity for order in view.orders.orders}
     return [
         [
-            *(own.order, own.product, quantities.get(own.order), own.status),
-            *(own.due and moment(own.due), own.end and moment(own.end)),
-            *(None if own.slack is None else round(own.slack / 3600, 2), own.because),
+            *(row.order, row.product, quantities.get(row.order), row.status),
+            *(row.due and moment(row.due), row.end and moment(row.end)),
+            *(None if row.slack is None else round(row.slack / 3600, 2), row.because),
         ]
-        for own in view.once(figures.order_statuses)
+        for row in view.cached(order_statuses)
     ]
 
 
-def _download_rows(view: View) -> list[list[Any]]:
+def _download_rows(view: ShopView) -> list[list[Any]]:
     return [HEADERS, *_rows(view, lambda moment: local_time(moment, view.shop.zone))]
 
 
-def orders_csv(view: View) -> bytes:
+def orders_csv(view: ShopView) -> bytes:
     return as_csv(_download_rows(view))
 
 
-def workbook(view: View) -> bytes:
+def workbook(view: ShopView) -> bytes:
     summary, _, *machines = plan_pages(view.shop, view.plan)
     return as_workbook([Page("Orders", _download_rows(view)), Page(summary.name, summary.rows), *machines])
 
 
-def _table(view: View, search: str) -> pd.DataFrame:
+def _table(view: ShopView, search: str) -> pd.DataFrame:
     rows = _rows(view, lambda moment: local(view.shop, moment))
     found = [row for row in rows if any(search in row[at].casefold() for at in (0, 1, 3, 7))]
     frame = pd.DataFrame(found, columns=HEADERS)
-    return frame.assign(Status=[own if own == "On time" else f"{LATE_MARK} {own}" for own in frame["Status"]])
+    return frame.assign(
+        Status=[status if status == "On time" else f"{LATE_MARK} {status}" for status in frame["Status"]]
+    )
 
 
-def _show_table(view: View, search: str) -> None:
-    columns = {"Due": MOMENT, "Planned end": MOMENT, "Slack, h": st.column_config.NumberColumn(format="%.1f")}
+def _show_table(view: ShopView, search: str) -> None:
+    columns = {"Due": TIME_COLUMN, "Planned end": TIME_COLUMN, "Slack, h": st.column_config.NumberColumn(format="%.1f")}
     widths = {"Product": 240, "Quantity": 75, "Because": 380}
     columns |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
-    table = view.once(_table, search)
+    table = view.cached(_table, search)
     st.dataframe(table, height=360, hide_index=True, column_config=columns, placeholder="", key="orders")
-    st.caption(f"{len(table):,} of {len(view.once(figures.order_statuses)):,} open orders, the worst first.")
+    st.caption(f"{len(table):,} of {len(view.cached(order_statuses)):,} open orders, the worst first.")
 
 
-def _show_order(view: View, search: str) -> None:
-    """The chosen order stays on the list when it closes."""
-    order_statuses, chosen = (
-        {own.order: own for own in view.once(figures.order_statuses)},
-        st.session_state.get("order"),
-    )
-    names, found = sorted({*order_statuses, chosen} - {None}, key=str), view.once(_table, search)["Order"]
+def _show_order(view: ShopView, search: str) -> None:
+    """Show one order in detail. The chosen order stays in the select box after it closes."""
+    statuses = {row.order: row for row in view.cached(order_statuses)}
+    chosen = st.session_state.get("order")
+    names, found = sorted({*statuses, chosen} - {None}, key=str), view.cached(_table, search)["Order"]
     chosen = st.selectbox(
         "One order's way",
         names,
@@ -100,29 +105,29 @@ def _show_order(view: View, search: str) -> None:
     )
     if not (name := chosen or next(iter(found), None)):
         return
-    own, shop = order_statuses.get(name), view.shop
-    if not own:
+    status, shop = statuses.get(name), view.shop
+    if not status:
         st.info(markdown(f"{name} is no longer open."))
-    elif not own.end:
-        st.error(markdown(f"{name} cannot be planned: {own.because}."))
-    elif own.status == "Late":
-        st.warning(markdown(f"{name} will be {duration(-(own.slack or 0))} late, because {own.because}."))
+    elif not status.end:
+        st.error(markdown(f"{name} cannot be planned: {status.because}."))
+    elif status.status == "Late":
+        st.warning(markdown(f"{name} will be {duration(-(status.slack or 0))} late, because {status.because}."))
     else:
-        spare = "It has no due date." if own.slack is None else f"That leaves {duration(own.slack)} to spare."
-        st.info(markdown(f"{name} will be done on {clock(shop, own.end)}. {spare}"))
-    _show_way(view, name, own)
+        spare = "It has no due date." if status.slack is None else f"That leaves {duration(status.slack)} to spare."
+        st.info(markdown(f"{name} will be done on {day_and_time(shop, status.end)}. {spare}"))
+    _show_route(view, name, status)
 
 
-def _show_way(view: View, name: str, own: figures.OrderStatus | None) -> None:
-    way = sorted((bar for bar in view.once(figures.work) if name in bar.orders), key=lambda bar: bar.start)
-    if not way:
+def _show_route(view: ShopView, name: str, status: OrderStatus | None) -> None:
+    route = sorted((bar for bar in view.cached(past_and_planned) if name in bar.orders), key=lambda bar: bar.start)
+    if not route:
         return
-    since, until = min(way[0].start, view.plan.start), max(view.plan.start, *(bar.end for bar in way))
-    margin, machines = (until - since) / 30, list(dict.fromkeys(bar.machine for bar in way))
-    figure = gantt(view.shop, way, Frame(since - margin, until + margin, machines, now=view.plan.start))
+    since, until = min(route[0].start, view.plan.start), max(view.plan.start, *(bar.end for bar in route))
+    margin, machines = (until - since) / 30, list(dict.fromkeys(bar.machine for bar in route))
+    figure = gantt(view.shop, route, Viewport(since - margin, until + margin, machines, now=view.plan.start))
     figure.update_layout(height=110 + 26 * len(machines))
-    if own and own.due and since < own.due < until:
-        due = local(view.shop, own.due)
+    if status and status.due and since < status.due < until:
+        due = local(view.shop, status.due)
         figure.add_shape(
             x0=due,
             x1=due,
@@ -135,6 +140,8 @@ def _show_way(view: View, name: str, own: figures.OrderStatus | None) -> None:
             showlegend=True,
         )
     st.plotly_chart(figure, key="way", config={"displayModeBar": False})
-    rows = [(bar.detail, bar.machine, bar.kind, local(view.shop, bar.start), local(view.shop, bar.end)) for bar in way]
+    rows = [
+        (bar.detail, bar.machine, bar.kind, local(view.shop, bar.start), local(view.shop, bar.end)) for bar in route
+    ]
     steps = pd.DataFrame(rows, columns=["Step", "Machine", "State", "Start", "End"])
-    st.dataframe(steps, hide_index=True, column_config={"Start": MOMENT, "End": MOMENT}, key="steps")
+    st.dataframe(steps, hide_index=True, column_config={"Start": TIME_COLUMN, "End": TIME_COLUMN}, key="steps")

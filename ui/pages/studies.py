@@ -1,4 +1,4 @@
-"""What-if studies, saved ones, and the trade-offs of the open orders. Nothing here changes the plan."""
+"""The Studies page: what-if studies, saved studies and trade-offs. Nothing here changes the plan."""
 
 from collections.abc import Callable
 
@@ -20,17 +20,18 @@ from simulator.studies import wording
 from simulator.studies.policies import USUAL
 from simulator.studies.study import Study
 from ui.background.jobs import Job
-from ui.charts.front import front_chart
-from ui.data.feed import View
+from ui.charts.study import study_chart
+from ui.charts.trade_offs import front_chart
+from ui.data.view import ShopView
 from ui.reports.plan import front_rows
-from ui.reports.study import study_chart, study_page
-from ui.session import Visit
+from ui.reports.study import study_page
+from ui.session import Session
 from ui.text import markdown
 
 KINDS = ("What if", "Open a saved study", "Trade-offs")
 
 
-def show(visit: Visit) -> None:
+def show(session: Session) -> None:
     kind = st.segmented_control(
         "Kind",
         KINDS,
@@ -43,11 +44,11 @@ def show(visit: Visit) -> None:
     if kind == KINDS[1]:
         _open_saved()
     # A study takes a core, so beyond this computer it is for those who may act.
-    elif (view := visit.news().view) and (visit.feed.settings.is_private or visit.may_act()):
+    elif (view := session.state().view) and (session.feed.settings.is_private or session.may_act()):
         (_what_if if kind == KINDS[0] else _trade_offs)(view)
 
 
-def _what_if(view: View) -> None:
+def _what_if(view: ShopView) -> None:
     with st.form("what-if"):
         left, middle, right, last = st.columns(4)
         load = left.number_input("Change in orders, %", -90, 300, 20, 5)
@@ -108,12 +109,12 @@ def _show_study(study: Study) -> None:
         st.download_button("The study, to open again", study.model_dump_json, "study.json", on_click="ignore")
 
 
-def _trade_offs(view: View) -> None:
+def _trade_offs(view: ShopView) -> None:
     shop, other = view.shop, "setup_time" if view.shop.setups else "makespan"
     with st.container(horizontal=True, vertical_alignment="bottom"):
         terms = [
-            st.selectbox(label, TERMS, TERMS.index(usual), format_func=lambda term: term_title(shop, term), width=280)
-            for label, usual in [("Set this", other), ("against this", "weighted_tardiness")]
+            st.selectbox(label, TERMS, TERMS.index(default), format_func=lambda term: term_title(shop, term), width=280)
+            for label, default in [("Set this", other), ("against this", "weighted_tardiness")]
         ]
         can_run = terms[0] != terms[1] and view.plan.orders and view.orders.orders
         if st.button("Find the trade-offs", type="primary", disabled=not can_run or view.plan.truncated):
@@ -142,13 +143,13 @@ def _show_front(shop: Shop, job: Job) -> None:
     )
 
 
-def _start(view: View, kind: str, request: Json) -> None:
+def _start(view: ShopView, kind: str, request: Json) -> None:
     if not ((old := st.session_state.get(key := f"{view.shop.name}:{kind}")) and old.is_running):
         st.session_state[key] = job = Job(request | {"kind": kind, "shop": view.shop.model_dump(mode="json")})
         job.start()
 
 
-def _follow(view: View, kind: str, show_result: Callable[[Job], None]) -> None:
+def _follow(view: ShopView, kind: str, show_result: Callable[[Job], None]) -> None:
     job: Job | None = st.session_state.get(f"{view.shop.name}:{kind}")
     if job and job.is_running:
         _show_progress(job)

@@ -1,4 +1,4 @@
-"""What Streamlit runs. It puts this folder on the import path, so nothing else is kept here."""
+"""The script that Streamlit runs. Streamlit puts this folder on the import path, so nothing else is kept here."""
 
 from ui.app import show_board
 

@@ -1,4 +1,4 @@
-"""Handing over what `solve` has found: on the screen, and in the files that `--out` names."""
+"""The output of `antfloor solve`: on the screen, and in the files that `--out` names."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -8,12 +8,11 @@ from aco_core import InputError, Problem, Schedule
 from aco_core.analysis.causes import explained
 from aco_core.files.formats.writing import as_csv, as_workbook
 from aco_core.files.schedule.sheets import operation_rows, plan_pages
-from antfloor.arguments import inputs
-from antfloor.output import summaries, terminal
+from antfloor.output import summaries, terminal, writing
 from ui.reports.plan import front_page, front_rows, plan_page
 from ui.text import counted
 
-EACH = "{n}"  # in a file's name, for the number of each plan of a front
+PLAN_NUMBER = "{n}"  # in a file's name, for the number of each plan of a front
 
 WRITERS: dict[str, Callable[[Problem, Schedule], str | bytes]] = {
     ".json": lambda problem, schedule: schedule.model_dump_json(indent=1),
@@ -23,29 +22,29 @@ WRITERS: dict[str, Callable[[Problem, Schedule], str | bytes]] = {
 }
 
 
-def _kind(path: Path) -> str:
+def _suffix(path: Path) -> str:
     return path.suffix.lower() or ".json"
 
 
-def check_names(paths: Sequence[Path], sources: Sequence[object], is_front: bool) -> None:
+def check_out_paths(paths: Sequence[Path], sources: Sequence[object], is_front: bool) -> None:
     for path in paths:
-        inputs.refuse_to_overwrite(path, *sources)
-        if is_front and EACH not in path.name and _kind(path) not in (".json", ".html"):
-            advice = f"to save each plan, write {EACH} in the name, or choose one with --pick"
+        writing.refuse_to_overwrite(path, *sources)
+        if is_front and PLAN_NUMBER not in path.name and _suffix(path) not in (".json", ".html"):
+            advice = f"to save each plan, write {PLAN_NUMBER} in the name, or choose one with --pick"
             raise InputError(f"--out: a front is saved as .json or .html, not as {path.suffix}; {advice}")
-        if _kind(path) not in WRITERS:
+        if _suffix(path) not in WRITERS:
             raise InputError(f"--out: a schedule is saved as {', '.join(WRITERS)}, not as {path.suffix}")
 
 
 def _save(path: Path, content: str | bytes) -> None:
-    inputs.write_file(path, content)
+    writing.write_file(path, content)
     terminal.note(f"Saved {path}")
 
 
-def give_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: Sequence[Path]) -> None:
+def output_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: Sequence[Path]) -> None:
     schedule = explained(schedule, problem)
     for path in paths:  # first, or a reader that closes the pipe would lose them
-        inputs.write_file(path, WRITERS[_kind(path)](problem, schedule))
+        writing.write_file(path, WRITERS[_suffix(path)](problem, schedule))
     if as_json:
         print(schedule.model_dump_json(indent=1, ensure_ascii=True))
     else:
@@ -56,7 +55,7 @@ def give_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: Se
         terminal.note("\nTo save every operation's machine and times, add --out plan.xlsx; or .html, .csv or .json")
 
 
-def give_front(
+def output_front(
     problem: Problem,
     terms: tuple[str, str],
     plans: list[Schedule],
@@ -71,16 +70,18 @@ def give_front(
     if pick and pick > len(plans):
         raise InputError(f"--pick: the front has only {counted(len(plans), 'plan')}")
     if pick:
-        return give_schedule(problem, plans[pick - 1], as_json, paths)
+        return output_schedule(problem, plans[pick - 1], as_json, paths)
     plans = [explained(plan, problem) for plan in plans]
-    text = json.dumps({"version": 1, "terms": terms, "front": [own.model_dump(mode="json") for own in plans]}, indent=1)
+    text = json.dumps(
+        {"version": 1, "terms": terms, "front": [plan.model_dump(mode="json") for plan in plans]}, indent=1
+    )
     if as_json:
         print(text)
     for path in paths:
-        if EACH not in path.name:
-            _save(path, front_page(problem.shop, terms, plans) if _kind(path) == ".html" else text)
-        for number, plan in enumerate(plans if EACH in path.name else (), 1):
-            _save(path.with_name(path.name.replace(EACH, str(number))), WRITERS[_kind(path)](problem, plan))
+        if PLAN_NUMBER not in path.name:
+            _save(path, front_page(problem.shop, terms, plans) if _suffix(path) == ".html" else text)
+        for number, plan in enumerate(plans if PLAN_NUMBER in path.name else (), 1):
+            _save(path.with_name(path.name.replace(PLAN_NUMBER, str(number))), WRITERS[_suffix(path)](problem, plan))
     if not paths and not as_json:
-        terminal.note(f'To save a chart and each plan, add --out front.html --out "plan-{EACH}.json"')
+        terminal.note(f'To save a chart and each plan, add --out front.html --out "plan-{PLAN_NUMBER}.json"')
     return None

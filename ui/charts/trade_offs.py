@@ -10,7 +10,7 @@ from aco_core.model.shop import Shop
 
 
 def front_chart(shop: Shop, terms: tuple[str, str], plans: Sequence[Schedule]) -> go.Figure:
-    """No plan was found below or to the left of the steps."""
+    """Plot each plan by the two terms. The stepped line between them is the Pareto front."""
     x, y = ([plan.kpis[term] for plan in plans] for term in terms)
     trace = go.Scatter(
         x=x,

@@ -1,0 +1,37 @@
+"""A heat map of each machine's planned load, by day."""
+
+import plotly.graph_objects as go
+
+from ui.data.machine_load import day_edges, machine_loads
+from ui.data.view import ShopView
+from ui.text import label, local
+
+
+def load_heatmap(view: ShopView) -> go.Figure:
+    loads = view.cached(machine_loads)
+    heat = go.Heatmap(
+        z=[[-0.01 if day is None else day or None for day in load.days] for load in loads],
+        text=[["closed" if day is None else f"{day:.0%}" if day else "" for day in load.days] for load in loads],
+        texttemplate="%{text}",
+        colorscale=[[0, "#c9cdd3"], [0.009, "#e9f5fc"], [1, "#3ea6e2"]],
+        textfont={"color": "#111111"},
+        zmin=-0.01,
+        zmax=1,
+        xgap=2,
+        ygap=2,
+        showscale=False,
+        hoverinfo="skip",
+    )
+    days = [f"{local(view.shop, edge):%a %d}" for edge in day_edges(view)[:-1]]
+    axis = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    return go.Figure(heat).update_layout(
+        height=50 + max(22 * len(loads), min(40 * len(loads), 400)),
+        margin={"l": 0, "r": 0, "t": 25, "b": 0},
+        xaxis=axis | {"tickvals": list(range(len(days))), "ticktext": days, "side": "top"},
+        yaxis=axis
+        | {
+            "tickvals": list(range(len(loads))),
+            "ticktext": [label(load.machine) for load in loads],
+            "autorange": "reversed",
+        },
+    )

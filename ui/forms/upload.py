@@ -1,0 +1,90 @@
+"""The form that uploads an orders file, previews what it would change, and sends that."""
+
+import re
+
+import pandas as pd
+import streamlit as st
+
+from aco_core.files.formats.read_options import CHOICES, FIELDS, Reading
+from aco_core.files.formats.text import File
+from aco_core.files.orders.table import read_order_table
+from aco_core.model.errors import InputError
+from services.client.order_sync import Comparison, compare
+from ui.forms.context import FormContext
+from ui.text import counted, markdown
+
+MOST_PREVIEWED = 1000
+
+_QUESTIONS = {
+    "dates": "Dates such as 03/04/2027",
+    "decimal": "Decimal mark",
+    "numbers": "Numbers such as 43405",
+    "priority": "A numeric priority is a",
+}
+
+
+def upload_orders(form: FormContext) -> None:
+    file = st.file_uploader(
+        "An orders file", ["xlsx", "xlsm", "xls", "ods", "csv", "tsv", "txt", "json"], key=form.key("file")
+    )
+    if not file:
+        return
+    shop, report = form.view.shop, st.container()
+    try:
+        table = read_order_table(shop, File(file.name, file.getvalue()), _ask_how_to_read(file.file_id))
+        report.caption("  \n".join(map(markdown, table.notes)))
+        found = compare(shop, table, form.view.orders, int(form.view.plan.start.timestamp()) or 2**31)
+    except InputError as error:
+        report.error("Nothing is sent until this is mended, in the file or under *How to read it*.")
+        report.code(
+            re.sub(
+                r"(; pass| Pass|; name one with|; choose one with) --[^\n]*?(?=\. Those|$)", "", str(error), flags=re.M
+            ),
+            None,
+            wrap_lines=True,
+        )
+        return
+    _preview(form, found, file.name)
+
+
+def _ask_how_to_read(key: str) -> Reading:
+    with st.expander("How to read it"):
+        cells = [cell for _ in range(4) for cell in st.columns(4)]
+        choices = {
+            name: cells.pop(0).selectbox(text, CHOICES[name], None, key=f"{key}:{name}")
+            for name, text in _QUESTIONS.items()
+        }
+        headers = {
+            name: cells.pop(0).text_input(
+                f"Column of the {name}", key=f"{key}:of-{name}", help="Its header, or - for none."
+            )
+            for name in FIELDS
+        }
+        others = {
+            name: cells.pop(0).text_input(name.capitalize(), key=f"{key}:{name}") or None
+            for name in ("sheet", "encoding")
+        }
+    columns = {name: "" if header == "-" else header for name, header in headers.items() if header}
+    return Reading(columns, **choices, **others)  # type: ignore[arg-type]
+
+
+def _preview(form: FormContext, found: Comparison, name: str) -> None:
+    st.markdown(f"**{len(found.new):,} new, {len(found.changes):,} changed, {found.same:,} as before.**")
+    can_cancel = bool(found.missing) and not found.doubt and not form.view.orders.truncated
+    cancel = can_cancel and st.checkbox(f"Cancel the {counted(len(found.missing), 'open order')} that the file lacks")
+    if updates := list(found.updates(cancel)):
+        rows = [
+            {"what": type.removeprefix("order.").replace("arrived", "new")} | data
+            for type, data in updates[:MOST_PREVIEWED]
+        ]
+        st.dataframe(
+            pd.DataFrame([{key.capitalize(): _as_text(value) for key, value in row.items()} for row in rows]),
+            hide_index=True,
+            placeholder="",
+        )
+    if st.button("Send them", type="primary", disabled=not updates):
+        form.send(f"{name}, {counted(len(updates), 'event')}", updates)
+
+
+def _as_text(value: object) -> str:
+    return "none" if value is None else f"{value:,.10g}" if isinstance(value, float) else str(value)
