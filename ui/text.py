@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from aco_core.model.shop import Shop
-from services.runtime.health import Noted
+from services.contract.health import EventSummary
 
 _EVENT_TEXTS = {
     "order.arrived": "{order} arrived",
@@ -69,6 +69,6 @@ def listed(names: Sequence[str], most: int) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
-def describe_event(event: Noted) -> str:
+def describe_event(event: EventSummary) -> str:
     words = _EVENT_TEXTS.get(event.type, "{type}").format_map({key: value or "" for key, value in event})
     return words.removesuffix(" on ")

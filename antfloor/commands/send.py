@@ -87,12 +87,12 @@ def _send_orders(
     from services.client.client import ShopClient
     from services.client.order_sync import compare
     from services.client.sending import send_updates
-    from services.floor.order_book import Book
+    from services.contract.order_book import OrderBook
 
     read_orders(shop, table, now := start_seconds(shop, at))  # a bad file is refused before any broker is asked
     with ShopClient(broker, topics) as client:
         client.wait_for_service(5)
-        book = client.wait_for(lambda: client.book, 2) or Book(truncated=True)
+        book = client.wait_for(lambda: client.book, 2) or OrderBook(truncated=True)
         if cancel and book.truncated:
             raise InputError("--cancel-missing: the service cannot list all its orders; raise its --max-plan-bytes")
         found = compare(shop, table, book, now)

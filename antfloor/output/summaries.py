@@ -11,8 +11,8 @@ from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS_WITHOUT_UNIT
 from aco_core.model.values import to_datetime
 from antfloor.output.terminal import format_number, format_time, print_table
+from services.contract.kpis import Kpis
 from services.contract.payloads import Quote
-from services.floor.kpis import Kpis
 from ui.text import counted
 
 if TYPE_CHECKING:
@@ -62,9 +62,8 @@ def print_verdict(shop: Shop, file: str, verdict: Verdict, stated: Sequence[floa
     for number, (was, now) in enumerate(zip(stated, verdict.objective, strict=False), 1):
         if not math.isclose(was, now, rel_tol=1e-6, abs_tol=0.01):
             name, change = f"Objective{f' {number}' * (len(stated) > 1)}", "worse" if now > was else "better"
-            print(
-                f"{name} is {format_number(abs(now - was))} {change} than the {format_number(was)} that the file states."
-            )
+            difference = format_number(abs(now - was))
+            print(f"{name} is {difference} {change} than the {format_number(was)} that the file states.")
     if verdict.objective:
         print_terms(shop, verdict.objective, verdict.kpis)
 

@@ -11,13 +11,13 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from services.client.open_problem import open_problem
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.processes import LOOPBACK, claim_port
 from services.planning.build_problem import look_ahead
 from tests.support.helpers import WORKSHOP, antfloor, eventually
 from ui.data import feed
-from ui.data.rebuilding import floor_of
 from ui.data.settings import VARIABLE, BoardSettings
 from ui.pages.orders import orders_csv, workbook
 from ui.session import shared_feed
@@ -145,6 +145,24 @@ def test_machines_show_queues_and_times_and_one_machine_has_an_address(served, b
     assert run(app).title[0].value == "booth" and "=1+&lt;b&gt;" in app.main.get("html")[-1].proto.body
 
 
+def test_an_order_of_several_products_joins_no_queue_until_the_longest_lead_time_is_over(serve, mosquitto, board):
+    def waiting():
+        return dict(run(app).dataframe[0].value.set_index("Machine")["Orders waiting"])
+
+    def has_arrived():
+        view = shared_feed().state("workshop").view
+        return view.plan.orders and view.orders.orders
+
+    products = WORKSHOP["products"] | {"white": WORKSHOP["products"]["white"] | {"lead_time": 60}}
+    with serve(WORKSHOP | {"products": products}, mosquitto) as served:
+        served.settle(0, "order.arrived", order="A", product="plank+white")
+        app = board("Machines")
+        eventually(has_arrived)
+        assert sum(waiting().values()) == 0
+        served.settle(60, "clock.tick")
+        eventually(lambda: waiting() == {"booth": 0, "oven": 0, "saw-1": 1, "saw-2": 0})
+
+
 def test_health_lists_events_and_rejections(served, board):
     app = board("Health")
     eventually(lambda: len(run(app).dataframe) == 2 and len(app.dataframe[0].value) == 6)
@@ -201,6 +219,15 @@ def test_an_upload_is_questioned_and_previewed_before_it_is_sent(served, board):
     assert set(served.service.journal.state.orders) == {ODD, "A", "B", "N"}
 
 
+def test_an_upload_counts_closed_orders_and_does_not_call_them_rejected(served, board):
+    served.settle(16, "order.cancelled", order="A")
+    app = act(board, "Upload orders")
+    eventually(lambda: len(shared_feed().state("workshop").view.orders.orders) == 2)
+    app.file_uploader[0].set_value(("week.csv", b"order,product\nA,tile\nN,plank\n", "text/csv"))
+    assert shows(click(run(app), "Send them"), "1 order had closed already")
+    assert not app.error
+
+
 def test_the_board_only_shows_unless_actions_are_on(served, board):
     assert "only shows" in page_text(app := board("Act")) and not app.button
 
@@ -235,10 +262,7 @@ def test_the_trade_offs_are_those_of_the_floor_as_it_stands(served, board):
     served.settle(15, "order.arrived", order="R", product="red", quantity=5, due=20)
     app = board("Studies")
     view, state = shared_feed().state("workshop").view, served.service.journal.state
-    ours, theirs = (
-        look_ahead(floor, state.now).problem
-        for floor in (floor_of(view.shop, view.plan, view.orders, view.history), state)
-    )
+    ours, theirs = open_problem(view.shop, view.plan, view.orders), look_ahead(state, state.now).problem
     assert (ours.jobs, ours.machine_states) == (theirs.jobs, theirs.machine_states)
     app.segmented_control(key="study").set_value("Trade-offs")
     click(run(app), "Find the trade-offs")

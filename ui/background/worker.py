@@ -12,13 +12,12 @@ from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from aco_core.search.driver import Settings
-from services.contract.payloads import History, Plan
-from services.floor.order_book import Book
-from services.planning.build_problem import look_ahead
+from services.client.open_problem import open_problem
+from services.contract.order_book import OrderBook
+from services.contract.payloads import Plan
 from simulator.studies import policies, what_if
 from simulator.studies.study import Design, run_study
 from simulator.studies.workers import local_workers
-from ui.data.rebuilding import floor_of
 
 ITERATIONS = 8
 FRONT_SECONDS = 3
@@ -36,8 +35,7 @@ def study(request: Json, progress: Callable[[float], object]) -> str:
 
 def front(request: Json, progress: Callable[[float], object]) -> str:
     shop, plan = Shop.model_validate(request["shop"]), Plan.model_validate(request["plan"])
-    state = floor_of(shop, plan, Book.model_validate(request["orders"]), History.model_validate(request["history"]))
-    problem = look_ahead(state, int(plan.start.timestamp())).problem
+    problem = open_problem(shop, plan, OrderBook.model_validate(request["orders"]))
     progress(0.1)
     plans = find_front(problem, tuple(request["terms"]), Settings(threads=1), FRONT_SECONDS)
     return json.dumps([schedule.model_dump(mode="json") for schedule in plans])

@@ -9,11 +9,11 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from aco_core.model.shop import Shop
+from services.contract.health import HEARTBEAT_SECONDS, Health
+from services.contract.kpis import Kpis
+from services.contract.order_book import OrderBook
 from services.contract.payloads import History, Plan, Status
-from services.floor.kpis import Kpis
-from services.floor.order_book import Book
 from services.mqtt.connection import Connection, Message
-from services.runtime.health import SLOWEST, Health
 from ui.data.outgoing import ANSWERS, Outgoing
 from ui.data.settings import BoardSettings
 from ui.data.view import ShopView
@@ -24,10 +24,10 @@ MODELS: dict[str, type[BaseModel]] = {
     "plan": Plan,
     "kpis": Kpis,
     "history": History,
-    "orders": Book,
+    "orders": OrderBook,
     "health": Health,
 }
-LONGEST_SILENCE = 3 * SLOWEST
+LONGEST_SILENCE = 3 * HEARTBEAT_SECONDS
 log = logging.getLogger("antfloor")
 
 

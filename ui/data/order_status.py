@@ -1,8 +1,11 @@
 """One row for each open order: whether it is late, by how much, and why."""
 
 from datetime import datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from aco_core.model.schedule import ScheduledOrder
+from services.contract.order_book import OpenOrder
+from services.contract.payloads import Unplanned
 from ui.data.view import ShopView
 
 
@@ -11,7 +14,7 @@ class OrderStatus(NamedTuple):
 
     order: str
     product: str
-    status: str
+    status: Literal["Cannot be planned", "Late", "On time"]
     due: datetime | None
     end: datetime | None
     slack: float | None
@@ -20,23 +23,21 @@ class OrderStatus(NamedTuple):
 
 def order_statuses(view: ShopView) -> list[OrderStatus]:
     """List the open orders: first those that cannot be planned, then the others by rising slack."""
-    held = {order.order: order for order in view.orders.orders}
-    found = [
-        OrderStatus(
-            unplanned.order,
-            order.product if order else "",
-            "Cannot be planned",
-            order.due if order else None,
-            None,
-            None,
-            unplanned.reason,
-        )
-        for unplanned in view.plan.unplanned
-        for order in [held.get(unplanned.order)]
-    ]
-    planned = []
-    for one in view.plan.orders:
-        slack = (one.due - one.end).total_seconds() if one.due else None
-        status, because = "Late" if one.late else "On time", one.cause.text if one.cause else ""
-        planned.append(OrderStatus(one.order, one.product, status, one.due, one.end, slack, because))
-    return found + sorted(planned, key=lambda row: float("inf") if row.slack is None else row.slack)
+    open_orders = {order.order: order for order in view.orders.orders}
+    unplanned = [_unplanned(entry, open_orders.get(entry.order)) for entry in view.plan.unplanned]
+    planned = map(_planned, view.plan.orders)
+    return unplanned + sorted(planned, key=lambda row: float("inf") if row.slack is None else row.slack)
+
+
+def _unplanned(entry: Unplanned, order: OpenOrder | None) -> OrderStatus:
+    """`order` is None if a truncated list of orders left it out."""
+    product, due = (order.product, order.due) if order else ("", None)
+    return OrderStatus(entry.order, product, "Cannot be planned", due, None, None, entry.reason)
+
+
+def _planned(order: ScheduledOrder) -> OrderStatus:
+    slack = (order.due - order.end).total_seconds() if order.due else None
+    because = order.cause.text if order.cause else ""
+    return OrderStatus(
+        order.order, order.product, "Late" if order.late else "On time", order.due, order.end, slack, because
+    )

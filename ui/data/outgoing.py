@@ -25,6 +25,7 @@ class SentEvent:
     shop: str
     event: Event
     state: Literal["waiting", "sent", "accepted", "planned", "rejected"] = "waiting"
+    code: str = ""  # of its rejection
     reason: str = ""
 
 
@@ -72,7 +73,8 @@ class Outgoing:
             elif leaf == "rejected" and self._unanswered:
                 rejection = Rejected.model_validate_json(payload)
                 if found := self._unanswered.pop(rejection.id or "", None):
-                    found.state, found.reason = "rejected", rejection.reason
+                    found.code, found.reason = rejection.code, rejection.reason
+                    found.state = "rejected"
             elif leaf == "quotes/reply" and (quote := Quote.model_validate_json(payload)).id in self._quotes:
                 self._quotes[quote.id] = quote
                 self._changed.notify_all()

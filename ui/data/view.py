@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
 from aco_core.model.shop import Shop
+from services.contract.health import Health
+from services.contract.kpis import Kpis
+from services.contract.order_book import OrderBook
 from services.contract.payloads import History, Plan
-from services.floor.kpis import Kpis
-from services.floor.order_book import Book
-from services.runtime.health import Health
 
 T = TypeVar("T")
 
@@ -23,7 +23,7 @@ class ShopView:
     plan: Plan
     kpis: Kpis = field(default_factory=Kpis)
     history: History = field(default_factory=History)
-    orders: Book = field(default_factory=Book)
+    orders: OrderBook = field(default_factory=OrderBook)
     health: Health = field(default_factory=Health)
     _cache: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 

@@ -4,7 +4,6 @@ from collections.abc import Hashable
 
 import streamlit as st
 
-from services.floor.handlers.orders import IS_CLOSED
 from ui.data.outgoing import SentEvent
 from ui.data.view import ShopView
 from ui.forms import machines, operations, orders, rush_order, upload
@@ -77,9 +76,14 @@ def _planned_end(view: ShopView | None, sent: SentEvent) -> str:
     return ""
 
 
+def _arrived_after_closing(sent: SentEvent) -> bool:
+    """An uploaded file often still lists orders that are done. That is counted, and is no error."""
+    return sent.event.type == "order.arrived" and sent.code == "order_closed"
+
+
 def _show_outcome(description: str, events: list[SentEvent], planned_end: str) -> None:
-    closed = sum(sent.reason.endswith(IS_CLOSED) for sent in events) if len(events) > 1 else 0
-    reasons = [sent.reason for sent in events if sent.reason and not (closed and sent.reason.endswith(IS_CLOSED))]
+    closed = sum(_arrived_after_closing(sent) for sent in events) if len(events) > 1 else 0
+    reasons = [sent.reason for sent in events if sent.reason and not (closed and _arrived_after_closing(sent))]
     states = {sent.state for sent in events}
     if states & {"waiting", "sent"}:
         st.info(f"{description}: sent, but not yet answered.")

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import streamlit as st
 
 from aco_core.model.shop import Shop
-from services.runtime.health import Sample, sample_of
+from services.contract.health import Sample, sample_of
 from ui.data.view import ShopView
 from ui.text import duration, short_time
 

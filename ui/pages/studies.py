@@ -118,7 +118,7 @@ def _trade_offs(view: ShopView) -> None:
         ]
         can_run = terms[0] != terms[1] and view.plan.orders and view.orders.orders
         if st.button("Find the trade-offs", type="primary", disabled=not can_run or view.plan.truncated):
-            parts = {name: getattr(view, name).model_dump(mode="json") for name in ("plan", "orders", "history")}
+            parts = {name: getattr(view, name).model_dump(mode="json") for name in ("plan", "orders")}
             _start(view, "front", parts | {"terms": terms})
     st.caption("The plans for the open orders that no other beats on both. The floor goes on with the live plan.")
     if not view.plan.orders or view.plan.truncated:
