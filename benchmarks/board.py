@@ -34,7 +34,7 @@ def _board(page: str) -> None:
     show_board(only=page)
 
 
-def _peer() -> None:
+def _bare_timeline() -> None:
     import pandas as pd
     import plotly.express as px
     import streamlit as st
@@ -54,7 +54,7 @@ def _median_seconds(step: Callable[[], object], before: Callable[[], object], co
 
 
 def _republish(rig: Rig, plan: Json) -> None:
-    """A new plan, without a service that would take the cores."""
+    """Publish the plan as a new revision. No service runs, because it would compete for the cores."""
     plan["revision"] += 1
     rig.connection.publish(rig.topics["plan"], json.dumps(plan).encode(), retain=True).wait_for_publish()
 
@@ -64,9 +64,9 @@ def refreshes(rig: Rig, plan: Json, count: int) -> Iterator[list[str]]:
         _republish(rig, plan)
         time.sleep(0.1)
 
-    peer = AppTest.from_function(_peer, default_timeout=600)
-    peer.session_state["plan"] = plan
-    base = _median_seconds(peer.run, renew, 2)
+    timeline = AppTest.from_function(_bare_timeline, default_timeout=600)
+    timeline.session_state["plan"] = plan
+    base = _median_seconds(timeline.run, renew, 2)
     for name, address in PAGES.items():
         app = AppTest.from_function(_board, args=(name.partition(",")[0],), default_timeout=600)
         app.query_params.update(address)
@@ -80,13 +80,13 @@ def in_browser(rig: Rig, plan: Json, settings: BoardSettings, count: int) -> Ite
         page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"]).new_page()
         page.goto(url)
         delays: list[float] = []
-        for turn in range(1, count + 1):
-            time.sleep(0.37)  # out of step with the board's own beat
-            delays.append(_until_shown(rig, plan, page, f"mark-{turn}"))
-            if turn in (count // 10, count // 2, count):
+        for number in range(1, count + 1):
+            time.sleep(0.37)  # out of step with the board's refresh interval
+            delays.append(_until_shown(rig, plan, page, f"mark-{number}"))
+            if number in (count // 10, count // 2, count):
                 memory = psutil.Process(process.pid).memory_info().rss / 1e6
                 yield [
-                    str(turn),
+                    str(number),
                     f"{statistics.median(delays):.2f}",
                     f"{max(delays[1:] or delays):.2f}",
                     f"{memory:.0f}",
@@ -94,7 +94,7 @@ def in_browser(rig: Rig, plan: Json, settings: BoardSettings, count: int) -> Ite
 
 
 def _until_shown(rig: Rig, plan: Json, page: Any, mark: str) -> float:
-    """The mark is the name of an order that is added to the plan, with a bar that is long enough to bear it."""
+    """Add an order called `mark` to the plan, and return the seconds until its bar is drawn."""
     start = datetime.fromisoformat(plan["start"])
     row = plan["operations"][0] | {"order": mark, "start": plan["start"], "end": str(start + timedelta(hours=5))}
     plan = plan | {"operations": [*plan["operations"], row]}

@@ -11,7 +11,7 @@ from aco_core.model.orders import Job, Operation, Step
 from aco_core.model.schedule import ScheduledOperation
 from aco_core.model.values import to_datetime
 
-GRAIN = 60  # every case is in whole minutes
+MINUTE = 60  # every case is in whole minutes
 Run = list[tuple[Job, Operation]]
 
 
@@ -24,19 +24,21 @@ def solve_with_cpsat(problem: Problem, rule_plan: Schedule, seconds: float, thre
     jobs = {job.order: _add_job(model, problem, job) for job in problem.jobs}
     # The runs' tasks come first, so that the solution lists them first.
     tasks = [model.add_task(jobs[run[0][0].order] if len(run) == 1 else None, _release(problem, run)) for run in runs]
-    task_of = {(job.order, own.step): task for run, task in zip(runs, tasks, strict=True) for job, own in run}
+    task_of = {
+        (job.order, operation.step): task for run, task in zip(runs, tasks, strict=True) for job, operation in run
+    }
     users: dict[str, list[tuple[Any, str | None]]] = defaultdict(list)
-    nowhere = model.add_renewable(1)
+    dummy_resource = model.add_renewable(1)
     for run, task in zip(runs, tasks, strict=True):
         for name in run[0][1].work:
-            model.add_mode(task, machines[name], max(own.work[name] for _, own in run) // GRAIN)
+            model.add_mode(task, machines[name], max(operation.work[name] for _, operation in run) // MINUTE)
             users[name].append((task, run[0][0].family))
-        for job, own in run:
-            implied = {step for other in job.operations if other.step in own.after for step in other.after}
-            for step in sorted(own.after - implied):
+        for job, operation in run:
+            implied = {step for other in job.operations if other.step in operation.after for step in other.after}
+            for step in sorted(operation.after - implied):
                 model.add_end_before_start(task_of[job.order, step], task)
             if len(run) > 1:  # a task has one job, so each member's order gets a mark at the batch's end
-                model.add_mode(mark := model.add_task(jobs[job.order]), nowhere, 0, 0)
+                model.add_mode(mark := model.add_task(jobs[job.order]), dummy_resource, 0, 0)
                 model.add_end_at_start(task, mark)
     for name, machine in shop.machines.items():
         if machine.setups:
@@ -49,7 +51,7 @@ def solve_with_cpsat(problem: Problem, rule_plan: Schedule, seconds: float, thre
 
 
 def _runs(problem: Problem, plan: Schedule) -> list[Run]:
-    known = {(job.order, own.step): (job, own) for job in problem.jobs for own in job.operations}
+    known = {(job.order, operation.step): (job, operation) for job in problem.jobs for operation in job.operations}
     runs: dict[tuple[str, object], Run] = defaultdict(list)
     for row in plan.operations:
         runs[row.machine, row.start].append(known[row.order, Step(row.process, row.visit)])
@@ -57,11 +59,11 @@ def _runs(problem: Problem, plan: Schedule) -> list[Run]:
 
 
 def _release(problem: Problem, run: Run) -> int:
-    return max(0, *((job.release - problem.start) // GRAIN for job, _ in run))
+    return max(0, *((job.release - problem.start) // MINUTE for job, _ in run))
 
 
 def _add_job(model: Any, problem: Problem, job: Job) -> Any:
-    return model.add_job(round(job.weight), due_date=None if job.due is None else (job.due - problem.start) // GRAIN)
+    return model.add_job(round(job.weight), due_date=None if job.due is None else (job.due - problem.start) // MINUTE)
 
 
 def _add_setups(model: Any, problem: Problem, name: str, machine: Any, users: list[tuple[Any, str | None]]) -> None:
@@ -71,7 +73,7 @@ def _add_setups(model: Any, problem: Problem, name: str, machine: Any, users: li
         pairs += [((first, family), user) for user in users]
     for (one, before), (other, after) in pairs:
         if seconds := problem.shop.setup_seconds(name, before, after):
-            model.add_setup_time(machine, one, other, seconds // GRAIN)
+            model.add_setup_time(machine, one, other, seconds // MINUTE)
 
 
 def _schedule(problem: Problem, runs: list[Run], tasks: list[Any]) -> Schedule:
@@ -79,9 +81,9 @@ def _schedule(problem: Problem, runs: list[Run], tasks: list[Any]) -> Schedule:
     families = {name: machine.initial_family for name, machine in shop.machines.items()}
     for run, task in sorted(zip(runs, tasks, strict=False), key=lambda pair: pair[1].start):
         machine, family = list(shop.machines)[task.resources[0]], run[0][0].family
-        start, end = (problem.start + GRAIN * minute for minute in (task.start, task.end))
+        start, end = (problem.start + MINUTE * minute for minute in (task.start, task.end))
         begins, families[machine] = start - shop.setup_seconds(machine, families[machine], family), family
         times = {"setup_start": to_datetime(begins), "start": to_datetime(start), "end": to_datetime(end)}
-        for job, own in run:
-            rows.append(ScheduledOperation(order=job.order, machine=machine, **own.step._asdict(), **times))
+        for job, operation in run:
+            rows.append(ScheduledOperation(order=job.order, machine=machine, **operation.step._asdict(), **times))
     return Schedule(shop=shop.name, start=to_datetime(problem.start), operations=rows)

@@ -1,4 +1,4 @@
-"""The least that any service must do: read each event, acknowledge it, and answer when there is a pause."""
+"""A baseline for the service: it only acknowledges events, and publishes a dummy plan after each burst."""
 
 import sys
 

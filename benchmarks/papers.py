@@ -19,8 +19,8 @@ def main(arguments: list[str] | None = None) -> None:
         "food": food.run,
         "lots": lots.run,
     }
-    if strangers := set(options.what) - set(experiments):
-        parser.error(f"no such experiment: {min(strangers)}")
+    if unknown := set(options.what) - set(experiments):
+        parser.error(f"no such experiment: {min(unknown)}")
     for name in options.what or experiments:
         print(f"\n## {name}")
         experiments[name](options.scale)

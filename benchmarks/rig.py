@@ -21,12 +21,12 @@ from services.mqtt.connection import Connection, Message
 from services.mqtt.embedded_broker import embedded_broker
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
 
-SHIPPED = Path(__file__).parents[1] / "deploy/mosquitto/mosquitto.conf"
+SHIPPED_CONFIG = Path(__file__).parents[1] / "deploy/mosquitto/mosquitto.conf"
 
 
 def open_settings(port: int, folder: Path) -> str:
     """The settings that we ship, but on loopback, with no passwords, and with their data in this folder."""
-    kept = re.sub(r"(?m)^(allow_anonymous|password_file|acl_file|listener) .*", "", SHIPPED.read_text())
+    kept = re.sub(r"(?m)^(allow_anonymous|password_file|acl_file|listener) .*", "", SHIPPED_CONFIG.read_text())
     user = f"user {psutil.Process().username()}"  # started by root, it would become a user that cannot write there
     return kept.replace("/mosquitto/data", str(folder)) + f"{user}\nlistener {port} {LOOPBACK}\nallow_anonymous true\n"
 
@@ -50,7 +50,7 @@ def running_broker(kind: str, folder: Path) -> Iterator[Broker]:
 
 
 class Rig:
-    """With `echo`, a bare program stands in for the service, and answers with plans of that many bytes."""
+    """A broker and a service. With `echo`, benchmarks.echo replaces the service, and sends plans of that many bytes."""
 
     def __init__(self, kind: str, shop: Json, echo: int | None = None) -> None:
         self.stack, self.service, self.topics, self.echo = ExitStack(), ExitStack(), Topics(shop["name"]), echo
@@ -58,8 +58,8 @@ class Rig:
         (self.folder / "shop.json").write_text(json.dumps(shop))
         self.broker = self.stack.enter_context(running_broker(kind, self.folder))
         self.changed, self.sent = threading.Condition(), 0
-        self.plan, self.taken, self.heard_at = b"", -1, 0.0
-        self.connection = self.stack.enter_context(Connection(self.broker, [self.topics["plan"]], self._heard, qos=0))
+        self.plan, self.taken, self.received_at = b"", -1, 0.0
+        self.connection = self.stack.enter_context(Connection(self.broker, [self.topics["plan"]], self._on_plan, qos=0))
         self.connection.wait_until_ready()
         self.stack.enter_context(self.service)
 
@@ -91,7 +91,7 @@ class Rig:
             if self.sent % 5000 == 0:
                 info.wait_for_publish()  # MQTT has only 65,535 numbers for messages under way
         self.wait(lambda: self.taken >= self.sent)
-        return self.heard_at - began
+        return self.received_at - began
 
     def settle(self) -> None:
         self.wait(lambda: b'"settled":true' in self.plan[-100:])
@@ -104,9 +104,9 @@ class Rig:
             if not self.changed.wait_for(holds, 600):
                 raise InputError(f"The service has fallen silent: {(self.folder / 'log').read_text()[-1000:]}")
 
-    def _heard(self, message: Message) -> None:
+    def _on_plan(self, message: Message) -> None:
         now, count = time.perf_counter(), message.payload.rpartition(b'"event_count":')[2].partition(b",")[0]
         with self.changed:
-            self.heard_at = now if int(count) > self.taken else self.heard_at
+            self.received_at = now if int(count) > self.taken else self.received_at
             self.plan, self.taken = message.payload, int(count)
             self.changed.notify_all()

@@ -10,7 +10,7 @@ from contextlib import closing
 from random import Random
 
 from aco_core.model.values import Json, to_datetime
-from benchmarks import made
+from benchmarks import generated_cases
 from benchmarks.command import run_as_command
 from benchmarks.report import print_rows
 from benchmarks.rig import Rig
@@ -24,14 +24,14 @@ def event_at(second: int, kind: str, **data: object) -> Json:
 
 
 def lab_orders(samples: int, spare: int) -> tuple[Json, list[Json]]:
-    shop, orders = made.example("lab", draws := Random(1), samples + spare, shifts=True)
-    return shop, [order | {"release": None, "due": draws.randint(400, 400 + 30 * samples)} for order in orders]
+    shop, orders = generated_cases.example("lab", rng := Random(1), samples + spare, shifts=True)
+    return shop, [order | {"release": None, "due": rng.randint(400, 400 + 30 * samples)} for order in orders]
 
 
-def _surprises(rig: Rig, orders: list[Json]) -> Iterator[Json]:
+def _disruptions(rig: Rig, orders: list[Json]) -> Iterator[Json]:
     """Six kinds of event in turn, which keep the open work about the same."""
-    for turn, order in enumerate(orders):
-        second, plan = 60 * turn, json.loads(rig.plan)
+    for number, order in enumerate(orders):
+        second, plan = 60 * number, json.loads(rig.plan)
         row = next(row for row in plan["operations"] if row["state"] == "planned")
         work = {key: row[key] for key in ("order", "process", "machine")}
         yield event_at(second, "order.arrived", **order)
@@ -44,9 +44,9 @@ def _surprises(rig: Rig, orders: list[Json]) -> Iterator[Json]:
 
 def _delays(rig: Rig, events: Iterator[Json], pause: float) -> tuple[float, float]:
     """The median and the 95th percentile, in ms. The pauses are shorter than a search, so one is always under way."""
-    delays, draws = [], Random(1)
+    delays, rng = [], Random(1)
     for event in events:
-        time.sleep(pause * draws.uniform(0.5, 1.5))
+        time.sleep(pause * rng.uniform(0.5, 1.5))
         delays.append(1000 * rig.send([event]))
     return statistics.median(delays), statistics.quantiles(delays, n=20)[-1]
 
@@ -58,7 +58,7 @@ def latency(broker: str, samples: int, count: int) -> list[str]:
         rig.send([event_at(0, "order.arrived", **order) for order in orders[:samples]])
         rig.settle()
         operations, size = len(json.loads(rig.plan)["operations"]), len(rig.plan)
-        ours, memory = _delays(rig, _surprises(rig, orders[samples:]), 0.1 + samples / 4000), rig.megabytes()
+        ours, memory = _delays(rig, _disruptions(rig, orders[samples:]), 0.1 + samples / 4000), rig.megabytes()
     with closing(Rig(broker, shop, echo=size)) as rig:
         rig.start()
         echo = _delays(rig, itertools.repeat(event_at(0, "clock.tick"), count), 0.02)
@@ -66,8 +66,8 @@ def latency(broker: str, samples: int, count: int) -> list[str]:
     return [broker, f"{operations:,}", *(f"{figure:.1f}" for figure in figures), f"{memory:.0f}"]
 
 
-def _lives(shop: Json, orders: list[Json]) -> Iterator[Json]:
-    """Each order arrives; and then that which came 100 before it starts, reports progress, and ends."""
+def _order_life_cycles(shop: Json, orders: list[Json]) -> Iterator[Json]:
+    """Endless events: as each order arrives, the one 100 before it starts, reports progress and ends."""
     for number in itertools.count():
         yield event_at(number, "order.arrived", **orders[number % len(orders)] | {"order": f"P{number}", "due": 48})
         if (earlier := number - 100) >= 0:
@@ -79,10 +79,10 @@ def _lives(shop: Json, orders: list[Json]) -> Iterator[Json]:
 
 
 def burst(broker: str, count: int) -> list[str]:
-    (shop, orders), rates = made.example("food", Random(1), 100, shifts=True), []
+    (shop, orders), rates = generated_cases.example("food", Random(1), 100, shifts=True), []
     for echo in (None, 0):
         with closing(Rig(broker, shop, echo)) as rig:
-            events = _lives(shop, orders)
+            events = _order_life_cycles(shop, orders)
             rig.start()
             rig.send([next(events)])
             rig.settle()
@@ -91,10 +91,10 @@ def burst(broker: str, count: int) -> list[str]:
 
 
 def endurance(count: int) -> Iterator[list[str]]:
-    """Memory is that of one service which takes in every event. Restarts are of another, which gets the same."""
-    shop, orders = made.example("food", Random(1), 100, shifts=True)
+    """Memory is measured on a service that never stops, and restarts on a second one that gets the same events."""
+    shop, orders = generated_cases.example("food", Random(1), 100, shifts=True)
     with closing(Rig("mosquitto", shop)) as steady, closing(Rig("mosquitto", shop)) as killed:
-        events = _lives(shop, orders)
+        events = _order_life_cycles(shop, orders)
         steady.start(), killed.start()
         for total in (count // 10, count // 2, count):
             batch = list(itertools.islice(events, total - steady.sent))

@@ -22,7 +22,7 @@ def problem_of(shop: Mapping[str, Any] | Shop, orders: Sequence[Mapping[str, Any
 def _routed(routes: Sequence[Sequence[Times]], objective: str) -> dict[str, Any]:
     machines: dict[str, Any] = {f"m{machine}": {} for route in routes for times in route for machine in sorted(times)}
     steps = [
-        [{f"m{machine}": {"duration": time} for machine, time in own.items()} for own in route] for route in routes
+        [{f"m{machine}": {"duration": time} for machine, time in times.items()} for times in route] for route in routes
     ]
     return {
         "name": "classic",
@@ -46,7 +46,9 @@ def one_machine(times: Sequence[int], dues: Sequence[int], weights: Sequence[int
     shop["setups"] = {"m0": {"time": _table(setups)}}
     shop["machines"] = {"m0": {"setups": "m0", "initial_family": str(len(times))}}
     pairs = enumerate(zip(dues, weights, strict=True))
-    return problem_of(shop, [{"order": job, "product": job, "due": due, "weight": own} for job, (due, own) in pairs])
+    return problem_of(
+        shop, [{"order": job, "product": job, "due": due, "weight": weight} for job, (due, weight) in pairs]
+    )
 
 
 def unrelated_machines(times: Matrix, setups: Sequence[Matrix]) -> Problem:
@@ -62,5 +64,7 @@ def job_shop(routes: Sequence[Sequence[Times]]) -> Problem:
 
 
 def flow_shop(times: Matrix, widths: Sequence[int]) -> Problem:
-    seats = [[1000 * stage + seat for seat in range(width)] for stage, width in enumerate(widths)]
-    return job_shop([[dict.fromkeys(bank, time) for bank, time in zip(seats, row, strict=True)] for row in times])
+    stages = [[1000 * stage + machine for machine in range(width)] for stage, width in enumerate(widths)]
+    return job_shop(
+        [[dict.fromkeys(machines, time) for machines, time in zip(stages, row, strict=True)] for row in times]
+    )

@@ -1,4 +1,5 @@
-"""Simulated floors, their scenarios, and the bundled example shops.
+"""Simulated floors, their scenarios, and studies that compare policies on them.
 
-Its interface is the `antfloor simulate` and `demo` commands, and the scenario file. The modules here are internal.
+Its interface is the commands `antfloor simulate`, `demo` and `evaluate`, and the scenario file. The modules here are
+internal.
 """

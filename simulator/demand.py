@@ -12,13 +12,13 @@ from aco_core.model.errors import InputError
 from aco_core.model.orders import Job, Order, make_job, plannable
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime, to_seconds
-from simulator.random_streams import luck
+from simulator.random_streams import random_stream
 from simulator.scenario import Scenario
 
 # For a scenario that leaves the arrivals or the due dates open.
-USUAL_LOAD = 0.85  # of the busiest machine
-USUAL_ALLOWANCE = (2, 6)  # times the work of an ordinary order
-SAMPLE = 200
+DEFAULT_LOAD = 0.85  # of the busiest machine
+DEFAULT_ALLOWANCE = (2, 6)  # times the work of an ordinary order
+SAMPLE_SIZE = 200
 
 
 class Arrival(NamedTuple):
@@ -28,53 +28,57 @@ class Arrival(NamedTuple):
 
 
 class Demand:
+    """An endless, seeded stream of arrivals."""
+
     def __init__(self, shop: Shop, scenario: Scenario, seed: int) -> None:
         self.shop, self.scenario, self.seed = shop, scenario, seed
         self.start = to_seconds(scenario.start, shop.zone)
         calendar = scenario.arrivals.calendar
         self.hours = OpenHours(shop.calendars[calendar], shop.zone) if calendar else ALWAYS_OPEN
-        sample = [self._job(self._goods("sample", luck(0, number)), self.start) for number in range(SAMPLE)]
-        self.gap = (shop.unit * (scenario.arrivals.every or 0) or self._usual_gap(sample)) / scenario.load
-        self.allowance = scenario.orders.due or self._usual_allowance(sample)
+        sample = [
+            self._job(self._draw_order("sample", random_stream(0, number)), self.start) for number in range(SAMPLE_SIZE)
+        ]
+        self.gap = (shop.unit * (scenario.arrivals.every or 0) or self._default_gap(sample)) / scenario.load
+        self.allowance = scenario.orders.due or self._default_allowance(sample)
         if self.gap < 0.1:
             raise InputError("the scenario brings more than ten orders a second; raise arrivals.every")
 
     def __iter__(self) -> Iterator[Arrival]:
-        return (self._arrival(number, at) for number, at in enumerate(self._moments(), 1))
+        return (self._arrival(number, at) for number, at in enumerate(self._arrival_times(), 1))
 
-    def _moments(self) -> Iterator[int]:
+    def _arrival_times(self) -> Iterator[int]:
         yield from itertools.repeat(self.start, self.scenario.backlog)
-        draws, group, at, exact = luck(self.seed, "arrivals"), self.scenario.arrivals.group, self.start, 0.0
+        rng, group, at, exact = random_stream(self.seed, "arrivals"), self.scenario.arrivals.group, self.start, 0.0
         while True:
-            before, exact = exact, exact + min(draws.expovariate(1 / (self.gap * group)), 5000 * WEEK)
+            before, exact = exact, exact + min(rng.expovariate(1 / (self.gap * group)), 5000 * WEEK)
             at = self.hours.after(at, round(exact) - round(before))
             yield from itertools.repeat(at, group)
 
     def _arrival(self, number: int, at: int) -> Arrival:
-        scenario, draws = self.scenario, luck(self.seed, "order", number)
-        order = self._goods(f"{self.shop.name[0].upper()}{number:03}", draws)
+        scenario, rng = self.scenario, random_stream(self.seed, "order", number)
+        order = self._draw_order(f"{self.shop.name[0].upper()}{number:03}", rng)
         allowance = self.allowance
-        if draws.random() < scenario.rush.share:
+        if rng.random() < scenario.rush.share:
             order = order.model_copy(update={"priority": "high"})
             allowance = scenario.rush.due or (allowance[0] / 2, allowance[0])
-        seconds = min(self.shop.seconds(draws.uniform(*allowance)), 5000 * WEEK)
+        seconds = min(self.shop.seconds(rng.uniform(*allowance)), 5000 * WEEK)
         due = self.hours.after(self._job(order, at).release, seconds)
-        cancelled_at = at + 1 + int(draws.random() * (due - at) / 2)
+        cancelled_at = at + 1 + int(rng.random() * (due - at) / 2)
         order = order.model_copy(update={"due": to_datetime(due)})
-        return Arrival(at, order, cancelled_at if draws.random() < scenario.cancellations else None)
+        return Arrival(at, order, cancelled_at if rng.random() < scenario.cancellations else None)
 
-    def _goods(self, name: str, draws: Random) -> Order:
+    def _draw_order(self, name: str, rng: Random) -> Order:
         mix = self.scenario.orders
         products = mix.products or dict.fromkeys(self.shop.products, 1.0)
-        chosen = draws.choices(list(products), list(products.values()))
-        chosen += [extra for extra, share in mix.extras.items() if draws.random() < share and extra not in chosen]
-        quantity = draws.uniform(*mix.quantity)
+        chosen = rng.choices(list(products), list(products.values()))
+        chosen += [extra for extra, share in mix.extras.items() if rng.random() < share and extra not in chosen]
+        quantity = rng.uniform(*mix.quantity)
         return Order(
             order=name,
             product="+".join(chosen),
             quantity=round(quantity) if all(float(bound).is_integer() for bound in mix.quantity) else quantity,
-            priority=draws.choices(list(mix.priorities), list(mix.priorities.values()))[0],
-            skip="+".join(mix.skip.processes) if draws.random() < mix.skip.share else "",
+            priority=rng.choices(list(mix.priorities), list(mix.priorities.values()))[0],
+            skip="+".join(mix.skip.processes) if rng.random() < mix.skip.share else "",
         )
 
     def _job(self, order: Order, at: int) -> Job:
@@ -86,21 +90,21 @@ class Demand:
     def _open_share(self, hours: OpenHours) -> float:
         return max(1, hours.between(self.start, self.start + 4 * WEEK)) / (4 * WEEK)
 
-    def _usual_gap(self, sample: list[Job]) -> float:
-        """Machines share an operation in proportion to their speeds."""
+    def _default_gap(self, sample: list[Job]) -> float:
+        """The mean time between arrivals that gives the default load. Machines share work in proportion to speed."""
         loads: Counter[str] = Counter()
         for before, job in itertools.pairwise([sample[-1], *sample]):
             for operation in job.operations:
                 speeds = [self._speed(name, work, before.family, job.family) for name, work in operation.work.items()]
                 loads.update(dict.fromkeys(operation.work, 1 / sum(speeds) / len(sample)))
         shares = {name: self._open_share(self.shop.hours(name)) for name in loads}
-        return max(load / shares[name] for name, load in loads.items()) * self._open_share(self.hours) / USUAL_LOAD
+        return max(load / shares[name] for name, load in loads.items()) * self._open_share(self.hours) / DEFAULT_LOAD
 
     def _speed(self, machine: str, work: int, before: str | None, after: str | None) -> float:
         return self.shop.machines[machine].capacity / (work + self.shop.setup_seconds(machine, before, after))
 
-    def _usual_allowance(self, sample: list[Job]) -> tuple[float, float]:
+    def _default_allowance(self, sample: list[Job]) -> tuple[float, float]:
         work = fmean(sum(fmean(operation.work.values()) for operation in job.operations) for job in sample)
         opened = fmean(self._open_share(self.shop.hours(name)) for name in self.shop.machines)
         units = work / self.shop.unit * self._open_share(self.hours) / opened
-        return USUAL_ALLOWANCE[0] * units, USUAL_ALLOWANCE[1] * units
+        return DEFAULT_ALLOWANCE[0] * units, DEFAULT_ALLOWANCE[1] * units

@@ -8,25 +8,25 @@ from services.floor.handlers import apply
 from services.floor.state import State
 from services.planning.churn import changes_between
 from services.planning.replan import Policy, Replan
-from simulator.floor import FOLLOWS_PLAN
+from simulator.floor import EXPECTED_EVENTS
 
 
 class DirectLink:
-    """With `search_every`, the colony searches only once in so many seconds, and its plan is repaired in between."""
+    """Plans in this process. With `search_every`, it searches only that often, and repairs the plan in between."""
 
     def __init__(self, shop: Shop, policy: Policy, search_every: int = 0) -> None:
         self.state, self.policy, self.search_every = State(shop), policy, search_every
         self.previous: Placings = {}
-        self.surprised, self.next_search, self.changes = False, 0, 0
+        self.needs_replan, self.next_search, self.changes = False, 0, 0
 
     def send(self, event: Event) -> None:
         assert event.time
         self.state = apply(self.state, event, int(event.time.timestamp()))
-        self.surprised |= event.type not in FOLLOWS_PLAN
+        self.needs_replan |= event.type not in EXPECTED_EVENTS
 
     def new_plan(self) -> Schedule | None:
         now = self.state.now
-        if not self.surprised or now is None:
+        if not self.needs_replan or now is None:
             return None
         searches = now >= self.next_search
         replan = Replan(self.state, now, self.previous, self.policy, only_repair=not searches)
@@ -35,7 +35,7 @@ class DirectLink:
             self.next_search = now + self.search_every
         placings = replan.solver.placings()
         self.changes += changes_between(self.previous, placings, now)
-        self.previous, self.surprised = placings, False
+        self.previous, self.needs_replan = placings, False
         return replan.solver.schedule()
 
     def wait(self, now: int, until: int) -> int:

@@ -8,11 +8,11 @@ from aco_core.model.shop import Shop
 from services.client.client import ShopClient
 from services.contract.events import Event
 from services.contract.payloads import Plan
-from simulator.floor import FOLLOWS_PLAN, Floor
+from simulator.floor import EXPECTED_EVENTS, Floor
 from simulator.scenario import Scenario
 
-PATIENCE = 180  # seconds for the service to answer; it may be compiling
-CLOSED_HURRY = 20  # times faster while every machine is closed
+PLAN_TIMEOUT = 180  # seconds for the service to answer; it may be compiling
+CLOSED_SPEEDUP = 20  # times faster while every machine is closed
 
 
 class BrokerLink:
@@ -20,51 +20,55 @@ class BrokerLink:
 
     def __init__(self, client: ShopClient, shop: Shop, speed: float | None, on_time: Callable[[int], object]) -> None:
         self.client, self.shop, self.speed, self.on_time = client, shop, speed, on_time
-        self.sent, self.revision, self.surprised = 0, 0, False
+        self.sent, self.revision, self.needs_replan = 0, 0, False
         self.paced_to = time.monotonic()
 
     def send(self, event: Event) -> None:
         self.client.send(event, "simulator")
         self.sent += 1
-        self.surprised |= event.type not in FOLLOWS_PLAN
+        self.needs_replan |= event.type not in EXPECTED_EVENTS
 
     def new_plan(self) -> Plan | None:
-        plan = self.settled_plan() if self.speed is None and self.surprised else self._fresh_plan()
-        self.surprised = False
+        plan = self.settled_plan() if self.speed is None and self.needs_replan else self._newer_plan()
+        self.needs_replan = False
         if plan and (self.speed or plan.settled):
             self.revision = plan.revision
             return plan
         return None
 
     def settled_plan(self) -> Plan:
-        if plan := self.client.wait_for(lambda: own if (own := self._current()) and own.settled else None, PATIENCE):
+        if plan := self.client.wait_for(self._settled, PLAN_TIMEOUT):
             return plan
         status = self.client.status
-        raise InputError(f"The service has sent no plan for {PATIENCE} s. It is {status.fault or status.state}.")
+        raise InputError(f"The service has sent no plan for {PLAN_TIMEOUT} s. It is {status.fault or status.state}.")
 
     def wait(self, now: int, until: int) -> int:
         self.on_time(now)
         if self.speed is None:
             return until
         closed = not any(self.shop.hours(machine).between(now, until) for machine in self.shop.machines)
-        speed = self.speed * (CLOSED_HURRY if closed else 1)
+        speed = self.speed * (CLOSED_SPEEDUP if closed else 1)
         # Time that was lost is not made up for: the floor would outrun its plans.
         began = max(self.paced_to, time.monotonic() - 0.2)
-        self.client.wait_for(self._fresh_plan, began + (until - now) / speed - time.monotonic())
+        self.client.wait_for(self._newer_plan, began + (until - now) / speed - time.monotonic())
         reached = min(until, now + int((time.monotonic() - began) * speed))
         self.paced_to = began + (reached - now) / speed
         return reached
 
     def _current(self) -> Plan | None:
+        """The service's plan, if it takes in every event that was sent."""
         plan = self.client.plan
         return plan if plan and plan.event_count >= self.sent - len(self.client.rejected) else None
 
-    def _fresh_plan(self) -> Plan | None:
+    def _settled(self) -> Plan | None:
+        return plan if (plan := self._current()) and plan.settled else None
+
+    def _newer_plan(self) -> Plan | None:
         return plan if (plan := self._current()) and plan.revision > self.revision else None
 
 
 def run_live(link: BrokerLink, scenario: Scenario, seed: int, seconds: int) -> None:
-    """Run the floor for that long on its own clock, until the service has taken everything in."""
+    """Simulate that many seconds, and then wait until the service has taken in every event."""
     client = link.client
     floor = Floor(link.shop, scenario, seed, link)
     if client.wait_for_service(10).event_count:

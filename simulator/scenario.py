@@ -19,7 +19,7 @@ def _read_range(value: object) -> object:
     return value if isinstance(value, list | tuple) else (value, value)
 
 
-def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
+def _check_range(bounds: tuple[float, float]) -> tuple[float, float]:
     if bounds[0] > bounds[1]:
         raise ValueError(f"must run from low to high, not from {bounds[0]:g} to {bounds[1]:g}")
     return bounds
@@ -33,7 +33,7 @@ def _read_start(value: object) -> date | datetime:
 
 
 Share = Annotated[Amount, Field(le=1)]
-Range = Annotated[tuple[Positive, Positive], BeforeValidator(_read_range), AfterValidator(_rising)]
+Range = Annotated[tuple[Positive, Positive], BeforeValidator(_read_range), AfterValidator(_check_range)]
 
 
 class Arrivals(Model):
@@ -105,5 +105,5 @@ def _faults(scenario: Scenario, shop: Shop) -> Faults:
 
 
 def read_scenario(files: ShopFiles, shop: Shop, path: Path | None = None) -> Scenario:
-    """The scenario at `path`. Without one, the example's own, or else the default scenario."""
+    """The scenario at `path`. Without a path it is the example's scenario, or else the default one."""
     return files.scenario_document(path).as_model(Scenario, shop)

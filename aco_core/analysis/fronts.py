@@ -1,4 +1,4 @@
-"""Trade-offs: the plans that no other beats on both of two objective terms."""
+"""Pareto fronts: the plans that no other plan beats on both of two objective terms."""
 
 import math
 import time
@@ -22,7 +22,7 @@ from aco_core.search.solving import collector_paused
 from aco_core.search.timetable import Timetable
 
 SEARCHES = 8  # the two ends, and then the widest gaps
-MOST_PLANS = 30
+MAX_PLANS = 30
 
 Point = tuple[float, float]
 
@@ -43,13 +43,16 @@ def find_front(
     seconds: float | None = None,
     iterations: int | None = None,
 ) -> list[Schedule]:
-    """By rising first term. The budget is for all searches together. Each schedule reports the shop's own objective."""
+    """The front's schedules, by rising first term. Each reports the shop's objective, not the search's weights.
+
+    The budget is shared among all the searches.
+    """
     if settings.method in RULE_NAMES:
         raise InputError(f"--front: the rule {settings.method} makes only one plan; leave out --method")
     compile_kernels()
     compile_repair()
     first, second = terms
-    front, searches = _Front(problem, terms, settings), SEARCHES if settings.method == "colony" else 1
+    front, searches = _ParetoFront(problem, terms, settings), SEARCHES if settings.method == "colony" else 1
     budget = ((seconds or 1.0) / searches, iterations and max(1, iterations // searches))
     with collector_paused():
         if searches == 1:  # the method keeps an archive
@@ -62,7 +65,7 @@ def find_front(
     return front.schedules()
 
 
-class _Front:
+class _ParetoFront:
     def __init__(self, problem: Problem, terms: tuple[str, str], settings: Settings) -> None:
         self.problem, self.terms, self.settings = problem, terms, settings
         self.numbers = ALL_TERMS.index(terms[0]), ALL_TERMS.index(terms[1])
@@ -93,11 +96,11 @@ class _Front:
         return 1 if ALL_TERMS[term] in TERMS_WITHOUT_UNIT else self.problem.shop.unit
 
     def widest_gap(self) -> tuple[list[Level], Placings]:
-        """Weights under which the gap's two ends tie, and one of those to begin from."""
+        """The weights under which the two ends of the front's widest gap tie, and one end to start a search from."""
         points = list(self.plans)
         gap = max(
             pairwise(points) if len(points) > 1 else [(points[0], points[0])],
-            key=lambda own: _area(*own) / 4 ** self.tries.get(own, 0),
+            key=lambda ends: _area(*ends) / 4 ** self.tries.get(ends, 0),
         )
         self.tries[gap] = self.tries.get(gap, 0) + 1
         (left, right), (solver, plan) = gap, self.plans[gap[self.tries[gap] % 2]]
@@ -107,7 +110,7 @@ class _Front:
 
     def schedules(self) -> list[Schedule]:
         points = list(self.plans)
-        while len(points) > MOST_PLANS:
+        while len(points) > MAX_PLANS:
             del points[min(range(1, len(points) - 1), key=lambda at: _area(points[at - 1], points[at + 1]))]
         plans = map(self.plans.__getitem__, points)
         return [Schedule.model_validate(schedule_fields(solver.instance, plan, True)) for solver, plan in plans]

@@ -1,40 +1,7 @@
 """Judges a schedule by the shop's rules, in plain Python that shares no timing code with the solvers."""
 
-from dataclasses import dataclass
+from aco_core.checker.verdict import Verdict, check, check_and_measure
 
-from aco_core.checker.faults import find_faults
-from aco_core.checker.rows import read_rows
-from aco_core.checker.terms import measure
-from aco_core.model.problem import Problem
-from aco_core.model.schedule import Schedule
+__all__ = ["Verdict", "check", "check_and_measure"]
 
-
-@dataclass(frozen=True)
-class Verdict:
-    """The rules that a schedule breaks. If it breaks none: what it is truly worth."""
-
-    faults: list[str]
-    objective: list[float]
-    kpis: dict[str, float]
-
-
-def check(problem: Problem, schedule: Schedule) -> Verdict:
-    """Check a schedule against the problem that it claims to solve."""
-    rows, faults = read_rows(problem, schedule)
-    faults += find_faults(problem, rows)
-    if faults:
-        return Verdict(faults, [], {})
-    terms = measure(problem, rows)
-    return Verdict([], problem.shop.levels(terms), {str(term): value for term, value in terms.items()})
-
-
-def worth_as_it_stands(problem: Problem, schedule: Schedule) -> Verdict:
-    """The same, but a schedule that breaks rules is measured too, unless it lacks whole operations."""
-    verdict, (rows, _) = check(problem, schedule), read_rows(problem, schedule)
-    planned = {(row.job.order, row.operation.step) for row in rows}
-    if not verdict.faults or any(
-        (job.order, own.step) not in planned for job in problem.jobs for own in job.operations
-    ):
-        return verdict
-    terms = measure(problem, rows)
-    return Verdict(verdict.faults, problem.shop.levels(terms), {str(term): value for term, value in terms.items()})
+worth_as_it_stands = check_and_measure  # TEMP-ALIAS

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from aco_core.checker.hours import open_seconds, working_seconds
 from aco_core.checker.rows import Row, batches_by_machine, lots_by_order
 from aco_core.model.orders import LONGEST_WORK, Job, Run, Step
 from aco_core.model.problem import Problem
@@ -22,13 +23,13 @@ def find_faults(problem: Problem, rows: list[Row]) -> Faults:
 def _order_faults(problem: Problem, job: Job, lots: dict[Step, list[Row]]) -> Faults:
     for operation in job.operations:
         name = f"{job.order} {operation.step}"
-        own = [row for row in lots.get(operation.step, []) if row.operation is operation]
-        if not own:
+        rows = [row for row in lots.get(operation.step, []) if row.operation is operation]
+        if not rows:
             yield f"{name}: is missing"
             continue
-        yield from (f"{name}: {fault}" for fault in _lot_faults(job, operation.quantity or job.quantity, own))
-        for row in own:
-            yield from (f"{row}: {fault}" for fault in _turn_faults(problem, row, lots))
+        yield from (f"{name}: {fault}" for fault in _lot_faults(job, operation.quantity or job.quantity, rows))
+        for row in rows:
+            yield from (f"{row}: {fault}" for fault in _start_faults(problem, row, lots))
 
 
 def _lot_faults(job: Job, quantity: float, lots: list[Row]) -> Faults:
@@ -43,7 +44,7 @@ def _lot_faults(job: Job, quantity: float, lots: list[Row]) -> Faults:
         yield f"makes {total:g} of the {quantity:g} ordered"
 
 
-def _turn_faults(problem: Problem, row: Row, lots: dict[Step, list[Row]]) -> Faults:
+def _start_faults(problem: Problem, row: Row, lots: dict[Step, list[Row]]) -> Faults:
     operation = row.operation
     if operation.run:
         if Run(row.machine, row.start, row.end) != operation.run:
@@ -73,8 +74,10 @@ def _machine_faults(problem: Problem, machine: str, batches: list[list[Row]]) ->
             faults.append("its setup begins after its start")
         elif begins < free and free > problem.start:
             faults.append(f"begins before {occupant}")
-        elif shop.hours(machine).between(max(begins, first.start - LONGEST_WORK), first.start) < setup:
-            faults.append(f"leaves no room for its setup of {_span(shop, setup)} from {family} to {first.job.family}")
+        elif open_seconds(shop, machine, max(begins, first.start - LONGEST_WORK), first.start) < setup:
+            faults.append(
+                f"leaves no room for its setup of {_format_duration(shop, setup)} from {family} to {first.job.family}"
+            )
         yield from (f"{first}: {fault}" for fault in faults)
         family = first.job.family or family
         if first.end > free:
@@ -99,21 +102,21 @@ def _hours_faults(shop: Shop, batch: list[Row]) -> Faults:
     if end - start > 10 * LONGEST_WORK:
         yield "ends more than 100 years after its start"
         return
-    if not shop.hours(machine).between(start, start + 1):
+    if not open_seconds(shop, machine, start, start + 1):
         yield "starts while the machine is closed"
-    needed, given = max(_work(shop, row) for row in batch), shop.clock(machine).working_hours.between(start, end)
+    needed, given = max(_work_seconds(shop, row) for row in batch), working_seconds(shop, machine, start, end)
     # A lot's quantity is written in decimals, so its time may round either way.
     if abs(given - needed) > any(not row.is_whole for row in batch):
-        yield f"takes {_span(shop, needed)}, but is given {_span(shop, given)}"
-    if shop.machines[machine].off_shift == "avoid" and shop.hours(machine).between(start, end) < end - start:
+        yield f"takes {_format_duration(shop, needed)}, but is given {_format_duration(shop, given)}"
+    if shop.machines[machine].off_shift == "avoid" and open_seconds(shop, machine, start, end) < end - start:
         yield "runs into closed hours"
 
 
-def _work(shop: Shop, row: Row) -> int:
+def _work_seconds(shop: Shop, row: Row) -> int:
     if row.is_whole:
         return row.operation.work[row.machine]
     return max(1, shop.seconds(row.operation.modes[row.machine].units(row.quantity)))
 
 
-def _span(shop: Shop, seconds: int) -> str:
+def _format_duration(shop: Shop, seconds: int) -> str:
     return f"{seconds / shop.unit:.8g} {shop.time_unit}{'' if seconds == shop.unit else 's'}"

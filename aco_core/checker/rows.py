@@ -29,11 +29,12 @@ class Row:
 
     @property
     def begins(self) -> int:
+        """When the machine is first occupied: at the setup's start, if there is a setup."""
         return self.start if self.setup_start is None else self.setup_start
 
 
 def read_rows(problem: Problem, schedule: Schedule) -> tuple[list[Row], list[str]]:
-    """The rows that name real work, and a fault for each of the others."""
+    """The rows that match an operation and a machine of the problem, and a fault for each of the others."""
     work = [(job, operation) for job in problem.jobs for operation in job.operations]
     known = {(job.order, operation.step): (job, operation) for job, operation in work}
     running = {(job.order, operation.step, operation.lot): (job, operation) for job, operation in work if operation.run}

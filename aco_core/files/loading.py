@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from pydantic import ValidationError
 
-from aco_core.files.formats.read_options import FIELDS, DateOrder, Numbers, Ranking, Reading
+from aco_core.files.formats.columns import DateOrder
 from aco_core.files.formats.text import FileName
+from aco_core.files.orders.options import FIELDS, Numbers, Ranking, ReadOptions
 from aco_core.files.orders.table import Orders, OrderTable, read_order_table
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.errors import InputError, explain, shown
@@ -18,7 +19,22 @@ from aco_core.model.shop import Shop
 from aco_core.model.spelling import Decimal
 from aco_core.model.values import to_seconds
 
-MOST_FAULTS = 1000
+MAX_FAULTS = 1000
+
+
+class _RowFault(NamedTuple):
+    field: str | None  # None if the fault is the whole order's
+    cause: str
+
+    @classmethod
+    def of(cls, fault: str) -> Self:
+        """The model writes a fault of one field as `field: cause`."""
+        field, _, cause = fault.partition(": ")
+        return cls(field, cause) if field in FIELDS else cls(None, fault)
+
+    def located(self, place: str, headers: Mapping[str, str]) -> str:
+        column = f", column {headers.get(self.field, self.field)}" if self.field else ""
+        return f"{place}{column}: {self.cause}"
 
 
 def load_shop(path: FileName) -> Shop:
@@ -40,13 +56,13 @@ def load_problem(
 ) -> Problem:
     """Read a shop file and its orders, to be planned from `start`. Orders are a file, a list of dicts or a DataFrame.
 
-    `start` defaults to now, and is in the shop's zone if it has none. `columns` maps a field of the orders to their
-    own header. The other arguments settle what the orders leave open, as the flags of those names do.
+    `start` defaults to now, and is in the shop's zone if it has none. `columns` maps a field of the orders to the
+    header of its column. The other arguments settle what the orders leave open, as the flags of those names do.
     Raises `InputError` with every fault found.
     """
-    model, reading = load_shop(shop), Reading(columns or {}, sheet, dates, decimal, numbers, priority, encoding)
-    table = read_order_table(model, orders, reading)
-    for note in table.doubts:
+    model, options = load_shop(shop), ReadOptions(columns or {}, sheet, dates, decimal, numbers, priority, encoding)
+    table = read_order_table(model, orders, options)
+    for note in table.notes if table.may_have_missed_column else ():
         logging.getLogger("antfloor").warning("%s", note)
     return make_problem(model, table, start)
 
@@ -66,19 +82,22 @@ def start_seconds(shop: Shop, start: datetime | None) -> int:
 
 
 def read_orders(shop: Shop, table: OrderTable, start: int) -> list[tuple[Order, Job]]:
+    """Each row as an order and its job. Raises `InputError` with the faults of all rows."""
     orders, faults = [], list(table.faults)
     places: dict[str, str] = {}
     for place, row in table.rows.items():
         unread = table.cell_faults.get(place, {})
-        own = [f"{name}: {cause}" for name, cause in unread.items()]
+        row_faults = [_RowFault(name, cause) for name, cause in unread.items()]
         if isinstance(name := row.get("order"), str) and places.setdefault(name, place) != place:
-            own.append(f"order: the id {shown(name)} is repeated; it is also in {places[name].rpartition(', ')[2]}")
+            first_row = places[name].rpartition(", ")[2]
+            row_faults.append(_RowFault("order", f"the id {shown(name)} is repeated; it is also in {first_row}"))
         try:
             orders.append(_read_order(shop, row, start))
         except InputError as error:
-            own += [fault for fault in error.faults if fault.partition(":")[0] not in unread]
-        faults += [_placed(fault, place, table.headers) for fault in own]
-        if len(faults) >= MOST_FAULTS:
+            # A cell that could not be read has its fault already, and must not be called missing too.
+            row_faults += [fault for fault in map(_RowFault.of, error.faults) if fault.field not in unread]
+        faults += [fault.located(place, table.headers) for fault in row_faults]
+        if len(faults) >= MAX_FAULTS:
             raise InputError(f"{place}: reading stops here, after these {len(faults):,} faults", *faults)
     if faults:
         raise InputError(*faults)
@@ -97,8 +116,3 @@ def _read_order(shop: Shop, row: dict[str, Any], start: int) -> tuple[Order, Job
             faults += other.faults
         raise InputError(*faults) from None
     return order, plannable(shop, make_job(shop, order, start), start)
-
-
-def _placed(fault: str, place: str, headers: Mapping[str, str]) -> str:
-    name, _, cause = fault.partition(": ")
-    return f"{place}, column {headers.get(name, name)}: {cause}" if name in FIELDS else f"{place}: {fault}"

@@ -6,12 +6,12 @@ from typing import Any
 
 from aco_core import Problem, Schedule, solve
 from aco_core.search.solving import prepare
-from benchmarks.contest import worth
+from benchmarks.comparison import checked_objective
 
 
 def checked(problem: Problem, **options: Any) -> Schedule:
     prepare(problem, options.get("method", "colony"))
-    worth(problem, schedule := solve(problem, **options))
+    checked_objective(problem, schedule := solve(problem, **options))
     return schedule
 
 

@@ -36,31 +36,36 @@ def run(folder: Path | None, scale: float) -> None:
     problems = {name[-3:]: problem for name, problem in formats.read_folder(folder, "gagne").items()}
     found = {number: problems[str(number)] for number in (*TABLE_1, *TABLE_7) if str(number) in problems}
     ranks: tuple[list[float], list[float]] = ([], [])
-    small = _table_1({number: own for number, own in found.items() if number in TABLE_1}, scale, ranks)
+    small = _table_1({number: problem for number, problem in found.items() if number in TABLE_1}, scale, ranks)
     print_rows("Problem | Paper, not looking ahead | Paper | Ours, not looking ahead | Ours | Colony", small)
     if ranks[0]:
-        chance = stats.ttest_ind(*ranks, equal_var=False).pvalue
-        print(f"\nMean rank: {fmean(ranks[0]):.1f} without looking ahead, {fmean(ranks[1]):.1f} with; p = {chance:.2g}")
-    large = (_table_7(number, own, scale) for number, own in found.items() if number in TABLE_7)
+        p_value = stats.ttest_ind(*ranks, equal_var=False).pvalue
+        print(
+            f"\nMean rank: {fmean(ranks[0]):.1f} without looking ahead, {fmean(ranks[1]):.1f} with; p = {p_value:.2g}"
+        )
+    large = (_table_7(number, problem, scale) for number, problem in found.items() if number in TABLE_7)
     print_rows("Problem | Paper | Ours | Gap | Colony | Gap", large)
 
 
 def _table_1(problems: dict[int, Problem], scale: float, ranks: tuple[list[float], list[float]]) -> Iterator[list[str]]:
     """As in the paper, the runs of both kinds are ranked together on each problem."""
     for number, problem in problems.items():
-        blind, seeing = (
+        without_look_ahead, with_look_ahead = (
             [
-                own.objective[0]
-                for own in runs(problem, 20 * scale, method="look-ahead", seconds=3 * scale, parameters=kind)
+                schedule.objective[0]
+                for schedule in runs(problem, 20 * scale, method="look-ahead", seconds=3 * scale, parameters=kind)
             ]
             for kind in ({"phi": 0}, {})
         )
-        ranked = stats.rankdata([*blind, *seeing])
-        ranks[0].extend(ranked[: len(blind)])
-        ranks[1].extend(ranked[len(blind) :])
+        ranked = stats.rankdata([*without_look_ahead, *with_look_ahead])
+        ranks[0].extend(ranked[: len(without_look_ahead)])
+        ranks[1].extend(ranked[len(without_look_ahead) :])
         base, *percents = TABLE_1[number]
-        ours = (median(blind), median(seeing), checked(problem, seconds=scale).objective[0])
-        yield [str(number), *(f"{value:,.0f}" for value in (*(base * (1 + own / 100) for own in percents), *ours))]
+        ours = (median(without_look_ahead), median(with_look_ahead), checked(problem, seconds=scale).objective[0])
+        yield [
+            str(number),
+            *(f"{value:,.0f}" for value in (*(base * (1 + percent / 100) for percent in percents), *ours)),
+        ]
 
 
 def _table_7(number: int, problem: Problem, scale: float) -> list[str]:
@@ -70,5 +75,5 @@ def _table_7(number: int, problem: Problem, scale: float) -> list[str]:
     return [
         str(number),
         f"{paper:,.0f}",
-        *(cell for own in values for cell in (f"{own:,.0f}", f"{own / paper - 1:+.1%}")),
+        *(cell for value in values for cell in (f"{value:,.0f}", f"{value / paper - 1:+.1%}")),
     ]

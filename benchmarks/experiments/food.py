@@ -28,8 +28,8 @@ ITEMS, EXACT_SECONDS = 20, 5
 
 def plant(lines: int, count: int, seed: int = 1) -> Problem:
     """The paper's rates and number of items. Quantities, setups and lead times are drawn; all is due on one date."""
-    draws, items = Random(seed), [f"item-{number}" for number in range(ITEMS)]
-    table = {a: {b: draws.choice([0.25, 0.5, 0.75]) for b in items if b != a} for a in items}
+    rng, items = Random(seed), [f"item-{number}" for number in range(ITEMS)]
+    table = {a: {b: rng.choice([0.25, 0.5, 0.75]) for b in items if b != a} for a in items}
     shop = {
         "name": "food",
         "time_unit": "hour",
@@ -38,12 +38,10 @@ def plant(lines: int, count: int, seed: int = 1) -> Problem:
         "setups": {"cleaning": {"time": table}},
         "machines": {f"line-{line}": {"setups": "cleaning"} for line in range(lines)},
         "processes": {"make": {"machines": {f"line-{line}": {"rate": 5 + line} for line in range(lines)}}},
-        "products": {
-            item: {"family": item, "processes": ["make"], "lead_time": draws.choice([0, 24])} for item in items
-        },
+        "products": {item: {"family": item, "processes": ["make"], "lead_time": rng.choice([0, 24])} for item in items},
     }
-    goods = ({"product": draws.choice(items), "quantity": draws.randint(10, 50)} for _ in range(count))
-    return shapes.problem_of(shop, [own | {"order": number, "due": 400} for number, own in enumerate(goods)])
+    orders = ({"product": rng.choice(items), "quantity": rng.randint(10, 50)} for _ in range(count))
+    return shapes.problem_of(shop, [order | {"order": number, "due": 400} for number, order in enumerate(orders)])
 
 
 def run(scale: float) -> None:
@@ -76,7 +74,7 @@ def _factorial(scale: float) -> Iterator[list[str]]:
     for at, cell in enumerate(cells):
         parameters = {name: FACTORS[name][level] for name, level in zip(FACTORS, cell, strict=True)}
         found = runs(problem, 16 * scale, method="ant-system", seconds=30 * scale, parameters=parameters)
-        means[at] = np.mean([own.kpis["span"] for own in found])
+        means[at] = np.mean([schedule.kpis["span"] for schedule in found])
     effects = (2 * cells - 1).T @ means / (len(cells) / 2)
     squares, freedom = len(cells) * effects**2 / 4, len(cells) - 1 - len(FACTORS)
     error = (((means - means.mean()) ** 2).sum() - squares.sum()) / freedom

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from aco_core import Problem
-from benchmarks import made, shapes
+from benchmarks import generated_cases, shapes
 from benchmarks.experiments import checked, runs
 from benchmarks.report import print_rows
 
@@ -19,10 +19,11 @@ CP_SAT_SECONDS = 20
 
 def samples(count: int) -> Problem:
     """The example lab, never closed. As in the paper, the weights add up to 1."""
-    shop, orders = made.example("lab", draws := Random(count), count, shifts=False)
-    weights = [draws.randint(1, 3) for _ in orders]
+    shop, orders = generated_cases.example("lab", rng := Random(count), count, shifts=False)
+    weights = [rng.randint(1, 3) for _ in orders]
     dues = [
-        {"due": draws.randint(300, 400 + 10 * count), "weight": own / sum(weights), "priority": None} for own in weights
+        {"due": rng.randint(300, 400 + 10 * count), "weight": weight / sum(weights), "priority": None}
+        for weight in weights
     ]
     shop["objective"] = dict.fromkeys(TERMS, 0.5)
     return shapes.problem_of(shop, [order | due for order, due in zip(orders, dues, strict=True)])
@@ -33,7 +34,7 @@ def run(scale: float) -> None:
     print_rows(headers, (_against_fifo(count, scale) for count in SIZES))
     if find_spec("ortools"):
         print_rows(
-            "Samples | CP-SAT | Its bound | `moaco` | Colony", (_against_optimum(own, scale) for own in TINY_SIZES)
+            "Samples | CP-SAT | Its bound | `moaco` | Colony", (_against_optimum(count, scale) for count in TINY_SIZES)
         )
     else:
         print("\nCP-SAT is left out: install it with `pip install -e '.[benchmarks]'`.")
@@ -43,7 +44,7 @@ def _against_fifo(count: int, scale: float) -> list[str]:
     problem = samples(count)
     fifo = checked(problem, method="fifo").kpis
     found = (runs(problem, 4 * scale, method="moaco", seconds=5 * scale), [checked(problem, seconds=scale)])
-    changes = [fmean(own.kpis[term] for own in group) / fifo[term] - 1 for group in found for term in TERMS]
+    changes = [fmean(schedule.kpis[term] for schedule in group) / fifo[term] - 1 for group in found for term in TERMS]
     return [str(count), *(f"{fifo[term]:,.0f}" for term in TERMS), *(f"{change:+.0%}" for change in changes)]
 
 
@@ -52,7 +53,7 @@ def _against_optimum(count: int, scale: float) -> list[str]:
     best, bound = optimum(problem, CP_SAT_SECONDS * scale)
     ours = (checked(problem, method="moaco", seconds=5 * scale), checked(problem, seconds=scale))
     proof = "proved" if best - bound < 1e-6 else f"{bound:,.1f}"
-    return [str(count), f"{best:,.1f}", proof, *(f"{own.objective[0]:,.1f}" for own in ours)]
+    return [str(count), f"{best:,.1f}", proof, *(f"{schedule.objective[0]:,.1f}" for schedule in ours)]
 
 
 def optimum(problem: Problem, seconds: float) -> tuple[float, float]:
@@ -60,7 +61,7 @@ def optimum(problem: Problem, seconds: float) -> tuple[float, float]:
     from ortools.sat.python import cp_model
 
     model: Any = cp_model.CpModel()
-    horizon = sum(max(own.work.values()) for job in problem.jobs for own in job.operations) // 60
+    horizon = sum(max(operation.work.values()) for job in problem.jobs for operation in job.operations) // 60
     makespan, lateness, users = model.new_int_var(0, horizon, ""), [], defaultdict(list)
     for job in problem.jobs:
         ends: dict[object, Any] = {}
@@ -79,8 +80,8 @@ def optimum(problem: Problem, seconds: float) -> tuple[float, float]:
                 run = model.new_optional_fixed_size_interval_var(start, operation.work[machine] // 60, use, "")
                 users[machine].append((operation.step.process, start, end, use, run))
         lateness.append(job.weight * late)
-    for machine, own in users.items():
-        _share(model, own, problem.shop.machines[machine].capacity)
+    for machine, machine_users in users.items():
+        _add_batch_machine(model, machine_users, problem.shop.machines[machine].capacity)
     model.minimize(0.5 * makespan + 0.5 * sum(lateness))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
@@ -88,9 +89,9 @@ def optimum(problem: Problem, seconds: float) -> tuple[float, float]:
     return solver.objective_value if is_found else float("inf"), solver.best_objective_bound
 
 
-def _share(model: Any, users: list[tuple[Any, ...]], capacity: int) -> None:
-    """In this lab, all runs of a process on a machine take the same time."""
-    model.add_cumulative([own[4] for own in users], [1] * len(users), capacity)
+def _add_batch_machine(model: Any, users: list[tuple[Any, ...]], capacity: int) -> None:
+    """Runs on the machine are apart or in one batch. In this lab, all runs of a process on it take equally long."""
+    model.add_cumulative([user[4] for user in users], [1] * len(users), capacity)
     for one, other in itertools.combinations(users if capacity > 1 else (), 2):
         ways = [one[2] <= other[1], other[2] <= one[1], *[one[1] == other[1]] * (one[0] == other[0])]
         chosen = [model.new_bool_var("") for _ in ways]

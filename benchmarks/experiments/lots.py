@@ -16,16 +16,16 @@ def run(scale: float) -> None:
     folder = ShopFiles.named("line").example
     assert folder
     problem = load_problem(folder / "shop.yaml", folder / "orders.csv", START)
-    contestants: dict[str, dict[str, Any]] = {
+    methods: dict[str, dict[str, Any]] = {
         "`nested`": {"method": "nested"},
         "`nested`, basic update": {"method": "nested", "parameters": {"basic_update": True}},
         "Colony": {},
     }
-    rows = ([name, *_figures(problem, scale, options)] for name, options in contestants.items())
+    rows = ([name, *_figures(problem, scale, options)] for name, options in methods.items())
     print_rows("Method | Level 1: best | mean | deviation | Level 2: best | mean | deviation", rows)
 
 
 def _figures(problem: Problem, scale: float, options: dict[str, Any]) -> list[str]:
-    scores = [own.objective for own in runs(problem, 100 * scale, seconds=SECONDS, **options)]
+    scores = [schedule.objective for schedule in runs(problem, 100 * scale, seconds=SECONDS, **options)]
     levels = zip(min(scores), zip(*scores, strict=True), strict=True)
     return [f"{value:.2f}" for best, values in levels for value in (best, fmean(values), stdev(values))]

@@ -11,7 +11,7 @@ Sample = Sequence[float | None]
 
 
 class Estimate(BaseModel):
-    """One replication gives no interval."""
+    """A mean and its confidence interval. A single replication gives no interval."""
 
     mean: float | None = None
     low: float | None = None
@@ -27,14 +27,14 @@ def estimate(sample: Sample) -> Estimate:
 
 
 def difference(sample: Sample, baseline: Sample) -> Estimate:
-    """Paired by replication, which takes out the luck that both share."""
+    """The mean difference, paired by replication, which removes the noise that both samples share."""
     return estimate([a - b for a, b in zip(sample, baseline, strict=True) if a is not None and b is not None])
 
 
 def gain(sample: Sample, baseline: Sample) -> Estimate:
     """The share by which the mean lies below the baseline's. The interval is a ratio estimator's, to first order."""
-    own, base = estimate(sample).mean, estimate(baseline).mean
-    if own is None or not base:
+    mean, base = estimate(sample).mean, estimate(baseline).mean
+    if mean is None or not base:
         return Estimate()
     pairs = [(a, b) for a, b in zip(sample, baseline, strict=True) if a is not None and b is not None]
-    return estimate([1 - own / base - (a - own / base * b) / base for a, b in pairs])
+    return estimate([1 - mean / base - (a - mean / base * b) / base for a, b in pairs])

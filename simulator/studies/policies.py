@@ -10,10 +10,10 @@ from aco_core.model.values import Amount, Count, Model, Positive
 from aco_core.search.methods import PAPERS, RULE_NAMES, read_parameters
 from services.planning.replan import Policy
 
-USUAL = ("fifo", "edd", "wspt", "atcs", "colony-shift", "colony")
-SHIFT = 8 * 3600
+DEFAULT_POLICIES = ("fifo", "edd", "wspt", "atcs", "colony-shift", "colony")
+SHIFT_SECONDS = 8 * 3600
 # ATCS's k1 and k2. Good pairs lie near a diagonal, where slack and setups keep their balance.
-GRID = [(0.06, 0.03), (0.2, 0.08), (0.2, 0.25), (0.7, 0.25), (0.7, 0.8), (2.5, 0.25), (2.5, 0.8), (9.0, 2.5)]
+ATCS_GRID = [(0.06, 0.03), (0.2, 0.08), (0.2, 0.25), (0.7, 0.25), (0.7, 0.8), (2.5, 0.25), (2.5, 0.8), (9.0, 2.5)]
 
 
 class RuleSettings(Model):
@@ -29,38 +29,42 @@ class ColonySettings(Model):
 
 
 @dataclass(frozen=True)
-class Contender:
+class StudyPolicy:
+    """A policy as a study runs it, under the name that the user gave."""
+
     name: str
     policy: Policy
     search_every: int = 0  # seconds; between searches the plan is only repaired
     tuned: bool = False  # whether the study chooses its constants
 
 
-def read_contender(shop: Shop, text: str, iterations: int) -> Contender:
+def read_policy(shop: Shop, text: str, iterations: int) -> StudyPolicy:
     kind, _, rest = text.partition(":")
-    if kind not in (*USUAL, *PAPERS):
-        raise InputError(f"--policy: {unknown('policy', kind, (*USUAL, *PAPERS))}")
+    if kind not in (*DEFAULT_POLICIES, *PAPERS):
+        raise InputError(f"--policy: {unknown('policy', kind, (*DEFAULT_POLICIES, *PAPERS))}")
     given = {name: value for name, _, value in (pair.partition("=") for pair in rest.split(",") if pair)}
     try:
         if kind not in RULE_NAMES:
             method = kind if kind in PAPERS else "colony"
-            theirs = {
+            method_settings = {
                 name: given.pop(name)
                 for name in list(given)
                 if kind in PAPERS and name not in ColonySettings.model_fields
             }
-            own, parameters = ColonySettings.model_validate(given), read_parameters(method, theirs)
+            settings, parameters = ColonySettings.model_validate(given), read_parameters(method, method_settings)
             policy = Policy(
                 method,
                 threads=1,
-                calm=own.calm,
-                frozen=shop.seconds(own.freeze),
-                learn=own.learn,
+                calm=settings.calm,
+                frozen=shop.seconds(settings.freeze),
+                learn=settings.learn,
                 parameters=parameters,
             )
-            once = kind == "colony-shift"  # it searches seldom, so it may search for longer
-            return Contender(
-                text, replace(policy, iterations=own.iterations or iterations * (10 if once else 1)), SHIFT * once
+            per_shift = kind == "colony-shift"  # it searches seldom, so it may search for longer
+            return StudyPolicy(
+                text,
+                replace(policy, iterations=settings.iterations or iterations * (10 if per_shift else 1)),
+                SHIFT_SECONDS * per_shift,
             )
         if given and kind != "atcs":
             raise InputError(f"--policy {shown(text)}: {kind} has no settings")
@@ -68,10 +72,15 @@ def read_contender(shop: Shop, text: str, iterations: int) -> Contender:
     except ValidationError as error:
         raise InputError(*(f"--policy {shown(text)}: {fault}" for fault in explain(error))) from None
     policy = Policy(kind, slack_scale=rule.k1 or Policy.slack_scale, setup_scale=rule.k2 or Policy.setup_scale)
-    return Contender(text, policy, tuned=kind == "atcs" and not given)
+    return StudyPolicy(text, policy, tuned=kind == "atcs" and not given)
 
 
-def tunings(shop: Shop, contender: Contender) -> list[Contender]:
+def tuning_grid(shop: Shop, candidate: StudyPolicy) -> list[StudyPolicy]:
+    """The ATCS policy with each pair of constants that is worth trying in this shop."""
     setups = any(machine.setups for machine in shop.machines.values())
-    grid = GRID if setups else [(k1, Policy.setup_scale) for k1 in dict(GRID)]
-    return [replace(contender, policy=replace(contender.policy, slack_scale=k1, setup_scale=k2)) for k1, k2 in grid]
+    grid = ATCS_GRID if setups else [(k1, Policy.setup_scale) for k1 in dict(ATCS_GRID)]
+    return [replace(candidate, policy=replace(candidate.policy, slack_scale=k1, setup_scale=k2)) for k1, k2 in grid]
+
+
+USUAL = DEFAULT_POLICIES  # TEMP-ALIAS
+read_contender = read_policy  # TEMP-ALIAS

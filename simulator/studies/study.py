@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from simulator.studies.estimates import Estimate, difference, estimate, gain
-from simulator.studies.policies import Contender, tunings
+from simulator.studies.policies import StudyPolicy, tuning_grid
 from simulator.studies.trial import METRICS, Measures, Trial
 from simulator.studies.what_if import Case
 from simulator.studies.workers import Runner
@@ -36,7 +36,10 @@ class CaseOutcome(BaseModel):
 
 
 class Study(BaseModel):
-    """`policies` is the first case's. Only `timings` can differ between two runs with the same seed."""
+    """A study's results, as they are saved.
+
+    `policies` repeats the first case's. Only `timings` can differ between two runs with the same seed.
+    """
 
     version: int = 1
     shop: str
@@ -53,22 +56,30 @@ class Study(BaseModel):
 
 @dataclass(frozen=True)
 class Design:
+    """What a study runs: each candidate policy in each case, for so many replications."""
+
     cases: Sequence[Case]
-    contenders: Sequence[Contender]
+    candidates: Sequence[StudyPolicy]
     replications: int
     hours: float
     warm_up: float
     seed: int
 
-    def trials(self, case: Case, contender: Contender, count: int) -> list[Trial]:
+    def trials(self, case: Case, candidate: StudyPolicy, count: int) -> list[Trial]:
         lengths = round(3600 * self.warm_up), max(1, round(3600 * self.hours))
         seeds = range(self.seed * 100_000, self.seed * 100_000 + min(count, self.replications))
-        return [Trial(case.shop_data, case.scenario_data, contender, seed, *lengths) for seed in seeds]
+        return [Trial(case.shop_data, case.scenario_data, candidate, seed, *lengths) for seed in seeds]
 
     @property
     def size(self) -> int:
-        pilots = sum(len(tunings(case.shop, own)) for case in self.cases for own in self.contenders if own.tuned)
-        trials = len(self.cases) * len(self.contenders) * self.replications
+        """The number of trials, with those for tuning."""
+        pilots = sum(
+            len(tuning_grid(case.shop, candidate))
+            for case in self.cases
+            for candidate in self.candidates
+            if candidate.tuned
+        )
+        trials = len(self.cases) * len(self.candidates) * self.replications
         return trials + pilots * min(self.replications, TUNING_REPLICATIONS)
 
 
@@ -83,21 +94,27 @@ def run_study(design: Design, runner: Runner, progress: Callable[[float], object
             progress((done := done + 1) / size)
         return [results[at : at + len(groups[0])] for at in range(0, len(results), len(groups[0]))]
 
-    def tuned(case: Case, contender: Contender) -> Contender:
-        """Tuned on the study's own first replications, which flatters the rule."""
-        options = tunings(case.shop, contender)
+    def tuned(case: Case, candidate: StudyPolicy) -> StudyPolicy:
+        """The best constants on the study's first replications. These are measured too, which favours the rule."""
+        options = tuning_grid(case.shop, candidate)
         results = run([design.trials(case, option, TUNING_REPLICATIONS) for option in options])
-        costs = [sum(own["weighted_tardiness"] or 0 for own in group) for group in results]
+        costs = [sum(result["weighted_tardiness"] or 0 for result in group) for group in results]
         return options[costs.index(min(costs))]
 
-    names = [contender.name for contender in design.contenders]
+    names = [candidate.name for candidate in design.candidates]
     baseline, outcomes = "atcs" if "atcs" in names else names[0], []
     for case in design.cases:
-        contenders = [tuned(case, own) if own.tuned else own for own in design.contenders]
+        candidates = [tuned(case, candidate) if candidate.tuned else candidate for candidate in design.candidates]
         results = dict(
-            zip(names, run([design.trials(case, own, design.replications) for own in contenders]), strict=True)
+            zip(
+                names,
+                run([design.trials(case, candidate, design.replications) for candidate in candidates]),
+                strict=True,
+            )
         )
-        policies = {own.name: _outcome(own, results[own.name], results[baseline]) for own in contenders}
+        policies = {
+            candidate.name: _outcome(candidate, results[candidate.name], results[baseline]) for candidate in candidates
+        }
         outcomes.append(CaseOutcome(set=case.changes, policies=policies))
     return Study(
         shop=design.cases[0].shop.name,
@@ -113,17 +130,19 @@ def run_study(design: Design, runner: Runner, progress: Callable[[float], object
     )
 
 
-def _outcome(contender: Contender, results: list[Measures], baseline: list[Measures]) -> Outcome:
-    own, base = ({name: [result[name] for result in group] for name in METRICS} for group in (results, baseline))
-    policy = contender.policy
+def _outcome(candidate: StudyPolicy, results: list[Measures], baseline: list[Measures]) -> Outcome:
+    samples, baseline_samples = (
+        {name: [result[name] for result in group] for name in METRICS} for group in (results, baseline)
+    )
+    policy = candidate.policy
     settings = {"k1": policy.slack_scale, "k2": policy.setup_scale} if policy.method == "atcs" else {}
     if policy.searches:
         settings = {"iterations": policy.iterations or 0, "calm": policy.calm, **dict(policy.parameters)}
     return Outcome(
         settings=settings,
-        metrics={name: estimate(own[name]) for name in METRICS},
-        differences={name: difference(own[name], base[name]) for name in METRICS},
-        gain=gain(own["weighted_tardiness"], base["weighted_tardiness"]),
+        metrics={name: estimate(samples[name]) for name in METRICS},
+        differences={name: difference(samples[name], baseline_samples[name]) for name in METRICS},
+        gain=gain(samples["weighted_tardiness"], baseline_samples["weighted_tardiness"]),
         replications=results,
     )
 

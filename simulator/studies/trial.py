@@ -14,15 +14,15 @@ from services.floor.state import State
 from simulator.direct import DirectLink
 from simulator.floor import Floor
 from simulator.scenario import Scenario
-from simulator.studies.policies import Contender
+from simulator.studies.policies import StudyPolicy
 
-LONGEST_DRAIN = 60 * DAY
+MAX_DRAIN_SECONDS = 60 * DAY
 Measures = dict[str, float | None]  # None where no order counts
 
 
 class Metric(NamedTuple):
     label: str
-    unit: str  # "time" stands for the shop's own
+    unit: str  # "time" stands for the shop's time unit
 
 
 METRICS = {
@@ -44,17 +44,17 @@ class Trial:
 
     shop: Any
     scenario: Any
-    contender: Contender
+    candidate: StudyPolicy
     seed: int
     warm_up: int
     seconds: int  # measured, after the warm-up
 
 
-class _Meter(DirectLink):
-    """Also notes when machines work."""
+class _RecordingLink(DirectLink):
+    """A direct link that also records when each machine works."""
 
-    def __init__(self, shop: Shop, contender: Contender) -> None:
-        super().__init__(shop, contender.policy, contender.search_every)
+    def __init__(self, shop: Shop, candidate: StudyPolicy) -> None:
+        super().__init__(shop, candidate.policy, candidate.search_every)
         self.since: dict[str, int] = {}
         self.runs: list[tuple[str, int, int]] = []
 
@@ -68,22 +68,22 @@ class _Meter(DirectLink):
 
 
 def run_trial(trial: Trial) -> Measures:
-    """Arrivals stop at the end, and the floor works on until it is empty. So no policy gains by leaving work undone."""
+    """Run one replication. After its end the floor works on until it is empty, so unfinished orders count too."""
     shop = Shop.model_validate(trial.shop)
-    meter = _Meter(shop, trial.contender)
-    floor = Floor(shop, Scenario.model_validate(trial.scenario), trial.seed, meter)
+    link = _RecordingLink(shop, trial.candidate)
+    floor = Floor(shop, Scenario.model_validate(trial.scenario), trial.seed, link)
     since = floor.start + trial.warm_up
     until = floor.last_arrival = since + trial.seconds
     floor.run(since)
-    setups, changes = meter.state.totals.get("setup_time", 0), meter.changes
+    setups, changes = link.state.totals.get("setup_time", 0), link.changes
     floor.run(until)
-    setups, changes = meter.state.totals.get("setup_time", 0) - setups, meter.changes - changes
-    while (floor.jobs or floor.running) and floor.now < until + LONGEST_DRAIN:
+    setups, changes = link.state.totals.get("setup_time", 0) - setups, link.changes - changes
+    while (floor.jobs or floor.running) and floor.now < until + MAX_DRAIN_SECONDS:
         floor.run(floor.now + 3600)
     return {
-        **_order_measures(meter.state, since, until),
+        **_order_measures(link.state, since, until),
         "setup_time": setups / shop.unit,
-        "utilisation": _utilisation(shop, meter.runs, since, until),
+        "utilisation": _utilisation(shop, link.runs, since, until),
         "churn": changes * 3600 / trial.seconds,
     }
 

@@ -14,8 +14,8 @@ from aco_core.model.shop import Shop
 from simulator.demand import Demand
 from simulator.scenario import Scenario
 
-MOST_CASES = 200
-MOST_COPIES = 100
+MAX_CASES = 200
+MAX_COPIES = 100
 
 
 @dataclass(frozen=True)
@@ -31,18 +31,18 @@ def make_cases(shop: Document, scenario: Document, settings: Mapping[str, str]) 
     model = shop.as_model(Shop)
     scenario = _with_demand_fixed(model, scenario)
     sweeps = [[(key, value) for value in _values(key, text)] for key, text in settings.items()]
-    combinations = list(itertools.islice(itertools.product(*sweeps), MOST_CASES + 1))
-    if len(combinations) > MOST_CASES:
-        raise InputError(f"--set: makes more than {MOST_CASES} cases")
+    combinations = list(itertools.islice(itertools.product(*sweeps), MAX_CASES + 1))
+    if len(combinations) > MAX_CASES:
+        raise InputError(f"--set: makes more than {MAX_CASES} cases")
     return [_case(shop, scenario, dict(changes)) for changes in combinations]
 
 
 def _with_demand_fixed(shop: Shop, document: Document) -> Document:
-    """Demand that the scenario leaves open follows from the shop as it is, or a new furnace would bring more work."""
+    """Fix the default demand from the unchanged shop. Otherwise a case with more machines would get more orders."""
     scenario = document.as_model(Scenario, shop)
     demand, data = Demand(shop, scenario, 0), copy.deepcopy(document.data or {})
-    _put(data, "arrivals.every", scenario.arrivals.every or demand.gap * scenario.load / shop.unit)
-    _put(data, "orders.due", list(demand.allowance))
+    _set_path(data, "arrivals.every", scenario.arrivals.every or demand.gap * scenario.load / shop.unit)
+    _set_path(data, "orders.due", list(demand.allowance))
     return replace(document, data=data)
 
 
@@ -67,14 +67,14 @@ def _case(shop: Document, scenario: Document, changes: dict[str, Any]) -> Case:
         if path.startswith("machines.") and path.endswith(".copies"):
             _copy_machine(data[owner], path.removeprefix("machines.").removesuffix(".copies"), value)
         else:
-            _put(data[owner], path, value)
+            _set_path(data[owner], path, value)
     model = Document("--set", data["shop"]).as_model(Shop)
     Demand(model, Document("--set", data["scenario"]).as_model(Scenario, model), 0)
     return Case(changes, model, data["shop"], data["scenario"])
 
 
-def _put(data: Any, path: str, value: Any) -> None:
-    """A name may itself hold a dot, so the longest that the file has is taken."""
+def _set_path(data: Any, path: str, value: Any) -> None:
+    """Set the value at a dotted path. A name may itself hold a dot, so the longest existing key is taken."""
     parent: Any = data
     while True:
         if isinstance(parent, list):
@@ -97,11 +97,11 @@ def _put(data: Any, path: str, value: Any) -> None:
 
 
 def _copy_machine(shop: Any, name: str, count: Any) -> None:
-    """The shop gets that many such machines in all."""
+    """Add copies of a machine until the shop has `count` of it."""
     if name not in shop["machines"]:
         raise InputError(f"--set: {unknown('machine', name, shop['machines'])}")
-    if not str(count).isdecimal() or not 1 <= int(count) <= MOST_COPIES:
-        raise InputError(f"--set machines.{name}.copies: must be from 1 to {MOST_COPIES}, not {shown(count)}")
+    if not str(count).isdecimal() or not 1 <= int(count) <= MAX_COPIES:
+        raise InputError(f"--set machines.{name}.copies: must be from 1 to {MAX_COPIES}, not {shown(count)}")
     steps = [step for product in shop["products"].values() for step in product.get("route") or ()]
     for holder in (shop, *shop["processes"].values(), *(step for step in steps if isinstance(step, dict))):
         if name in (machines := holder.get("machines") or {}):

@@ -21,7 +21,7 @@ def local_workers(count: int) -> Iterator[Runner]:
     # Ctrl-C is left to the parent, which ends its workers without waiting for their trials.
     with ProcessPoolExecutor(count, spawning, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
         try:
-            yield lambda trials: (future.result() for future in [pool.submit(run_trial, own) for own in trials])
+            yield lambda trials: (future.result() for future in [pool.submit(run_trial, trial) for trial in trials])
         except BrokenProcessPool:
             raise InputError("A worker of the study was killed. If memory ran out, pass fewer --workers.") from None
         except BaseException:
@@ -32,7 +32,7 @@ def local_workers(count: int) -> Iterator[Runner]:
 
 @contextmanager
 def cluster_workers(address: str) -> Iterator[Runner]:
-    """The scheduler runs a trial again if its worker is lost."""
+    """Run trials on a Dask cluster, whose scheduler repeats a trial if its worker is lost."""
     try:
         from distributed import Client
     except ImportError:

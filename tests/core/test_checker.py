@@ -38,7 +38,7 @@ def verdict(changes):
     return check(problem_of(shop, ORDERS), Schedule(shop="workshop", start=START, operations=rows))
 
 
-def test_a_good_schedule_is_worth_what_the_definitions_say():
+def test_the_kpis_of_a_valid_schedule_follow_their_definitions():
     assert verdict({}).kpis == {
         "makespan": 200,
         "span": 200,

@@ -13,6 +13,7 @@ import xlsxwriter
 import xlwt
 
 from aco_core import InputError, load_problem
+from aco_core.files.formats.flag_advice import without_flag_advice
 from aco_core.files.formats.text import File
 from aco_core.files.orders.table import read_order_table
 from aco_core.model.shop import Shop
@@ -53,10 +54,10 @@ def load(tmp_path):
         *(write(Notes=[["Ask the office"]], Week=[*TITLE, HEADER, *TYPED]) for write in (as_xlsx, as_xls, as_ods)),
         as_xlsx(Week=[[None, *row] for row in (HEADER, *GERMAN, ["Total", None, 1503.5])]),
         *(
-            as_text([*TITLE, HEADER, *GERMAN], ";", own)
-            for own in ("utf-8", "utf-8-sig", "cp1252", "cp850", "mac-roman")
+            as_text([*TITLE, HEADER, *GERMAN], ";", encoding)
+            for encoding in ("utf-8", "utf-8-sig", "cp1252", "cp850", "mac-roman")
         ),
-        *(as_text([HEADER, *GERMAN], "\t", own) for own in ("utf-16", "utf-16-le", "utf-16-be")),
+        *(as_text([HEADER, *GERMAN], "\t", encoding) for encoding in ("utf-16", "utf-16-le", "utf-16-be")),
         as_text([*TITLE, HEADER, AMERICAN[0], HEADER, AMERICAN[1]]),
         b"sep=^\r\n" + as_text([HEADER, *AMERICAN], "^"),
         CLEAN.replace("\n", "\r"),
@@ -114,7 +115,7 @@ def test_a_number_reads_the_same_in_a_file_and_in_an_event(load, text, value):
 
 
 @pytest.mark.parametrize("data", [{"due": "03/04/2027"}, {"quantity": "1,500"}])
-def test_an_event_has_no_column_to_settle_a_doubt(data):
+def test_an_ambiguous_value_in_an_event_is_refused(data):
     with pytest.raises(InputError, match=r"may be .* or "):
         Story(SHOP).tell(0, "order.arrived", order="A", product="tile", **data)
 
@@ -130,7 +131,7 @@ def test_an_event_has_no_column_to_settle_a_doubt(data):
         ("qty", "1,500", {"decimal": "comma"}, "1.5"),
     ],
 )
-def test_a_doubt_names_the_column_and_the_flag_that_settles_it(load, header, doubtful, option, plain):
+def test_an_ambiguous_value_names_its_column_and_the_flag_that_settles_it(load, header, doubtful, option, plain):
     ((flag, choice),), text = option.items(), f"order;product;{header}\nA;tile;{{}}\n"
     with pytest.raises(InputError, match=f"column {header}: .*{re.escape(doubtful[:5])}.* row 2.*--{flag} {choice}"):
         load(text.format(doubtful))
@@ -185,6 +186,36 @@ def test_a_numeric_priority_is_asked_about(load):
 def test_what_cannot_be_read_is_refused_with_its_cause(load, content, message):
     with pytest.raises(InputError, match=message):
         load(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "ending"),
+    [
+        ("order,product,due\nA,tile,03/04/2027\n", "and no row settles it"),
+        ("order,product,due\nA,tile,27-03-09\nB,tile,27-03-15\n", "may begin with its year"),
+        ("order,product,due\nA,tile,46455\n", "or so many minutes"),
+        ("order,product,priority\nA,tile,1\n", "where the highest does?"),
+        ("order,product,Date\nA,tile,2027-03-09\n", "is the due in the column 'Date'?"),
+        ("order,Colour\nA,red\n", "has no column 'product'. Those not used: Colour"),
+        (as_xlsx(A=[HEADER], B=[HEADER]), "may each hold the orders"),
+    ],
+    ids=range(7),
+)
+def test_a_fault_can_be_shown_without_its_advice_about_flags(load, content, ending):
+    with pytest.raises(InputError, match=" --") as refusal:
+        load(content)
+    (fault,) = refusal.value.faults
+    assert without_flag_advice(fault).endswith(ending)
+
+
+def test_a_workbook_with_a_password_is_refused_as_such(load):
+    xls = as_xls(S=[HEADER])
+    second_record = xls.index(b"\x09\x08\x10\x00") + 20
+    xlsx = bytearray(as_xlsx(S=[HEADER]))
+    xlsx[xlsx.index(b"PK\x01\x02") + 8] |= 1  # the flag of an encrypted member
+    for content in (xls[:second_record] + b"\x2f\x00" + xls[second_record + 2 :], bytes(xlsx)):
+        with pytest.raises(InputError, match="has a password"):
+            load(content)
 
 
 def test_every_fault_comes_at_once(load):
@@ -244,7 +275,7 @@ def test_a_header_gives_the_unit_of_its_numbers(load):
     assert load("order,product,Due (days)\nA,tile,2\n", columns={"due": "Due (days)"})[0].due == ZERO + 48 * 3600
 
 
-def test_a_program_hears_of_a_column_that_it_may_have_needed(load, caplog):
+def test_an_unused_column_is_logged_if_the_due_date_has_none(load, caplog):
     load([{"order": "A", "product": "tile", "Wunsch": "2027-03-09"}])
     assert "columns not used: Wunsch" in caplog.text
 
@@ -257,7 +288,7 @@ def test_a_formula_that_was_stored_as_0_is_no_result(load):
         load(content.getvalue())
 
 
-def test_bombs_are_refused(load):
+def test_files_that_expand_past_the_limits_are_refused(load):
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(100_000_001))
     with pytest.raises(InputError, match="unpacks to more than"):

@@ -20,7 +20,7 @@ from antfloor import plot
 from tests.support.helpers import START, WORKSHOP, antfloor, workshop
 from tests.support.spreadsheets import as_text, as_xlsx
 
-ODD = ["=1+1", "-2", "@x", "<b>&", "007"]
+AWKWARD_IDS = ["=1+1", "-2", "@x", "<b>&", "007"]
 AWKWARD = workshop(
     timezone="Europe/Berlin",
     calendars={
@@ -38,7 +38,7 @@ def here(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", [*EXAMPLES, "awkward"])
-def test_a_starter_is_the_same_shop_in_either_form(name):
+def test_a_template_reads_back_as_the_same_shop_from_yaml_and_from_a_workbook(name):
     shop = Shop.model_validate(AWKWARD) if name == "awkward" else ShopFiles.named(name).shop()
     Path("shop.yaml").write_text(templates.as_yaml(shop))
     Path("shop.xlsx").write_bytes(as_workbook(templates.as_pages(shop, [])))
@@ -121,7 +121,8 @@ def test_a_bad_changeover_names_its_row():
 def files():
     Path("shop.json").write_text(json.dumps(AWKWARD))
     rows = [
-        [name, product, 20, 30] for name, product in zip(ODD, ["tile", "white", "white", "plank", "null"], strict=True)
+        [name, product, 20, 30]
+        for name, product in zip(AWKWARD_IDS, ["tile", "white", "white", "plank", "null"], strict=True)
     ]
     Path("orders.csv").write_bytes(as_text([["order", "product", "quantity", "due"], *rows]))
     return "shop.json", "orders.csv"
@@ -136,7 +137,7 @@ def test_a_plan_that_is_handed_out_reads_back_and_its_names_stay_text(files, sta
         verdict = json.loads(antfloor("check", *files, *arguments, "--json").stdout)
         assert (verdict["faults"], verdict["objective"]) == ([], pytest.approx(expected))
     book = openpyxl.load_workbook("plan.xlsx")
-    assert {cell.value for cell in book["Orders"]["A"][1:]} == set(ODD)
+    assert {cell.value for cell in book["Orders"]["A"][1:]} == set(AWKWARD_IDS)
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
     assert book["Summary"]["B5"].value == datetime.fromisoformat(start)
     assert ",'=1+1," in Path("plan.csv").read_text() and "<b>&" not in Path("plan.html").read_text()
@@ -162,7 +163,7 @@ def test_check_says_what_an_edit_breaks_and_what_it_costs(files):
 def test_a_schedule_is_a_frame_and_a_figure(files):
     schedule = solve(problem := load_problem(*files, START), method="edd")
     frame = schedule.to_dataframe()
-    assert list(frame["end"]) == [row.end for row in schedule.operations] and set(frame["order"]) == set(ODD)
+    assert list(frame["end"]) == [row.end for row in schedule.operations] and set(frame["order"]) == set(AWKWARD_IDS)
     assert sum(
         len(trace.y) for trace in plot(problem, schedule).data if "Late" in trace.name or "Planned" in trace.name
     ) == len(frame)

@@ -17,7 +17,7 @@ from simulator.scenario import Scenario, read_scenario
 from tests.support.helpers import workshop
 from tests.support.random_shops import random_case
 
-TROUBLE = {
+DISRUPTIONS = {
     "backlog": 4,
     "noise": 0.4,
     "rush": {"share": 0.2},
@@ -27,7 +27,9 @@ TROUBLE = {
 }
 
 
-class WatchfulLink(DirectLink):
+class CheckingLink(DirectLink):
+    """Records the floor's events, and asserts that each start is physically possible."""
+
     def __init__(self, shop, policy):
         super().__init__(shop, policy)
         self.events = []
@@ -40,16 +42,16 @@ class WatchfulLink(DirectLink):
 
     def check_start(self, order, process, visit, machine, at, lot=None, quantity=None):
         state, ticket = self.state, self.state.orders[order]
-        (operation,) = [own for own in ticket.job.operations if own.step == Step(process, visit)]
+        (operation,) = [operation for operation in ticket.job.operations if operation.step == Step(process, visit)]
         assert all(ticket.progress(step).ended is not None for step in operation.after)
         assert at >= ticket.job.release and state.shop.hours(machine).between(at, at + 1)
         assert state.station(machine).down_since is None
-        beside = [lot.start for own in state.orders.values() for _, lot in own.running() if lot.machine == machine]
+        beside = [lot.start for other in state.orders.values() for _, lot in other.running() if lot.machine == machine]
         assert set(beside) <= {at} and len(beside) < state.shop.machines[machine].capacity
 
 
 def run(shop, scenario, hours, seed=1, method="atcs"):
-    link = WatchfulLink(shop, Policy(method, iterations=2, threads=1))
+    link = CheckingLink(shop, Policy(method, iterations=2, threads=1))
     floor = Floor(shop, scenario, seed, link)
     floor.run(floor.start + 3600 * hours)
     return link
@@ -57,13 +59,15 @@ def run(shop, scenario, hours, seed=1, method="atcs"):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_any_shop_runs_and_gets_its_orders_done(seed):
-    scenario = Scenario(**TROUBLE, arrivals={"every": 400})
+    scenario = Scenario(**DISRUPTIONS, arrivals={"every": 400})
     link = run(Shop.model_validate(random_case(seed)[0]), scenario, 150, seed, "colony")
     assert realised(link.state, link.state.now).orders_done >= 3
 
 
-def test_every_kind_of_trouble_happens_and_the_seed_decides_when():
-    first, again, other = (run(Shop.model_validate(workshop()), Scenario(**TROUBLE), 40, seed) for seed in (1, 1, 2))
+def test_every_kind_of_disruption_happens_and_the_seed_decides_when():
+    first, again, other = (
+        run(Shop.model_validate(workshop()), Scenario(**DISRUPTIONS), 40, seed) for seed in (1, 1, 2)
+    )
     assert first.events == again.events != other.events
     wanted = {"order.cancelled", "operation.failed", "machine.down", "machine.up", "setup.started"}
     assert wanted < set(Counter(event.type for event in first.events))
@@ -86,8 +90,12 @@ def test_a_floor_makes_each_order_in_full_from_its_lots(seed):
     shop = Shop.model_validate(
         random_case(seed, lots=True)[0] | {"direction": "forward", "objective": {"flow_time": 1}}
     )
-    link = run(shop, Scenario(**TROUBLE, arrivals={"every": 900}, orders={"quantity": [8, 12]}), 200, seed, "colony")
+    link = run(
+        shop, Scenario(**DISRUPTIONS, arrivals={"every": 900}, orders={"quantity": [8, 12]}), 200, seed, "colony"
+    )
     done = [ticket for ticket in link.state.closed.values() if not ticket.cancelled]
     assert done
     for ticket in done:
-        assert [own.made for own in ticket.steps.values()] == pytest.approx([ticket.job.quantity] * len(ticket.steps))
+        assert [progress.made for progress in ticket.steps.values()] == pytest.approx(
+            [ticket.job.quantity] * len(ticket.steps)
+        )

@@ -12,7 +12,7 @@ from aco_core import InputError
 from aco_core.files.formats.documents import Document
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
 from simulator.studies.estimates import estimate, gain
-from simulator.studies.policies import read_contender
+from simulator.studies.policies import read_policy
 from simulator.studies.study import Design, run_study
 from simulator.studies.what_if import make_cases
 from simulator.studies.workers import cluster_workers, local_workers
@@ -30,9 +30,9 @@ def cases(shop=WORKSHOP, scenario=None, **settings):
     return make_cases(Document("shop", shop), Document("scenario", scenario or {}), settings)
 
 
-def design(own_cases, policies, replications, hours, warm_up=1):
-    contenders = [read_contender(own_cases[0].shop, name, 2) for name in policies]
-    return Design(own_cases, contenders, replications, hours, warm_up, seed=1)
+def design(study_cases, policies, replications, hours, warm_up=1):
+    candidates = [read_policy(study_cases[0].shop, name, 2) for name in policies]
+    return Design(study_cases, candidates, replications, hours, warm_up, seed=1)
 
 
 def study(design, workers=1):
@@ -42,24 +42,26 @@ def study(design, workers=1):
 
 @pytest.mark.parametrize("noise", [1, 0.4], ids=["M/M/1", "M/G/1"])
 def test_one_server_waits_as_pollaczek_and_khinchine_say_and_littles_law_holds(noise):
-    own = cases(ONE_SERVER, {"arrivals": {"every": 10}, "noise": noise})
-    metrics = study(design(own, ["fifo"], replications=8, hours=120, warm_up=8), workers=2).policies["fifo"].metrics
+    study_cases = cases(ONE_SERVER, {"arrivals": {"every": 10}, "noise": noise})
+    metrics = (
+        study(design(study_cases, ["fifo"], replications=8, hours=120, warm_up=8), workers=2).policies["fifo"].metrics
+    )
     flow, load = metrics["mean_flow_time"], 0.5
     assert flow.low < 5 + 5 * load * (1 + noise**2) / (2 * (1 - load)) < flow.high < 1.4 * flow.low
     assert metrics["utilisation"].low < load < metrics["utilisation"].high
     assert metrics["work_in_progress"].mean == pytest.approx(metrics["throughput"].mean / 1440 * flow.mean, rel=0.02)
 
 
-def test_policies_that_decide_alike_meet_the_same_luck():
-    own = cases(ONE_SERVER, {"orders": {"due": 9}, "breakdowns": {"every": 200, "repair": 10}})
-    outcomes = study(design(own, ["fifo", "edd"], 2, 20)).policies
+def test_policies_that_decide_alike_get_the_same_random_numbers():
+    study_cases = cases(ONE_SERVER, {"orders": {"due": 9}, "breakdowns": {"every": 200, "repair": 10}})
+    outcomes = study(design(study_cases, ["fifo", "edd"], 2, 20)).policies
     assert outcomes["fifo"].replications == outcomes["edd"].replications
     assert outcomes["fifo"].replications[0] != outcomes["fifo"].replications[1]
 
 
 def test_orders_that_are_still_open_at_the_end_count():
-    own = cases(ONE_SERVER, {"backlog": 24, "arrivals": {"every": 1e6}, "orders": {"due": 60}, "noise": 0})
-    (result,) = study(design(own, ["fifo"], 1, hours=0.5, warm_up=0)).policies["fifo"].replications
+    study_cases = cases(ONE_SERVER, {"backlog": 24, "arrivals": {"every": 1e6}, "orders": {"due": 60}, "noise": 0})
+    (result,) = study(design(study_cases, ["fifo"], 1, hours=0.5, warm_up=0)).policies["fifo"].replications
     assert (result["weighted_tardiness"], result["on_time_share"]) == (sum(range(5, 61, 5)), 0.5)
 
 
@@ -82,27 +84,27 @@ def test_the_numbers_are_the_same_on_local_workers_and_on_a_cluster_that_loses_o
 
 
 @pytest.mark.parametrize("trouble", [InputError, KeyboardInterrupt], ids=["a worker is killed", "Ctrl-C"])
-def test_a_study_that_is_cut_short_ends_and_leaves_no_worker(trouble):
+def test_a_study_that_is_cut_short_ends_and_leaves_no_worker(error):
     def cut_short(share):
-        if trouble is KeyboardInterrupt:
-            raise trouble
+        if error is KeyboardInterrupt:
+            raise error
         for worker in multiprocessing.active_children()[:1]:
             worker.kill()
 
-    with pytest.raises(trouble), local_workers(2) as runner:
+    with pytest.raises(error), local_workers(2) as runner:
         run_study(design(cases(), ["edd"], 200, 10), runner, cut_short)
     assert not multiprocessing.active_children()
 
 
 def test_a_sweep_crosses_its_values_and_a_second_machine_brings_no_more_work():
     sweep = cases(**{"machines.oven.copies": "1,2", "scenario.noise": "0,0.3"})
-    assert [(len(own.shop.processes["bake"].machines), own.scenario_data["noise"]) for own in sweep] == [
+    assert [(len(case.shop.processes["bake"].machines), case.scenario_data["noise"]) for case in sweep] == [
         (1, "0"),
         (1, "0.3"),
         (2, "0"),
         (2, "0.3"),
     ]
-    assert len({own.scenario_data["arrivals"]["every"] for own in sweep}) == 1
+    assert len({case.scenario_data["arrivals"]["every"] for case in sweep}) == 1
 
 
 @pytest.mark.parametrize(

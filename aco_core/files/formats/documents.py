@@ -14,14 +14,16 @@ from aco_core.files.formats.text import File, FileName, read_text
 from aco_core.model import errors
 from aco_core.model.errors import InputError, dotted, explain, shown
 
-DEEPEST = 40
-MOST_VALUES = 3_000_000  # with aliases written out
+MAX_DEPTH = 40
+MAX_VALUES = 3_000_000  # with aliases written out
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 M = TypeVar("M", bound=BaseModel)
 
 
 @dataclass(frozen=True)
 class Document:
+    """A file's data, with what is needed to name the place of a fault in it."""
+
     path: FileName
     data: Any
     root: yaml.Node | None = None  # knows the lines of a YAML file
@@ -49,7 +51,7 @@ def read_document(source: FileName | File) -> Document:
     if Path(path).suffix.lower() == ".json":
         return Document(path, parse_json(text, str(path)))
     try:
-        _refuse_excess(text)
+        _check_size(text)
         root = yaml.compose(text, _Loader)
         return Document(path, _plain(root) if root else None, root)
     except yaml.MarkedYAMLError as error:
@@ -61,7 +63,7 @@ def read_document(source: FileName | File) -> Document:
 
 def parse_json(text: str, source: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_unique_keys)
     except json.JSONDecodeError as error:
         raise InputError(f"{source}, line {error.lineno}: is not JSON: {error.msg}") from None
     except RecursionError:
@@ -70,7 +72,7 @@ def parse_json(text: str, source: str) -> Any:
         raise InputError(f"{source}: {error}") from None
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     mapping = dict(pairs)
     if len(mapping) < len(pairs):
         raise ValueError(f"the key {shown(Counter(key for key, _ in pairs).most_common(1)[0][0])} is repeated")
@@ -81,8 +83,8 @@ def _fault(problem: str, mark: Any) -> yaml.MarkedYAMLError:
     return yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
 
 
-def _refuse_excess(text: str) -> None:
-    """Bounds depth and size before anything is built: a few lines of aliases can stand for gigabytes."""
+def _check_size(text: str) -> None:
+    """Limit depth and size before anything is built: a few lines of aliases can stand for gigabytes."""
     count = 0
     sizes: dict[str | None, int] = {}
     opened: list[tuple[str | None, int]] = []
@@ -97,28 +99,28 @@ def _refuse_excess(text: str) -> None:
             anchor, before = opened.pop()
             sizes[anchor] = count - before
         count += 1
-        if len(opened) > DEEPEST or count > MOST_VALUES:
-            raise _fault(f"is past the limit of {DEEPEST} levels or {MOST_VALUES:,} values", event.start_mark)
+        if len(opened) > MAX_DEPTH or count > MAX_VALUES:
+            raise _fault(f"is past the limit of {MAX_DEPTH} levels or {MAX_VALUES:,} values", event.start_mark)
 
 
 def _plain(node: yaml.Node) -> Any:
-    """Every scalar stays text (`no`, `0815`, `08:00`): only the model knows which ones are numbers."""
+    """The node as plain data. Scalars stay text (`no`, `0815`, `08:00`), since only the model knows the numbers."""
     if isinstance(node, yaml.ScalarNode):
         return None if not node.style and node.value in ("", "~", "null") else node.value
     if isinstance(node, yaml.SequenceNode):
         return [_plain(item) for item in node.value]
     inherited: dict[str, Any] = {}
-    own: dict[str, Any] = {}
+    mapping: dict[str, Any] = {}
     for key, value in node.value:
         if not isinstance(key, yaml.ScalarNode):
             raise _fault("a key must be a plain name", key.start_mark)
-        if key.value in own:
+        if key.value in mapping:
             raise _fault(f"the key {shown(key.value)} is repeated", key.start_mark)
         if key.value == "<<":
             inherited = _merged(value) | inherited
         else:
-            own[key.value] = _plain(value)
-    return inherited | own
+            mapping[key.value] = _plain(value)
+    return inherited | mapping
 
 
 def _merged(node: yaml.Node) -> dict[str, Any]:

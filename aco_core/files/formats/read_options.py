@@ -1,39 +1,5 @@
-"""What a user can say about an orders file, where the file itself leaves it open."""
+from aco_core.files.orders.options import CHOICES as CHOICES  # TEMP-ALIAS
+from aco_core.files.orders.options import FIELDS as FIELDS  # TEMP-ALIAS
+from aco_core.files.orders.options import ReadOptions  # TEMP-ALIAS
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, get_args
-
-from aco_core.model.errors import InputError, unknown
-from aco_core.model.orders import Order
-from aco_core.model.spelling import Decimal
-
-DateOrder = Literal["day-first", "month-first", "year-first"]
-Numbers = Literal["dates", "offsets"]
-Ranking = Literal["rank", "weight"]
-FIELDS = tuple(Order.model_fields)
-CHOICES: dict[str, tuple[str, ...]] = {
-    "dates": get_args(DateOrder),
-    "decimal": get_args(Decimal),
-    "numbers": get_args(Numbers),
-    "priority": get_args(Ranking),
-}
-
-
-@dataclass(frozen=True)
-class Reading:
-    columns: Mapping[str, str] = field(default_factory=dict)  # the header that holds a field, or "" if none does
-    sheet: str | None = None
-    dates: DateOrder | None = None
-    decimal: Decimal | None = None
-    numbers: Numbers | None = None
-    priority: Ranking | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        faults = [f"--column: {unknown('field', name, FIELDS)}" for name in self.columns if name not in FIELDS]
-        for name, choices in CHOICES.items():
-            if getattr(self, name) not in (None, *choices):
-                faults.append(f"--{name}: {unknown('choice', str(getattr(self, name)), choices)}")
-        if faults:
-            raise InputError(*faults)
+Reading = ReadOptions  # TEMP-ALIAS

@@ -11,7 +11,7 @@ from aco_core.model.errors import InputError, shown
 
 FileName = str | PathLike[str]
 LARGEST_FILE = 100_000_000
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -19,7 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950, 850, 852, 866)]
-_SAMPLE = 200_000  # bytes in which names are looked for
+_SAMPLE_BYTES = 200_000  # how much of a file is searched for names
 
 
 @dataclass(frozen=True)
@@ -44,18 +44,18 @@ class File:
         return self.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
     def encoding(self, names: Collection[str] = ()) -> str:
-        """By the byte-order mark; or UTF-8; or else the code page under which most of these names are in the file."""
-        head = self.content[:_SAMPLE]
-        if marked := next((name for mark, name in _MARKS.items() if head.startswith(mark)), None):
+        """Guess the encoding: by the byte-order mark, else UTF-8, else the code page that shows most of these names."""
+        head = self.content[:_SAMPLE_BYTES]
+        if marked := next((name for mark, name in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), None):
             return marked
         if head.count(0) > len(head) / 8:
             return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         try:
             self.content.decode()
         except UnicodeDecodeError:
-            telling = [name.casefold() for name in names if not name.isascii()][:1000]
+            non_ascii = [name.casefold() for name in names if not name.isascii()][:1000]
             texts = {page: head.decode(page, "replace").casefold() for page in (*_CODE_PAGES, "mac-roman")}
-            return max(texts, key=lambda page: sum(name in texts[page] for name in telling))
+            return max(texts, key=lambda page: sum(name in texts[page] for name in non_ascii))
         return "utf-8"
 
     def text(self, encoding: str, advice: str = "save it as UTF-8") -> str:
@@ -76,7 +76,10 @@ class File:
 
 
 def read_text(file: File) -> str:
-    """With no names to go by, only Western European text can be told from its code page: its accents come singly."""
+    """Decode a file with no names to guess its code page by.
+
+    Western European text has its accents one at a time. Three in a row mean another code page, which is refused.
+    """
     encoding = file.encoding()
     is_foreign = encoding == _CODE_PAGES[0] and re.search(rb"[\x80-\xff]{3}", file.content)
     return file.text("utf-8" if is_foreign else encoding)

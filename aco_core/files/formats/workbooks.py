@@ -9,45 +9,55 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from aco_core.files.formats.sheets import Cell, Sheet, refuse_excess, split_text
+from aco_core.files.formats.sheets import Cell, Sheet, check_table_size, read_delimited
 from aco_core.files.formats.text import LARGEST_FILE, File
 from aco_core.model.errors import InputError
 
 NO_RESULT = "#UNCALCULATED"  # stands for a formula that no spreadsheet has worked out
+_ENCRYPTED_ZIP_MEMBER = 0x1
+_ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")  # the name of the stream that holds the workbook
+# The record that begins a workbook (BOF), perhaps one for write protection, and then the password's (FILEPASS).
+_ENCRYPTED_XLS = re.compile(rb"\x09\x08(\x10\x00.{16}|\x08\x00.{8})(\x86\x00\x00\x00)?\x2f\x00", re.DOTALL)
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
 )
 
 
-def read_sheets(file: File, words: Collection[str], encoding: str) -> list[Sheet]:
-    """A text file is one sheet. The file's content decides, whatever its name ends in."""
+def read_sheets(file: File, known_headers: Collection[str], encoding: str) -> list[Sheet]:
+    """The sheets of a workbook, or a text file as one sheet. The content decides which it is, not the extension."""
     if not file.is_workbook:
-        return [split_text(file.name, file.text(encoding, "name its encoding with --encoding"), words)]
+        return [read_delimited(file.name, file.text(encoding, "name its encoding with --encoding"), known_headers)]
     return read_workbook(file)
 
 
 def read_workbook(file: File) -> list[Sheet]:
     try:
-        sheets = list(_zipped(file) if file.content.startswith(b"PK") else _xls(file))
+        sheets = list(_read_zipped(file) if file.content.startswith(b"PK") else _read_xls(file))
     except InputError:
         raise
     except Exception as error:  # the libraries raise all kinds for a damaged file
-        if "EncryptedPackage".encode("utf-16-le") in file.content or "encrypted" in str(error):
-            raise InputError(f"{file.name}: has a password; save a copy without one") from None
+        if _ENCRYPTED_XLSX in file.content or _ENCRYPTED_XLS.search(file.content):
+            raise _password_error(file) from None
         raise InputError(f"{file.name}: is damaged, or is no xlsx, xls or ods workbook ({error})") from None
     if not sheets:
         raise InputError(f"{file.name}: has no sheet")
     return sheets
 
 
-def _zipped(file: File) -> Iterator[Sheet]:
+def _password_error(file: File) -> InputError:
+    return InputError(f"{file.name}: has a password; save a copy without one")
+
+
+def _read_zipped(file: File) -> Iterator[Sheet]:
     archive = zipfile.ZipFile(io.BytesIO(file.content))
+    if any(member.flag_bits & _ENCRYPTED_ZIP_MEMBER for member in archive.infolist()):
+        raise _password_error(file)
     if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
         raise InputError(f"{file.name}: unpacks to more than the limit of {LARGEST_FILE // 1_000_000} MB")
-    return _ods(file, archive) if "content.xml" in archive.namelist() else _xlsx(file, archive)
+    return _read_ods(file, archive) if "content.xml" in archive.namelist() else _read_xlsx(file, archive)
 
 
-def _formatted(value: object, number_format: str) -> Cell:
+def _typed_cell(value: object, number_format: str) -> Cell:
     if isinstance(value, datetime):
         value = (value + timedelta(seconds=0.5)).replace(microsecond=0)  # a day's fraction is never exact
         shows_time = "h" in re.sub(r'"[^"]*"|\[[^]]*\]', "", number_format).lower()
@@ -60,7 +70,7 @@ def _formatted(value: object, number_format: str) -> Cell:
     return value if isinstance(value, date | time | timedelta) else str(value)
 
 
-def _xlsx(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
+def _read_xlsx(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
     import openpyxl
     from openpyxl.utils import range_boundaries
 
@@ -69,7 +79,7 @@ def _xlsx(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
     no_result = (None, 0, time()) if b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml") else (None,)
     for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
         text = archive.read(name)
-        refuse_excess(file.name, text.count(b"</c></row>"), text.count(b"</c>"))  # far quicker than reading it
+        check_table_size(file.name, text.count(b"</c></row>"), text.count(b"</c>"))  # far quicker than reading it
         lacks_results |= bool(re.search(rb"</f>(<v ?/>|<v>0?</v>|</c>)", text))
         merges[name] = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', text)
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not needed
@@ -79,7 +89,7 @@ def _xlsx(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
         ]
         for page, *formulas in zip(*(book.worksheets for book in books), strict=True):
             sheets.append(sheet := _xlsx_sheet(file, no_result, page, *formulas))
-            bounds = (range_boundaries(own.decode()) for own in merges.get(page._worksheet_path, ()))
+            bounds = (range_boundaries(reference.decode()) for reference in merges.get(page._worksheet_path, ()))
             sheet.fill_down((first or 0, last or 0, (left or 1) - 1) for left, first, _, last in bounds)
     return iter(sheets)
 
@@ -91,7 +101,7 @@ def _xlsx_sheet(file: File, no_result: tuple[object, ...], page: Any, formulas: 
         lacking = {(cell.row, cell.column) for row in formulas.rows for cell in row if cell.data_type == "f"}
     page.reset_dimensions()  # the size that a file states may be wrong
     for number, row in enumerate(page.rows, 1):
-        cells = [_formatted(cell.value, cell.number_format or "") for cell in row]
+        cells = [_typed_cell(cell.value, cell.number_format or "") for cell in row]
         for at, cell in enumerate(row if lacking else ()):
             if cell.value in no_result and cell.data_type != "str" and (number, at + 1) in lacking:
                 cells[at] = NO_RESULT
@@ -99,18 +109,18 @@ def _xlsx_sheet(file: File, no_result: tuple[object, ...], page: Any, formulas: 
     return sheet
 
 
-def _xls(file: File) -> Iterator[Sheet]:
+def _read_xls(file: File) -> Iterator[Sheet]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=file.content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
 
     def read(cell: Any) -> Cell:
-        value, look = cell.value, book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        value, number_format = cell.value, book.format_map.get(book.xf_list[cell.xf_index].format_key)
         if cell.ctype == xlrd.XL_CELL_DATE:
             value = timedelta(days=value) if value < 1 else xlrd.xldate_as_datetime(value, book.datemode)
         elif cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_BOOLEAN):
             value = xlrd.error_text_from_code[value] if cell.ctype == xlrd.XL_CELL_ERROR else bool(value)
-        return _formatted(value, (look and look.format_str) or "")
+        return _typed_cell(value, (number_format and number_format.format_str) or "")
 
     for page in book.sheets():
         sheet = Sheet(file.name, page.name, bool(page.visibility))
@@ -120,8 +130,8 @@ def _xls(file: File) -> Iterator[Sheet]:
         yield sheet
 
 
-def _ods(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
-    """Read as a stream, because one row or cell can stand for a million, and the libraries write those out."""
+def _read_ods(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    """Read an ods file as a stream: a row or cell can be repeated a million times, and libraries expand them all."""
     sheet, number = Sheet(file.name), 0
     merges: list[tuple[int, int, int]] = []
     for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
@@ -141,13 +151,13 @@ def _ods(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
 
 
 def _ods_row(sheet: Sheet, row: Element) -> tuple[list[Cell], dict[int, int]]:
-    """And the number of rows that each merged cell spans, by its column."""
+    """The row's cells, and the number of rows that each merged cell spans, by column."""
     cells: list[Cell] = []
     width, spans = 0, {}
     for element in row:
         before, width = width, width + int(element.get(f"{_TABLE}number-columns-repeated", 1))
         if (cell := _ods_cell(element)) != "":
-            refuse_excess(sheet.place, 0, width)
+            check_table_size(sheet.place, 0, width)
             cells += [""] * (before - len(cells)) + [cell] * (width - before)
             if span := element.get(f"{_TABLE}number-rows-spanned"):
                 spans[before] = int(span)
@@ -161,7 +171,7 @@ def _ods_cell(cell: Element) -> Cell:
     if text.startswith(("#", "Err:")) or re.fullmatch(r"0\d+", text):
         return text
     if moment := cell.get(f"{_OFFICE}date-value"):
-        return _formatted(datetime.fromisoformat(moment), "h" * (":" in (text or moment)))
+        return _typed_cell(datetime.fromisoformat(moment), "h" * (":" in (text or moment)))
     if span := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", cell.get(f"{_OFFICE}time-value", "")):
         return timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
     if number := cell.get(f"{_OFFICE}value"):

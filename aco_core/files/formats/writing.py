@@ -1,4 +1,4 @@
-"""Tables as CSV and as workbooks. Text stays text, whatever it begins with."""
+"""Writing tables as CSV and as workbooks. Text is never turned into a formula, whatever it begins with."""
 
 import csv
 import io
@@ -13,44 +13,51 @@ FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 @dataclass(frozen=True)
 class Page:
+    """One worksheet to be written."""
+
     name: str
     rows: Sequence[Sequence[Any]]  # the first is the header
     above: Sequence[Sequence[Any]] = ()  # lines before the table
-    text_columns: Sequence[int] = ()  # where what is typed later must stay text too
+    text_columns: Sequence[int] = ()  # formatted as text, so that a code typed there later keeps its zeros
 
 
 def local_time(moment: datetime, zone: tzinfo) -> datetime | str:
-    """On the local clock. In the hour that comes twice when the clock is put back, it keeps its offset."""
-    own = moment.astimezone(zone)
-    return own.replace(tzinfo=None) if own.replace(fold=1 - own.fold).utcoffset() == own.utcoffset() else str(own)
+    """The moment as local time. In the hour that repeats when clocks go back, it is text with its offset."""
+    local = moment.astimezone(zone)
+    return (
+        local.replace(tzinfo=None)
+        if local.replace(fold=1 - local.fold).utcoffset() == local.utcoffset()
+        else str(local)
+    )
 
 
 def as_csv(rows: Sequence[Sequence[Any]]) -> bytes:
-    """With a byte-order mark, without which Excel garbles accents. An apostrophe keeps text from being a formula."""
+    """CSV with a byte-order mark, which Excel needs for accents. Text like a formula gets a leading apostrophe."""
 
-    def spelt(cell: Any) -> Any:
+    def escaped(cell: Any) -> Any:
         if isinstance(cell, str) and cell.lstrip("' ").startswith(FORMULA_MARKS):
             return f"'{cell}"
         return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
     text = io.StringIO()
-    csv.writer(text).writerows(map(spelt, row) for row in rows)
+    csv.writer(text).writerows(map(escaped, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
 
-def without_guard(text: str) -> str:
+def unescape_formula(text: str) -> str:
+    """Remove the apostrophe that `as_csv` puts before text that looks like a formula."""
     return text[1:] if text.startswith("'") and text.lstrip("' ").startswith(FORMULA_MARKS) else text
 
 
 def sheet_names(wanted: Sequence[str]) -> list[str]:
-    """Excel allows 31 characters, not all signs, and no name twice."""
-    names: dict[str, str] = {"history": ""}  # it keeps this one for itself
+    """Make the names valid in Excel: unique, at most 31 characters long, and without forbidden signs."""
+    names: dict[str, str] = {"history": ""}  # Excel reserves this name
     for name in wanted:
-        plain = own = re.sub(r"[][:*?/\\]", "_", name)[:31].strip("' ") or "_"
+        plain = unique = re.sub(r"[][:*?/\\]", "_", name)[:31].strip("' ") or "_"
         count = 1
-        while own.lower() in names:
-            own = f"{plain[:25]} ({(count := count + 1)})"
-        names[own.lower()] = own
+        while unique.lower() in names:
+            unique = f"{plain[:25]} ({(count := count + 1)})"
+        names[unique.lower()] = unique
     return list(names.values())[1:]
 
 
@@ -58,14 +65,14 @@ def as_workbook(pages: Sequence[Page]) -> bytes:
     import xlsxwriter
 
     with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
-        looks = {
+        styles = {
             "header": {"bold": True, "bg_color": "#dde6f1", "bottom": 1},
             "above": {"italic": True, "font_color": "#44546a"},
             "text": {"num_format": "@"},
             "moment": {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"},
             "day": {"num_format": "yyyy-mm-dd", "align": "left"},
         }
-        formats = {name: book.add_format(look) for name, look in looks.items()}
+        formats = {name: book.add_format(style) for name, style in styles.items()}
         for page, name in zip(pages, sheet_names([page.name for page in pages]), strict=True):
             _write_page(book.add_worksheet(name), page, formats)
     return content.getvalue()
@@ -76,8 +83,8 @@ def _write_page(sheet: Any, page: Page, formats: dict[str, Any]) -> None:
     for number, row in [*enumerate(page.above), *enumerate(page.rows, top)]:
         for column, cell in enumerate(row):
             if isinstance(cell, str) and cell:
-                look = "above" if number < top else "header" if number == top else "text"
-                sheet.write_string(number, column, cell, formats[look])
+                style = "above" if number < top else "header" if number == top else "text"
+                sheet.write_string(number, column, cell, formats[style])
             elif isinstance(cell, date):
                 sheet.write_datetime(number, column, cell, formats["moment" if isinstance(cell, datetime) else "day"])
             elif cell not in (None, ""):

@@ -1,57 +1,55 @@
 """Reading a schedule back: JSON, or the tables that a planner may have edited."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any
 
 from pydantic import ValidationError
 
-from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
+from aco_core.files.formats.columns import Column, DateOrder, read_dates, read_names, read_numbers
 from aco_core.files.formats.documents import Document, parse_json
-from aco_core.files.formats.read_options import DateOrder
-from aco_core.files.formats.sheets import TOP, Row, Sheet, as_text
+from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Row, Sheet, as_text
 from aco_core.files.formats.text import File, FileName
 from aco_core.files.formats.workbooks import read_sheets
-from aco_core.files.formats.writing import without_guard
-from aco_core.files.schedule.sheets import TIMES
+from aco_core.files.formats.writing import unescape_formula
+from aco_core.files.schedule.sheets import TIME_COLUMNS
 from aco_core.model.errors import InputError, explain
-from aco_core.model.orders import Step, work_seconds
-from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule, ScheduledOperation
 from aco_core.model.shop import Shop
-from aco_core.model.spelling import by_loose_spelling, fold, loosely, read_date
+from aco_core.model.spelling import fold, read_date
 from aco_core.model.values import to_datetime, to_seconds
 
 _EARLIEST = to_datetime(0)
-_NEEDED = {"order", "process", "start"}
+_REQUIRED_HEADERS = {"order", "process", "start"}
 
 
 def read_schedule(shop: Shop, path: FileName, start: datetime | None, dates: DateOrder | None) -> tuple[Schedule, bool]:
-    """And whether it came as tables."""
+    """The schedule, and whether it came as tables rather than JSON."""
     file = File.at(path)
     encoding = "utf-8" if file.is_workbook else file.encoding([*shop.machines, *shop.processes])
     if not file.is_workbook and ((text := file.text(encoding)).lstrip()[0] in "{[" or file.name.endswith(".json")):
         schedule = Document(path, parse_json(text, file.name)).as_model(Schedule)
         return schedule.model_copy(update={"start": start or schedule.start}), False
-    return _from_sheets(shop, read_sheets(file, _NEEDED, encoding), start, dates), True
+    return _from_sheets(shop, read_sheets(file, _REQUIRED_HEADERS, encoding), start, dates), True
 
 
 def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates: DateOrder | None) -> Schedule:
-    """An end that is left empty is read as the start; `filled_in` works it out."""
+    """An empty end is read as the start, which tells `fill_in_times` to work it out."""
     rows: list[ScheduledOperation] = []
     faults: list[str] = []
-    facts = {}
+    summary = {}
     for sheet in sheets:
-        if header := next((row for row in sheet.rows[:TOP] if {*map(fold, row.texts())} >= _NEEDED), None):
-            rows += _read_runs(shop, sheet, header, dates, faults)
+        if header := next(
+            (row for row in sheet.rows[:HEADER_SEARCH_ROWS] if {*map(fold, row.texts())} >= _REQUIRED_HEADERS), None
+        ):
+            rows += _read_operations(shop, sheet, header, dates, faults)
         elif fold(sheet.name or "") == "summary":
-            facts = {fold(as_text(row.cell(0))): row.cell(1) for row in sheet.rows}
-    if not (rows or facts or faults):
+            summary = {fold(as_text(row.cell(0))): row.cell(1) for row in sheet.rows}
+    if not (rows or summary or faults):
         faults.append(f"{sheets[0].file}: holds no plan: no sheet has the columns order, process and start")
     if faults:
         raise InputError(*faults)
-    begins = start or facts.get("plansstart")
+    begins = start or summary.get("plansstart")
     try:
         moment = read_date(begins) if isinstance(begins, str) else begins
     except ValueError as error:
@@ -59,14 +57,14 @@ def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates:
     if not isinstance(moment, date):
         raise InputError(f"{sheets[0].file}: does not say when the plan starts; pass --start")
     objective = [
-        value for key, value in facts.items() if key.startswith("objective") and isinstance(value, int | float)
+        value for key, value in summary.items() if key.startswith("objective") and isinstance(value, int | float)
     ]
     return Schedule(
         shop=shop.name, start=to_datetime(to_seconds(moment, shop.zone)), objective=objective, operations=rows
     )
 
 
-def _read_runs(
+def _read_operations(
     shop: Shop, sheet: Sheet, header: Row, dates: DateOrder | None, faults: list[str]
 ) -> Iterator[ScheduledOperation]:
     body, positions = [row for row in sheet.rows if row.number > header.number], [*map(fold, header.texts())]
@@ -75,11 +73,13 @@ def _read_runs(
         for name in ScheduledOperation.model_fields
         if fold(name) in positions
     }
-    read_dates([columns[name] for name in TIMES if name in columns], dates)
-    read_numbers([own for name, own in columns.items() if name == "quantity"], None, "point")
+    read_dates([columns[name] for name in TIME_COLUMNS if name in columns], dates)
+    read_numbers([column for name, column in columns.items() if name == "quantity"], None, "point")
     for name in {"order", "process", "machine"} & columns.keys():
         read_names(columns[name])
-        columns[name].cells |= {at: without_guard(own) for at, own in columns[name].texts().items() if sheet.separator}
+        columns[name].cells |= {
+            at: unescape_formula(text) for at, text in columns[name].texts().items() if sheet.separator
+        }
     for name, column in columns.items():
         faults += [
             f"{sheet.place}{f', row {at}' * bool(at)}, column {name}: {cause}" for at, cause in column.faults.items()
@@ -88,10 +88,14 @@ def _read_runs(
         (as_text(row.cell(1)) for row in sheet.rows[:1] if row.cell(0) == "Machine" and row is not header), sheet.name
     )
     for row in () if any(column.faults for column in columns.values()) else body:
-        own: dict[str, Any] = {name: one.cells[row.number] for name, one in columns.items() if row.number in one.cells}
+        fields: dict[str, Any] = {
+            name: column.cells[row.number] for name, column in columns.items() if row.number in column.cells
+        }
         try:
-            own |= {name: _moment(shop, name, own[name]) for name in TIMES if name in own}
-            yield ScheduledOperation.model_validate({"machine": machine, "end": own.get("start", _EARLIEST)} | own)
+            fields |= {name: _moment(shop, name, fields[name]) for name in TIME_COLUMNS if name in fields}
+            yield ScheduledOperation.model_validate(
+                {"machine": machine, "end": fields.get("start", _EARLIEST)} | fields
+            )
         except ValueError as error:
             causes = explain(error) if isinstance(error, ValidationError) else [str(error)]
             faults += [f"{sheet.place}, row {row.number}, column {cause}" for cause in causes]
@@ -104,33 +108,6 @@ def _moment(shop: Shop, name: str, cell: Any) -> datetime:
         raise ValueError(f"{name}: {error}") from None
 
 
-def filled_in(problem: Problem, schedule: Schedule) -> Schedule:
-    """With the ends and setup starts that the planner left empty."""
-    shop, jobs = problem.shop, {job.order: job for job in problem.jobs}
-    rows: list[ScheduledOperation] = []
-    modes = {(job.order, own.step): own.modes for job in problem.jobs for own in job.operations}
-    runs: dict[tuple[datetime, str], list[ScheduledOperation]] = defaultdict(list)
-    loose = by_loose_spelling(jobs)  # a spreadsheet drops leading zeros
-    for row in schedule.operations:
-        if row.order not in jobs:
-            row = row.model_copy(update={"order": loose.get(loosely(row.order), row.order)})
-        is_known = row.machine in modes.get((row.order, Step(row.process, row.visit)), ())
-        (runs[row.start, row.machine] if is_known else rows).append(row)
-    standings = {name: problem.machine_state(name) for name in shop.machines}
-    for (start, machine), batch in sorted(runs.items()):
-        (free, family), begins = standings[machine], int(start.timestamp())
-        work = max(
-            work_seconds(
-                shop, modes[row.order, Step(row.process, row.visit)], row.quantity or jobs[row.order].quantity
-            )[machine]
-            for row in batch
-        )
-        end, new = to_datetime(shop.clock(machine).end(begins, work)), jobs[batch[0].order].family
-        needs_setup = shop.setup_seconds(machine, family, new) and not any(row.setup_start for row in batch)
-        for row in batch:
-            setup_start = to_datetime(min(free, begins)) if needs_setup else row.setup_start
-            rows.append(
-                row.model_copy(update={"end": end if row.end == start else row.end, "setup_start": setup_start})
-            )
-        standings[machine] = standings[machine]._replace(free=int(rows[-1].end.timestamp()), family=new or family)
-    return schedule.model_copy(update={"operations": rows})
+from aco_core.files.schedule.missing_times import fill_in_times  # noqa: E402 TEMP-ALIAS
+
+filled_in = fill_in_times  # TEMP-ALIAS

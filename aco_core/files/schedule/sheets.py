@@ -7,8 +7,8 @@ from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS_WITHOUT_UNIT
 
-_RUNS = ("setup_start", "start", "end", "order", "product", "process", "quantity", "visit", "lot", "state")
-TIMES = ("setup_start", "start", "end")
+_OPERATION_COLUMNS = ("setup_start", "start", "end", "order", "product", "process", "quantity", "visit", "lot", "state")
+TIME_COLUMNS = ("setup_start", "start", "end")
 _ADVICE = (
     "To try a change, edit the machines' sheets, and run `antfloor check` on this file.",
     "Move a row to another sheet to change its machine. An end or a setup start that you clear is worked out.",
@@ -20,24 +20,36 @@ def _title(name: str) -> str:
 
 
 def operation_rows(shop: Shop, schedule: Schedule) -> list[list[Any]]:
-    """With a header."""
-    products, names = {order.order: order.product for order in schedule.orders}, ("machine", *_RUNS)
+    """A header, and then a row for each operation, by start time."""
+    products, names = {order.order: order.product for order in schedule.orders}, ("machine", *_OPERATION_COLUMNS)
     rows: list[list[Any]] = [list(names)]
     for row in sorted(schedule.operations, key=lambda row: row.start):
-        own: dict[str, Any] = dict(row) | {"product": products.get(row.order, "")}
-        rows.append([own[name] and local_time(own[name], shop.zone) if name in TIMES else own[name] for name in names])
+        fields: dict[str, Any] = dict(row) | {"product": products.get(row.order, "")}
+        rows.append(
+            [
+                fields[name] and local_time(fields[name], shop.zone) if name in TIME_COLUMNS else fields[name]
+                for name in names
+            ]
+        )
     return rows
 
 
 def order_rows(shop: Shop, schedule: Schedule) -> list[list[Any]]:
-    """With a header, and the latest first."""
-    over = {own.order: (own.end - own.due).total_seconds() / shop.unit for own in schedule.orders if own.due}
+    """A header, and then a row for each order, with the most overdue first."""
+    lateness = {
+        order.order: (order.end - order.due).total_seconds() / shop.unit for order in schedule.orders if order.due
+    }
     rows = [
         [
-            *(own.order, own.product, own.due and local_time(own.due, shop.zone), local_time(own.end, shop.zone)),
-            *((round(over[own.order], 2), own.cause and own.cause.text) if own.late else (None, None)),
+            *(
+                order.order,
+                order.product,
+                order.due and local_time(order.due, shop.zone),
+                local_time(order.end, shop.zone),
+            ),
+            *((round(lateness[order.order], 2), order.cause and order.cause.text) if order.late else (None, None)),
         ]
-        for own in sorted(schedule.orders, key=lambda own: -over.get(own.order, float("-inf")))
+        for order in sorted(schedule.orders, key=lambda order: -lateness.get(order.order, float("-inf")))
     ]
     return [["Order", "Product", "Due", "Planned end", f"Late by, {shop.time_unit}s", "Because"], *rows]
 
@@ -66,5 +78,8 @@ def plan_pages(shop: Shop, schedule: Schedule) -> list[Page]:
     return [
         Page("Summary", summary_rows(shop, schedule), [[line] for line in _ADVICE]),
         Page("Orders", order_rows(shop, schedule)),
-        *(Page(machine, [[*map(_title, _RUNS)], *rows], [["Machine", machine]], [3]) for machine, rows in runs.items()),
+        *(
+            Page(machine, [[*map(_title, _OPERATION_COLUMNS)], *rows], [["Machine", machine]], [3])
+            for machine, rows in runs.items()
+        ),
     ]

@@ -1,11 +1,10 @@
-"""A shop written out with comments, as YAML or as a workbook, for a planner to make their own."""
+"""Writing a shop with explanatory comments, as YAML or as a workbook, for a planner to edit."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import yaml
 
-from aco_core.files.formats.read_options import FIELDS
 from aco_core.files.formats.writing import Page, sheet_names
 from aco_core.files.shop.workbook import LAYOUT, SETTINGS
 from aco_core.model.orders import Order
@@ -14,7 +13,7 @@ from aco_core.model.terms import TERMS
 from aco_core.model.values import Json
 
 SCHEMA_FILE = "shop.schema.json"
-_ABOUT = {
+_KEY_HELP = {
     "version": ["Of this format. Leave it as it is."],
     "name": ["Letters, digits, - and _."],
     "timezone": ["Of the shifts, and of all times that have no offset."],
@@ -42,31 +41,31 @@ _ABOUT = {
         "lead_time: the wait for material. max_lots and min_lot let an order be split.",
     ],
 }
-_YAML_ONLY = {
+_YAML_HELP = {
     "calendars": ['day: {weekly: [{days: [mon, tue], from: "07:00", to: "15:00"}], holidays: [2027-03-10]}'],
     "setups": ["A table may be a file, holding a matrix or a from, to, time list: {time: changeovers.xlsx}"],
 }
-_SHEETS = {
+_SHEET_HELP = {
     "Shop": ["The shop's settings. Plan this workbook with `antfloor solve`."],
-    "Objective": _ABOUT["objective"],
-    "Machines": _ABOUT["machines"],
-    "Processes": [*_ABOUT["processes"], "One row for each machine. Join several names with +."],
-    "Products": [*_ABOUT["products"], "Join processes with +. Leave them out for a product that has a route."],
+    "Objective": _KEY_HELP["objective"],
+    "Machines": _KEY_HELP["machines"],
+    "Processes": [*_KEY_HELP["processes"], "One row for each machine. Join several names with +."],
+    "Products": [*_KEY_HELP["products"], "Join processes with +. Leave them out for a product that has a route."],
     "Routes": [
         "Steps that run strictly one after another. Give a machine and its times only to override the process's."
     ],
-    "Shifts": [*_ABOUT["calendars"], "Write days as mon-fri, or as mon, wed."],
+    "Shifts": [*_KEY_HELP["calendars"], "Write days as mon-fri, or as mon, wed."],
     "Holidays": ["No shift begins on these dates."],
-    "Setups": [*_ABOUT["setups"], "Name the sheets that hold them: each a matrix, or a list of from, to and time."],
+    "Setups": [*_KEY_HELP["setups"], "Name the sheets that hold them: each a matrix, or a list of from, to and time."],
 }
-_NAMES = ("machine", "process", "product", "family", "initial_family", "calendar", "table", "processes", "after")
+_TEXT_COLUMNS = ("machine", "process", "product", "family", "initial_family", "calendar", "table", "processes", "after")
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _plain(own) for key, own in value.items()}
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_plain(own) for own in value]
+        return [_plain(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -81,11 +80,11 @@ def _data(shop: Shop) -> Json:
 
 def as_yaml(shop: Shop) -> str:
     data, lines = _data(shop), [f"# yaml-language-server: $schema={SCHEMA_FILE}"]
-    for key, about in _ABOUT.items():
+    for key, about in _KEY_HELP.items():
         if key in SETTINGS:
             lines.append(f"{key}: {_inline(data[key])}  # {about[0]}")
         else:
-            lines += ["", *(f"# {line}" for line in (*about, *_YAML_ONLY.get(key, ())))]
+            lines += ["", *(f"# {line}" for line in (*about, *_YAML_HELP.get(key, ())))]
             lines += _block(key, data.get(key, {}), 0)
     return "\n".join(lines) + "\n"
 
@@ -95,39 +94,39 @@ def _inline(value: Any) -> str:
 
 
 def _block(key: str, value: Any, depth: int) -> Iterator[str]:
-    """On one line where that fits."""
+    """The YAML lines of a key and its value: a single line if that fits."""
     head = f"{'  ' * depth}{_inline(key)}:"
     if not value or not isinstance(value, dict | list) or (depth and len(f"{head} {_inline(value)}") <= 118):
         yield f"{head} {_inline(value)}"
     elif isinstance(value, list):
         yield from (head, *(f"{'  ' * depth}  - {_inline(item)}" for item in value))
     else:
-        yield from (head, *(line for name, own in value.items() for line in _block(name, own, depth + 1)))
+        yield from (head, *(line for name, item in value.items() for line in _block(name, item, depth + 1)))
 
 
 def order_page(orders: Sequence[Order], shop: Shop) -> Page:
     names = [
         name
-        for name in FIELDS
-        if name in ("order", "product", "quantity", "due") or any(getattr(own, name) for own in orders)
+        for name in Order.model_fields
+        if name in ("order", "product", "quantity", "due") or any(getattr(order, name) for order in orders)
     ]
     about = [
         ["One row for each order. Your own headers and extra columns are fine."],
         [f"release and due: a date, a date and time, or {shop.time_unit}s from the plan's start."],
     ]
-    return Page("Orders", [names, *([getattr(own, name) for name in names] for own in orders)], about, [0, 1])
+    return Page("Orders", [names, *([getattr(order, name) for name in names] for order in orders)], about, [0, 1])
 
 
 def as_pages(shop: Shop, orders: Sequence[Order]) -> list[Page]:
-    tables = [(name, kind) for name, own in shop.setups.items() for kind in ("time", "cost") if getattr(own, kind)]
+    tables = [(name, kind) for name, table in shop.setups.items() for kind in ("time", "cost") if getattr(table, kind)]
     names = sheet_names([*LAYOUT, "Orders", *(f"{kind.capitalize()} {name}" for name, kind in tables)])
     sheets = dict(zip(tables, names[len(LAYOUT) + 1 :], strict=True))
     pages = [
         Page(
             name,
             [[*LAYOUT[name], *["note"] * (name == "Shop")], *rows],
-            [[line] for line in _SHEETS[name]],
-            [at for at, own in enumerate(LAYOUT[name]) if own in _NAMES],
+            [[line] for line in _SHEET_HELP[name]],
+            [at for at, column in enumerate(LAYOUT[name]) if column in _TEXT_COLUMNS],
         )
         for name, rows in _rows(shop, sheets).items()
     ]
@@ -138,36 +137,44 @@ def as_pages(shop: Shop, orders: Sequence[Order]) -> list[Page]:
 def _rows(shop: Shop, sheets: dict[tuple[str, str], str]) -> dict[str, list[list[Any]]]:
     products, calendars = shop.products.items(), shop.calendars.items()
     return {
-        "Shop": [[key, getattr(shop, key), _ABOUT[key][0]] for key in SETTINGS],
+        "Shop": [[key, getattr(shop, key), _KEY_HELP[key][0]] for key in SETTINGS],
         "Objective": [[number, *pair] for number, level in enumerate(shop.objective, 1) for pair in level.items()],
         "Machines": [
-            [name, *(getattr(own, key) for key in LAYOUT["Machines"][1:])] for name, own in shop.machines.items()
+            [name, *(getattr(machine, key) for key in LAYOUT["Machines"][1:])]
+            for name, machine in shop.machines.items()
         ],
         "Processes": [
-            [name, " + ".join(own.after), machine, mode.duration, mode.rate]
-            for name, own in shop.processes.items()
-            for machine, mode in own.machines.items()
+            [name, " + ".join(process.after), machine, mode.duration, mode.rate]
+            for name, process in shop.processes.items()
+            for machine, mode in process.machines.items()
         ],
         "Products": [
-            [name, own.family, " + ".join(own.processes), own.lead_time or None, *dict(own.split or {}).values()]
-            for name, own in products
+            [
+                name,
+                product.family,
+                " + ".join(product.processes),
+                product.lead_time or None,
+                *dict(product.split or {}).values(),
+            ]
+            for name, product in products
         ],
         "Routes": [
-            [name, number, step.process, *mode]
-            for name, own in products
-            for number, step in enumerate(own.route, 1)
-            for mode in [[machine, one.duration, one.rate] for machine, one in (step.machines or {}).items()] or [[]]
+            [name, number, step.process, *cells]
+            for name, product in products
+            for number, step in enumerate(product.route, 1)
+            for cells in [[machine, mode.duration, mode.rate] for machine, mode in (step.machines or {}).items()]
+            or [[]]
         ],
         "Shifts": [
             [name, ", ".join(shift.days), *list(shift.model_dump(mode="json").values())[1:]]
-            for name, own in calendars
-            for shift in own.weekly
+            for name, calendar in calendars
+            for shift in calendar.weekly
             if shift.days
         ],
-        "Holidays": [[name, day] for name, own in calendars for day in own.holidays],
+        "Holidays": [[name, day] for name, calendar in calendars for day in calendar.holidays],
         "Setups": [
-            [name, own.default, sheets.get((name, "time")), sheets.get((name, "cost"))]
-            for name, own in shop.setups.items()
+            [name, table.default, sheets.get((name, "time")), sheets.get((name, "cost"))]
+            for name, table in shop.setups.items()
         ],
     }
 
@@ -186,7 +193,7 @@ def editor_schema() -> Json:
     parts, text = schema.pop("$defs"), {"type": "string"}
     for model in (schema, *parts.values()):
         model["additionalProperties"] = False
-    for key, about in _ABOUT.items():
+    for key, about in _KEY_HELP.items():
         schema["properties"][key]["description"] = " ".join(about)
     for key in ("from", "to"):
         parts["Shift"]["properties"][key] = text | {"pattern": r"^\d\d?:\d\d(:\d\d)?$"}

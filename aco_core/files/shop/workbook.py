@@ -7,7 +7,8 @@ from typing import Any
 
 from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
 from aco_core.files.formats.documents import Document
-from aco_core.files.formats.sheets import TOP, Cell, Sheet, as_text, seconds_in
+from aco_core.files.formats.flag_advice import without_flag_advice
+from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Cell, Sheet, as_text, seconds_in
 from aco_core.model.calendars import WEEKDAYS
 from aco_core.model.errors import InputError, nearest, shown, unknown
 from aco_core.model.orders import split_names
@@ -26,51 +27,64 @@ LAYOUT = {  # the columns of each sheet
     "Setups": ("table", "default", "time_sheet", "cost_sheet"),
 }
 SETTINGS = ("version", "name", "timezone", "time_unit", "direction")
-_NEEDED = ("Shop", "Machines", "Processes", "Products")
-_NUMBERS = ("level", "weight", "capacity", "duration", "rate", "lead_time", "max_lots", "min_lot", "step", "default")
-Record = dict[str, Any]
+_REQUIRED_SHEETS = ("Shop", "Machines", "Processes", "Products")
+_NUMBER_COLUMNS = (
+    "level",
+    "weight",
+    "capacity",
+    "duration",
+    "rate",
+    "lead_time",
+    "max_lots",
+    "min_lot",
+    "step",
+    "default",
+)
+Fields = dict[str, Any]
 
 
-def shop_in_sheets(sheets: list[Sheet]) -> Document:
-    by_name, book = {fold(sheet.name or ""): sheet for sheet in sheets}, _Book()
-    if missing := [name for name in _NEEDED if fold(name) not in by_name]:
+def read_shop_workbook(sheets: list[Sheet]) -> Document:
+    by_name, reader = {fold(sheet.name or ""): sheet for sheet in sheets}, _ShopReader()
+    if missing := [name for name in _REQUIRED_SHEETS if fold(name) not in by_name]:
         advice = "`antfloor init --out shop.xlsx` writes one to begin from"
         raise InputError(f"{sheets[0].file}: is no shop, because it lacks the sheets {', '.join(missing)}; {advice}")
-    strangers = [name for name in by_name if name not in map(fold, LAYOUT)]
+    other_sheets = [name for name in by_name if name not in map(fold, LAYOUT)]
     for name in LAYOUT:
         if sheet := by_name.get(fold(name)):
-            book.read(sheet, LAYOUT[name], getattr(book, name.lower()))
-        elif slip := nearest(fold(name), strangers, 0.85):
-            book.faults.append(f"{by_name[slip].place}: is this the sheet {name}? Then give it that name")
-    if book.faults:
-        raise InputError(*book.faults)
-    return Document(sheets[0].file, book.finished(), places=book.places, notes=tuple(book.notes))
+            reader.read(sheet, LAYOUT[name], getattr(reader, name.lower()))
+        elif misspelt := nearest(fold(name), other_sheets, 0.85):
+            reader.faults.append(f"{by_name[misspelt].place}: is this the sheet {name}? Then give it that name")
+    if reader.faults:
+        raise InputError(*reader.faults)
+    return Document(sheets[0].file, reader.shop_data(), places=reader.places, notes=tuple(reader.notes))
 
 
-class _Book:
-    """Has a method for the rows of each sheet."""
+class _ShopReader:
+    """Collects the shop's data. Each sheet has a method of its name, which takes one row."""
 
     def __init__(self) -> None:
-        self.data: Record = {key: {} for key in ("calendars", "setups", "machines", "processes", "products")}
+        self.data: Fields = {key: {} for key in ("calendars", "setups", "machines", "processes", "products")}
         self.places: dict[tuple[str | int, ...], str] = {}
-        self.levels: dict[float, Record] = {}
-        self.steps: dict[str, dict[float, Record]] = {}
+        self.levels: dict[float, Fields] = {}
+        self.steps: dict[str, dict[float, Fields]] = {}
         self.faults: list[str] = []
         self.notes: list[str] = []
         self.place = ""
 
-    def read(self, sheet: Sheet, names: tuple[str, ...], take: Callable[[Record], None]) -> None:
-        for place, record in self._records(sheet, names):
+    def read(self, sheet: Sheet, names: tuple[str, ...], take: Callable[[Fields], None]) -> None:
+        for place, fields in self._read_rows(sheet, names):
             self.place = place
             try:
-                take(record)
+                take(fields)
             except KeyError as error:
                 self.faults.append(f"{self.place}, column {error.args[0]}: is missing")
             except ValueError as error:
                 self.faults.append(f"{self.place}: {error}")
 
-    def _records(self, sheet: Sheet, names: tuple[str, ...]) -> Iterator[tuple[str, Record]]:
-        header = next((row for row in sheet.rows[:TOP] if fold(names[0]) in map(fold, row.texts())), None)
+    def _read_rows(self, sheet: Sheet, names: tuple[str, ...]) -> Iterator[tuple[str, Fields]]:
+        header = next(
+            (row for row in sheet.rows[:HEADER_SEARCH_ROWS] if fold(names[0]) in map(fold, row.texts())), None
+        )
         if not header:
             self.faults += [f"{sheet.place}: has no header row with {', '.join(names)}"] * bool(sheet.rows)
             return
@@ -89,39 +103,43 @@ class _Book:
             for number, cause in column.faults.items():
                 self.faults.append(f"{sheet.place}{f', row {number}' * bool(number)}, column {column.header}: {cause}")
         for row in body:
-            if record := {name: own.cells[row.number] for name, own in columns.items() if row.number in own.cells}:
-                yield f"{sheet.place}, row {row.number}", record
+            if fields := {
+                name: column.cells[row.number] for name, column in columns.items() if row.number in column.cells
+            }:
+                yield f"{sheet.place}, row {row.number}", fields
 
-    def _put(self, holder: Record, key: str, value: Any, *path: str | int) -> None:
+    def _put(self, holder: Fields, key: str, value: Any, *path: str | int) -> None:
         if key in holder:
             raise ValueError(f"{shown(key)} is repeated")
         holder[key], self.places[*path, key] = value, self.place
 
-    def shop(self, row: Record) -> None:
+    def shop(self, row: Fields) -> None:
         if (key := row["setting"].lower().replace(" ", "_")) not in SETTINGS:
             raise ValueError(unknown("setting", row["setting"], SETTINGS))
         value = row.get("value")
         self._put(self.data, key, value.lower().removesuffix("s") if value and key in SETTINGS[-2:] else value)
 
-    def objective(self, row: Record) -> None:
+    def objective(self, row: Fields) -> None:
         level = self.levels.setdefault(_number(row.get("level", 1), "level"), {})
         self._put(level, row["term"], row.get("weight", 1), "objective", len(self.levels) - 1)
 
-    def machines(self, row: Record) -> None:
+    def machines(self, row: Fields) -> None:
         self._put(self.data["machines"], row.pop("machine"), row, "machines")
 
-    def processes(self, row: Record) -> None:
+    def processes(self, row: Fields) -> None:
         process = self.data["processes"].setdefault(name := row["process"], {"after": [], "machines": {}})
         self.places.setdefault(("processes", name), self.place)
-        process["after"] += [own for own in split_names(row.get("after", "")) if own not in process["after"]]
+        process["after"] += [
+            earlier for earlier in split_names(row.get("after", "")) if earlier not in process["after"]
+        ]
         self._put(process["machines"], row["machine"], _only(row, "duration", "rate"), "processes", name, "machines")
 
-    def products(self, row: Record) -> None:
+    def products(self, row: Fields) -> None:
         product = _only(row, "family", "lead_time") | {"split": _only(row, "max_lots", "min_lot") or None}
         product["processes"] = split_names(row.get("processes", ""))
         self._put(self.data["products"], row["product"], product, "products")
 
-    def routes(self, row: Record) -> None:
+    def routes(self, row: Fields) -> None:
         if (name := row["product"]) not in self.data["products"]:
             raise ValueError(unknown("product", name, self.data["products"]))
         steps = self.steps.setdefault(name, {})
@@ -135,30 +153,30 @@ class _Book:
                 step.setdefault("machines", {}), row["machine"], _only(row, "duration", "rate"), *path, "machines"
             )
 
-    def shifts(self, row: Record) -> None:
+    def shifts(self, row: Fields) -> None:
         weekly = self.data["calendars"].setdefault(row["calendar"], {"weekly": [], "holidays": []})["weekly"]
         self.places["calendars", row["calendar"], "weekly", len(weekly)] = self.place
-        weekly.append({"days": _days(row["days"]), "from": _clock(row["from"]), "to": _clock(row["to"])})
+        weekly.append({"days": _days(row["days"]), "from": _time_of_day(row["from"]), "to": _time_of_day(row["to"])})
 
-    def holidays(self, row: Record) -> None:
+    def holidays(self, row: Fields) -> None:
         if row["calendar"] not in self.data["calendars"]:
             raise ValueError(unknown("calendar", row["calendar"], self.data["calendars"]))
         if not isinstance(day := row["date"], date):
             raise ValueError(f"{shown(as_text(day))} is not a date")
         self.data["calendars"][row["calendar"]]["holidays"].append(f"{day:%Y-%m-%d}")
 
-    def setups(self, row: Record) -> None:
+    def setups(self, row: Fields) -> None:
         table = {"default": row.get("default"), "time": row.get("time_sheet"), "cost": row.get("cost_sheet")}
         self._put(self.data["setups"], row["table"], table, "setups")
 
-    def finished(self) -> Record:
+    def shop_data(self) -> Fields:
         known = self.data["processes"]
         for holder, key in [
-            *((own, "after") for own in known.values()),
-            *((own, "processes") for own in self.data["products"].values()),
+            *((process, "after") for process in known.values()),
+            *((product, "processes") for product in self.data["products"].values()),
         ]:
             parts = ([name] if name in known else name.split(",") for name in holder[key])  # commas join names too
-            holder[key] = [name.strip() for own in parts for name in own]
+            holder[key] = [name.strip() for part in parts for name in part]
         for name, steps in self.steps.items():
             self.data["products"][name]["route"] = [steps[number] for number in sorted(steps)]
         return self.data | {"objective": [self.levels[number] for number in sorted(self.levels)] or None}
@@ -166,17 +184,19 @@ class _Book:
 
 def _read_values(columns: dict[str, Column], unit: int) -> None:
     for column in (columns[name] for name in ("duration", "lead_time", "default") if name in columns):
-        column.cells |= {row: own / unit for row, cell in column.cells.items() if (own := seconds_in(cell)) is not None}
-    read_numbers([own for name, own in columns.items() if name in _NUMBERS], None)
-    read_dates([own for name, own in columns.items() if name == "date"], None)
+        column.cells |= {
+            row: seconds / unit for row, cell in column.cells.items() if (seconds := seconds_in(cell)) is not None
+        }
+    read_numbers([column for name, column in columns.items() if name in _NUMBER_COLUMNS], None)
+    read_dates([column for name, column in columns.items() if name == "date"], None)
     for name, column in columns.items():
-        if None in column.faults:  # a shop has no flags
-            column.faults[None] = column.faults[None].partition("; pass --")[0] + "; enter it as a value, not as text"
-        if name not in (*_NUMBERS, "date", "from", "to"):
+        if None in column.faults:  # the flags apply to orders only
+            column.faults[None] = without_flag_advice(column.faults[None]) + "; enter it as a value, not as text"
+        if name not in (*_NUMBER_COLUMNS, "date", "from", "to"):
             read_names(column)
 
 
-def _only(row: Record, *names: str) -> Record:
+def _only(row: Fields, *names: str) -> Fields:
     return {name: row[name] for name in names if name in row}
 
 
@@ -187,7 +207,7 @@ def _number(cell: Cell, name: str) -> float:
 
 
 def _days(text: str) -> list[str]:
-    """Such as `mon-fri` or `Mon, Wed`."""
+    """The weekdays in a text such as `mon-fri` or `Mon, Wed`."""
     days: list[str] = []
     text = {"daily": "mon-sun", "weekdays": "mon-fri"}.get(text.lower(), text)
     for part in re.split(r"[\s,;+]+", re.sub(r"\s*[-\u2013]\s*", "-", text.lower()).strip(" ,;")):
@@ -199,6 +219,6 @@ def _days(text: str) -> list[str]:
     return days
 
 
-def _clock(cell: Cell) -> str:
+def _time_of_day(cell: Cell) -> str:
     seconds = seconds_in(cell.time() if isinstance(cell, datetime) else cell)
     return as_text(cell) if seconds is None else f"{seconds // 3600 % 24}:{seconds // 60 % 60:02}:{seconds % 60:02}"

@@ -1,4 +1,4 @@
-"""The contestants, and their results. Every schedule goes through the checker, whose value is the one that counts."""
+"""Runs the solvers that are compared. Every schedule goes through the checker, whose objective is reported."""
 
 import time
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ class Result(NamedTuple):
     took: float
 
 
-def worth(problem: Problem, schedule: Schedule | None) -> float | None:
+def checked_objective(problem: Problem, schedule: Schedule | None) -> float | None:
     if schedule is None:
         return None
     verdict = check(problem, schedule)
@@ -39,8 +39,8 @@ def best_rule(problem: Problem) -> Schedule:
     return min((solve(problem, method=rule) for rule in RULES), key=lambda schedule: schedule.objective)
 
 
-def colony(case: str, problem: Problem, name: str, seconds: float, seeds: int, threads: int = 2) -> Result:
-    """The mean over solver seeds, and the longest that any took."""
+def run_colony(case: str, problem: Problem, name: str, seconds: float, seeds: int, threads: int = 2) -> Result:
+    """The mean objective over solver seeds, and the longest time that a run took."""
     prepare(problem, "colony")
     values, took = [], 0.0
     for seed in range(1, seeds + 1):
@@ -50,26 +50,28 @@ def colony(case: str, problem: Problem, name: str, seconds: float, seeds: int, t
             solver.search(Settings(seed, threads, **ABLATIONS.get(name, {})), deadline=began + seconds)
             schedule = solver.schedule()
             took = max(took, time.perf_counter() - began)
-        values.append(worth(problem, schedule) or 0)
+        values.append(checked_objective(problem, schedule) or 0)
     return Result(case, name, seconds, fmean(values), took)
 
 
-def against_peers(case: str, problem: Problem, budgets: list[float], peer: list[float], seeds: int) -> Iterator[Result]:
+def against_peers(
+    case: str, problem: Problem, budgets: list[float], cpsat_budgets: list[float], seeds: int
+) -> Iterator[Result]:
     rule_plan = best_rule(problem)
-    yield Result(case, "best rule", 0, worth(problem, rule_plan), 0)
+    yield Result(case, "best rule", 0, checked_objective(problem, rule_plan), 0)
     for seconds in budgets:
-        yield colony(case, problem, "antfloor", seconds, seeds if seconds <= 1 else 1)
-    if peer and not find_spec("pyjobshop"):
+        yield run_colony(case, problem, "antfloor", seconds, seeds if seconds <= 1 else 1)
+    if cpsat_budgets and not find_spec("pyjobshop"):
         raise InputError("CP-SAT is missing. Install it with `pip install -e '.[benchmarks]'`, or pass --cpsat alone.")
-    for seconds in peer:
+    for seconds in cpsat_budgets:
         from benchmarks.cpsat import solve_with_cpsat
 
         began = time.perf_counter()
         schedule = solve_with_cpsat(problem, rule_plan, seconds, threads=2)
-        yield Result(case, "CP-SAT", seconds, worth(problem, schedule), time.perf_counter() - began)
+        yield Result(case, "CP-SAT", seconds, checked_objective(problem, schedule), time.perf_counter() - began)
 
 
-def against_itself(case: str, problem: Problem, seconds: float, seeds: int) -> Iterator[Result]:
+def ablations(case: str, problem: Problem, seconds: float, seeds: int) -> Iterator[Result]:
     for name in ("antfloor", *ABLATIONS):
-        yield colony(case, problem, name, seconds, seeds)
-    yield colony(case, problem, "one thread", seconds, seeds, threads=1)
+        yield run_colony(case, problem, name, seconds, seeds)
+    yield run_colony(case, problem, "one thread", seconds, seeds, threads=1)

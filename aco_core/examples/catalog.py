@@ -1,0 +1,59 @@
+"""The table of bundled examples, and the lookup of a SHOP argument, which is a path or an example's name."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from aco_core.files.formats.documents import Document, read_document
+from aco_core.files.shop.reading import read_shop_document
+from aco_core.model.errors import InputError, nearest, shown
+from aco_core.model.shop import Shop
+
+_HERE = Path(__file__).parent
+_BACKWARD = {
+    "name": "food-backward",
+    "direction": "backward",
+    "objective": [{"weighted_tardiness": 1}, {"span": 1}, {"earliness": 1}],
+}
+EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {  # a folder, and changes to its shop
+    "lab": ("lab", {}),
+    "food": ("food", {}),
+    "food-backward": ("food", _BACKWARD),
+    "casting": ("casting", {}),
+    "line": ("line", {}),
+    "pottery": ("pottery", {}),
+}
+
+
+@dataclass(frozen=True)
+class ShopFiles:
+    """A user's shop file, or an example, which also has orders and a scenario."""
+
+    document: Document
+    example: Path | None = None
+
+    @staticmethod
+    def named(name: str) -> "ShopFiles":
+        """Open a shop file or an example. If both have this name, the file is taken."""
+        if name in EXAMPLES and not Path(name).is_file():
+            folder, changes = EXAMPLES[name]
+            document = read_document(_HERE / folder / "shop.yaml")
+            return ShopFiles(replace(document, data=document.data | changes), _HERE / folder)
+        if not Path(name).suffix and not Path(name).exists():
+            guess = f"did you mean {shown(near)}?" if (near := nearest(name, EXAMPLES)) else ""
+            raise InputError(f"{name}: is no file and no example; {guess or 'the examples are ' + ', '.join(EXAMPLES)}")
+        return ShopFiles(read_shop_document(name))
+
+    def shop(self) -> Shop:
+        return self.document.as_model(Shop)
+
+    @property
+    def orders(self) -> Path | None:
+        """The file with the orders that come with the shop, if any: an example's, or the shop's workbook itself."""
+        if self.example:
+            return self.example / "orders.csv"
+        return Path(self.document.path) if self.document.places else None
+
+    def scenario_document(self, path: Path | None) -> Document:
+        path = path or (self.example and self.example / "scenario.yaml")
+        return read_document(path) if path else Document("the scenario", {})

@@ -1,0 +1,39 @@
+"""The options with which a user settles what an orders file leaves ambiguous."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from aco_core.files.formats.columns import DateOrder
+from aco_core.model.errors import InputError, unknown
+from aco_core.model.orders import Order
+from aco_core.model.spelling import Decimal
+
+Numbers = Literal["dates", "offsets"]
+Ranking = Literal["rank", "weight"]
+FIELDS = tuple(Order.model_fields)
+CHOICES: dict[str, tuple[str, ...]] = {
+    "dates": get_args(DateOrder),
+    "decimal": get_args(Decimal),
+    "numbers": get_args(Numbers),
+    "priority": get_args(Ranking),
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    columns: Mapping[str, str] = field(default_factory=dict)  # the header that holds a field, or "" if none does
+    sheet: str | None = None
+    dates: DateOrder | None = None
+    decimal: Decimal | None = None
+    numbers: Numbers | None = None
+    priority: Ranking | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        faults = [f"--column: {unknown('field', name, FIELDS)}" for name in self.columns if name not in FIELDS]
+        for name, choices in CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                faults.append(f"--{name}: {unknown('choice', str(getattr(self, name)), choices)}")
+        if faults:
+            raise InputError(*faults)
