@@ -3,7 +3,9 @@
 import pytest
 
 from aco_core import Schedule, check
-from tests.support.helpers import START, WORKDAYS, minute, problem_of, workshop
+from aco_core.checker.hours import open_seconds, working_seconds
+from aco_core.model.shop import Shop
+from tests.support.helpers import START, WORKDAYS, ZERO, minute, problem_of, workshop
 
 ORDERS = [
     {"order": "A", "product": "tile", "due": 60, "weight": 2},
@@ -81,3 +83,12 @@ def test_the_kpis_of_a_valid_schedule_follow_their_definitions():
 )
 def test_a_broken_rule_is_named(changes, fault):
     assert fault in "\n".join(verdict(changes).faults)
+
+
+@pytest.mark.parametrize(("off_shift", "hours"), [("pause", 39), ("run", 167), ("avoid", 167)])
+def test_closed_hours_count_as_working_time_unless_work_pauses(off_shift, hours):
+    data = workshop(calendars={"day": {"weekly": [{"days": WORKDAYS, "from": "07:00", "to": "15:00"}]}})
+    data["machines"]["oven"] |= {"calendar": "day", "off_shift": off_shift}
+    shop, until = Shop.model_validate(data), ZERO + 167 * 3600  # a week, less one hour of a shift
+    assert open_seconds(shop, "oven", ZERO, until) == 39 * 3600
+    assert working_seconds(shop, "oven", ZERO, until) == hours * 3600

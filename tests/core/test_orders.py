@@ -179,7 +179,7 @@ def test_a_numeric_priority_is_asked_about(load):
         (as_xlsx(S=[["order", "product", "due"], ["A", "tile", 46455]]), "--numbers dates"),
         (as_xlsx(A=[HEADER], B=[HEADER]), "choose one with --sheet"),
         (as_xlsx(A=[HEADER])[:900], "is damaged"),
-        ("order,product\n" + "A,tile\n" * 200_001, "limit of 200,000 rows"),
+        pytest.param("order,product\n" + "A,tile\n" * 200_001, "limit of 200,000 rows", marks=pytest.mark.slow),
     ],
     ids=lambda value: str(value)[:30] if isinstance(value, str) else "workbook",
 )
@@ -288,6 +288,7 @@ def test_a_formula_that_was_stored_as_0_is_no_result(load):
         load(content.getvalue())
 
 
+@pytest.mark.slow
 def test_files_that_expand_past_the_limits_are_refused(load):
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(100_000_001))

@@ -49,6 +49,7 @@ def test_a_template_reads_back_as_the_same_shop_from_yaml_and_from_a_workbook(na
         jsonschema.validate(data | {"machnes": {}}, templates.editor_schema())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("out", ["new/shop.yaml", "shop.xlsx"])
 def test_init_says_how_to_plan_and_overwrites_nothing(out):
     command = antfloor("init", "--out", out).stdout.splitlines()[-1].partition("antfloor ")[2]
@@ -104,6 +105,7 @@ def test_changeovers_are_kept_as_a_matrix_or_a_list(content):
     assert load_shop("shop.json").setups["colours"].time == {"red": {"white": 90}, "white": {"red": 7.5}}
 
 
+@pytest.mark.slow
 def test_a_changeover_file_is_never_overwritten():
     Path("table.csv").write_bytes(as_text(MATRIX))
     Path("shop.json").write_text(json.dumps(workshop(setups={"colours": {"time": "table.csv"}})))
@@ -128,6 +130,7 @@ def files():
     return "shop.json", "orders.csv"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["2027-03-08T09:00:07", "2027-10-31T01:50"], ids=["plain", "clocks go back"])
 def test_a_plan_that_is_handed_out_reads_back_and_its_names_stay_text(files, start):
     outs = [part for kind in ("xlsx", "csv", "html", "json") for part in ("--out", f"plan.{kind}")]
@@ -143,6 +146,7 @@ def test_a_plan_that_is_handed_out_reads_back_and_its_names_stay_text(files, sta
     assert ",'=1+1," in Path("plan.csv").read_text() and "<b>&" not in Path("plan.html").read_text()
 
 
+@pytest.mark.slow
 def test_check_says_what_an_edit_breaks_and_what_it_costs(files):
     antfloor("solve", *files, "--start", "2027-03-08T09:00", "--iterations", 20, "--out", "plan.xlsx")
 
@@ -160,6 +164,7 @@ def test_check_says_what_an_edit_breaks_and_what_it_costs(files):
     assert earlier.returncode == 1 and "overlap" in earlier.stdout and "5 better" in earlier.stdout
 
 
+@pytest.mark.slow
 def test_a_schedule_is_a_frame_and_a_figure(files):
     schedule = solve(problem := load_problem(*files, START), method="edd")
     frame = schedule.to_dataframe()
@@ -169,6 +174,7 @@ def test_a_schedule_is_a_frame_and_a_figure(files):
     ) == len(frame)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("largest_plan", [1_000_000, 2000], ids=["listed", "truncated"])
 def test_sending_the_next_export_adds_and_changes_and_cancels_only_when_asked(serve, embedded, largest_plan):
     Path("shop.json").write_text(json.dumps(WORKSHOP))

@@ -57,6 +57,7 @@ def run(shop, scenario, hours, seed=1, method="atcs"):
     return link
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_shop_runs_and_gets_its_orders_done(seed):
     scenario = Scenario(**DISRUPTIONS, arrivals={"every": 400})
@@ -64,6 +65,7 @@ def test_any_shop_runs_and_gets_its_orders_done(seed):
     assert realised(link.state, link.state.now).orders_done >= 3
 
 
+@pytest.mark.slow
 def test_every_kind_of_disruption_happens_and_the_seed_decides_when():
     first, again, other = (
         run(Shop.model_validate(workshop()), Scenario(**DISRUPTIONS), 40, seed) for seed in (1, 1, 2)
@@ -73,6 +75,7 @@ def test_every_kind_of_disruption_happens_and_the_seed_decides_when():
     assert wanted < set(Counter(event.type for event in first.events))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_a_plain_rule_misses_some_due_dates_in_an_example(example):
     files = ShopFiles.named(example)
@@ -85,6 +88,7 @@ def test_a_bad_scenario_names_the_key():
         Document("plan.yaml", {"orders": {"products": {"tyle": 1}}}).as_model(Scenario, Shop.model_validate(workshop()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_a_floor_makes_each_order_in_full_from_its_lots(seed):
     shop = Shop.model_validate(

@@ -40,6 +40,7 @@ def study(design, workers=1):
         return run_study(design, runner, lambda share: None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [1, 0.4], ids=["M/M/1", "M/G/1"])
 def test_one_server_waits_as_pollaczek_and_khinchine_say_and_littles_law_holds(noise):
     study_cases = cases(ONE_SERVER, {"arrivals": {"every": 10}, "noise": noise})
@@ -52,6 +53,7 @@ def test_one_server_waits_as_pollaczek_and_khinchine_say_and_littles_law_holds(n
     assert metrics["work_in_progress"].mean == pytest.approx(metrics["throughput"].mean / 1440 * flow.mean, rel=0.02)
 
 
+@pytest.mark.slow
 def test_policies_that_decide_alike_get_the_same_random_numbers():
     study_cases = cases(ONE_SERVER, {"orders": {"due": 9}, "breakdowns": {"every": 200, "repair": 10}})
     outcomes = study(design(study_cases, ["fifo", "edd"], 2, 20)).policies
@@ -65,6 +67,7 @@ def test_orders_that_are_still_open_at_the_end_count():
     assert (result["weighted_tardiness"], result["on_time_share"]) == (sum(range(5, 61, 5)), 0.5)
 
 
+@pytest.mark.slow
 def test_the_numbers_are_the_same_on_local_workers_and_on_a_cluster_that_loses_one(tmp_path):
     plan = design(cases(), ["edd", "colony-shift", "colony"], 4, 10)
     expected = study(plan).policies
@@ -83,7 +86,8 @@ def test_the_numbers_are_the_same_on_local_workers_and_on_a_cluster_that_loses_o
         assert run_study(plan, runner, lambda share: doomed.kill()).policies == expected
 
 
-@pytest.mark.parametrize("trouble", [InputError, KeyboardInterrupt], ids=["a worker is killed", "Ctrl-C"])
+@pytest.mark.slow
+@pytest.mark.parametrize("error", [InputError, KeyboardInterrupt], ids=["a worker is killed", "Ctrl-C"])
 def test_a_study_that_is_cut_short_ends_and_leaves_no_worker(error):
     def cut_short(share):
         if error is KeyboardInterrupt:
@@ -127,6 +131,7 @@ def test_intervals_follow_students_t():
     assert gain([5, 10, 20], [10, 20, 40]).model_dump() == {"mean": 0.5, "low": 0.5, "high": 0.5}
 
 
+@pytest.mark.slow
 def test_the_command_writes_json_csv_and_a_report_that_needs_no_network(tmp_path, page):
     (tmp_path / "shop.json").write_text(json.dumps(WORKSHOP))
     flags = "--replications 2 --hours 4 --warm-up 0 --iterations 2 --workers 1 --json --out a.csv --out a.html"

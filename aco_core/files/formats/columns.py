@@ -117,7 +117,7 @@ def _convert_by_convention(
                 )
 
 
-def _proven_conventions(readings: Mapping[int, Mapping[Any, Any]]) -> dict[Any, int]:
+def _proven_conventions(readings: dict[int, Mapping[Any, Any]]) -> dict[Any, int]:
     """Each convention under which alone some cell can be read, with the first such row."""
     return {next(iter(values)): row for row, values in reversed(readings.items()) if len(values) == 1}
 
