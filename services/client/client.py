@@ -1,4 +1,4 @@
-"""A client of one shop's service: it sends events, and follows what the service says."""
+"""A client of one shop's service: it sends events, and follows what the service publishes."""
 
 import json
 import threading
@@ -20,13 +20,13 @@ from services.mqtt.connection import Connection, Message
 
 T = TypeVar("T")
 M = TypeVar("M", bound=BaseModel)
-OperationKey = tuple[str, str]  # an event's source and id
+EventKey = tuple[str, str]  # an event's source and id
 
 
 class ShopClient:
     def __init__(self, broker: Broker, topics: Topics) -> None:
         self.topics, self.changed = topics, threading.Condition()
-        self.unanswered: dict[OperationKey, tuple[str, bytes]] = {}  # with the topic and the payload
+        self.unanswered: dict[EventKey, tuple[str, bytes]] = {}  # with the topic and the payload
         self.rejected: dict[str, str] = {}  # the reasons for our own events, by id
         self.rejection_codes: dict[str, str] = {}  # likewise
         self._ready = -1  # the connection on which all that is unanswered has been sent
@@ -97,7 +97,7 @@ class ShopClient:
         raise InputError(f"No service for {self.topics.shop} is online ({where}). Start one with `antfloor serve`.")
 
     def _latest(self, leaf: str, model: type[M]) -> M | None:
-        """Read only when it is asked for: most plans are overtaken unread."""
+        """A payload is parsed only when it is asked for, because most plans are replaced before anyone reads them."""
         with self.changed:
             if payload := self._payloads.pop(leaf, None):
                 self._models[leaf] = model.model_validate_json(payload)

@@ -1,11 +1,9 @@
 """What must be sent so that the service's open orders match a file of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from aco_core.files.loading import read_orders
-from aco_core.files.orders.table import OrderTable
 from aco_core.model.errors import shown
 from aco_core.model.orders import Order
 from aco_core.model.shop import Shop
@@ -38,7 +36,7 @@ class Comparison:
         return None if self.new or self.changes or self.same else "the file has no orders at all"
 
     def updates(self, cancel_missing: bool) -> Iterator[Update]:
-        yield from (Update("order.arrived", own.model_dump(mode="json", exclude_defaults=True)) for own in self.new)
+        yield from (Update("order.arrived", new.model_dump(mode="json", exclude_defaults=True)) for new in self.new)
         yield from (Update("order.changed", change) for change in self.changes)
         yield from (Update("order.cancelled", {"order": name}) for name in self.missing if cancel_missing)
 
@@ -50,11 +48,11 @@ class Comparison:
         return {name: fields[name] for name in self.fields if name not in offsets}
 
 
-def compare(shop: Shop, table: OrderTable, book: OrderBook, now: int) -> Comparison:
-    """A field that the file has no column for is left as it is."""
-    known = {own.order: own for own in book.orders}
-    found = Comparison(fields=list(dict.fromkeys("weight" if name == "priority" else name for name in table.headers)))
-    for order, _ in read_orders(shop, table, now):
+def compare_orders(shop: Shop, orders: Iterable[Order], columns: Iterable[str], book: OrderBook) -> Comparison:
+    """Compares a file's orders with the service's. A field that is not among the file's `columns` is left as it is."""
+    known = {order.order: order for order in book.orders}
+    found = Comparison(fields=list(dict.fromkeys("weight" if name == "priority" else name for name in columns)))
+    for order in orders:
         if not (held := known.pop(order.order, None)):
             found.new.append(order)
         elif change := _differences(shop, order, held, found.fields):
@@ -71,3 +69,11 @@ def _differences(shop: Shop, order: Order, held: OpenOrder, fields: list[str]) -
     return wanted.model_dump(
         mode="json", include={name for name in fields if getattr(wanted, name) != getattr(held, name)}
     )
+
+
+from aco_core.files.loading import read_orders  # noqa: E402 TEMP-ALIAS
+from aco_core.files.orders.table import OrderTable  # noqa: E402 TEMP-ALIAS
+
+
+def compare(shop: Shop, table: OrderTable, book: OrderBook, now: int) -> Comparison:  # TEMP-ALIAS
+    return compare_orders(shop, [order for order, _ in read_orders(shop, table, now)], table.headers, book)

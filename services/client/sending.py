@@ -1,4 +1,4 @@
-"""Turning files and words into events, and seeing them delivered."""
+"""Making events, and sending them until the service has answered each."""
 
 import uuid
 from collections import defaultdict
@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from aco_core.files.formats.text import File, read_text
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
 from services.client.client import ShopClient
@@ -22,14 +21,15 @@ def single_event(type: str, data: Json, at: datetime | None = None, source: str 
     return read_event({"id": uuid.uuid4().hex, "source": source, "type": type, "time": at, "data": data})
 
 
-def events_in_file(path: Path) -> list[Event]:
+def events_in_lines(text: str, file_name: str) -> list[Event]:
     """JSON Lines: one event on each line."""
     events, faults = [], []
-    for number, line in enumerate(read_text(File.at(path)).split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), 1):
         try:
             events += [read_event(read_envelope(line.encode(), SOURCE))] if line.strip() else []
         except InputError as error:
-            faults += [f"{path}, line {number}: {fault.removeprefix('payload, line 1: ')}" for fault in error.faults]
+            causes = (fault.removeprefix("payload, line 1: ") for fault in error.faults)
+            faults += [f"{file_name}, line {number}: {cause}" for cause in causes]
     if faults:
         raise InputError(*faults)
     return events
@@ -60,9 +60,11 @@ def send_updates(
     deliver(client, events := [single_event(*update, at) for update in found.updates(cancel_missing)])
     new, codes = {order.order: order for order in found.new}, client.rejection_codes
     known = {event.id: event.data["order"] for event in events if codes.get(event.id) == "order_open"}
-    deliver(client, again := [single_event("order.changed", found.overwriting(new[own]), at) for own in known.values()])
+    deliver(
+        client, again := [single_event("order.changed", found.overwriting(new[name]), at) for name in known.values()]
+    )
     outcomes, reasons = defaultdict[str, list[str]](list), {}
-    for event in (own for own in (*events, *again) if own.id not in known):
+    for event in (sent for sent in (*events, *again) if sent.id not in known):
         if event.type == "order.arrived" and codes.get(event.id) == "order_closed":
             outcomes["closed"].append(event.data["order"])
         elif reason := client.rejected.get(event.id):
@@ -70,3 +72,10 @@ def send_updates(
         else:
             outcomes[event.type].append(event.data["order"])
     return outcomes, reasons
+
+
+from aco_core.files.formats.text import File, read_text  # noqa: E402 TEMP-ALIAS
+
+
+def events_in_file(path: Path) -> list[Event]:  # TEMP-ALIAS
+    return events_in_lines(read_text(File.at(path)), str(path))

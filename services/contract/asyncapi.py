@@ -13,27 +13,12 @@ from aco_core.model.orders import Order
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract import events, payloads
+from services.contract.event_types import EVENT_TYPES
 from services.contract.health import Health
 from services.contract.kpis import Kpis
 from services.contract.order_book import OrderBook
 
 DIALECT = "http://json-schema.org/draft-07/schema#"
-_Changes = create_model("OrderChanged", __base__=Order, product=(str | None, None))
-DATA: dict[str, type[BaseModel]] = {
-    "order.arrived": Order,
-    "order.changed": _Changes,
-    "order.cancelled": events.AboutOrder,
-    "setup.started": events.SetupStarted,
-    "operation.started": events.OperationStarted,
-    "operation.progressed": events.OperationProgressed,
-    "operation.completed": events.OperationCompleted,
-    "operation.failed": events.AboutOperation,
-    "operation.pinned": events.OperationPinned,
-    "operation.unpinned": events.AboutOperation,
-    "machine.down": events.MachineDown,
-    "machine.up": events.AboutMachine,
-    "clock.tick": events.Data,
-}
 
 
 class Channel(NamedTuple):
@@ -52,8 +37,9 @@ def _event(kind: str, data: type[BaseModel]) -> type[BaseModel]:
 
 _Asked = create_model("AskedOrder", __base__=Order, order=(str | None, None))
 _Request = create_model("QuoteRequest", id=(str | None, None), data=(_Asked, ...))
+_EVENTS = {kind: _event(kind, data) for kind, data in EVENT_TYPES.items()}
 CHANNELS = [
-    Channel("events/{sender}", "receive", False, "What happens.", {kind: _event(kind, DATA[kind]) for kind in DATA}),
+    Channel("events/{sender}", "receive", False, "What happens.", _EVENTS),
     Channel("accepted", "send", False, "Events that are in the journal.", {"accepted": payloads.Accepted}),
     Channel("rejected", "send", False, "A message that cannot be used.", {"rejected": payloads.Rejected}),
     Channel("plan", "send", True, "The current plan.", {"plan": payloads.Plan}),
@@ -76,7 +62,7 @@ def files() -> dict[str, str]:
     models = {name: model for channel in CHANNELS for name, model in channel.messages.items()}
     documents = {f"{name}.schema.json": _schema(model) for name, model in models.items()}
     documents |= {"asyncapi.json": _api(), "shop-file.schema.json": editor_schema()}
-    return {name: json.dumps(own, indent=1) + "\n" for name, own in documents.items()}
+    return {name: json.dumps(document, indent=1) + "\n" for name, document in documents.items()}
 
 
 def _schema(model: type[BaseModel]) -> Json:

@@ -1,16 +1,13 @@
-"""Messages as bytes, cut to a size where they may be."""
+"""Payloads as bytes, truncated or split to fit a size limit."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
 from datetime import datetime
-from functools import lru_cache
 
 import orjson
 from pydantic import BaseModel
 
-from aco_core.model.values import Json, to_datetime
-from services.floor.state import HISTORY_LENGTH, Happening
+from aco_core.model.values import Json
 
 NEXT_RUNS = 10
 
@@ -20,7 +17,7 @@ def to_json(value: object) -> bytes:
 
 
 def encode_plan(plan: Json, largest: int) -> bytes:
-    """Keeps only the earliest work, and its orders, where the message would be larger than that."""
+    """Keeps only the earliest work, and its orders, where the message would be larger than `largest` bytes."""
     lists = ("operations", "unplanned", "broken_pins", "down", "machines")
     while len(payload := to_json(plan)) > largest and any(plan[key] for key in lists):
         share = 0.98 * largest / len(payload)
@@ -38,19 +35,12 @@ def encode_machines(plan: Json, machines: Iterable[str]) -> dict[str, bytes]:
     rows: dict[str, list[Json]] = {machine: [] for machine in machines}
     starts: dict[str, set[datetime]] = {machine: set() for machine in rows}
     for row in plan["operations"]:
-        own = starts[row["machine"]]
-        if len(own) < NEXT_RUNS or row["start"] in own:
-            own.add(row["start"])
+        listed = starts[row["machine"]]
+        if len(listed) < NEXT_RUNS or row["start"] in listed:
+            listed.add(row["start"])
             rows[row["machine"]].append(row)
     down = {entry.machine: entry for entry in plan["down"]}
-    return {name: to_json({"machine": name, "down": down.get(name), "operations": own}) for name, own in rows.items()}
-
-
-def encode_history(history: Sequence[Happening], largest: int) -> bytes:
-    """Keeps the latest."""
-    while len(payload := b'{"entries":[%s]}' % b",".join(map(_history_line, history))) > largest and history:
-        history = history[len(history) // 4 + 1 :]
-    return payload
+    return {name: to_json({"machine": name, "down": down.get(name), "operations": rows[name]}) for name in rows}
 
 
 def encode_accepted(events: Sequence[Json], largest: int) -> Iterator[bytes]:
@@ -59,9 +49,3 @@ def encode_accepted(events: Sequence[Json], largest: int) -> Iterator[bytes]:
     else:
         yield from encode_accepted(events[: len(events) // 2], largest)
         yield from encode_accepted(events[len(events) // 2 :], largest)
-
-
-@lru_cache(maxsize=2 * HISTORY_LENGTH)
-def _history_line(happening: Happening) -> bytes:
-    line = {field.name: getattr(happening, field.name) for field in fields(happening)}
-    return to_json(line | {key: to_datetime(line[key]) for key in ("start", "end") if line[key] is not None})

@@ -1,21 +1,19 @@
-"""Events as they travel: CloudEvents 1.0 in structured JSON, and the data of each type."""
+"""An event's envelope: CloudEvents 1.0 in structured JSON. The types and their data are in event_types.py."""
 
 import json
 from datetime import datetime
-from typing import Annotated, TypeVar
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 
 from aco_core.files.formats.documents import parse_json
-from aco_core.model.errors import InputError, KeyFaultsError, dotted, explain, nearest, shown
-from aco_core.model.orders import Order
+from aco_core.model.errors import InputError, explain, shown
 from aco_core.model.spelling import read_iso
-from aco_core.model.values import Amount, Count, Json, Name, Positive, When, to_datetime
+from aco_core.model.values import Json, Name, to_datetime
 from services.contract.rejections import RejectionError, rejecting_as
 
 LARGEST_PAYLOAD = 65_536
 DEEPEST_PAYLOAD = 20
-M = TypeVar("M", bound=BaseModel)
 
 
 def _read_time(value: object) -> datetime:
@@ -40,82 +38,6 @@ class Event(BaseModel):
     data: Json = {}
 
 
-class Data(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _own_keys(cls, data: Json) -> Json:
-        return {key: value for key, value in known_fields(data, cls).items() if value is not None}
-
-
-class AboutOrder(Data):
-    order: Name
-
-
-class AboutOperation(AboutOrder):
-    process: Name
-    visit: Count | None = None
-    lot: Count | None = None
-
-
-class OperationStarted(AboutOperation):
-    machine: Name
-    quantity: Positive | None = None
-
-
-class OperationProgressed(AboutOperation):
-    done: Amount
-
-
-class OperationCompleted(AboutOperation):
-    machine: Name | None = None
-
-
-class OperationPinned(AboutOperation):
-    machine: Name
-    start: When | None = None
-
-
-class AboutMachine(Data):
-    machine: Name
-
-
-class SetupStarted(AboutMachine):
-    family: Name
-
-
-class MachineDown(AboutMachine):
-    until: When | None = None
-
-
-def known_fields(data: Json, model: type[BaseModel]) -> Json:
-    """Senders may add keys of their own. But one that looks like a missing field is a slip that would plan wrongly."""
-    missing = [name for name in model.model_fields if name not in data]
-    guesses = {key: nearest(key, missing, cutoff=0.75) for key in data if key not in model.model_fields}
-    guesses |= {key: name for key in guesses for name in missing if key.lower() in _SPELLINGS.get(name, ())}
-    if slips := [((key,), f"unknown key; did you mean {shown(guess)}?") for key, guess in guesses.items() if guess]:
-        raise KeyFaultsError(slips)
-    return {key: value for key, value in data.items() if key in model.model_fields}
-
-
-_SPELLINGS = {"due": ("due_date", "duedate", "deadline"), "release": ("release_date",), "quantity": ("qty",)}
-
-
-def read_data(model: type[M], data: Json) -> M:
-    try:
-        return model.model_validate(data)
-    except ValidationError as error:
-        raise InputError(*explain(error, lambda path: dotted(["data", *path]))) from None
-
-
-def order_fields(data: Json) -> Json:
-    try:
-        return known_fields(data, Order)
-    except KeyFaultsError as error:
-        raise InputError(*(f"{dotted(['data', *path])}: {cause}" for path, cause in error.faults)) from None
-
-
 @rejecting_as("invalid_payload")
 def read_envelope(payload: bytes, topic: str) -> Json:
     """A message as a JSON object with its `source` filled in."""
@@ -127,19 +49,19 @@ def read_envelope(payload: bytes, topic: str) -> Json:
         raise InputError(f"payload: is not UTF-8 at byte {error.start}") from None
     if not isinstance(body, dict):
         raise InputError("payload: must be one JSON object, a CloudEvent")
-    _refuse_oddities(body, DEEPEST_PAYLOAD)
+    _refuse_unstorable(body, DEEPEST_PAYLOAD)
     return {"source": topic} | {key: value for key, value in body.items() if value is not None}
 
 
-def _refuse_oddities(value: object, depth: int) -> None:
-    """What Python's JSON reader lets through, but could not be stored or sent on."""
+def _refuse_unstorable(value: object, depth: int) -> None:
+    """Refuses what Python's JSON reader accepts but could not be stored or sent on."""
     if isinstance(value, str) and not value.isascii() and any(0xD800 <= ord(letter) <= 0xDFFF for letter in value):
         raise InputError(f"payload: {shown(value)} is not valid Unicode")
     if isinstance(value, dict | list):
         if depth == 0:
             raise InputError(f"payload: is nested more than {DEEPEST_PAYLOAD} levels deep")
         for item in [*value, *value.values()] if isinstance(value, dict) else value:
-            _refuse_oddities(item, depth - 1)
+            _refuse_unstorable(item, depth - 1)
 
 
 def read_event(envelope: Json) -> Event:
@@ -157,3 +79,11 @@ def encode(event: Event) -> bytes:
     time = {"time": event.time.isoformat().replace("+00:00", "Z")} if event.time else {}
     body = event.model_dump(exclude={"time", "data"}) | time
     return json.dumps(body | {"datacontenttype": "application/json", "data": event.data}).encode()
+
+
+def refuse_other_data(known: tuple[str, Json], event: Event) -> None:
+    """Refuses a reused id. `known` is the type and data that the event's source has already sent under this id."""
+    if known != (event.type, event.data) and json.dumps(known) != json.dumps((event.type, event.data)):  # NaN
+        is_order = known[0] == event.type == "order.arrived"
+        advice = "; to change an order that has arrived, send order.changed" * is_order
+        raise RejectionError("id_reused", f"id: this source has already used it for an event with other data{advice}")

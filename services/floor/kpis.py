@@ -3,15 +3,15 @@
 from aco_core.model.orders import Job
 from aco_core.model.values import to_datetime
 from services.contract.kpis import Duration, Kpis
-from services.floor.observed_durations import Timing
-from services.floor.state import State, Ticket
+from services.floor.observed_durations import DurationSums
+from services.floor.state import OrderState, State
 
 _TIMES = ("weighted_tardiness", "tardiness", "earliness", "flow_time", "setup_time", "down_time")
 
 
-def outcome(ticket: Ticket) -> dict[str, float]:
+def order_totals(order_state: OrderState) -> dict[str, float]:
     """What a finished order adds to the totals."""
-    job, end = ticket.job, ticket.closed
+    job, end = order_state.job, order_state.closed
     assert isinstance(job, Job) and end is not None
     over = 0 if job.due is None else end - job.due
     return {
@@ -24,35 +24,35 @@ def outcome(ticket: Ticket) -> dict[str, float]:
     }
 
 
-def _duration(process: str, machine: str, timing: Timing, unit: int) -> Duration:
-    planned, actual = (total / timing.runs / unit for total in (timing.standard, timing.actual))
+def _duration(process: str, machine: str, sums: DurationSums, unit: int) -> Duration:
+    planned, actual = (total / sums.runs / unit for total in (sums.standard, sums.actual))
     return Duration(
-        process=process, machine=machine, runs=timing.runs, planned=planned, actual=actual, ratio=actual / planned
+        process=process, machine=machine, runs=sums.runs, planned=planned, actual=actual, ratio=actual / planned
     )
 
 
-def realised(state: State, now: int | None) -> Kpis:
+def realised_kpis(state: State, now: int | None) -> Kpis:
     if now is None:
         return Kpis()
     unit = state.shop.unit
     totals = {name: total / unit if name in _TIMES else total for name, total in state.totals.items()}
-    jobs = (ticket.job for ticket in state.orders.values() if isinstance(ticket.job, Job))
+    jobs = (order_state.job for order_state in state.orders.values() if isinstance(order_state.job, Job))
     overdue = [job.weight * (now - job.due) for job in jobs if job.due is not None and job.due < now]
     done = totals.get("orders_done")
     figures = {
         "time": to_datetime(now),
         "since": None if state.since is None else to_datetime(state.since),
         "orders_open": len(state.orders),
-        "events_held": len(state.early),
+        "events_held": len(state.held_events),
         "orders_overdue": len(overdue),
         "overdue_weighted_tardiness": sum(overdue) / unit,
         "on_time_share": 1 - totals["orders_late"] / done if done else None,
         "mean_flow_time": totals["flow_time"] / done if done else None,
         "durations": [
-            _duration(process, machine, own, unit) for (process, machine), own in sorted(state.timings.items())
+            _duration(process, machine, sums, unit) for (process, machine), sums in sorted(state.durations.items())
         ],
     }
     return Kpis.model_validate(totals | figures)
 
 
-__all__ = ["Kpis", "outcome", "realised"]  # TEMP-ALIAS
+realised = realised_kpis  # TEMP-ALIAS

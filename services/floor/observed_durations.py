@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-DOUBT = 5  # a standard time counts as so many runs that kept to it
-WILDEST = 10  # a run that is this many times off is a slip of the reporting, and counts as only that much
+PRIOR_RUNS = 5  # in the mean ratio, the standard time counts as this many runs with a ratio of 1
+LARGEST_RATIO = 10  # a higher ratio is most likely a reporting error, and is capped
 
 
-class Timing(NamedTuple):
+class DurationSums(NamedTuple):
     """Sums over the runs of one process on one machine. A ratio is one run's actual time over its standard."""
 
     runs: int = 0
@@ -17,21 +17,21 @@ class Timing(NamedTuple):
     ratios: float = 0
     squared_ratios: float = 0
 
-    def adding(self, standard: int, actual: int) -> "Timing":
-        ratio = min(actual / standard, WILDEST)
+    def plus(self, standard: int, actual: int) -> "DurationSums":
+        ratio = min(actual / standard, LARGEST_RATIO)
         sums = (self.standard + standard, self.actual + actual, self.ratios + ratio, self.squared_ratios + ratio**2)
-        return Timing(self.runs + 1, *sums)
+        return DurationSums(self.runs + 1, *sums)
 
     @property
     def factor(self) -> float:
         """What to multiply the standard time by."""
-        return (DOUBT + self.ratios) / (DOUBT + self.runs)
+        return (PRIOR_RUNS + self.ratios) / (PRIOR_RUNS + self.runs)
 
 
-Timings = Mapping[tuple[str, str], Timing]  # by process and machine
+ObservedDurations = Mapping[tuple[str, str], DurationSums]  # by process and machine
 
 
-def noise_seen(timings: Timings) -> float:
+def observed_noise(durations: ObservedDurations) -> float:
     """The root of the mean squared error of standard times, as a share of them; at most 1."""
-    errors = sum(own.squared_ratios - 2 * own.ratios + own.runs for own in timings.values())
-    return min(1.0, math.sqrt(max(0.0, errors) / (DOUBT + sum(own.runs for own in timings.values()))))
+    errors = sum(sums.squared_ratios - 2 * sums.ratios + sums.runs for sums in durations.values())
+    return min(1.0, math.sqrt(max(0.0, errors) / (PRIOR_RUNS + sum(sums.runs for sums in durations.values()))))

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 from aco_core.model.orders import Job, Order, Step
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
-from services.floor.observed_durations import Timings
+from services.floor.observed_durations import ObservedDurations
 
 HISTORY_LENGTH = 1000
 
@@ -38,7 +38,7 @@ class Progress:
     lots: int = 0  # the highest lot number given out
     ended: int | None = None
     pin: Pin | None = None
-    # When it last failed, and was last pinned or unpinned. News from before then is out of date.
+    # When it last failed, and was last pinned or unpinned. Events dated before then are out of date.
     failed: int = 0
     pinned: int = 0
 
@@ -47,8 +47,8 @@ NOT_BEGUN = Progress()
 
 
 @dataclass(frozen=True, slots=True)
-class Ticket:
-    """An order's way through the shop. `job` is a reason instead, if an edited shop can no longer make it."""
+class OrderState:
+    """An order and its progress. If an edited shop can no longer make it, `job` holds the reason instead."""
 
     order: Order  # with exact dates
     arrival: int
@@ -57,7 +57,7 @@ class Ticket:
     closed: int | None = None
     cancelled: bool = False
     changed: Mapping[str, int] = field(default_factory=dict)  # when each field was last changed
-    memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)  # as a job's
+    memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)  # cached results
 
     def progress(self, step: Step) -> Progress:
         return self.steps.get(step, NOT_BEGUN)
@@ -70,20 +70,20 @@ class Ticket:
 
 
 @dataclass(frozen=True, slots=True)
-class Station:
-    """A machine as it stands."""
+class MachineStatus:
+    """A machine's setup, and whether it is busy or down."""
 
     family: str | None
     busy_until: int | None = None  # with a setup, or with work that no open order needs
     down_since: int | None = None
     back_at: int | None = None  # an estimate
-    changed: int | None = None  # the time of the last news on whether it works
-    standard: int | None = None  # of the run that started then, until that is timed or interrupted
+    changed: int | None = None  # the time of the last event that showed whether it works
+    standard: int | None = None  # standard time of the run that started at `changed`, while it is being timed
 
 
 @dataclass(frozen=True, slots=True)
-class Happening:
-    """A line of the history."""
+class HistoryRecord:
+    """A finished or failed run, a setup, or a breakdown that has ended."""
 
     kind: Literal["completed", "failed", "setup", "breakdown"]
     machine: str | None
@@ -97,7 +97,7 @@ class Happening:
     late: bool | None = None
 
 
-class Report(NamedTuple):
+class HeldEvent(NamedTuple):
     """An event that waits for its order to arrive."""
 
     order: str
@@ -114,38 +114,43 @@ class State:
     since: int | None = None  # the first
     event_count: int = 0
     last_event: str | None = None
-    orders: Mapping[str, Ticket] = field(default_factory=dict)
-    closed: Mapping[str, Ticket] = field(default_factory=dict)  # a journal takes these over from time to time
-    stations: Mapping[str, Station] = field(default_factory=dict)
+    orders: Mapping[str, OrderState] = field(default_factory=dict)
+    closed: Mapping[str, OrderState] = field(default_factory=dict)  # each snapshot archives these
+    machine_statuses: Mapping[str, MachineStatus] = field(default_factory=dict)
     totals: Mapping[str, float] = field(default_factory=dict)  # times in seconds
-    history: tuple[Happening, ...] = ()
-    timings: Timings = field(default_factory=dict)
-    early: tuple[Report, ...] = ()
+    history: tuple[HistoryRecord, ...] = ()
+    durations: ObservedDurations = field(default_factory=dict)
+    held_events: tuple[HeldEvent, ...] = ()
 
-    def station(self, machine: str) -> Station:
-        return self.stations.get(machine) or Station(self.shop.machines[machine].initial_family)
+    def machine_status(self, machine: str) -> MachineStatus:
+        return self.machine_statuses.get(machine) or MachineStatus(self.shop.machines[machine].initial_family)
 
-    def with_station(self, machine: str, station: Station) -> Self:
-        return replace(self, stations={**self.stations, machine: station})
+    station = machine_status  # TEMP-ALIAS
 
-    def with_ticket(self, ticket: Ticket) -> Self:
-        """File the ticket under the open or the closed orders, wherever it was before."""
-        name = ticket.order.order
-        if ticket.closed is None:
-            return replace(self, orders={**self.orders, name: ticket}, closed=_without(self.closed, name))
-        return replace(self, orders=_without(self.orders, name), closed={**self.closed, name: ticket})
+    def with_machine_status(self, machine: str, status: MachineStatus) -> Self:
+        return replace(self, machine_statuses={**self.machine_statuses, machine: status})
 
-    def counting(self, amounts: Mapping[str, float]) -> Self:
+    def with_order(self, order_state: OrderState) -> Self:
+        """File the order under the open or the closed orders, wherever it was before."""
+        name = order_state.order.order
+        if order_state.closed is None:
+            return replace(self, orders={**self.orders, name: order_state}, closed=_without(self.closed, name))
+        return replace(self, orders=_without(self.orders, name), closed={**self.closed, name: order_state})
+
+    def add_totals(self, amounts: Mapping[str, float]) -> Self:
         sums = {name: self.totals.get(name, 0) + amount for name, amount in amounts.items()}
         return replace(self, totals={**self.totals, **sums})
 
-    def noting(self, happening: Happening) -> Self:
-        return replace(self, history=(*self.history[1 - HISTORY_LENGTH :], happening))
+    def add_history(self, record: HistoryRecord) -> Self:
+        return replace(self, history=(*self.history[1 - HISTORY_LENGTH :], record))
 
 
-def _without(tickets: Mapping[str, Ticket], name: str) -> Mapping[str, Ticket]:
-    if name not in tickets:
-        return tickets
-    rest = dict(tickets)
+def _without(order_states: Mapping[str, OrderState], name: str) -> Mapping[str, OrderState]:
+    if name not in order_states:
+        return order_states
+    rest = dict(order_states)
     del rest[name]
     return rest
+
+
+Ticket = OrderState  # TEMP-ALIAS

@@ -13,11 +13,11 @@ from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract.events import Event
-from services.floor.state import State, Ticket
-from services.journal import migrations, records
+from services.floor.state import OrderState, State
+from services.journal import database, records
 from services.journal.records import Entry
-from services.journal.rejections import Refusals
-from services.journal.snapshots import decode_state, decode_ticket, encode_state, encode_ticket
+from services.journal.rejections import RememberedRejections
+from services.journal.snapshots import decode_order, decode_state, encode_order, encode_state
 
 SNAPSHOT_EVERY = 2000  # events, or as many as there are open orders
 REVISION_BLOCK = 1000
@@ -25,35 +25,35 @@ CHECKED_FIRST = 20_000_000  # bytes; a larger file is checked while the service 
 
 
 class Journal:
-    """Holds the folder until it is closed. `state` is where the last service stopped, moved into this shop."""
+    """Locks its folder until it is closed. `state` is where the last service stopped, adapted to this shop file."""
 
     def __init__(self, folder: Path, shop: Shop) -> None:
-        self.path = folder / migrations.NAME
+        self.path = folder / database.NAME
         self.damage: InputError | None = None
         self.former_machines: set[str] = set()
         self.snapshot_at = 0
-        with migrations.explained(self.path), ExitStack() as stack:
+        with database.explained(self.path), ExitStack() as stack:
             folder.mkdir(parents=True, exist_ok=True)
             try:
                 stack.enter_context(FileLock(folder / "lock", timeout=1, thread_local=False))
             except Timeout:
-                raise migrations.in_use(self.path) from None
+                raise database.in_use(self.path) from None
             self.state = self._read(shop) if self.path.exists() else State(shop)
-            self.db = stack.enter_context(closing(migrations.open_to_write(self.path)))
-            self._move_into(shop)
-            self.refusals = Refusals(self.db)
+            self.db = stack.enter_context(closing(database.open_to_write(self.path)))
+            self._switch_shop(shop)
+            self.rejections = RememberedRejections(self.db)
             self.revision = self.reserved = int(self._mark("revision") or 0)
             self.close = stack.pop_all().close
 
     def _read(self, shop: Shop) -> State:
-        """Nothing is written before all of this has gone well. Events are replayed in the shop that took them in."""
+        """The stored state, in the version of the shop that it was written under. Nothing is written here."""
         if self.path.stat().st_size <= CHECKED_FIRST:
-            migrations.check_pages(self.path)
+            database.check_pages(self.path)
         else:
             threading.Thread(target=self._check, name="journal-check", daemon=True).start()
-        with closing(migrations.open_to_read(self.path)) as self.db:
-            texts = list(records.shops(self.db).values()) if migrations.format_of(self.db, self.path) else []
-            known = shop if not texts or texts[-1] == _text_of(shop) else records.read_shop(texts[-1])
+        with closing(database.open_to_read(self.path)) as self.db:
+            texts = list(records.shops(self.db).values()) if database.format_of(self.db, self.path) else []
+            known = shop if not texts or texts[-1] == _shop_text(shop) else records.read_shop(texts[-1])
             if known.name != shop.name:
                 raise InputError(f"{self.path}: belongs to the shop {known.name}; give {shop.name} its own --state")
             self.former_machines = {name for text in texts for name in json.loads(text)["machines"]} - {*shop.machines}
@@ -61,28 +61,28 @@ class Journal:
             state = decode_state(known, str(snapshot)) if snapshot else State(known)
             self.snapshot_at = state.event_count
             for entry in records.entries(self.db, state.event_count) if texts else ():
-                state = records.apply_again(self.recalling(state, entry.event), entry)
+                state = records.apply_again(self.with_archived_order(state, entry.event), entry)
         return state
 
     def _check(self) -> None:
         try:
-            migrations.check_pages(self.path)
+            database.check_pages(self.path)
         except InputError as error:
             self.damage = error
 
-    def _move_into(self, shop: Shop) -> None:
+    def _switch_shop(self, shop: Shop) -> None:
         if self.state.shop is not shop or not self.db.execute("SELECT 1 FROM shops").fetchone():
             with self.db:
                 self._write_snapshot(self.state)
-                self.db.execute("REPLACE INTO shops VALUES (?, ?)", (self.state.event_count, _text_of(shop)))
+                self.db.execute("REPLACE INTO shops VALUES (?, ?)", (self.state.event_count, _shop_text(shop)))
             self.state, self.snapshot_at = decode_state(shop, encode_state(self.state)), self.state.event_count
 
-    def recalling(self, state: State, event: Event) -> State:
-        return records.recalling(state, event, self._closed_order)
+    def with_archived_order(self, state: State, event: Event) -> State:
+        return records.with_archived_order(state, event, self._closed_order)
 
-    def _closed_order(self, shop: Shop, name: str) -> Ticket | None:
+    def _closed_order(self, shop: Shop, name: str) -> OrderState | None:
         row = self.db.execute("SELECT ticket FROM closed_orders WHERE id = ?", (name,)).fetchone()
-        return decode_ticket(shop, row[0]) if row else None
+        return decode_order(shop, row[0]) if row else None
 
     def find(self, event: Event) -> tuple[str, Json] | None:
         """The type and data that were taken in under this event's source and id."""
@@ -93,25 +93,25 @@ class Journal:
     def commit(self, entries: Sequence[Entry], state: State) -> None:
         """Store the events that lead from the journal's state to this one, all or none."""
         rows = [
-            (number, own.source, own.id, own.type, own.time and own.time.isoformat(), at, json.dumps(own.data))
-            for number, (own, at) in enumerate(entries, self.state.event_count + 1)
+            (number, event.source, event.id, event.type, _time_text(event), at, json.dumps(event.data))
+            for number, (event, at) in enumerate(entries, self.state.event_count + 1)
         ]
         is_due = state.event_count - self.snapshot_at >= max(SNAPSHOT_EVERY, len(self.state.orders))
         try:
             self.db.executemany("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
-            self.refusals.write()
+            self.rejections.write()
             if is_due:
                 self._write_snapshot(state)
             self.db.commit()
         except BaseException:
             self.db.rollback()
             raise
-        self.refusals.unwritten.clear()
+        self.rejections.unwritten.clear()
         self.state = replace(state, closed={}) if is_due else state
         self.snapshot_at = state.event_count if is_due else self.snapshot_at
 
     def _write_snapshot(self, state: State) -> None:
-        closed = [(name, encode_ticket(ticket)) for name, ticket in state.closed.items()]
+        closed = [(name, encode_order(order_state)) for name, order_state in state.closed.items()]
         self.db.executemany("REPLACE INTO closed_orders VALUES (?, ?)", closed)
         self.db.execute("REPLACE INTO marks VALUES ('snapshot', ?)", (encode_state(state),))
 
@@ -129,5 +129,9 @@ class Journal:
         return row[0] if row else None
 
 
-def _text_of(shop: Shop) -> str:
+def _shop_text(shop: Shop) -> str:
     return shop.model_dump_json(exclude_defaults=True)
+
+
+def _time_text(event: Event) -> str | None:
+    return event.time.isoformat() if event.time else None

@@ -1,13 +1,11 @@
-"""The journal as a file: its tables, its format versions, and refusing one that cannot be trusted."""
+"""The journal's tables, and the migrations between its formats.
+
+To change what is stored, append a script to `MIGRATIONS`; never edit a released one. That holds for the fields inside
+a snapshot too, which snapshots.py reads and writes.
+"""
 
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from pathlib import Path
 
-from aco_core.model.errors import InputError
-
-NAME = "journal.sqlite"
 APPLICATION_ID = 0x616E7466  # "antf"
 # What turns a journal of each format into the next. Format 0 is an empty file.
 MIGRATIONS = (
@@ -29,84 +27,12 @@ MIGRATIONS = (
     "ALTER TABLE refusals ADD COLUMN code TEXT NOT NULL DEFAULT 'unspecified';",
 )
 FORMAT_VERSION = len(MIGRATIONS)
-_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
-class DamageError(InputError):
-    def __init__(self, path: Path, sign: object) -> None:
-        super().__init__(
-            f"{path}: is damaged ({sign}). Restore its folder from a backup. Or save what can be read with "
-            "`antfloor replay --export`, move the folder away, and send that file to a new service."
-        )
+def migrate(db: sqlite3.Connection, version: int) -> None:
+    """Bring a journal of this format up to the current one, all or nothing."""
+    if version < FORMAT_VERSION:
+        db.executescript(f"BEGIN; {''.join(MIGRATIONS[version:])} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;")
 
 
-def is_damage(error: sqlite3.Error) -> bool:
-    return getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE
-
-
-@contextmanager
-def explained(path: Path) -> Iterator[None]:
-    """Turns what can go wrong in opening and reading a journal into advice."""
-    try:
-        yield
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(f"{path.parent}: cannot hold the journal: {error.strerror}") from None
-    except sqlite3.Error as error:
-        if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY:
-            raise in_use(path) from None
-        if is_damage(error) or "no such" in str(error) or "decode" in str(error):
-            raise DamageError(path, error) from None
-        raise InputError(f"{path}: cannot be used: {error}; check that its disk has room and can be written") from None
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise DamageError(path, f"a record cannot be read: {type(error).__name__}") from None
-
-
-def in_use(path: Path) -> InputError:
-    return InputError(f"{path}: another service is using it; stop that, or give --state")
-
-
-def open_to_read(path: Path) -> sqlite3.Connection:
-    """Such a connection changes nothing in the file, and works beside a running service."""
-    log = path.with_name(f"{path.name}-wal")
-    if not path.stat().st_size and log.exists() and log.stat().st_size:
-        raise DamageError(path, "it is empty, but its write-ahead log is not")
-    db = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=1, check_same_thread=False)
-    try:
-        format_of(db, path)
-    except BaseException:
-        db.close()
-        raise
-    return db
-
-
-def open_to_write(path: Path) -> sqlite3.Connection:
-    """In the current format."""
-    db = sqlite3.connect(path, timeout=1, check_same_thread=False)
-    try:
-        version = format_of(db, path)
-        db.execute("PRAGMA journal_mode = WAL")
-        db.execute("PRAGMA synchronous = FULL")
-        if version < FORMAT_VERSION:
-            db.executescript(f"BEGIN; {''.join(MIGRATIONS[version:])} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;")
-    except BaseException:
-        db.close()
-        raise
-    return db
-
-
-def format_of(db: sqlite3.Connection, path: Path) -> int:
-    owner, version = (db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version"))
-    if owner != APPLICATION_ID and db.execute("SELECT 1 FROM sqlite_schema").fetchone():
-        raise InputError(f"{path}: is not an antfloor journal; give another folder with --state")
-    if version > FORMAT_VERSION:
-        raise InputError(f"{path}: has format {version}, newer than this antfloor's {FORMAT_VERSION}; upgrade antfloor")
-    return int(version)
-
-
-def check_pages(path: Path) -> None:
-    """Reads the whole file."""
-    with explained(path), closing(open_to_read(path)) as db:
-        if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
-            raise DamageError(path, verdict.splitlines()[-1])
+NAME = "journal.sqlite"  # TEMP-ALIAS for services.journal.database.NAME

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from aco_core.model.shop import Shop
 from services.contract.events import Event
-from services.floor.handlers import apply, counted
-from services.floor.state import State, Ticket
+from services.floor.handlers import apply, count_event
+from services.floor.state import OrderState, State
 
 log = logging.getLogger("antfloor")
 
@@ -36,18 +36,18 @@ def read_shop(text: str) -> Shop:
     return Shop.model_validate(json.loads(text))
 
 
-def recalling(state: State, event: Event, archive: Callable[[Shop, str], Ticket | None]) -> State:
-    """The state with the closed order that the event names, if that has left it for the archive."""
+def with_archived_order(state: State, event: Event, archive: Callable[[Shop, str], OrderState | None]) -> State:
+    """If the event names a closed order that has been archived, bring that order back into the state."""
     name = str(event.data.get("order", ""))
-    if name and name not in state.orders and name not in state.closed and (ticket := archive(state.shop, name)):
-        return state.with_ticket(ticket)
+    if name and name not in state.orders and name not in state.closed and (order_state := archive(state.shop, name)):
+        return state.with_order(order_state)
     return state
 
 
 def apply_again(state: State, entry: Entry) -> State:
-    """An event that was usable once. Should it fail now, that must not keep the service from starting."""
+    """Apply a stored event. If it now fails, it is logged and counted as dropped, so that the service still starts."""
     try:
         return apply(state, *entry, hold=True)
     except Exception:
         log.exception("The journal's event %r from %r cannot be applied again", entry.event.id, entry.event.source)
-        return counted(state, *entry).counting({"events_dropped": 1})
+        return count_event(state, *entry).add_totals({"events_dropped": 1})

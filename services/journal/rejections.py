@@ -4,21 +4,36 @@ floor may have changed by then. It must still be rejected, or a restart would ch
 import hashlib
 import sqlite3
 from collections import deque
+from typing import Protocol
 
 from services.contract.rejections import RejectionCode, RejectionError
-from services.mqtt.connection import Message
 
 MOST_KEPT = 5000
 
 
-class Refusals:
+class Delivery(Protocol):
+    """What the broker says of a message: its packet id, and whether it is redelivered or retained."""
+
+    @property
+    def topic(self) -> str: ...
+    @property
+    def payload(self) -> bytes: ...
+    @property
+    def mid(self) -> int: ...
+    @property
+    def again(self) -> bool: ...
+    @property
+    def retained(self) -> bool: ...
+
+
+class RememberedRejections:
     def __init__(self, db: sqlite3.Connection) -> None:
         self.db = db
         self.kept = deque(db.execute("SELECT digest, mid, code, reason FROM refusals ORDER BY number"), MOST_KEPT)
         self.unwritten: deque[tuple[str, int, RejectionCode, str]] = deque(maxlen=MOST_KEPT)
 
-    def find(self, message: Message) -> RejectionError | None:
-        """A sender that tries again makes a new message, which is judged anew."""
+    def find(self, message: Delivery) -> RejectionError | None:
+        """The earlier rejection of a redelivered message. A sender's retry is a new message, and is judged again."""
         if not (message.again or message.retained):
             return None
         digest = _digest(message)
@@ -27,16 +42,16 @@ class Refusals:
                 return RejectionError(code, reason)
         return None
 
-    def note(self, message: Message, code: RejectionCode, reason: str) -> None:
-        self.kept.append(refusal := (_digest(message), message.mid, code, reason))
-        self.unwritten.append(refusal)
+    def note(self, message: Delivery, code: RejectionCode, reason: str) -> None:
+        self.kept.append(rejection := (_digest(message), message.mid, code, reason))
+        self.unwritten.append(rejection)
 
     def write(self) -> None:
-        """Along with the next events: until there are any, judging a message anew gives the same answer."""
+        """Called in the next commit of events. Until then the state is unchanged, and gives the same rejection."""
         if self.unwritten:
             self.db.executemany("INSERT INTO refusals (digest, mid, code, reason) VALUES (?, ?, ?, ?)", self.unwritten)
             self.db.execute("DELETE FROM refusals WHERE number <= (SELECT max(number) FROM refusals) - ?", (MOST_KEPT,))
 
 
-def _digest(message: Message) -> str:
+def _digest(message: Delivery) -> str:
     return hashlib.blake2b(message.topic.encode() + b"\0" + message.payload, digest_size=12).hexdigest()

@@ -1,4 +1,8 @@
-"""States and tickets as the journal stores them: by names alone, so that they outlive an edit of the shop file."""
+"""The state and its orders as the journal stores them: by names alone, so that they outlive an edit of the shop file.
+
+The keys here, and the field names of `Lot`, `Progress`, `MachineStatus` and `HistoryRecord`, are stored data.
+Renaming one needs a migration.
+"""
 
 import json
 import logging
@@ -10,8 +14,8 @@ from aco_core.model.errors import InputError
 from aco_core.model.orders import Job, Order, Step, make_job
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
-from services.floor.observed_durations import Timing
-from services.floor.state import Happening, Lot, Pin, Progress, Report, State, Station, Ticket
+from services.floor.observed_durations import DurationSums
+from services.floor.state import HeldEvent, HistoryRecord, Lot, MachineStatus, OrderState, Pin, Progress, State
 
 log = logging.getLogger("antfloor")
 
@@ -24,33 +28,43 @@ def encode_state(state: State) -> str:
             "since": state.since,
             "event_count": state.event_count,
             "last_event": state.last_event,
-            "orders": [_ticket_fields(ticket) for ticket in state.orders.values()],
-            "stations": {name: _fields(station) for name, station in state.stations.items()},
+            "orders": [_order_fields(order_state) for order_state in state.orders.values()],
+            "stations": {name: _fields(status) for name, status in state.machine_statuses.items()},
             "totals": state.totals,
-            "timings": [[*key, *timing] for key, timing in state.timings.items()],
-            "early": state.early,
-            "history": [_fields(happening) for happening in state.history],
+            "timings": [[*key, *sums] for key, sums in state.durations.items()],
+            "early": state.held_events,
+            "history": [_fields(record) for record in state.history],
         }
     )
 
 
 def decode_state(shop: Shop, text: str) -> State:
     stored = json.loads(text)
-    tickets = (_ticket(shop, fields) for fields in stored.pop("orders"))
-    stations = {name: Station(**fields) for name, fields in stored.pop("stations").items() if name in shop.machines}
-    history = tuple(Happening(**fields) for fields in stored.pop("history"))
-    orders = {ticket.order.order: ticket for ticket in tickets}
-    timings = {(process, machine): Timing(*sums) for process, machine, *sums in stored.pop("timings")}
-    early = tuple(Report(*report) for report in stored.pop("early", ()))
-    return State(shop, orders=orders, timings=timings, stations=stations, history=history, early=early, **stored)
+    order_states = (_read_order(shop, fields) for fields in stored.pop("orders"))
+    machine_statuses = {
+        name: MachineStatus(**fields) for name, fields in stored.pop("stations").items() if name in shop.machines
+    }
+    history = tuple(HistoryRecord(**fields) for fields in stored.pop("history"))
+    orders = {order_state.order.order: order_state for order_state in order_states}
+    durations = {(process, machine): DurationSums(*sums) for process, machine, *sums in stored.pop("timings")}
+    held = tuple(HeldEvent(*fields) for fields in stored.pop("early", ()))
+    return State(
+        shop,
+        orders=orders,
+        durations=durations,
+        machine_statuses=machine_statuses,
+        history=history,
+        held_events=held,
+        **stored,
+    )
 
 
-def encode_ticket(ticket: Ticket) -> str:
-    return json.dumps(_ticket_fields(ticket))
+def encode_order(order_state: OrderState) -> str:
+    return json.dumps(_order_fields(order_state))
 
 
-def decode_ticket(shop: Shop, text: str) -> Ticket:
-    return _ticket(shop, json.loads(text))
+def decode_order(shop: Shop, text: str) -> OrderState:
+    return _read_order(shop, json.loads(text))
 
 
 def _fields(item: Any) -> Json:
@@ -62,28 +76,28 @@ def _step_fields(step: Step, progress: Progress) -> Json:
     return step._asdict() | _fields(progress) | {"running": [_fields(lot) for lot in progress.running]}
 
 
-def _ticket_fields(ticket: Ticket) -> Json:
+def _order_fields(order_state: OrderState) -> Json:
     return {
-        "order": {key: value.isoformat() if isinstance(value, date) else value for key, value in ticket.order},
-        "arrival": ticket.arrival,
-        "steps": [_step_fields(step, progress) for step, progress in ticket.steps.items()],
-        "closed": ticket.closed,
-        "cancelled": ticket.cancelled,
-        "changed": ticket.changed,
+        "order": {key: value.isoformat() if isinstance(value, date) else value for key, value in order_state.order},
+        "arrival": order_state.arrival,
+        "steps": [_step_fields(step, progress) for step, progress in order_state.steps.items()],
+        "closed": order_state.closed,
+        "cancelled": order_state.cancelled,
+        "changed": order_state.changed,
     }
 
 
-def _ticket(shop: Shop, fields: Json) -> Ticket:
+def _read_order(shop: Shop, fields: Json) -> OrderState:
     order, arrival = Order.model_validate(fields["order"]), fields["arrival"]
-    steps = {Step(own["process"], own["visit"]): _progress(shop, own) for own in fields["steps"]}
+    steps = {Step(step["process"], step["visit"]): _progress(shop, step) for step in fields["steps"]}
     try:
         job: Job | str = make_job(shop, order, arrival)
     except InputError as error:
         job = str(error)
     if isinstance(job, Job):
         needed = {operation.step for operation in job.operations}
-        steps = {step: own if step in needed else replace(own, running=()) for step, own in steps.items()}
-    return Ticket(order, arrival, job, steps, fields["closed"], fields["cancelled"], fields["changed"])
+        steps = steps | {step: replace(steps[step], running=()) for step in steps.keys() - needed}
+    return OrderState(order, arrival, job, steps, fields["closed"], fields["cancelled"], fields["changed"])
 
 
 def _progress(shop: Shop, fields: Json) -> Progress:

@@ -1,4 +1,4 @@
-"""Where a broker is, and how to be let in."""
+"""A broker's address, credentials and TLS settings."""
 
 import ssl
 from dataclasses import dataclass, field

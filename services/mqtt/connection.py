@@ -1,4 +1,4 @@
-"""One MQTT connection, which keeps itself up. It only translates: what arrives goes to a callback as it is."""
+"""One MQTT connection, which reconnects by itself. Messages go to a callback unchanged."""
 
 import logging
 import socket
@@ -27,14 +27,14 @@ class Message(NamedTuple):
     payload: bytes
     mid: int = 0
     qos: int = 1
-    epoch: int = 0  # counts connections; a message can be acknowledged only on its own
+    epoch: int = 0  # counts connections; a message can be acknowledged only on the one that brought it
     again: bool = False  # the broker has tried to deliver it before
     retained: bool = False
     received: float = 0  # on the monotonic clock
 
 
 def _send_at_once(client: Client, _: Any, opened: Any) -> None:
-    """Otherwise a round trip takes 40 ms."""
+    """Turns off Nagle's algorithm, with which a round trip takes 40 ms."""
     opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
@@ -64,17 +64,17 @@ class Connection:
         self.denied = False  # whether the trouble is one that only other credentials will mend
         self.warns = False
         self._ended, self._closing = threading.Event(), threading.Event()
-        self._keeper = threading.Thread(target=self._keep_up, name="mqtt", daemon=True)
+        self._thread = threading.Thread(target=self._stay_connected, name="mqtt", daemon=True)
         self._client, self._greeted, self._last_error = self._new_client(), False, ""
 
     def __enter__(self) -> Self:
-        self._keeper.start()
+        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._closing.set()
         self._ended.set()
-        self._keeper.join(2)
+        self._thread.join(2)
 
     def wait_until_ready(self, seconds: float = 5) -> None:
         self.answered.wait(seconds)
@@ -108,7 +108,7 @@ class Connection:
             client.will_set(*self.will, qos=1, retain=True)
         return client
 
-    def _keep_up(self) -> None:
+    def _stay_connected(self) -> None:
         pause = SHORTEST_PAUSE
         while not self._closing.is_set():
             began = time.monotonic()
@@ -169,9 +169,9 @@ class Connection:
         self.ready.set()
         self.on_ready()
 
-    def _received(self, client: Client, _: Any, own: MQTTMessage) -> None:
-        delivery = (own.mid, own.qos, self.epoch, bool(own.dup), bool(own.retain), time.monotonic())
-        self.on_message(Message(own.topic, bytes(own.payload), *delivery))
+    def _received(self, client: Client, _: Any, packet: MQTTMessage) -> None:
+        delivery = (packet.mid, packet.qos, self.epoch, bool(packet.dup), bool(packet.retain), time.monotonic())
+        self.on_message(Message(packet.topic, bytes(packet.payload), *delivery))
 
     def _logged(self, client: Client, _: Any, level: int, text: str) -> None:
         if level == MQTT_LOG_ERR:

@@ -17,13 +17,15 @@ from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection, Message
 
-PATIENCE = 0.5  # seconds for a running service to answer a new one
+ANSWER_SECONDS = 0.5  # seconds for a running service to answer a new one
 
 
-class Lookout:
+class PresenceWatch:
     def __init__(self, broker: Broker, topics: Topics, wake: Callable[[], object]) -> None:
         self.topics, self.wake = topics, wake
-        self.own = Presence(instance=uuid.uuid4().hex, host=socket.gethostname(), started=time.time(), serving=False)
+        self.presence = Presence(
+            instance=uuid.uuid4().hex, host=socket.gethostname(), started=time.time(), serving=False
+        )
         self.rival: Presence | None = None
         self._heard_offline = False
         filters = [topics["presence"], topics["status"]]
@@ -36,10 +38,10 @@ class Lookout:
             if stopping():
                 return False
         self.connection.refuse_if_denied()
-        self.connection.ready.wait(4 * PATIENCE)
-        time.sleep(PATIENCE)
-        self.give_way()
-        self.own, self.connection.warns = self.own.model_copy(update={"serving": True}), False
+        self.connection.ready.wait(4 * ANSWER_SECONDS)
+        time.sleep(ANSWER_SECONDS)
+        self.raise_if_rival()
+        self.presence, self.connection.warns = self.presence.model_copy(update={"serving": True}), False
         self._announce()
         return True
 
@@ -48,7 +50,7 @@ class Lookout:
         heard, self._heard_offline = self._heard_offline, False
         return heard
 
-    def give_way(self) -> None:
+    def raise_if_rival(self) -> None:
         if self.rival:
             raise InputError(
                 f"Another service for {self.topics.shop} is running, on the computer {self.rival.host!r}. "
@@ -56,7 +58,7 @@ class Lookout:
             )
 
     def _announce(self) -> None:
-        self.connection.publish(self.topics["presence"], self.own.model_dump_json().encode())
+        self.connection.publish(self.topics["presence"], self.presence.model_dump_json().encode())
 
     def _received(self, message: Message) -> None:
         if message.topic == self.topics["status"]:
@@ -66,9 +68,9 @@ class Lookout:
             return
         with suppress(ValidationError):  # only services write here; anything else says nothing about them
             other = Presence.model_validate_json(message.payload)
-            if other.instance == self.own.instance or message.retained:
+            if other.instance == self.presence.instance or message.retained:
                 return
-            if _rank(other) < _rank(self.own):
+            if _rank(other) < _rank(self.presence):
                 self.rival = other
                 self.wake()
             else:

@@ -1,4 +1,4 @@
-"""Plans for when planning has failed: by a dispatch rule, and without any order that makes even that fail."""
+"""Finding the orders that make even a dispatch rule fail, so that the others can still be planned."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,8 +7,8 @@ from aco_core.model.errors import InputError
 from services.floor.state import State
 
 
-def troublemakers(state: State, plan: Callable[[State], object]) -> dict[str, str]:
-    """The orders without which `plan` succeeds, each with the reason. They are found by halving."""
+def find_failing_orders(state: State, plan: Callable[[State], object]) -> dict[str, str]:
+    """The orders without which `plan` succeeds, each with the reason. They are found by bisection."""
     plan(replace(state, orders={}))  # if this fails, no order is to blame
     kept: list[str] = []
     found, pending = {}, [list(state.orders)]

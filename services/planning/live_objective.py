@@ -1,37 +1,34 @@
-"""How a live plan differs from the best plan for today's orders: it leaves room for tomorrow's, and keeps calm."""
+"""What a live plan minimises beside the shop's objective: capacity that future orders will need, and plan churn."""
 
+from aco_core.live import FROZEN_WEIGHT, Anchor, Assignments, Level, SearchOptions, levels_of, waiting_operations
 from aco_core.model.orders import OperationKey
 from aco_core.model.problem import Problem
-from aco_core.search.initial_plans import Placings
-from aco_core.search.job_tables import part_of
-from aco_core.search.objective import Level, levels_of
-from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, Steering
-from services.floor.observed_durations import noise_seen
+from services.floor.observed_durations import observed_noise
 from services.floor.state import State
-from services.planning.churn import NEAR, turns
+from services.planning.churn import CHURN_WINDOW, sequence_positions
 
-# What an hour of each is worth, in hours of an ordinary order's lateness. Orders yet to come need the time.
-ROOM = {"flow_time": 0.025, "machine_time": 0.02, "setup_time": 1.6}
-SLACK = 0.5  # of an order's time to its due date, times the noise seen
+# Weights of the extra objective terms, relative to one hour of tardiness. They keep capacity free for future orders.
+EXTRA_WEIGHTS = {"flow_time": 0.025, "machine_time": 0.02, "setup_time": 1.6}
+SAFETY_MARGIN = 0.5  # times the observed noise: the share of its time left by which an order aims to be early
 
 
-def steering(state: State, problem: Problem, promised: Placings, calm: float, frozen: int) -> Steering:
-    """`promised` is the plan that operators have seen."""
+def live_objective(state: State, problem: Problem, committed: Assignments, calm: float, frozen: int) -> SearchOptions:
+    """The search options for this state. Churn is counted from `committed`, the plan that operators have seen."""
     shop = state.shop
     first, *later = levels_of(shop)
-    anchors = _anchors(problem, promised, calm, frozen)
+    anchors = _anchors(problem, committed, calm, frozen)
     first = {**first, "churn": 1} if anchors else first
-    # New work is tried behind all that is anchored, and also where it would like to be.
-    waits = [max(promised[key].start for key in anchors) + 1 - problem.start, 0] if anchors else [0]
+    # The repair tries new work after all anchored work, and also as early as its due date asks.
+    waits = [max(committed[key].start for key in anchors) + 1 - problem.start, 0] if anchors else [0]
     if shop.moves_late:
-        return Steering([first, *later], anchors=anchors, waits=waits)
+        return SearchOptions([first, *later], anchors=anchors, waits=waits)
     rate = _cost_of_lateness(problem, first)
     if not rate or not _orders_keep_coming(state):
-        return Steering([first, *later, {"flow_time": 1, "setup_time": 1}], anchors=anchors, waits=waits)
-    first = {term: first.get(term, 0) + rate * ROOM.get(term, 0) for term in {*first, *ROOM}}
-    share = SLACK * noise_seen(state.timings)
+        return SearchOptions([first, *later, {"flow_time": 1, "setup_time": 1}], anchors=anchors, waits=waits)
+    first = {term: first.get(term, 0) + rate * EXTRA_WEIGHTS.get(term, 0) for term in {*first, *EXTRA_WEIGHTS}}
+    share = SAFETY_MARGIN * observed_noise(state.durations)
     margins = {job.order: round(share * max(0, job.due - problem.start)) for job in problem.jobs if job.due is not None}
-    return Steering([first, *later], margins, anchors, waits)
+    return SearchOptions([first, *later], margins, anchors, waits)
 
 
 def _cost_of_lateness(problem: Problem, level: Level) -> float:
@@ -41,16 +38,20 @@ def _cost_of_lateness(problem: Problem, level: Level) -> float:
 
 
 def _orders_keep_coming(state: State) -> bool:
-    """A book of orders that was loaded in one go is planned for its own sake."""
-    return len({ticket.arrival // 600 for ticket in state.orders.values()}) > 2 or "orders_done" in state.totals
+    """False for an order book that was loaded all at once, where no capacity need be kept for future orders."""
+    return (
+        len({order_state.arrival // 600 for order_state in state.orders.values()}) > 2 or "orders_done" in state.totals
+    )
 
 
-def _anchors(problem: Problem, promised: Placings, calm: float, frozen: int) -> dict[OperationKey, Anchor]:
+def _anchors(problem: Problem, committed: Assignments, calm: float, frozen: int) -> dict[OperationKey, Anchor]:
     if not (calm or frozen):
         return {}
-    waiting = {key for job in problem.jobs for key in part_of(problem.shop, job).keys}
-    thaw = problem.start + frozen if frozen else 0
+    waiting = waiting_operations(problem)
+    frozen_until = problem.start + frozen if frozen else 0
     return {
-        key: Anchor(machine, turn, FROZEN_WEIGHT if promised[key].start < thaw else calm)
-        for key, (machine, turn) in turns(promised, waiting, problem.start + max(frozen, NEAR if calm else 0)).items()
+        key: Anchor(machine, turn, FROZEN_WEIGHT if committed[key].start < frozen_until else calm)
+        for key, (machine, turn) in sequence_positions(
+            committed, waiting, problem.start + max(frozen, CHURN_WINDOW if calm else 0)
+        ).items()
     }

@@ -1,4 +1,4 @@
-"""Compiled code cannot raise an error: at worst it ends the process. That must not happen again at every start."""
+"""Detects that the last run crashed in compiled code, so that the next one can avoid it instead of crashing again."""
 
 import faulthandler
 from pathlib import Path

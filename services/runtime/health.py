@@ -10,37 +10,37 @@ from services.contract.encoding import to_json
 from services.contract.health import HEARTBEAT_SECONDS, sample_of
 from services.contract.kpis import Kpis
 from services.contract.payloads import Unplanned
-from services.runtime.ingest import Intake
+from services.runtime.ingest import IngestResult
 
-QUICKEST = 0.5  # seconds between two messages, at the least
+SHORTEST_INTERVAL = 0.5  # seconds between two messages, at the least
 LENGTHS = {"events": 30, "rejections": 30, "plan_seconds": 100, "searches": 60, "trend": 96}
 SAMPLE_EVERY = timedelta(minutes=15)
 MOST_NAMES = 20
 
 
-class Diary:
+class HealthLog:
     def __init__(self) -> None:
         self.lists: dict[str, deque[Any]] = {name: deque(maxlen=length) for name, length in LENGTHS.items()}
         self.has_news = True
-        self._told_at = -HEARTBEAT_SECONDS
+        self._published_at = -HEARTBEAT_SECONDS
         self._cause: Json | None = None  # an event that no plan has taken in yet
         self._quick: list[float] | None = None
         self._orders: list[Json] = []
         self._unplanned: list[Unplanned] = []
         self._change: tuple[Json, list[Json]] | None = None  # the event, and the orders as planned before it
 
-    def took(self, intake: Intake, now: int | None) -> None:
-        entries = [entry for entry in intake.new.values() if entry.event.type != "clock.tick"]
+    def record_ingest(self, result: IngestResult, now: int | None) -> None:
+        entries = [entry for entry in result.new.values() if entry.event.type != "clock.tick"]
         for event, at in entries[-LENGTHS["events"] :]:
             about = {key: str(event.data[key])[:200] for key in ("order", "process", "machine") if key in event.data}
             self._cause = {"time": to_datetime(at), "type": event.type, "source": event.source, "id": event.id} | about
             self.lists["events"].append(self._cause)
-        for own in intake.rejected[-LENGTHS["rejections"] :]:
-            texts = {key: own[key] and own[key][:300] for key in ("source", "id", "code", "reason")}
+        for rejection in result.rejected[-LENGTHS["rejections"] :]:
+            texts = {key: rejection[key] and rejection[key][:300] for key in ("source", "id", "code", "reason")}
             self.lists["rejections"].append(texts | {"time": None if now is None else to_datetime(now)})
-        self.has_news |= bool(entries or intake.rejected)
+        self.has_news |= bool(entries or result.rejected)
 
-    def planned(self, plan: Json, kpis: Kpis) -> None:
+    def record_plan(self, plan: Json, kpis: Kpis) -> None:
         if self._cause:
             self._change, self._cause = (self._cause, self._orders), None
         if plan["settled"] and self._quick is not None:
@@ -52,13 +52,13 @@ class Diary:
             trend.append(sample_of(kpis, sum(order["late"] for order in plan["orders"]) + len(plan["unplanned"])))
 
     def message(self, largest: int) -> bytes | None:
-        """None until one is due."""
-        if time.monotonic() < self._told_at + (QUICKEST if self.has_news else HEARTBEAT_SECONDS):
+        """The payload of `health`, or None until the next one is due."""
+        if time.monotonic() < self._published_at + (SHORTEST_INTERVAL if self.has_news else HEARTBEAT_SECONDS):
             return None
-        self._told_at, self.has_news = time.monotonic(), False
-        lists, change = {name: list(own) for name, own in self.lists.items()}, self._describe_change()
+        self._published_at, self.has_news = time.monotonic(), False
+        lists, change = {name: list(items) for name, items in self.lists.items()}, self._describe_change()
         while len(payload := to_json(lists | {"change": change})) > largest and (change or any(lists.values())):
-            lists, change = {name: own[len(own) // 2 + 1 :] for name, own in lists.items()}, None
+            lists, change = {name: items[len(items) // 2 + 1 :] for name, items in lists.items()}, None
         return payload
 
     def _describe_change(self) -> Json | None:
@@ -72,15 +72,6 @@ class Diary:
             "later": sum(shift >= 60 for shift in shifts),
             "earlier": sum(shift <= -60 for shift in shifts),
             "now_late": [new["order"] for old, new in pairs if new["late"] and not (old and old["late"])][:MOST_NAMES],
-            "now_unplanned": [own.order for own in self._unplanned if own.order in before][:MOST_NAMES],
+            "now_unplanned": [entry.order for entry in self._unplanned if entry.order in before][:MOST_NAMES],
             "now_on_time": [new["order"] for old, new in pairs if old and old["late"] and not new["late"]][:MOST_NAMES],
         }
-
-
-import services.contract.health as _moved  # noqa: E402 TEMP-ALIAS
-
-SLOWEST = HEARTBEAT_SECONDS  # TEMP-ALIAS
-Health = _moved.Health  # TEMP-ALIAS
-Noted = _moved.EventSummary  # TEMP-ALIAS
-Sample = _moved.Sample  # TEMP-ALIAS
-__all__ = ["sample_of"]  # TEMP-ALIAS

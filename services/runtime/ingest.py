@@ -1,6 +1,5 @@
-"""Taking in a burst of messages: each is applied or rejected, and the burst is one commit."""
+"""An event's way in: each message of a burst is read, and applied or rejected. The burst is one commit."""
 
-import json
 import logging
 import sqlite3
 from collections.abc import Callable, Iterable
@@ -8,77 +7,72 @@ from dataclasses import dataclass, field
 
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
-from services.contract.events import Event, read_envelope, read_event
+from services.contract.events import Event, read_envelope, read_event, refuse_other_data
 from services.contract.payloads import Clock
 from services.contract.rejections import RejectionCode, RejectionError
-from services.floor.clocks import time_of
+from services.floor.event_time import event_time
 from services.floor.handlers import apply
 from services.floor.state import State
 from services.journal.journal import Journal
 from services.journal.records import Entry
 from services.mqtt.connection import Message
+from services.runtime.clock import wall_time
 
 LONGEST_ECHO = 2000  # characters of a rejected payload
 log = logging.getLogger("antfloor")
 
 
 @dataclass
-class Intake:
+class IngestResult:
+    """What became of a burst of messages, and the state after it."""
+
     state: State
     accepted: list[Json] = field(default_factory=list)  # repeats too
     rejected: list[Json] = field(default_factory=list)
     new: dict[tuple[str, str], Entry] = field(default_factory=dict)
 
 
-def take_in(
+def ingest(
     journal: Journal,
     messages: Iterable[Message],
     clock: Clock,
     hold: bool = False,
-    on_news: Callable[[], object] = lambda: None,
-) -> Intake:
-    """If the journal raises an error, no message has been taken in. `on_news` is called before it writes."""
-    intake = Intake(journal.state)
+    before_commit: Callable[[], object] = lambda: None,
+) -> IngestResult:
+    """If the journal raises an error, no message has been taken in."""
+    result = IngestResult(journal.state)
     for message in messages:
         envelope: Json = {"source": message.topic}
         event = None
         try:
             envelope = read_envelope(message.payload, message.topic)
             event = read_event(envelope)
-            if _is_new(journal, intake, event):
-                if earlier := journal.refusals.find(message):
+            if _is_new(journal, result, event):
+                if earlier := journal.rejections.find(message):
                     raise earlier
-                at = time_of(clock, intake.state, event)
-                intake.state = apply(journal.recalling(intake.state, event), event, at, hold)
-                intake.new[event.source, event.id] = Entry(event, at)
-            intake.accepted.append({"source": event.source, "id": event.id})
+                at = event_time(result.state, event, wall_time(clock))
+                result.state = apply(journal.with_archived_order(result.state, event), event, at, hold)
+                result.new[event.source, event.id] = Entry(event, at)
+            result.accepted.append({"source": event.source, "id": event.id})
         except sqlite3.Error:
             raise
         except Exception as error:
             code, reason = _code_and_reason(error)
-            intake.rejected.append(_rejection(code, reason, envelope, message.payload))
+            result.rejected.append(_rejection(code, reason, envelope, message.payload))
             if event:
-                journal.refusals.note(message, code, reason)
-    if intake.new:
-        on_news()
-        journal.commit(list(intake.new.values()), intake.state)
-    return intake
+                journal.rejections.note(message, code, reason)
+    if result.new:
+        before_commit()
+        journal.commit(list(result.new.values()), result.state)
+    return result
 
 
-def _is_new(journal: Journal, intake: Intake, event: Event) -> bool:
-    earlier = intake.new.get((event.source, event.id))
+def _is_new(journal: Journal, result: IngestResult, event: Event) -> bool:
+    earlier = result.new.get((event.source, event.id))
     known = (earlier.event.type, earlier.event.data) if earlier else journal.find(event)
     if known is not None:
         refuse_other_data(known, event)
     return known is None
-
-
-def refuse_other_data(known: tuple[str, Json], event: Event) -> None:
-    """`known` is the type and data that the event's source has already sent under this id."""
-    if known != (event.type, event.data) and json.dumps(known) != json.dumps((event.type, event.data)):  # NaN
-        is_order = known[0] == event.type == "order.arrived"
-        advice = "; to change an order that has arrived, send order.changed" * is_order
-        raise RejectionError("id_reused", f"id: this source has already used it for an event with other data{advice}")
 
 
 def _code_and_reason(error: Exception) -> tuple[RejectionCode, str]:

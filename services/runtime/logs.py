@@ -1,4 +1,4 @@
-"""Log lines: as text or as JSON, and never a flood of them."""
+"""Log lines: as text or as JSON, with a limit on the rate of rejections."""
 
 import json
 import logging
@@ -33,8 +33,8 @@ class RejectionLog:
     def note(self, rejections: Sequence[Json]) -> None:
         if time.monotonic() > self.since + PERIOD:
             self.since, self.count = time.monotonic(), 0
-        for own in rejections[: max(0, MOST_LINES - self.count)]:
-            fields = {key: own[key] for key in ("id", "source", "reason")}
+        for rejection in rejections[: max(0, MOST_LINES - self.count)]:
+            fields = {key: rejection[key] for key in ("id", "source", "reason")}
             log.warning("Rejected %r from %r: %r", *fields.values(), extra={"fields": fields})
         if self.count <= MOST_LINES < self.count + len(rejections):
             log.warning("For up to a minute, more rejections are only published and counted")

@@ -12,9 +12,9 @@ from prometheus_client.process_collector import ProcessCollector
 
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
-from services.runtime.ingest import Intake
+from services.runtime.ingest import IngestResult
 
-STUCK_AFTER = 120  # seconds in which the loop has not come round
+STUCK_AFTER = 120  # seconds in which the loop has made no step
 BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
 
 
@@ -33,16 +33,16 @@ class Monitor:
         self.open_orders = Gauge("antfloor_open_orders", "Orders that are open.", registry=registry)
         self.fault = Gauge("antfloor_fault", "1 while the status names a fault.", registry=registry)
         ready = Gauge("antfloor_ready", "1 while events are taken in.", registry=registry)
-        ready.set_function(lambda: self.hindrance is None)
-        self.hindrance: str | None = "waiting for the broker"
-        self.turned: float | None = None  # when the loop last came round
+        ready.set_function(lambda: self.not_ready_reason is None)
+        self.not_ready_reason: str | None = "waiting for the broker"
+        self.last_step: float | None = None  # when the loop last made a step
 
-    def took(self, intake: Intake) -> None:
-        self.events.inc(len(intake.new))
-        self.repeats.inc(len(intake.accepted) - len(intake.new))
-        self.rejections.inc(len(intake.rejected))
+    def record_ingest(self, result: IngestResult) -> None:
+        self.events.inc(len(result.new))
+        self.repeats.inc(len(result.accepted) - len(result.new))
+        self.rejections.inc(len(result.rejected))
 
-    def planned(self, plan: Json) -> None:
+    def record_plan(self, plan: Json) -> None:
         for level, value in enumerate(plan["objective"], 1):
             self.objective.labels(level).set(value)
         self.unplanned.set(len(plan["unplanned"]))
@@ -52,10 +52,10 @@ class Monitor:
         if path == "/metrics":
             return 200, generate_latest(self.registry).decode()
         if path == "/healthz":
-            is_stuck = self.turned and time.monotonic() > self.turned + STUCK_AFTER
+            is_stuck = self.last_step and time.monotonic() > self.last_step + STUCK_AFTER
             return (503, "stuck\n") if is_stuck else (200, "alive\n")
         if path == "/readyz":
-            return (503, f"{self.hindrance}\n") if self.hindrance else (200, "ready\n")
+            return (503, f"{self.not_ready_reason}\n") if self.not_ready_reason else (200, "ready\n")
         return 404, "try /healthz, /readyz or /metrics\n"
 
 

@@ -1,4 +1,4 @@
-"""What the service says, and on which topics."""
+"""What the service publishes, and on which topics."""
 
 import json
 import sys
@@ -6,25 +6,26 @@ from collections.abc import Iterable, Sequence
 
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
-from services.contract.encoding import encode_accepted, encode_history, encode_machines, encode_plan
+from services.contract.encoding import encode_accepted, encode_machines, encode_plan
 from services.contract.payloads import Quote, Status
 from services.contract.topics import Topics
-from services.floor.kpis import realised
+from services.floor.history import encode_history
+from services.floor.kpis import realised_kpis
 from services.floor.order_book import encode_book
-from services.floor.state import Happening, State
+from services.floor.state import HistoryRecord, State
 from services.mqtt.connection import Connection
 from services.mqtt.outbox import Outbox
-from services.runtime.health import Diary
-from services.runtime.ingest import Intake
+from services.runtime.health import HealthLog
+from services.runtime.ingest import IngestResult
 
 
 class Publisher:
     def __init__(self, connection: Connection, topics: Topics, shop: Shop, largest_plan: int) -> None:
         self.outbox, self.topics, self.shop, self.largest_plan = Outbox(connection), topics, shop, largest_plan
-        self.diary = Diary()
+        self.health_log = HealthLog()
         self._plan: Json | None = None
         self._book: tuple[State, int] | None = None  # the state and the time that the published orders show
-        self._history: Sequence[Happening] | None = None
+        self._history: Sequence[HistoryRecord] | None = None
         self.outbox.retain(topics["shop"], shop.model_dump_json().encode())
 
     @property
@@ -39,7 +40,7 @@ class Publisher:
         return min(self.largest_plan, self.outbox.limit.largest)
 
     def health(self) -> None:
-        if payload := self.diary.message(self.outbox.limit.largest):
+        if payload := self.health_log.message(self.outbox.limit.largest):
             self.outbox.retain(self.topics["health"], payload, even_if_same=True)
 
     def status(self, status: Status, even_if_same: bool = False) -> None:
@@ -57,10 +58,10 @@ class Publisher:
         for name in names:
             self.outbox.retain(self.topics.machine(name), b"")
 
-    def floor(self, state: State, now: int | None, plan: Json, plan_changes: int) -> None:
-        kpis = realised(state, now).model_copy(update={"plan_changes": plan_changes})
+    def floor_topics(self, state: State, now: int | None, plan: Json, plan_changes: int) -> None:
+        kpis = realised_kpis(state, now).model_copy(update={"plan_changes": plan_changes})
         self.outbox.retain(self.topics["kpis"], kpis.model_dump_json().encode())
-        self.diary.planned(plan, kpis)
+        self.health_log.record_plan(plan, kpis)
         start = int(plan["start"].timestamp())
         if not self._book or self._book[0] is not state or self._book[1] != start:
             self._book = (state, start)
@@ -69,10 +70,10 @@ class Publisher:
             self._history = state.history
             self.outbox.retain(self.topics["history"], encode_history(state.history, self.outbox.limit.largest))
 
-    def receipts(self, intake: Intake) -> None:
-        accepted = encode_accepted(intake.accepted, self.outbox.limit.largest) if intake.accepted else ()
+    def receipts(self, result: IngestResult) -> None:
+        accepted = encode_accepted(result.accepted, self.outbox.limit.largest) if result.accepted else ()
         self.outbox.receipts += [(self.topics["accepted"], payload) for payload in accepted]
-        self.outbox.receipts += [(self.topics["rejected"], json.dumps(own).encode()) for own in intake.rejected]
+        self.outbox.receipts += [(self.topics["rejected"], json.dumps(entry).encode()) for entry in result.rejected]
         self.outbox.flush()
 
     def quote(self, quote: Quote) -> None:
@@ -80,7 +81,7 @@ class Publisher:
         self.outbox.connection.publish(self.topics["quotes/reply"], quote.model_dump_json().encode())
 
     def reconnected(self) -> bool:
-        """After a lost connection, the broker may have turned out to take less."""
+        """Whether the connection is new. If so, large payloads are encoded again, since the size limit may be lower."""
         if not self.outbox.reconnected():
             return False
         history = encode_history(self._history or (), self.outbox.limit.largest)

@@ -8,31 +8,31 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from aco_core.live import collector_paused
 from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
 from aco_core.model.values import DAY, Json
-from aco_core.search.solving import collector_paused
 from services.contract.payloads import LARGEST_PLAN, Clock, Status
 from services.contract.topics import ROOT, Topics
-from services.floor.clocks import now_of
+from services.journal.database import DamageError, is_damage
 from services.journal.journal import Journal
-from services.journal.migrations import DamageError, is_damage
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection, Message
 from services.mqtt.inbox import Inbox
-from services.mqtt.presence import Lookout
+from services.mqtt.presence import PresenceWatch
 from services.planning.replan import Policy
+from services.runtime.clock import now_of
 from services.runtime.crashes import watch_for_crashes
-from services.runtime.health import QUICKEST
-from services.runtime.ingest import take_in
+from services.runtime.health import SHORTEST_INTERVAL
+from services.runtime.ingest import ingest
 from services.runtime.logs import RejectionLog
 from services.runtime.metrics import Monitor
 from services.runtime.planner import Planner
 from services.runtime.publisher import Publisher
-from services.runtime.quote_worker import QuoteDesk
+from services.runtime.quote_worker import QuoteWorker
 
 LARGEST_BURST = 1000  # messages in one commit
-QUIET, LULL = 0.0003, 0.005  # seconds of silence that are waited for after a lone event, and within a burst
+PAUSE_AFTER_EVENT, PAUSE_IN_BURST = 0.0003, 0.005  # seconds to wait for a further message before planning
 LONGEST_BURST = 0.05
 REFRESH = 30.0  # on the wall clock, a plan grows stale by itself
 RETRY = 1.0
@@ -56,7 +56,7 @@ class Service:
         self.options, self.topics = options, Topics(shop.name, options.root)
         self.journal = _open_journal(shop, options)
         self.inbox, self.monitor, self.rejections = Inbox(), Monitor(), RejectionLog()
-        self.lookout = Lookout(options.broker, self.topics, self.inbox.wake)
+        self.presence_watch = PresenceWatch(options.broker, self.topics, self.inbox.wake)
         self.connection = Connection(
             options.broker,
             [self.topics["events/#"], self.topics["quotes/request"]],
@@ -69,7 +69,7 @@ class Service:
         self.publisher = Publisher(self.connection, self.topics, shop, options.largest_plan)
         self.publisher.forget_machines(self.journal.former_machines)
         self.planner = Planner(self.journal.state, options.policy, self.inbox.wake, _past_crash(options))
-        self.desk = QuoteDesk(self.publisher.quote, options.policy.learn)
+        self.quote_worker = QuoteWorker(self.publisher.quote, options.policy.learn)
         self.stopping = False
         self.fault: str | None = None
         self.plan_fault: str | None = None
@@ -83,36 +83,36 @@ class Service:
 
     def run(self) -> None:
         log.info("Serving %s with %d open orders", self.topics.shop, len(self.journal.state.orders))
-        with closing(self.journal), closing(self.desk), self.lookout.connection:
-            if not self.lookout.claim(lambda: self.stopping):
+        with closing(self.journal), closing(self.quote_worker), self.presence_watch.connection:
+            if not self.presence_watch.claim(lambda: self.stopping):
                 return
             with self.connection:
                 try:
                     while not self.stopping:
-                        self._turn()
+                        self._step()
                 finally:
                     self.planner.stop()
-                    if not self.lookout.rival:
+                    if not self.presence_watch.rival:
                         self.publisher.status(Status(state="offline"))
                         self.publisher.outbox.drain(2)
         log.info("Stopped after %d events", self.journal.state.event_count)
 
-    def _turn(self) -> None:
-        self.lookout.give_way()
+    def _step(self) -> None:
+        self.presence_watch.raise_if_rival()
         if self.journal.damage:
             raise self.journal.damage
-        intake_fault, self.plan_fault = self._attempt(self._take_burst), self._attempt(self._plan)
-        if (fault := intake_fault or self.plan_fault) != self.fault:
+        ingest_fault, self.plan_fault = self._attempt(self._ingest_waiting), self._attempt(self._plan)
+        if (fault := ingest_fault or self.plan_fault) != self.fault:
             log.log(logging.ERROR if fault else logging.INFO, "%s", f"Fault: {fault}" if fault else "The fault is gone")
         self.fault = fault
         self._report()
-        pause = QUICKEST if self.publisher.diary.has_news else RETRY
+        pause = SHORTEST_INTERVAL if self.publisher.health_log.has_news else RETRY
         self.inbox.receive(0.002 if self.publisher.outbox.is_behind and not fault else pause)
 
-    def _attempt(self, step: Callable[[], None]) -> str | None:
-        """The fault that stopped the step, if any. It is tried again in the next turn."""
+    def _attempt(self, action: Callable[[], None]) -> str | None:
+        """The fault that stopped the action, if any. It is tried again in the next step."""
         try:
-            step()
+            action()
         except sqlite3.Error as error:
             if is_damage(error):
                 raise DamageError(self.journal.path, error) from None
@@ -123,11 +123,11 @@ class Service:
             return f"the plan is out of date, because of a fault in antfloor: {error!r}"
         return None
 
-    def _take_burst(self) -> None:
+    def _ingest_waiting(self) -> None:
         # Planning waits for a pause, but not for ever; nor may it take most of the time that a long burst needs.
         until, pause = time.monotonic() + max(LONGEST_BURST, 4 * self.planning_took), self._pause()
         while burst := self.inbox.waiting[:LARGEST_BURST]:
-            self._take(burst)
+            self._ingest(burst)
             del self.inbox.waiting[: len(burst)]
             if time.monotonic() > until or self.stopping:
                 self.inbox.wake()
@@ -135,30 +135,33 @@ class Service:
             self.inbox.receive(0 if self.inbox.waiting else pause)
 
     def _pause(self) -> float:
-        """Some brokers deliver a burst one by one. It shows as a message that came while the last plan was made."""
+        """How long to wait for more. Some brokers deliver a burst one by one, so it shows only as messages that
+        arrived while the last plan was being made."""
         waiting = self.inbox.waiting
-        return LULL if waiting and waiting[0].received < self.planned_at + self.planning_took else QUIET
+        is_burst = waiting and waiting[0].received < self.planned_at + self.planning_took
+        return PAUSE_IN_BURST if is_burst else PAUSE_AFTER_EVENT
 
-    def _take(self, burst: list[Message]) -> None:
-        asking, clock = self.topics["quotes/request"], self.options.clock
-        events = (own for own in burst if own.topic != asking)
-        intake = take_in(self.journal, events, clock, self.options.hold_early, self.planner.interrupt)
-        if intake.new:
+    def _ingest(self, burst: list[Message]) -> None:
+        quote_topic, clock = self.topics["quotes/request"], self.options.clock
+        events = (message for message in burst if message.topic != quote_topic)
+        result = ingest(self.journal, events, clock, self.options.hold_early, self.planner.interrupt)
+        if result.new:
             self.unplanned_since = self.unplanned_since or burst[0].received
-        self.publisher.receipts(intake)
+        self.publisher.receipts(result)
         for message in burst:
             self.connection.acknowledge(message)
-            if message.topic == asking:
-                now, planner = now_of(clock, intake.state), self.planner
-                self.desk.ask(message.payload, intake.state, now, planner.previous, planner.compiled)
-        self.monitor.took(intake)
-        self.publisher.diary.took(intake, now_of(clock, intake.state))
-        self.rejections.note(intake.rejected)
+            if message.topic == quote_topic:
+                now, planner = now_of(clock, result.state), self.planner
+                compiled = planner.background.quick_plan_is_compiled
+                self.quote_worker.ask(message.payload, result.state, now, planner.memory.previous, compiled)
+        self.monitor.record_ingest(result)
+        self.publisher.health_log.record_ingest(result, now_of(clock, result.state))
+        self.rejections.note(result.rejected)
 
     def _plan(self) -> None:
-        began, state, current = time.monotonic(), self.journal.state, self.planner.current
-        stale = self.options.clock == "wall" and self.planner.settled and began > self.planned_at + REFRESH
-        if stale or self.plan_fault or not current or current.state is not state:
+        began, state = time.monotonic(), self.journal.state
+        stale = self.options.clock == "wall" and self.planner.is_settled and began > self.planned_at + REFRESH
+        if stale or self.plan_fault or not self.planner.has_plan_for(state):
             with collector_paused():
                 self._publish(self.planner.replan(state, now_of(self.options.clock, state) or 0))
             self.planned_at, self.planning_took = began, time.monotonic() - began
@@ -167,34 +170,35 @@ class Service:
 
     def _publish(self, plan: Json) -> None:
         """A quick plan goes out first. A settled one goes last, so whoever has it finds the other topics current."""
-        state, settled = self.journal.state, self.planner.settled
+        state, settled = self.journal.state, self.planner.is_settled
         plan |= {"revision": self.journal.next_revision(), "settled": settled}
         if not settled:
             self._publish_plan(plan)
             self.publisher.outbox.drain(0.01)  # the network thread cannot send it while this one works
-        self.publisher.floor(state, now_of(self.options.clock, state), plan, self.planner.changes)
+        self.publisher.floor_topics(state, now_of(self.options.clock, state), plan, self.planner.plan_changes)
         self.publisher.machines(plan)
         if settled:
             self._publish_plan(plan)
-        self.monitor.planned(plan)
+        self.monitor.record_plan(plan)
 
     def _publish_plan(self, plan: Json) -> None:
         self.publisher.plan(plan)
         if self.unplanned_since:
             self.monitor.plan_seconds.observe(seconds := time.monotonic() - self.unplanned_since)
-            self.publisher.diary.lists["plan_seconds"].append(round(seconds, 4))
+            self.publisher.health_log.lists["plan_seconds"].append(round(seconds, 4))
             self.unplanned_since = None
 
     def _report(self) -> None:
         if is_new := self.publisher.reconnected():
             log.info("Online at %s, listening on %s", self.options.broker, self.topics["events/#"])
         fault = self.fault or self.planner.fault or self.publisher.fault
-        status = Status(state="online", clock=self.options.clock, compiling=self.planner.compiling, fault=fault)
-        self.publisher.status(status, even_if_same=self.lookout.heard_offline() or is_new)
+        compiling = self.planner.background.is_compiling
+        status = Status(state="online", clock=self.options.clock, compiling=compiling, fault=fault)
+        self.publisher.status(status, even_if_same=self.presence_watch.heard_offline() or is_new)
         self.publisher.health()
         self.publisher.outbox.flush()
         away = None if self.connection.ready.is_set() else f"the broker {self.connection.trouble or 'is not there yet'}"
-        self.monitor.hindrance, self.monitor.turned = self.fault or away, time.monotonic()
+        self.monitor.not_ready_reason, self.monitor.last_step = self.fault or away, time.monotonic()
         self.monitor.fault.set(bool(fault))
 
 

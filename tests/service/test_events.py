@@ -1,9 +1,14 @@
 """What each event does to the plan."""
 
+from pathlib import Path
+
 import pytest
 
 from aco_core import InputError
-from services.floor.kpis import realised
+from services.contract import asyncapi
+from services.contract.event_types import EVENT_TYPES
+from services.floor.handlers.registry import HANDLERS
+from services.floor.kpis import realised_kpis
 from services.journal.snapshots import decode_state, encode_state
 from tests.support.helpers import ZERO, Story, minute, workshop
 
@@ -35,7 +40,7 @@ def test_work_that_overruns_is_expected_to_end_soon(story):
 def test_a_completion_needs_no_start_and_the_last_one_closes_the_order(story):
     story.tell(9, "operation.completed", order="A", process="cut", machine="saw-1")
     story.tell(75, "operation.completed", order="A", process="bake", machine="oven")
-    kpis = realised(story.state, story.state.now)
+    kpis = realised_kpis(story.state, story.state.now)
     assert (story.rows(), kpis.orders_done, kpis.weighted_tardiness, kpis.on_time_share) == ([], 1, 15, 0)
 
 
@@ -44,7 +49,7 @@ def test_a_failure_reopens_a_closed_order_and_takes_it_out_of_the_kpis(story):
         story.tell(70, "operation.completed", order="A", process=process)
     story.tell(80, "operation.failed", order="A", process="bake")
     assert story.rows() == [("A", "bake", "oven", 80, 140, "planned")]
-    assert realised(story.state, story.state.now).weighted_tardiness == 0
+    assert realised_kpis(story.state, story.state.now).weighted_tardiness == 0
 
 
 def test_a_machine_that_is_down_gets_no_work_until_it_is_expected_back(story):
@@ -158,4 +163,14 @@ def test_older_news_does_not_undo_newer_also_after_a_snapshot(story, newer, olde
     before = story.tell(20, newer[0], **newer[1]).state
     story.state = decode_state(before.shop, encode_state(before))
     after = story.tell(10, older[0], **older[1]).state
-    assert (after.orders, after.stations) == (before.orders, before.stations)
+    assert (after.orders, after.machine_statuses) == (before.orders, before.machine_statuses)
+
+
+def test_every_event_type_has_a_handler():
+    assert HANDLERS.keys() == EVENT_TYPES.keys()
+
+
+def test_the_published_schemas_are_current():
+    assert {
+        path.name: path.read_text() for path in (Path(__file__).parents[2] / "docs/api").iterdir()
+    } == asyncapi.files(), "run `make api`"

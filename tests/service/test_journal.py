@@ -11,11 +11,12 @@ import pytest
 from aco_core import InputError
 from aco_core.model.shop import Shop
 from services.journal import journal as journal_module
+from services.journal.database import NAME
 from services.journal.journal import Journal
-from services.journal.migrations import FORMAT_VERSION, NAME
+from services.journal.migrations import FORMAT_VERSION
 from services.journal.snapshots import encode_state
 from services.mqtt.connection import Message
-from services.runtime.ingest import take_in
+from services.runtime.ingest import ingest
 from tests.support.helpers import WORKSHOP, Story, antfloor, workshop
 from tests.support.service_process import SHOP, TOPIC, messages, random_events, stored, undisturbed
 
@@ -47,8 +48,8 @@ def test_format_1_opens_whole(old):
         assert journal.next_revision() > 1000
         assert journal.db.execute("PRAGMA user_version").fetchone() == (FORMAT_VERSION,)
         again = {"id": "x", "type": "order.arrived", "data": {"order": "done", "product": "tile"}}
-        (rejection,) = take_in(journal, [Message(TOPIC, json.dumps(again).encode())], "events").rejected
-        assert "is closed" in rejection["reason"]
+        (rejection,) = ingest(journal, [Message(TOPIC, json.dumps(again).encode())], "events").rejected
+        assert rejection["code"] == "order_closed" and "is closed" in rejection["reason"]
 
 
 def edited(path, statement):
@@ -81,7 +82,7 @@ def test_an_edited_shop_loses_no_order(old):
     del shop["products"]["white"], shop["machines"]["booth"]
     shop["processes"]["paint"]["machines"] = {"saw-1": {"rate": 1}}
     plan = story_of(old, shop).plan()
-    assert [own.order for own in plan.unplanned] == ["last"]
+    assert [entry.order for entry in plan.unplanned] == ["last"]
     assert {(row.machine, row.state) for row in plan.operations if row.order == "lots"} == {("saw-1", "planned")}
     assert story_of(old).plan().unplanned == []
 
@@ -91,6 +92,7 @@ def test_another_shops_journal_is_refused(old):
         Journal(old, Shop.model_validate(workshop(name="other")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_random_events_and_restarts_give_the_undisturbed_state_and_valid_plans(tmp_path, monkeypatch, seed):
     events, draw, story = random_events(seed, 300), Random(seed), Story()
@@ -100,18 +102,19 @@ def test_random_events_and_restarts_give_the_undisturbed_state_and_valid_plans(t
         with closing(Journal(tmp_path / "state", SHOP)) as journal:
             for _ in range(draw.randint(1, 6)):
                 size = draw.randint(1, 8)
-                intake, events = take_in(journal, messages(events[:size]), "events"), events[size:]
-                assert not any("a fault in antfloor" in own["reason"] for own in intake.rejected)
+                result, events = ingest(journal, messages(events[:size]), "events"), events[size:]
+                assert not any(entry["code"] == "internal_error" for entry in result.rejected)
                 story.state = journal.state
                 if story.state.now:
                     plan = story.plan()
-                    assert {own.order for own in (*plan.orders, *plan.unplanned)} == set(story.state.orders)
+                    assert {entry.order for entry in (*plan.orders, *plan.unplanned)} == set(story.state.orders)
     assert stored(tmp_path / "state") == expected
 
 
 ODDITIES = [None, True, -1, 0, 1e308, 10**30, 1e-320, "", " ", "NaN", "9999-12-31", "0001-01-01T00:00", "\0", [], {}]
 
 
+@pytest.mark.slow
 def test_a_fuzzed_event_is_taken_or_rejected_with_a_cause(tmp_path):
     draw, story = Random(1), Story()
     with closing(Journal(tmp_path, SHOP)) as journal:
@@ -123,9 +126,9 @@ def test_a_fuzzed_event_is_taken_or_rejected_with_a_cause(tmp_path):
                 part = draw.choice([body, body["data"], body["data"]])
                 part[draw.choice([*part, "release", "weight", "visit"])] = draw.choice(ODDITIES)
                 payload = json.dumps(body).encode()
-            intake = take_in(journal, [Message(TOPIC, bytes(payload))], "wall")
-            assert len(intake.accepted) + len(intake.rejected) == 1
-            assert not any("a fault in antfloor" in own["reason"] for own in intake.rejected)
+            result = ingest(journal, [Message(TOPIC, bytes(payload))], "wall")
+            assert len(result.accepted) + len(result.rejected) == 1
+            assert not any(entry["code"] == "internal_error" for entry in result.rejected)
         story.state = journal.state
     assert story.plan().event_count > 300
     assert stored(tmp_path) == json.loads(encode_state(story.state))
@@ -137,12 +140,14 @@ def replayed(folder, *flags):
     return json.loads(result.stdout)
 
 
+@pytest.mark.slow
 def test_replay_rebuilds_a_past_time(old):
     then = replayed(old, "--state", old, "--at", "2027-03-08T08:05")
     assert (then["event_count"], then["orders"][0]["operations"][0]["state"]) == (4, "running")
     assert "oven is down" in antfloor("replay", old / "shop.json", "--state", old).stdout
 
 
+@pytest.mark.slow
 def test_an_export_replays_to_the_same_floor(old):
     assert antfloor("replay", old / "shop.json", "--state", old, "--export", old / "all.jsonl").returncode == 0
     assert replayed(old, "--events", old / "all.jsonl") == replayed(old, "--state", old)

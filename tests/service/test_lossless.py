@@ -1,4 +1,4 @@
-"""Whatever befalls the service or the broker, each event that the broker took counts exactly once."""
+"""Through crashes, restarts and lost connections, each event that the broker confirmed counts exactly once."""
 
 import json
 import os
@@ -17,11 +17,12 @@ from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection
 from services.mqtt.processes import LOOPBACK, claim_port
-from services.planning import build_problem as outlook
+from services.planning import build_problem
 from tests.support.helpers import WORKSHOP, ZERO, eventually, listening
 from tests.support.programs import running_mosquitto
-from tests.support.service_process import TOPIC, Cable, Process, get, random_events, stored, undisturbed
+from tests.support.service_process import TOPIC, Process, TcpProxy, get, random_events, stored, undisturbed
 
+pytestmark = pytest.mark.slow
 KILLS = int(os.environ.get("KILLS", 8))  # the promise is shown with KILLS=100
 LAST = new_event("test", "last", "clock.tick", ZERO, {})
 
@@ -55,15 +56,15 @@ def test_kill_9_at_any_moment(tmp_path, broker):
         wait_until_online(broker)
     with listening(broker, "plan") as plans:
         for turn in range(KILLS):
-            own = events[len(events) * turn // KILLS : len(events) * (turn + 1) // KILLS]
-            publish(broker, own[:20])  # while it is down
+            part = events[len(events) * turn // KILLS : len(events) * (turn + 1) // KILLS]
+            publish(broker, part[:20])  # while it is down
             with service:
                 if turn % 4:
                     eventually(lambda count=turn + 1: service.log.count("Serving") > count // 2)
                     wait_until_online(broker)
                 else:
                     time.sleep(draw.uniform(0, 2))  # while it starts
-                publish(broker, own[20:], pause=draw.uniform(0, 0.004))
+                publish(broker, part[20:], pause=draw.uniform(0, 0.004))
                 service.process.kill()
         with service:
             assert_all_counted(service, broker, events, tmp_path)
@@ -99,13 +100,13 @@ def test_a_broker_that_is_missing_at_first_and_then_restarts(tmp_path):
 
 def test_a_service_that_is_cut_off_for_a_while(tmp_path, broker):
     events = random_events(4, 300)
-    with Cable(broker) as cable, Process(tmp_path, cable.broker) as service:
+    with TcpProxy(broker) as proxy, Process(tmp_path, proxy.broker) as service:
         wait_until_online(broker)
         publish(broker, events[:100])
-        cable.cut()
+        proxy.cut()
         publish(broker, events[100:])
         eventually(lambda: "trying again" in service.log)
-        cable.is_cut = False
+        proxy.is_cut = False
         assert_all_counted(service, broker, events, tmp_path)
 
 
@@ -158,12 +159,14 @@ def test_a_fault_in_the_search_falls_back_to_a_rule_and_says_so(serve, mosquitto
 
 
 def test_an_order_that_breaks_all_planning_is_set_aside_also_after_a_restart(serve, mosquitto, monkeypatch):
-    usual = outlook.plannable
-    monkeypatch.setattr(outlook, "plannable", lambda shop, job, now: usual(shop, job, now // (job.order != "poison")))
+    usual = build_problem.plannable
+    monkeypatch.setattr(
+        build_problem, "plannable", lambda shop, job, now: usual(shop, job, now // (job.order != "poison"))
+    )
     for order in ("poison", "A"):
         with serve(WORKSHOP, mosquitto) as served:
             plan = served.settle(0, "order.arrived", order=order, product="tile")
-    assert ([own.order for own in plan.orders], [own.order for own in plan.unplanned]) == (["A"], ["poison"])
+    assert ([entry.order for entry in plan.orders], [entry.order for entry in plan.unplanned]) == (["A"], ["poison"])
 
 
 def test_after_a_crash_in_compiled_code_the_next_run_does_without_it(tmp_path, mosquitto):

@@ -16,11 +16,11 @@ from services.contract.order_book import OrderBook
 from services.contract.rejections import RejectionCode
 from services.floor.handlers import apply
 from services.floor.order_book import encode_book
+from services.journal.database import NAME
 from services.journal.journal import Journal
-from services.journal.migrations import NAME
 from services.mqtt.connection import Message
 from services.planning.replan import Policy
-from services.runtime.ingest import take_in
+from services.runtime.ingest import ingest
 from tests.support.helpers import Story, minute, workshop
 from tests.support.service_process import SHOP, TOPIC, random_events
 
@@ -56,7 +56,7 @@ HISTORY = [
 )
 def test_a_rejection_has_a_code(tmp_path, sent, code):
     with closing(Journal(tmp_path, SHOP)) as journal:
-        assert [rejection["code"] for rejection in take_in(journal, [*HISTORY, sent], "events").rejected] == [code]
+        assert [rejection["code"] for rejection in ingest(journal, [*HISTORY, sent], "events").rejected] == [code]
 
 
 def test_the_docs_list_every_code():
@@ -68,12 +68,12 @@ def test_the_docs_list_every_code():
 def test_a_remembered_rejection_outlives_a_restart_and_a_migration(tmp_path, format, code):
     early = message("x", "order.cancelled", order="open")._replace(retained=True)
     with closing(Journal(tmp_path, SHOP)) as journal:
-        (first,) = take_in(journal, [early, *HISTORY], "events").rejected
+        (first,) = ingest(journal, [early, *HISTORY], "events").rejected
     if format:
         with closing(sqlite3.connect(tmp_path / NAME)) as db:
             db.executescript(f"ALTER TABLE refusals DROP COLUMN code; PRAGMA user_version = {format};")
     with closing(Journal(tmp_path, SHOP)) as journal:
-        assert take_in(journal, [early], "events").rejected == [first | {"code": code}]
+        assert ingest(journal, [early], "events").rejected == [first | {"code": code}]
 
 
 def book_of(story):

@@ -12,6 +12,8 @@ from simulator.live import BrokerLink, run_live
 from simulator.scenario import read_scenario
 from tests.support.helpers import WORKSHOP, ZERO, eventually, listening, workshop
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("example", ["lab", "food"])
 def test_a_simulated_floor_works_through_its_orders(serve, broker, example):

@@ -1,4 +1,4 @@
-"""Small shops, and short ways to say what happens in them."""
+"""Small shops, and helpers that apply events to them or serve them."""
 
 import copy
 import itertools
@@ -12,6 +12,7 @@ from datetime import UTC, datetime, timedelta
 from aco_core import check
 from aco_core.files.loading import make_problem
 from aco_core.files.orders.table import OrderTable
+from aco_core.live import PlanMemory
 from aco_core.model.shop import Shop
 from services.client.client import ShopClient
 from services.contract.events import new_event
@@ -20,7 +21,7 @@ from services.contract.topics import Topics
 from services.floor.handlers import apply
 from services.floor.state import State
 from services.mqtt.connection import Connection
-from services.planning.build_problem import look_ahead
+from services.planning.build_problem import build_problem
 from services.planning.replan import Policy, Replan
 from services.runtime.service import Options, Service
 
@@ -69,7 +70,7 @@ def minutes(moment):
 
 
 def assert_valid(problem, schedule):
-    """The schedule keeps every rule, and is worth what it says."""
+    """The checker finds no fault in the schedule, and agrees with its KPIs."""
     verdict = check(problem, schedule)
     assert verdict.faults == []
     for name, value in verdict.kpis.items():
@@ -99,7 +100,7 @@ def eventually(found):
 
 
 class Story:
-    """A floor's state, told one event at a time. Times are minutes after START."""
+    """Builds a floor's state one event at a time, and plans it. Times are minutes after START."""
 
     def __init__(self, shop=WORKSHOP, policy=None, hold=False):
         self.state, self.previous, self.hold = State(Shop.model_validate(shop)), {}, hold
@@ -112,14 +113,14 @@ class Story:
         return self
 
     def problem(self):
-        return look_ahead(self.state, self.state.now).problem
+        return build_problem(self.state, self.state.now).problem
 
     def plan(self):
-        replan = Replan(self.state, self.state.now, self.previous, self.policy)
+        replan = Replan(self.state, self.state.now, PlanMemory(self.previous, self.previous), self.policy)
         if replan.needs_search:
             replan.search()
-        self.previous, plan = replan.solver.placings(), Plan.model_validate(replan.fields())
-        assert_valid(replan.outlook.problem, plan)
+        self.previous, plan = replan.best.assignments(), Plan.model_validate(replan.fields())
+        assert_valid(replan.open_work.problem, plan)
         return plan
 
     def rows(self):

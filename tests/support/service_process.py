@@ -1,4 +1,4 @@
-"""The service as a process of its own, a floor that makes up its events, and a cable that can be cut."""
+"""The service as a subprocess, random events to send it, and a TCP proxy whose connections can be cut."""
 
 import json
 import socket
@@ -17,7 +17,7 @@ from services.journal.snapshots import encode_state
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Message
 from services.mqtt.processes import LOOPBACK, child
-from services.runtime.ingest import take_in
+from services.runtime.ingest import ingest
 from tests.support.helpers import WORKSHOP, ZERO
 
 SHOP = Shop.model_validate(WORKSHOP)
@@ -98,8 +98,9 @@ def messages(events):
 
 
 def undisturbed(folder, events):
+    """The stored state after these events, with no crash or restart in between."""
     journal = Journal(folder, SHOP)
-    take_in(journal, messages(events), "events")
+    ingest(journal, messages(events), "events")
     journal.close()
     return stored(folder)
 
@@ -110,7 +111,7 @@ def stored(folder):
     return json.loads(encode_state(journal.state))
 
 
-class Cable:
+class TcpProxy:
     """Passes bytes between a loopback port of its own and the broker, unless it is cut."""
 
     def __init__(self, broker):

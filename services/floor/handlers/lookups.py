@@ -1,17 +1,17 @@
-"""From the names in an event's data to the things that they mean."""
+"""Looks up the order, machine or operation that an event names, and rejects the event if there is none."""
 
 from datetime import date
 
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, moment_of
-from services.contract.events import AboutOperation
+from services.contract.event_types import AboutOperation
 from services.contract.rejections import RejectionError
-from services.floor.state import State, Ticket
+from services.floor.state import OrderState, State
 
 
-def find_ticket(state: State, order: str) -> Ticket:
-    if ticket := state.orders.get(order) or state.closed.get(order):
-        return ticket
+def find_order(state: State, order: str) -> OrderState:
+    if order_state := state.orders.get(order) or state.closed.get(order):
+        return order_state
     raise RejectionError("unknown_order", f"data.order: no order {shown(order)} has arrived")
 
 
@@ -21,17 +21,18 @@ def find_machine(state: State, machine: str) -> str:
     return machine
 
 
-def find_job(ticket: Ticket) -> Job:
-    if isinstance(ticket.job, str):
+def find_job(order_state: OrderState) -> Job:
+    if isinstance(order_state.job, str):
         raise RejectionError(
-            "order_unmakeable", f"data.order: the shop can no longer make {shown(ticket.order.order)}: {ticket.job}"
+            "order_unmakeable",
+            f"data.order: the shop can no longer make {shown(order_state.order.order)}: {order_state.job}",
         )
-    return ticket.job
+    return order_state.job
 
 
-def find_visits(ticket: Ticket, data: AboutOperation) -> list[Operation]:
+def find_visits(order_state: OrderState, data: AboutOperation) -> list[Operation]:
     """The operations that the event may mean, in their order."""
-    operations = find_job(ticket).operations
+    operations = find_job(order_state).operations
     visits = [operation for operation in operations if operation.step.process == data.process]
     if not visits:
         needed = dict.fromkeys(operation.step.process for operation in operations)

@@ -1,105 +1,111 @@
-"""Machines are set up, break, and come back."""
+"""Handlers for setups, breakdowns and repairs, and what an operation's start or end does to its machine."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from aco_core.model.values import Json
-from services.contract.events import AboutMachine, MachineDown, SetupStarted, read_data
+from services.contract.event_types import AboutMachine, MachineDown, SetupStarted, read_data
 from services.floor.handlers.lookups import find_machine, find_moment
-from services.floor.observed_durations import Timing
+from services.floor.handlers.registry import handles
+from services.floor.observed_durations import DurationSums
 from services.floor.progress import standard_end
-from services.floor.state import Happening, Lot, State
+from services.floor.state import HistoryRecord, Lot, State
 
 
+@handles("setup.started")
 def setup_started(state: State, data: Json, at: int) -> State:
     setup = read_data(SetupStarted, data)
     machine = find_machine(state, setup.machine)
-    seconds = state.shop.setup_seconds(machine, state.station(machine).family, setup.family)
+    seconds = state.shop.setup_seconds(machine, state.machine_status(machine).family, setup.family)
     end = state.shop.hours(machine).after(at, seconds)
-    state = changed_over(state, machine, setup.family)
+    state = change_over(state, machine, setup.family)
     if seconds:
-        state = state.noting(Happening("setup", machine, at, end, family=setup.family))
-        state = state.with_station(machine, replace(state.station(machine), busy_until=end))
+        state = state.add_history(HistoryRecord("setup", machine, at, end, family=setup.family))
+        state = state.with_machine_status(machine, replace(state.machine_status(machine), busy_until=end))
     return state
 
 
+@handles("machine.down")
 def down(state: State, data: Json, at: int) -> State:
-    news = read_data(MachineDown, data)
-    machine, back_at = find_machine(state, news.machine), find_moment(state, "until", news.until, at)
-    station = state.station(machine)
-    if station.changed is not None and at < station.changed:
-        return state  # overtaken by later news
-    if station.down_since is None:
+    event = read_data(MachineDown, data)
+    machine, back_at = find_machine(state, event.machine), find_moment(state, "until", event.until, at)
+    status = state.machine_status(machine)
+    if status.changed is not None and at < status.changed:
+        return state  # overtaken by a later event
+    if status.down_since is None:
         clock = state.shop.clock(machine)
 
         def stopped(lot: Lot) -> Lot:
             worked = clock.worked(lot.timed, min(at, standard_end(state.shop, lot)))
             return replace(lot, timed=max(at, lot.timed), left=lot.left - worked)
 
-        state = _with_lots(state, machine, stopped).counting({"breakdowns": 1})
-        station = replace(station, down_since=at)
-    return state.with_station(machine, replace(station, back_at=back_at, changed=at, standard=None))
+        state = _with_lots(state, machine, stopped).add_totals({"breakdowns": 1})
+        status = replace(status, down_since=at)
+    return state.with_machine_status(machine, replace(status, back_at=back_at, changed=at, standard=None))
 
 
+@handles("machine.up")
 def up(state: State, data: Json, at: int) -> State:
-    return working(state, find_machine(state, read_data(AboutMachine, data).machine), at)
+    return mark_working(state, find_machine(state, read_data(AboutMachine, data).machine), at)
 
 
-def working(state: State, machine: str, at: int) -> State:
-    """The machine is known to have worked at this time."""
-    station = state.station(machine)
-    if station.changed is not None and at < (station.changed if station.down_since is None else station.down_since):
+def mark_working(state: State, machine: str, at: int) -> State:
+    """Record that the machine worked at this time, which ends any earlier breakdown."""
+    status = state.machine_status(machine)
+    if status.changed is not None and at < (status.changed if status.down_since is None else status.down_since):
         return state
-    if station.down_since is not None:
+    if status.down_since is not None:
         state = _with_lots(state, machine, lambda lot: replace(lot, timed=max(at, lot.timed)))
-        state = state.noting(Happening("breakdown", machine, station.down_since, at))
-        state = state.counting({"down_time": at - station.down_since})
-    standard = station.standard if station.changed == at else None
-    return state.with_station(machine, replace(station, down_since=None, back_at=None, changed=at, standard=standard))
+        state = state.add_history(HistoryRecord("breakdown", machine, status.down_since, at))
+        state = state.add_totals({"down_time": at - status.down_since})
+    standard = status.standard if status.changed == at else None
+    return state.with_machine_status(
+        machine, replace(status, down_since=None, back_at=None, changed=at, standard=standard)
+    )
 
 
-def loaded(state: State, lot: Lot) -> State:
-    """A batch takes as long as its longest member."""
-    station = state.station(lot.machine)
-    if station.changed != lot.start:
+def record_standard_time(state: State, lot: Lot) -> State:
+    """Record the standard time of the run that has just started. A batch takes as long as its longest member."""
+    status = state.machine_status(lot.machine)
+    if status.changed != lot.start:
         return state
-    return state.with_station(lot.machine, replace(station, standard=max(lot.left, station.standard or 0)))
+    return state.with_machine_status(lot.machine, replace(status, standard=max(lot.left, status.standard or 0)))
 
 
-def timed(state: State, process: str, lot: Lot, at: int) -> State:
-    """Note how long a run took, unless the machine broke or took on other work meanwhile. A batch counts once."""
-    station = state.station(lot.machine)
-    if station.standard is None or station.changed != lot.start or at <= lot.start:
+def record_duration(state: State, process: str, lot: Lot, at: int) -> State:
+    """Record how long a run took, unless the machine broke or took on other work meanwhile. A batch counts once."""
+    status = state.machine_status(lot.machine)
+    if status.standard is None or status.changed != lot.start or at <= lot.start:
         return state
     actual = state.shop.clock(lot.machine).worked(lot.start, at)
-    timing = state.timings.get((process, lot.machine), Timing()).adding(station.standard, actual)
-    state = replace(state, timings={**state.timings, (process, lot.machine): timing})
-    return state.with_station(lot.machine, replace(station, standard=None))
+    sums = state.durations.get((process, lot.machine), DurationSums()).plus(status.standard, actual)
+    state = replace(state, durations={**state.durations, (process, lot.machine): sums})
+    return state.with_machine_status(lot.machine, replace(status, standard=None))
 
 
-def changed_over(state: State, machine: str, family: str | None) -> State:
-    station, shop = state.station(machine), state.shop
-    if family is None or family == station.family:
+def change_over(state: State, machine: str, family: str | None) -> State:
+    status, shop = state.machine_status(machine), state.shop
+    if family is None or family == status.family:
         return state
-    time, cost = shop.setup_seconds(machine, station.family, family), shop.setup_cost(machine, station.family, family)
-    return state.with_station(machine, replace(station, family=family)).counting(
+    time, cost = shop.setup_seconds(machine, status.family, family), shop.setup_cost(machine, status.family, family)
+    return state.with_machine_status(machine, replace(status, family=family)).add_totals(
         {"setup_time": time, "setup_cost": cost}
     )
 
 
-def occupied_by(state: State, lot: Lot) -> State:
-    """Work that no open order needs still takes its machine, for its standard time or until there is news."""
+def occupy_machine(state: State, lot: Lot) -> State:
+    """Work that no open order needs still takes its machine, for its standard time or until its next event."""
     if lot.machine not in state.shop.machines:
         return state
-    return state.with_station(
-        lot.machine, replace(state.station(lot.machine), busy_until=standard_end(state.shop, lot))
+    return state.with_machine_status(
+        lot.machine, replace(state.machine_status(lot.machine), busy_until=standard_end(state.shop, lot))
     )
 
 
-def freed(state: State, machine: str) -> State:
-    if machine not in state.shop.machines or state.station(machine).busy_until is None:
+def free_machine(state: State, machine: str) -> State:
+    if machine not in state.shop.machines or state.machine_status(machine).busy_until is None:
         return state
-    return state.with_station(machine, replace(state.station(machine), busy_until=None))
+    return state.with_machine_status(machine, replace(state.machine_status(machine), busy_until=None))
 
 
 def _with_lots(state: State, machine: str, change: Callable[[Lot], Lot]) -> State:
@@ -107,5 +113,5 @@ def _with_lots(state: State, machine: str, change: Callable[[Lot], Lot]) -> Stat
         for step in {step for step, lot in state.orders[name].running() if lot.machine == machine}:
             progress = state.orders[name].progress(step)
             running = tuple(change(lot) if lot.machine == machine else lot for lot in progress.running)
-            state = state.with_ticket(state.orders[name].with_step(step, replace(progress, running=running)))
+            state = state.with_order(state.orders[name].with_step(step, replace(progress, running=running)))
     return state

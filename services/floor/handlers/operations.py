@@ -1,4 +1,4 @@
-"""Operations start, go on, end or fail, and are pinned. The floor is the truth, whatever the plan said."""
+"""Handlers for operations that start, progress, end, fail or are pinned. A report is accepted whatever was planned."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 from aco_core.model.errors import shown
 from aco_core.model.orders import Operation, Step
 from aco_core.model.values import Json
-from services.contract.events import (
+from services.contract.event_types import (
     AboutOperation,
     OperationCompleted,
     OperationPinned,
@@ -15,22 +15,31 @@ from services.contract.events import (
     read_data,
 )
 from services.contract.rejections import RejectionError
-from services.floor.handlers.lookups import find_job, find_machine, find_moment, find_ticket, find_visits
-from services.floor.handlers.machines import changed_over, freed, loaded, occupied_by, timed, working
-from services.floor.handlers.orders import closed_if_done, reopened
-from services.floor.progress import not_started, seconds_after, seconds_for
-from services.floor.state import Happening, Lot, Pin, Progress, State, Ticket
+from services.floor.handlers.lookups import find_job, find_machine, find_moment, find_order, find_visits
+from services.floor.handlers.machines import (
+    change_over,
+    free_machine,
+    mark_working,
+    occupy_machine,
+    record_duration,
+    record_standard_time,
+)
+from services.floor.handlers.orders import close_if_done, reopen
+from services.floor.handlers.registry import handles
+from services.floor.progress import remaining_seconds, standard_seconds, unstarted_quantity
+from services.floor.state import HistoryRecord, Lot, OrderState, Pin, Progress, State
 
 
+@handles("operation.started")
 def started(state: State, data: Json, at: int) -> State:
     start = read_data(OperationStarted, data)
-    ticket, machine = find_ticket(state, start.order), find_machine(state, start.machine)
-    operation, progress = _choose(ticket, start, _is_open)
+    order_state, machine = find_order(state, start.order), find_machine(state, start.machine)
+    operation, progress = _choose_visit(order_state, start, _is_open)
     if at < progress.failed or (progress.ended is not None and at <= progress.ended):
         return state  # its failure or its completion came first
-    job = find_job(ticket)
-    state = changed_over(freed(working(state, machine, at), machine), machine, job.family)
-    rest = not_started(job, progress)
+    job = find_job(order_state)
+    state = change_over(free_machine(mark_working(state, machine, at), machine), machine, job.family)
+    rest = unstarted_quantity(job, progress)
     # With nothing left to start, or under the number of a running lot, this is that work again, perhaps elsewhere.
     again = _named_lot(progress, start.lot) if start.lot or not rest else None
     if again and again.machine == machine:
@@ -38,107 +47,120 @@ def started(state: State, data: Json, at: int) -> State:
     rest += again.quantity if again else 0
     quantity = (min(rest, start.quantity) if job.split and start.quantity else rest) or job.quantity
     number = again.number if again else (job.split and start.lot) or progress.lots + 1
-    lot = Lot(number, machine, quantity, at, at, seconds_for(state.shop, operation, machine, quantity))
-    if ticket.cancelled or progress.ended is not None:
-        return occupied_by(state, lot)
-    progress = replace(progress, running=(*_others(progress, again), lot), lots=max(number, progress.lots), pin=None)
-    return loaded(state, lot).with_ticket(ticket.with_step(operation.step, progress))
+    lot = Lot(number, machine, quantity, at, at, standard_seconds(state.shop, operation, machine, quantity))
+    if order_state.cancelled or progress.ended is not None:
+        return occupy_machine(state, lot)
+    progress = replace(
+        progress, running=(*_other_lots(progress, again), lot), lots=max(number, progress.lots), pin=None
+    )
+    return record_standard_time(state, lot).with_order(order_state.with_step(operation.step, progress))
 
 
+@handles("operation.progressed")
 def progressed(state: State, data: Json, at: int) -> State:
     report = read_data(OperationProgressed, data)
-    ticket = find_ticket(state, report.order)
-    operation, progress = _choose(ticket, report, _is_running, _is_open)
-    if ticket.cancelled or progress.ended is not None or at < progress.failed:
+    order_state = find_order(state, report.order)
+    operation, progress = _choose_visit(order_state, report, _is_running, _is_open)
+    if order_state.cancelled or progress.ended is not None or at < progress.failed:
         return state
     if lot := _named_lot(progress, report.lot):
         if at < lot.timed:
-            return state  # overtaken by later news
-        done = report.done if find_job(ticket).split else max(0.0, report.done - progress.made)
-        retimed = replace(lot, timed=at, left=seconds_after(state.shop, operation, lot, done))
-        progress = replace(progress, running=(*_others(progress, lot), retimed))
+            return state  # overtaken by a later event
+        done = report.done if find_job(order_state).split else max(0.0, report.done - progress.made)
+        retimed = replace(lot, timed=at, left=remaining_seconds(state.shop, operation, lot, done))
+        progress = replace(progress, running=(*_other_lots(progress, lot), retimed))
     else:
         # Only a completion ends an operation, so a sliver of it stays open.
-        progress = replace(progress, made=min(report.done, ticket.order.quantity * (1 - 1e-5)))
-    return state.with_ticket(ticket.with_step(operation.step, progress))
+        progress = replace(progress, made=min(report.done, order_state.order.quantity * (1 - 1e-5)))
+    return state.with_order(order_state.with_step(operation.step, progress))
 
 
+@handles("operation.completed")
 def completed(state: State, data: Json, at: int) -> State:
-    news = read_data(OperationCompleted, data)
-    ticket, machine = find_ticket(state, news.order), news.machine and find_machine(state, news.machine)
-    operation, progress = _choose(ticket, news, _is_running, _is_open)
-    job, lot = find_job(ticket), _named_lot(progress, news.lot, machine)
+    event = read_data(OperationCompleted, data)
+    order_state, machine = find_order(state, event.order), event.machine and find_machine(state, event.machine)
+    operation, progress = _choose_visit(order_state, event, _is_running, _is_open)
+    job, lot = find_job(order_state), _named_lot(progress, event.lot, machine)
     machine = machine or (lot.machine if lot else None)
-    if ticket.cancelled or progress.ended is not None:
-        return freed(state, machine) if machine else state
+    if order_state.cancelled or progress.ended is not None:
+        return free_machine(state, machine) if machine else state
     if at < progress.failed:
         return state  # it has failed since
-    if not lot and news.lot and job.split and news.lot <= progress.lots:
+    if not lot and event.lot and job.split and event.lot <= progress.lots:
         return state  # that lot has already ended
     if machine and not (lot and lot.machine == machine):
-        state = changed_over(state, machine, job.family)
+        state = change_over(state, machine, job.family)
     elif lot:
-        state = timed(state, news.process, lot, at)
-    made = progress.made + (lot.quantity if lot else not_started(job, progress))
-    progress = replace(progress, running=_others(progress, lot), made=made)
-    if not progress.running and not not_started(job, progress):
+        state = record_duration(state, event.process, lot, at)
+    made = progress.made + (lot.quantity if lot else unstarted_quantity(job, progress))
+    progress = replace(progress, running=_other_lots(progress, lot), made=made)
+    if not progress.running and not unstarted_quantity(job, progress):
         progress = replace(progress, ended=at, pin=None)
     late = job.due is not None and at > job.due
-    state = state.noting(replace(_happening(ticket, operation.step, lot, at), machine=machine, late=late))
-    return closed_if_done(state.counting({"operations_done": 1}), ticket.with_step(operation.step, progress))
+    state = state.add_history(
+        replace(_history_record(order_state, operation.step, lot, at), machine=machine, late=late)
+    )
+    return close_if_done(state.add_totals({"operations_done": 1}), order_state.with_step(operation.step, progress))
 
 
+@handles("operation.failed")
 def failed(state: State, data: Json, at: int) -> State:
-    news = read_data(AboutOperation, data)
-    ticket = find_ticket(state, news.order)
-    operation, progress = _choose(ticket, news, _is_running)
+    event = read_data(AboutOperation, data)
+    order_state = find_order(state, event.order)
+    operation, progress = _choose_visit(order_state, event, _is_running)
     if not progress.running:
-        visits = find_visits(ticket, news)
-        operation = next((visit for visit in reversed(visits) if not _is_open(ticket.progress(visit.step))), visits[0])
-        progress = ticket.progress(operation.step)
-    lot = _named_lot(progress, news.lot)
-    if ticket.cancelled:
-        return freed(state, lot.machine) if lot else state
+        visits = find_visits(order_state, event)
+        operation = next(
+            (visit for visit in reversed(visits) if not _is_open(order_state.progress(visit.step))), visits[0]
+        )
+        progress = order_state.progress(operation.step)
+    lot = _named_lot(progress, event.lot)
+    if order_state.cancelled:
+        return free_machine(state, lot.machine) if lot else state
     if at < (lot.start if lot else progress.failed):
         return state  # it has been started again, or has failed again, since
-    if lot and find_job(ticket).split:
-        progress = replace(progress, running=_others(progress, lot))
+    if lot and find_job(order_state).split:
+        progress = replace(progress, running=_other_lots(progress, lot))
     else:
         progress = Progress(pin=progress.pin, failed=at, pinned=progress.pinned)
     if lot:
-        state = state.noting(replace(_happening(ticket, operation.step, lot, at), kind="failed"))
-    state, ticket = reopened(state.counting({"operations_failed": 1}), ticket)
-    return state.with_ticket(ticket.with_step(operation.step, progress))
+        state = state.add_history(replace(_history_record(order_state, operation.step, lot, at), kind="failed"))
+    state, order_state = reopen(state.add_totals({"operations_failed": 1}), order_state)
+    return state.with_order(order_state.with_step(operation.step, progress))
 
 
+@handles("operation.pinned")
 def pinned(state: State, data: Json, at: int) -> State:
-    wish = read_data(OperationPinned, data)
-    ticket, machine = find_ticket(state, wish.order), find_machine(state, wish.machine)
-    operation, progress = _choose(ticket, wish, lambda progress: bool(not_started(find_job(ticket), progress)))
-    if ticket.cancelled or not not_started(find_job(ticket), progress):
-        why = "is cancelled" if ticket.cancelled else "is running" if progress.running else "is done"
+    event = read_data(OperationPinned, data)
+    order_state, machine = find_order(state, event.order), find_machine(state, event.machine)
+    operation, progress = _choose_visit(
+        order_state, event, lambda progress: bool(unstarted_quantity(find_job(order_state), progress))
+    )
+    if order_state.cancelled or not unstarted_quantity(find_job(order_state), progress):
+        why = "is cancelled" if order_state.cancelled else "is running" if progress.running else "is done"
         raise RejectionError(
-            "cannot_pin", f"data: {operation.step} of {shown(wish.order)} {why}, so it cannot be pinned"
+            "cannot_pin", f"data: {operation.step} of {shown(event.order)} {why}, so it cannot be pinned"
         )
     if machine not in operation.modes:
         raise RejectionError(
             "cannot_pin", f"data.machine: {machine} cannot do {operation.step}; {', '.join(operation.modes)} can"
         )
-    pin = Pin(machine, find_moment(state, "start", wish.start, at))
-    return _with_pin(state, ticket, operation.step, pin, at)
+    pin = Pin(machine, find_moment(state, "start", event.start, at))
+    return _with_pin(state, order_state, operation.step, pin, at)
 
 
+@handles("operation.unpinned")
 def unpinned(state: State, data: Json, at: int) -> State:
-    wish = read_data(AboutOperation, data)
-    ticket = find_ticket(state, wish.order)
-    operation, _ = _choose(ticket, wish, lambda progress: progress.pin is not None)
-    return _with_pin(state, ticket, operation.step, None, at)
+    event = read_data(AboutOperation, data)
+    order_state = find_order(state, event.order)
+    operation, _ = _choose_visit(order_state, event, lambda progress: progress.pin is not None)
+    return _with_pin(state, order_state, operation.step, None, at)
 
 
-def _with_pin(state: State, ticket: Ticket, step: Step, pin: Pin | None, at: int) -> State:
-    if at < ticket.progress(step).pinned:
-        return state  # overtaken by later news
-    return state.with_ticket(ticket.with_step(step, replace(ticket.progress(step), pin=pin, pinned=at)))
+def _with_pin(state: State, order_state: OrderState, step: Step, pin: Pin | None, at: int) -> State:
+    if at < order_state.progress(step).pinned:
+        return state  # overtaken by a later event
+    return state.with_order(order_state.with_step(step, replace(order_state.progress(step), pin=pin, pinned=at)))
 
 
 def _is_open(progress: Progress) -> bool:
@@ -149,9 +171,11 @@ def _is_running(progress: Progress) -> bool:
     return bool(progress.running)
 
 
-def _choose(ticket: Ticket, data: AboutOperation, *tests: Callable[[Progress], bool]) -> tuple[Operation, Progress]:
+def _choose_visit(
+    order_state: OrderState, data: AboutOperation, *tests: Callable[[Progress], bool]
+) -> tuple[Operation, Progress]:
     """The first visit that passes the first test that any passes; failing that, the last visit."""
-    visits = [(operation, ticket.progress(operation.step)) for operation in find_visits(ticket, data)]
+    visits = [(operation, order_state.progress(operation.step)) for operation in find_visits(order_state, data)]
     return next((visit for test in tests for visit in visits if test(visit[1])), visits[-1])
 
 
@@ -161,10 +185,12 @@ def _named_lot(progress: Progress, number: int | None, machine: str | None = Non
     return min(lots, key=lambda lot: (lot.machine != machine, lot.number), default=None)
 
 
-def _others(progress: Progress, lot: Lot | None) -> tuple[Lot, ...]:
+def _other_lots(progress: Progress, lot: Lot | None) -> tuple[Lot, ...]:
     return tuple(other for other in progress.running if other is not lot)
 
 
-def _happening(ticket: Ticket, step: Step, lot: Lot | None, at: int) -> Happening:
+def _history_record(order_state: OrderState, step: Step, lot: Lot | None, at: int) -> HistoryRecord:
     machine, start, number = (lot.machine, min(lot.start, at), lot.number) if lot else (None, None, 1)
-    return Happening("completed", machine, start, at, ticket.order.order, *step, number, find_job(ticket).family)
+    return HistoryRecord(
+        "completed", machine, start, at, order_state.order.order, *step, number, find_job(order_state).family
+    )

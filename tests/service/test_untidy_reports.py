@@ -1,10 +1,10 @@
-"""What real floors send. Each plan here also goes through the checker."""
+"""Late, repeated and out-of-turn reports, as real floors send them. Each plan here also goes through the checker."""
 
 import pytest
 
 from aco_core import InputError
 from aco_core.model.values import DAY
-from services.floor.kpis import realised
+from services.floor.kpis import realised_kpis
 from tests.support.helpers import Story, workshop
 
 CUT = {"order": "A", "process": "cut", "machine": "saw-1"}
@@ -23,7 +23,7 @@ def test_a_completion_that_is_dated_before_its_start_still_ends_the_work(story):
 
 def test_a_run_of_no_length_is_done_and_teaches_no_duration(story):
     story.tell(5, "operation.started", **CUT).tell(5, "operation.completed", **CUT)
-    assert ([row[1] for row in story.rows()], story.state.timings) == (["bake"], {})
+    assert ([row[1] for row in story.rows()], story.state.durations) == (["bake"], {})
 
 
 def test_a_step_that_starts_before_the_one_before_it_ends_runs_beside_it(story):
@@ -51,7 +51,7 @@ def test_an_operation_that_is_reported_in_parts_ends_with_its_completion(story):
         assert [(row[3], row[5]) for row in story.rows() if row[1] == "cut"] == [(0, "running")]
     for at in (30, 31):
         story.tell(at, "operation.completed", **CUT)
-    assert realised(story.state, story.state.now).operations_done == 1
+    assert realised_kpis(story.state, story.state.now).operations_done == 1
 
 
 def test_work_that_starts_again_elsewhere_has_moved(story):
@@ -69,16 +69,16 @@ def test_a_report_before_its_order_is_rejected_or_else_held():
     with pytest.raises(InputError, match="no order 'A' has arrived"):
         Story().tell(0, "operation.completed", **CUT)
     story = Story(hold=True).tell(0, "operation.completed", **CUT)
-    assert realised(story.state, story.state.now).events_held == 1
+    assert realised_kpis(story.state, story.state.now).events_held == 1
     assert [row[1] for row in story.tell(5, "order.arrived", order="A", product="tile").rows()] == ["bake"]
 
 
 def test_a_held_report_is_given_up_after_a_week():
     story = Story(hold=True).tell(0, "operation.completed", **CUT).tell(7 * DAY / 60, "clock.tick")
-    kpis = realised(story.state, story.state.now)
+    kpis = realised_kpis(story.state, story.state.now)
     assert (kpis.events_held, kpis.events_dropped) == (0, 1)
 
 
 def test_an_order_beyond_the_horizon_waits_among_the_unplanned(story):
     plan = story.tell(0, "order.arrived", order="B", product="tile", release="2099-01-01").plan()
-    assert [(own.order, "horizon" in own.reason) for own in plan.unplanned] == [("B", True)]
+    assert [(entry.order, "horizon" in entry.reason) for entry in plan.unplanned] == [("B", True)]

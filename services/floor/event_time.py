@@ -1,24 +1,16 @@
-"""The two ways to tell the time: by the computer's clock, or by the events alone."""
-
-import time
+"""The time at which an event counts as having happened."""
 
 from aco_core.model.values import DAY, to_datetime, to_seconds
 from services.contract.events import Event
-from services.contract.payloads import Clock
 from services.contract.rejections import RejectionError
 from services.floor.state import State
 
 FURTHEST_JUMP = 90 * DAY
 
 
-def now_of(clock: Clock, state: State) -> int | None:
-    """None only on the events' clock, before the first event."""
-    return int(time.time()) if clock == "wall" else state.now
-
-
-def time_of(clock: Clock, state: State, event: Event) -> int:
-    """When the event counts as having happened."""
-    now = now_of(clock, state)
+def event_time(state: State, event: Event, wall_time: int | None = None) -> int:
+    """`wall_time` is the computer's time. Without it, now is the latest event's time."""
+    now = state.now if wall_time is None else wall_time
     if event.time is None:
         if now is None:
             raise RejectionError(
@@ -28,7 +20,7 @@ def time_of(clock: Clock, state: State, event: Event) -> int:
     at = to_seconds(event.time, state.shop.zone)
     if now is None:
         return at
-    if clock == "wall":
+    if wall_time is not None:
         return min(at, now)
     if at > now + FURTHEST_JUMP and event.type != "clock.tick":
         raise RejectionError(

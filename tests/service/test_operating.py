@@ -24,20 +24,21 @@ from tests.support.programs import program, running_mosquitto
 from tests.support.service_process import Process, get, random_events
 from ui.data.settings import BoardSettings
 
+pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[2]
 SECRET = "open-sesame"
 
 
 @pytest.fixture
 def guarded(tmp_path):
-    """Mosquitto with TLS, client certificates, passwords and the ACL that we ship. Gives each user's way in."""
-    authority, (ca, own, client) = trustme.CA(), (tmp_path / f"{name}.pem" for name in ("ca", "broker", "client"))
+    """Mosquitto with TLS, client certificates, passwords and the ACL that we ship. Gives a `Broker` for each user."""
+    authority, (ca, server, client) = trustme.CA(), (tmp_path / f"{name}.pem" for name in ("ca", "broker", "client"))
     authority.cert_pem.write_to_path(ca)
-    authority.issue_cert(LOOPBACK).private_key_and_cert_chain_pem.write_to_path(own)
+    authority.issue_cert(LOOPBACK).private_key_and_cert_chain_pem.write_to_path(server)
     authority.issue_cert("client").private_key_and_cert_chain_pem.write_to_path(client)
     (passwords := tmp_path / "passwords").write_text("".join(f"{x}:{SECRET}\n" for x in ("service", "floor", "board")))
     subprocess.run([program("mosquitto_passwd", "mosquitto"), "-U", passwords], check=True, capture_output=True)
-    more = f"cafile {ca}\ncertfile {own}\nkeyfile {own}\nrequire_certificate true\n"
+    more = f"cafile {ca}\ncertfile {server}\nkeyfile {server}\nrequire_certificate true\n"
     more += f"allow_anonymous false\npassword_file {passwords}\nacl_file {ROOT}/deploy/mosquitto/acl\n"
     with running_mosquitto(tmp_path, port := claim_port(None, ""), more):
         usual = {"password": SECRET, "ca_file": ca, "cert_file": client}
@@ -57,9 +58,9 @@ def flags_of(broker):
 
 def test_a_floor_and_a_service_meet_over_tls_and_a_board_may_only_read(tmp_path, guarded):
     (file := tmp_path / "password").write_text(f"{SECRET}\n")
-    own, floor = guarded("service"), guarded("floor")
+    broker, floor = guarded("service"), guarded("floor")
     with (
-        Process(tmp_path, own, *flags_of(own), variables={"ANTFLOOR_PASSWORD": SECRET}) as service,
+        Process(tmp_path, broker, *flags_of(broker), variables={"ANTFLOOR_PASSWORD": SECRET}) as service,
         ShopClient(guarded("board"), Topics("workshop")) as board,
     ):
         board.wait_for_service(90)
@@ -68,7 +69,7 @@ def test_a_floor_and_a_service_meet_over_tls_and_a_board_may_only_read(tmp_path,
         run = antfloor("simulate", tmp_path / "shop.json", "--hours", 1, "--speed", "max", "--json", *access)
         assert json.loads(run.stdout)["operations_done"] > 0
         assert board.unanswered and "denied" not in [order.order for order in board.plan.orders]
-    assert SECRET not in service.log + run.stderr + repr(own)
+    assert SECRET not in service.log + run.stderr + repr(broker)
     settings = BoardSettings(broker=guarded("board"), topics=Topics("+"))
     assert BoardSettings.model_validate_json(settings.model_dump_json()) == settings
 
@@ -87,11 +88,11 @@ def test_refused_credentials_say_what_to_check(guarded, slip, advice):
 
 
 def test_a_service_with_a_wrong_password_stops_and_keeps_it_secret(tmp_path, guarded):
-    own = guarded("service")
-    with Process(tmp_path, own, *flags_of(own), variables={"ANTFLOOR_PASSWORD": "mistyped"}) as service:
+    broker = guarded("service")
+    with Process(tmp_path, broker, *flags_of(broker), variables={"ANTFLOOR_PASSWORD": "mistyped"}) as service:
         assert service.process.wait(60) == 2
     assert "refuses the user 'service'" in service.log and "mistyped" not in service.log
-    result = antfloor("serve", "lab", "--broker", f"mqtt://me:{SECRET}@{LOOPBACK}:{own.port}")
+    result = antfloor("serve", "lab", "--broker", f"mqtt://me:{SECRET}@{LOOPBACK}:{broker.port}")
     assert result.returncode == 2 and SECRET not in result.stderr
 
 
@@ -111,13 +112,9 @@ def test_probes_metrics_and_json_logs_set_by_variables(tmp_path, mosquitto):
         wanted = ["events_total 1.0", "rejections_total 1.0", "plan_seconds_count 1.0", 'objective{level="1"} 70.0']
         eventually(lambda: all(f"antfloor_{line}" in get(port, "/metrics")[1] for line in wanted))
         sockets = psutil.Process(service.process.pid).net_connections()
-        assert [own.laddr.ip for own in sockets if own.status == "LISTEN"] == [LOOPBACK]
+        assert [end.laddr.ip for end in sockets if end.status == "LISTEN"] == [LOOPBACK]
     lines = [json.loads(line) for line in service.log.splitlines()]
     assert [(line["shop"], line["id"]) for line in lines if "reason" in line] == [("workshop", "1")]
-
-
-def test_the_published_schemas_are_current():
-    assert {path.name: path.read_text() for path in (ROOT / "docs/api").iterdir()} == asyncapi.files(), "run `make api`"
 
 
 def test_every_message_fits_its_schema(serve, mosquitto):
@@ -134,7 +131,7 @@ def test_every_message_fits_its_schema(serve, mosquitto):
         if "request" not in message.topic
     }
     assert latest.keys() - {"event"} == {
-        name for own in asyncapi.CHANNELS if own.action == "send" for name in own.messages
+        name for channel in asyncapi.CHANNELS if channel.action == "send" for name in channel.messages
     }
     for name in latest.keys() - {"event"}:
         jsonschema.validate(json.loads(latest[name].payload), schemas[name])

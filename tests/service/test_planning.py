@@ -2,10 +2,10 @@
 
 import pytest
 
-from services.floor.kpis import realised
+from services.floor.kpis import realised_kpis
 from services.journal.snapshots import decode_state, encode_state
+from services.planning.quotes import quote_on_floor
 from services.planning.replan import Policy
-from services.runtime.quote_worker import quote_on_floor
 from tests.support.helpers import WORKDAYS, WORKSHOP, ZERO, Story, minute, minutes, workshop
 
 
@@ -97,6 +97,7 @@ def test_a_promise_uses_only_slack_and_a_rush_names_who_suffers():
     assert [(harm.order, minutes(harm.end)) for harm in quote.rush.harms] == [("tight", 30)]
 
 
+@pytest.mark.slow
 def test_a_quote_over_mqtt_changes_nothing(serve, broker):
     with serve(WORKSHOP, broker) as served:
         plan = served.settle(0, "order.arrived", order="A", product="tile", due=70)
@@ -116,9 +117,9 @@ def slow_saw(learn):
 
 def test_completions_show_how_far_standard_times_are_off():
     state = slow_saw(learn=False).state
-    (duration,) = realised(state, state.now).durations
+    (duration,) = realised_kpis(state, state.now).durations
     assert (duration.machine, duration.runs, duration.planned, duration.actual) == ("saw-1", 5, 10, 14)
-    assert decode_state(state.shop, encode_state(state)).timings == state.timings
+    assert decode_state(state.shop, encode_state(state)).durations == state.durations
 
 
 @pytest.mark.parametrize(("learn", "end"), [(False, 510), (True, 512)])
@@ -130,4 +131,4 @@ def test_a_run_that_a_breakdown_interrupts_teaches_nothing():
     story = Story().tell(0, "order.arrived", order="A", product="plank")
     story.tell(0, "operation.started", order="A", process="cut", machine="saw-1")
     story.tell(2, "machine.down", machine="saw-1").tell(50, "machine.up", machine="saw-1")
-    assert story.tell(58, "operation.completed", order="A", process="cut").state.timings == {}
+    assert story.tell(58, "operation.completed", order="A", process="cut").state.durations == {}

@@ -1,0 +1,164 @@
+"""Live planning: the service's one way into the search. Like `aco_core.model`, it is internal to antfloor.
+
+A `LiveSearch` has a plan as soon as it is made, and improves it on request. `PlanMemory` carries what one search hands
+to the next, and `SearchOptions` what a live plan minimises beside the shop's objective. `Kernels` lets the caller
+compile on a thread of its choice, so that no plan waits for the compiler.
+"""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+from aco_core.analysis.causes import Finding, Record, explain
+from aco_core.kernels.dispatch import Rule
+from aco_core.model.orders import OperationKey
+from aco_core.model.problem import Problem
+from aco_core.model.schedule import Schedule
+from aco_core.model.shop import Shop
+from aco_core.model.values import Json, Model
+from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop, is_compiled
+from aco_core.search.driver import Settings
+from aco_core.search.engines import Engine
+from aco_core.search.initial_plans import RULES
+from aco_core.search.initial_plans import Placings as Assignments
+from aco_core.search.job_tables import part_of as job_tables
+from aco_core.search.kernel_threads import Search
+from aco_core.search.objective import Level, levels_of
+from aco_core.search.search_options import FROZEN_WEIGHT, Anchor
+from aco_core.search.search_options import Steering as SearchOptions
+from aco_core.search.solver import Solver
+from aco_core.search.solving import collector_paused
+
+__all__ = [
+    "DISPATCH_RULES",
+    "FROZEN_WEIGHT",
+    "Anchor",
+    "Assignments",
+    "Finding",
+    "Kernels",
+    "Level",
+    "LiveSearch",
+    "PlanMemory",
+    "Record",
+    "SearchOptions",
+    "SearchRun",
+    "collector_paused",
+    "compile_quick_plan",
+    "explain",
+    "levels_of",
+    "waiting_operations",
+]
+
+DISPATCH_RULES: Mapping[str, Rule] = RULES
+
+
+@dataclass(frozen=True)
+class PlanMemory:
+    """What one plan hands to the next. Its keys are orders and steps, so it stays valid as the problem changes."""
+
+    previous: Assignments = field(default_factory=dict)  # the latest plan, which the next one repairs
+    committed: Assignments = field(default_factory=dict)  # the plan from which churn is counted
+
+
+@dataclass(frozen=True)
+class SearchRun:
+    """The budget and settings of one search. `iterations`, if given, replaces `seconds`, and makes it repeatable."""
+
+    seconds: float
+    iterations: int | None = None
+    seed: int = 1
+    threads: int = 2
+    method: str = "colony"
+    parameters: Model = field(default_factory=Model)  # of a paper's method
+    warm: bool = False  # whether the search continues from a plan that is in use
+    try_rules: bool = False  # whether it first spends some of its time on the dispatch rules
+
+
+class Kernels(NamedTuple):
+    """The compiled code that a search needs."""
+
+    engines: tuple[Engine | Search, ...]
+
+    @classmethod
+    def for_shop(cls, shop: Shop, method: str) -> Self:
+        """What the shop's orders will most likely need. Refuses a method that cannot plan its products."""
+        return cls(tuple(engines_for_shop(shop, method)))
+
+    @property
+    def are_compiled(self) -> bool:
+        return is_compiled(*self.engines)
+
+    def compile(self) -> None:
+        compile_kernels(*self.engines)
+
+
+def compile_quick_plan() -> None:
+    """Compile the dispatch rules and the repair. After this, a `LiveSearch` can be made with `compiled` true."""
+    compile_kernels()
+    compile_repair()
+
+
+def waiting_operations(problem: Problem) -> set[OperationKey]:
+    """The operations that have work still to be planned."""
+    return {key for job in problem.jobs for key in job_tables(problem.shop, job).keys}
+
+
+class LiveSearch:
+    """The best plan so far for one problem. It begins as the best of `previous`, repaired, and of the `rules`.
+
+    With `compiled` false, that first plan is made in plain Python.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        previous: Assignments | None = None,
+        rules: Sequence[str | Rule] = tuple(RULES),
+        options: SearchOptions | None = None,
+        compiled: bool = True,
+    ) -> None:
+        self.compiled = compiled
+        self._solver = Solver(problem, rules, previous, options, compiled)
+
+    @property
+    def has_waiting_work(self) -> bool:
+        return bool(self._solver.instance.operations)
+
+    @property
+    def has_pinned_starts(self) -> bool:
+        return bool(self._solver.goal.pinned)
+
+    def kernels(self, method: str = "colony") -> Kernels:
+        """What `improve` will need. Refuses a method that cannot plan this problem."""
+        return Kernels(tuple(self._solver.engines(method)))
+
+    def improve(self, run: SearchRun) -> None:
+        """Search until the budget is spent, or `stop` is called."""
+        deadline = None if run.iterations else time.perf_counter() + run.seconds
+        if run.try_rules:
+            self._solver.try_rules()
+        settings = Settings(run.seed, run.threads, warm=run.warm, method=run.method, parameters=run.parameters)
+        self._solver.search(settings, deadline=deadline, iterations=run.iterations)
+
+    def stop(self) -> None:
+        """Safe from any thread. The best plan so far is kept."""
+        self._solver.stop.set()
+
+    @property
+    def is_stopped(self) -> bool:
+        return self._solver.stop.is_set()
+
+    def assignments(self) -> Assignments:
+        """Each planned operation's machine and start."""
+        return self._solver.placings()
+
+    def schedule(self) -> Schedule:
+        return self._solver.schedule()
+
+    def fields(self) -> Json:
+        """The schedule as plain data, which is much quicker to make than the model."""
+        return self._solver.fields()
+
+    placings = assignments  # TEMP-ALIAS
