@@ -46,7 +46,7 @@ Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_read_number)]
 
 
 class Model(BaseModel):
-    """The base of all that users write. It is frozen, an empty value means the default, and an unknown key is refused."""
+    """The base of what users write. It is frozen, an empty value means the default, and unknown keys are refused."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, serialize_by_alias=True)
 
