@@ -1,4 +1,5 @@
-"""The compiled core. Kernels see only flat tables, never allocate, and run without the interpreter lock.
+"""The code that numba compiles. Kernels read flat tables, never allocate, and run without the interpreter lock.
 
-Times here are whole seconds from the plan's start.
+Times here are whole seconds from the plan's start. A "row" is one scheduled operation or lot, and a "mode" is an
+operation on one of its machines. `effort` counts work done, so that a call returns after about a millisecond.
 """

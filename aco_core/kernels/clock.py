@@ -1,11 +1,11 @@
 """Placing work on one machine's calendar, in constant time.
 
-Open time is a second clock that stands still while the machine is closed. Setups, and work that pauses, are plain
-sums on it.
+"Open time" counts only the seconds in which a calendar is open. In open time, a setup or work that pauses over
+closed hours ends at its start plus its duration.
 """
 
-from aco_core.kernels.jit import inline, routine
-from aco_core.kernels.tables import AVOID, BUCKET_BITS, NONE, PAUSE, RUN, Plant, Record, Table
+from aco_core.kernels.jit import inline, subroutine
+from aco_core.kernels.tables import AVOID, BUCKET_BITS, NONE, PAUSE, RUN, ProblemData, Record, Table
 
 
 @inline
@@ -28,6 +28,7 @@ def window_holding(windows: Table, buckets: Table, calendar: int, opened: int) -
 
 @inline
 def open_time(windows: Table, buckets: Table, calendar: int, time: int) -> int:
+    """The seconds of open time before this clock time."""
     window = windows[calendar, window_at(windows, buckets, calendar, time)]
     return int(window.open_before + max(0, time - window.opens))
 
@@ -40,31 +41,32 @@ def clock_time(windows: Table, buckets: Table, calendar: int, opened: int) -> in
 
 
 @inline
-def next_open(plant: Plant, machine: Record, time: int) -> int:
+def next_open(data: ProblemData, machine: Record, time: int) -> int:
     if machine.calendar == NONE:
         return time
-    at = window_at(plant.windows, plant.buckets, machine.calendar, time)
-    return max(time, int(plant.windows[machine.calendar, at].opens))
+    at = window_at(data.windows, data.buckets, machine.calendar, time)
+    return max(time, int(data.windows[machine.calendar, at].opens))
 
 
 @inline
-def working_time(plant: Plant, machine: Record, since: int, until: int) -> int:
+def working_time(data: ProblemData, machine: Record, since: int, until: int) -> int:
+    """The seconds between two times in which the machine's work makes progress."""
     if machine.calendar == NONE or machine.off_shift != PAUSE:
         return until - since
-    before = open_time(plant.windows, plant.buckets, machine.calendar, since)
-    return open_time(plant.windows, plant.buckets, machine.calendar, until) - before
+    before = open_time(data.windows, data.buckets, machine.calendar, since)
+    return open_time(data.windows, data.buckets, machine.calendar, until) - before
 
 
 @inline
-def place_early(plant: Plant, machine: Record, free: int, setup: int, ready: int, work: int) -> tuple[int, int]:
+def place_early(data: ProblemData, machine: Record, free: int, setup: int, ready: int, work: int) -> tuple[int, int]:
     """The earliest start and end. The setup needs only the machine, so it may come before the work is ready."""
     if machine.calendar == NONE:
         start = max(free + setup, ready)
         return start, start + work
-    return _early_in_shifts(plant.windows, plant.buckets, machine, free, setup, ready, work)
+    return _early_in_shifts(data.windows, data.buckets, machine, free, setup, ready, work)
 
 
-@routine
+@subroutine
 def _early_in_shifts(
     windows: Table, buckets: Table, machine: Record, free: int, setup: int, ready: int, work: int
 ) -> tuple[int, int]:
@@ -82,14 +84,14 @@ def _early_in_shifts(
 
 
 @inline
-def place_late(plant: Plant, machine: Record, deadline: int, work: int) -> tuple[int, int]:
-    """The latest start and end. Some earlier placing must meet the deadline."""
+def place_late(data: ProblemData, machine: Record, deadline: int, work: int) -> tuple[int, int]:
+    """The latest start and end. The caller must know that some start meets the deadline."""
     if machine.calendar == NONE:
         return deadline - work, deadline
-    return _late_in_shifts(plant.windows, plant.buckets, machine, deadline, work)
+    return _late_in_shifts(data.windows, data.buckets, machine, deadline, work)
 
 
-@routine
+@subroutine
 def _late_in_shifts(windows: Table, buckets: Table, machine: Record, deadline: int, work: int) -> tuple[int, int]:
     calendar = machine.calendar
     if machine.off_shift == RUN:
@@ -107,9 +109,9 @@ def _late_in_shifts(windows: Table, buckets: Table, machine: Record, deadline: i
 
 
 @inline
-def setup_start(plant: Plant, machine: Record, start: int, setup: int) -> int:
-    """A setup is placed as late as it can be."""
+def setup_start(data: ProblemData, machine: Record, start: int, setup: int) -> int:
+    """The latest time at which a setup can begin and still end by `start`."""
     if machine.calendar == NONE or setup == 0:
         return start - setup
-    opened = open_time(plant.windows, plant.buckets, machine.calendar, start)
-    return clock_time(plant.windows, plant.buckets, machine.calendar, opened - setup)
+    opened = open_time(data.windows, data.buckets, machine.calendar, start)
+    return clock_time(data.windows, data.buckets, machine.calendar, opened - setup)

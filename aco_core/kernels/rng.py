@@ -1,4 +1,4 @@
-"""Seeded random numbers. Each colony has its own stream, so threads cannot disturb one another."""
+"""Seeded random numbers. Each colony has a generator of its own, so threads cannot disturb one another."""
 
 import math
 
@@ -11,28 +11,32 @@ from aco_core.kernels.tables import Table
 _MULTIPLIER, _INCREMENT, _HALF = np.uint64(6364136223846793005), np.uint64(1442695040888963407), np.uint64(32)
 
 
-def new_stream(seed: int, colony: int) -> Table:
+def new_rng(seed: int, colony: int) -> Table:
     return np.random.SeedSequence([seed % 2**64, colony]).generate_state(1, np.uint64)
 
 
 @inline
-def _bits(stream: Table) -> int:
-    stream[0] = stream[0] * _MULTIPLIER + _INCREMENT
-    return np.int64(stream[0] >> _HALF)  # type: ignore[return-value]
+def _bits(rng: Table) -> int:
+    rng[0] = rng[0] * _MULTIPLIER + _INCREMENT
+    return np.int64(rng[0] >> _HALF)  # type: ignore[return-value]
 
 
 @inline
-def below(stream: Table, count: int) -> int:
-    return (_bits(stream) * count) >> 32
+def below(rng: Table, count: int) -> int:
+    """A whole number from 0 to `count` - 1."""
+    return (_bits(rng) * count) >> 32
 
 
 @inline
-def uniform(stream: Table) -> float:
+def uniform(rng: Table) -> float:
     """Strictly between 0 and 1."""
-    return (_bits(stream) + 0.5) * 2.0**-32
+    return (_bits(rng) + 0.5) * 2.0**-32
 
 
 @inline
-def tolerance(stream: Table, temperature: float) -> float:
-    """How much worse a solution may be and still be accepted. Drawn first, it lets an evaluation stop early."""
-    return -temperature * math.log(uniform(stream))
+def acceptance_margin(rng: Table, temperature: float) -> float:
+    """Simulated annealing's rule: how much worse a solution may be and still be accepted.
+
+    Drawing it before the evaluation lets that stop as soon as the limit is passed.
+    """
+    return -temperature * math.log(uniform(rng))

@@ -5,8 +5,6 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from aco_core.model.terms import TERMS
-
 Table = NDArray[Any]
 Record = Any  # one row of a table
 T = TypeVar("T")
@@ -18,21 +16,18 @@ NO_FAMILY = 0
 PAUSE, RUN, AVOID = 0, 1, 2
 BUCKET_BITS = 14  # calendars are indexed in steps of about four and a half hours
 
-# The objective terms in the shop's order, then those that only steer the search.
-MAKESPAN, SPAN, WEIGHTED_TARDINESS, TARDINESS, EARLINESS, FLOW_TIME, LATE_QUANTITY, SETUP_TIME, SETUP_COST = range(9)
-ALL_TERMS = (*TERMS, "pin_delay", "churn", "machine_time")
-PIN_DELAY, CHURN, MACHINE_TIME, TERM_COUNT = range(len(TERMS), len(ALL_TERMS) + 1)
 
+def padded_copy(tables: T) -> T:
+    """A copy of a table, or of a tuple of tables, with padding around each.
 
-def apart(tables: T) -> T:
-    """A copy in which no table shares a cache line with anything else. Threads that write to neighbours in memory
-    slow each other down."""
+    It prevents false sharing: threads that write to the same cache line slow each other down.
+    """
     if isinstance(tables, np.ndarray):
         room = np.zeros(tables.nbytes + 2 * _CACHE_LINES, np.uint8)
         copy = np.ndarray(tables.shape, tables.dtype, room, _CACHE_LINES)
         copy[...] = tables
         return cast(T, copy)
-    return cast(T, type(tables)(*map(apart, tables))) if isinstance(tables, tuple) else tables
+    return cast(T, type(tables)(*map(padded_copy, tables))) if isinstance(tables, tuple) else tables
 
 
 def record(integers: str = "", reals: str = "") -> np.dtype[Any]:
@@ -41,25 +36,60 @@ def record(integers: str = "", reals: str = "") -> np.dtype[Any]:
     return np.dtype((np.record, fields), align=True)
 
 
-# Each `first_x` and `end_x` is a half-open range of rows in another table.
-OPERATION = record(
-    "job family kind release pin head tail stage first_mode end_mode first_before end_before first_after end_after "
-    "anchor_machine anchor_turn",
-    "anchor_weight quantity made_late",  # `made_late` is what the step's running lots make after the due date
-)
+def record_of(row: type[tuple[Any, ...]]) -> np.dtype[Any]:
+    """The row type of a NamedTuple of ints and floats, so that a list of those converts to a table."""
+    fields = [(name, np.float64 if kind is float else np.int64) for name, kind in row.__annotations__.items()]
+    return np.dtype((np.record, fields), align=True)
+
+
+class OperationRow(NamedTuple):
+    """Each `first_x` and `end_x` is a half-open range of rows in `modes` or `links`."""
+
+    kind: int  # operations of one kind, which is a process and a family, may share a batch
+    release: int
+    pin: int  # the pinned start, or NONE
+    head: int  # the least work of its order before it
+    tail: int  # and after it
+    first_mode: int
+    end_mode: int
+    first_before: int
+    end_before: int
+    first_after: int
+    end_after: int
+    quantity: float
+    made_late: float  # what the step's running lots make after the due date
+    job: int = 0
+    family: int = NO_FAMILY
+    stage: int = 0
+    anchor_machine: int = NONE  # where the previous plan had it, for churn
+    anchor_turn: int = 0
+    anchor_weight: float = 0.0
+
+
+class MachineRow(NamedTuple):
+    free: int  # when it can take new work
+    family: int  # what it is then set up for
+    capacity: int
+    setups: int  # its setup table, or 0
+    calendar: int  # or NONE
+    off_shift: int  # PAUSE, RUN or AVOID
+
+
+OPERATION = record_of(OperationRow)
+MACHINE = record_of(MachineRow)
+# A mode is one way to do an operation: a machine, and the seconds of work there.
 MODE = record("op machine work")
 # `ended` and `late_quantity` are what the job's running work already amounts to.
 JOB = record("release due ended first_op end_op", "weight late_quantity")
-MACHINE = record("free family capacity setups calendar off_shift")
 WINDOW = record("opens closes open_before")
 # The rows of a timetable are in an order in which they can be timed. One that `joins` shares the batch before it.
 # A row with a `quantity` is one of an operation's lots, and shares no batch.
 ROW = record("op machine work joins turn setup start end", "setup_cost quantity")
-STANDING = record("free family turn")  # `turn` counts the machine's runs so far
+MACHINE_STATE = record("free family turn")  # `turn` counts the machine's runs so far
 
 
-class Plant(NamedTuple):
-    """A problem. Operations of one `kind` may share a batch; `head` and `tail` are the least work before and after."""
+class ProblemData(NamedTuple):
+    """A problem as flat tables."""
 
     ops: Table
     modes: Table
@@ -80,10 +110,18 @@ class Scratch(NamedTuple):
     job_time: Table
     op_late: Table
     job_late: Table
-    standings: Table
+    machine_states: Table
 
     @staticmethod
-    def of(plant: Plant) -> "Scratch":
-        ops, jobs = len(plant.ops), len(plant.jobs)
-        standings = np.zeros(len(plant.machines), STANDING)
-        return Scratch(np.zeros(ops, np.int64), np.zeros(jobs, np.int64), np.zeros(ops), np.zeros(jobs), standings)
+    def of(data: ProblemData) -> "Scratch":
+        ops, jobs = len(data.ops), len(data.jobs)
+        return Scratch(
+            op_time=np.zeros(ops, np.int64),
+            job_time=np.zeros(jobs, np.int64),
+            op_late=np.zeros(ops),
+            job_late=np.zeros(jobs),
+            machine_states=np.zeros(len(data.machines), MACHINE_STATE),
+        )
+
+
+from aco_core.model.terms import ALL_TERMS as ALL_TERMS  # noqa: E402 TEMP-ALIAS

@@ -1,1 +1,3 @@
-"""The Python that steers the kernels: from a problem to tables, through rules and colonies, to a schedule."""
+"""The Python around the kernels: it builds their tables, chooses an engine, runs it on threads, and reads the
+result.
+"""

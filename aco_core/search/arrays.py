@@ -1,4 +1,4 @@
-"""What numpy does slowly for tables with named fields."""
+"""A fast copy of a table with named fields."""
 
 import numpy as np
 

@@ -20,6 +20,8 @@ class Budget(Protocol):
 
 
 class Seconds:
+    """A budget of wall-clock time."""
+
     def __init__(self, began: float, deadline: float, stop: threading.Event) -> None:
         self.began, self.length, self.stop = began, deadline - began, stop
 
@@ -36,6 +38,8 @@ class Seconds:
 
 
 class Iterations:
+    """A budget of iterations for each thread, which gives the same result on every run."""
+
     def __init__(self, count: int, stop: threading.Event) -> None:
         self.count, self.done, self.stop = count, 0, stop
 

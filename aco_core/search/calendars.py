@@ -7,9 +7,10 @@ from aco_core.model.problem import Problem
 
 
 def calendar_tables(problem: Problem, horizon: int) -> tuple[Table, Table]:
-    """Each calendar's windows up to the horizon, and the index into them.
+    """Each calendar's open windows up to the horizon, and the index into them.
 
-    Past the horizon a machine counts as always open. So every look-up ends, and a plan that reaches there is void.
+    Past the horizon a machine counts as always open, so every look-up ends. A plan that reaches there scores
+    infinity.
     """
     shop, start = problem.shop, problem.start
     calendars = shop.calendars.values() if horizon != NEVER else []
@@ -17,8 +18,8 @@ def calendar_tables(problem: Problem, horizon: int) -> tuple[Table, Table]:
     edges = np.arange((horizon >> BUCKET_BITS) + 1 if intervals else 0) << BUCKET_BITS
     windows = np.full((len(intervals), max(map(len, intervals), default=0) + 2), 4 * NEVER, WINDOW)
     buckets = np.zeros((len(intervals), 2, len(edges)), np.int32)
-    for number, own in enumerate(intervals):
-        opens, closes = np.array([*own, (start + horizon, start + 4 * NEVER)]).T - start
+    for number, open_hours in enumerate(intervals):
+        opens, closes = np.array([*open_hours, (start + horizon, start + 4 * NEVER)]).T - start
         open_before = np.concatenate([[0], np.cumsum((closes - opens)[:-1])])
         used = windows[number, : len(opens)]
         used["opens"], used["closes"], used["open_before"] = opens, closes, open_before

@@ -1,25 +1,24 @@
-"""Getting the kernels ready ahead of a search, so that no budget pays for the compiler."""
+"""Compiling the kernels ahead of a search, so that compile time is not taken from its budget."""
 
 import threading
 from functools import cache
 
 import numpy as np
 
-from aco_core.kernels.rng import new_stream
-from aco_core.kernels.search_weights import Guide
-from aco_core.kernels.tables import NONE
+from aco_core.kernels.rng import new_rng
+from aco_core.kernels.search_weights import SearchWeights
 from aco_core.model.orders import Order, Step, make_job
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
 from aco_core.search.engines import Engine, engine_for_shop
-from aco_core.search.initial_plans import RULES, Placing, dispatched, repaired
+from aco_core.search.initial_plans import RULES, Assignment, dispatched, repaired
 from aco_core.search.instance import Instance, build_instance
-from aco_core.search.kernel_threads import Limits, Search, Task, run
+from aco_core.search.kernel_threads import Limits, Search, SearchInput, run_on_threads
 from aco_core.search.methods import read_parameters
-from aco_core.search.objective import Goal, levels_of
-from aco_core.search.paper_methods import SEARCHES, cut_lots, refuse_misfit
+from aco_core.search.objective import Objective, levels_of
+from aco_core.search.paper_methods import SEARCHES, cut_lots, require_paper_support
 from aco_core.search.results import schedule_fields
-from aco_core.search.timetable import Timer, Timetable
+from aco_core.search.timetable import Evaluator, Timetable
 
 _ready: set[Engine | Search | None] = set()
 _compiler = threading.Lock()
@@ -35,35 +34,40 @@ def compile_kernels(*engines: Engine | Search) -> None:
     if is_compiled(*engines):
         return
     with _compiler:
-        instance, goal, timetable = _smallest_plan()
+        instance, objective, timetable = _smallest_plan()
         _ready.add(None)
-        guide = Guide(np.array(goal.weights[0]), 1.0, True, NONE, True, True)
+        weights = SearchWeights(np.array(objective.weights[0]), unit=1.0, minimises_length=True)
         for engine in set(engines) - _ready:
             if isinstance(engine, type):
-                engine(instance.plant, guide, timetable.rows, new_stream(0, 0), 0).iterate(0.0)
+                engine(instance.data, weights, timetable.rows, new_rng(0, 0), 0).iterate(0.0)
             else:
-                method = next((name for name, own in SEARCHES.items() if own is engine), "colony")
-                run(engine, Task(Timer(instance, goal, True), timetable, read_parameters(method, {})), Limits(cycles=1))
+                method = next((name for name, search in SEARCHES.items() if search is engine), "colony")
+                run_on_threads(
+                    engine,
+                    SearchInput(Evaluator(instance, objective, True), timetable, read_parameters(method, {})),
+                    Limits(cycles=1),
+                )
             _ready.add(engine)
 
 
 def engines_for_shop(shop: Shop, method: str) -> list[Engine | Search]:
-    """What the shop's orders will most likely need. Refuses a method that cannot plan its products."""
+    """The engines that the shop's orders will most likely need. Refuses a method that cannot plan its products."""
     if method in SEARCHES:
         jobs = tuple(make_job(shop, Order(order=name, product=name), 0) for name in shop.products)
-        refuse_misfit(method, build_instance(Problem(shop, 0, jobs)), by_size=False)
+        instance = build_instance(Problem(shop, 0, jobs))
+        require_paper_support(method, instance, Objective(instance, levels_of(shop)).terms, by_size=False)
         return [SEARCHES[method]]
     lots = [cut_lots] if any(product.split for product in shop.products.values()) else []
     return [engine_for_shop(shop), *lots] if method == "colony" else []
 
 
 def compile_repair() -> None:
-    """Only a warm start needs this kernel."""
-    repaired(_smallest_plan()[0], {("order", Step("work")): Placing("machine", 0)}, compiled=True)
+    """Compile the kernel that repairs a previous plan, which only a warm start needs."""
+    repaired(_smallest_plan()[0], {("order", Step("work")): Assignment("machine", 0)}, compiled=True)
 
 
 @cache
-def _smallest_plan() -> tuple[Instance, Goal, Timetable]:
+def _smallest_plan() -> tuple[Instance, Objective, Timetable]:
     shop = Shop.model_validate(
         {
             "name": "smallest",
@@ -74,7 +78,9 @@ def _smallest_plan() -> tuple[Instance, Goal, Timetable]:
         }
     )
     instance = build_instance(Problem(shop, 0, (make_job(shop, Order(order="order", product="product"), 0),)))
-    goal = Goal(instance, levels_of(shop))
-    timetable = Timer(instance, goal, compiled=True).finish(*dispatched(instance, [RULES["fifo"]], compiled=True))
+    objective = Objective(instance, levels_of(shop))
+    timetable = Evaluator(instance, objective, compiled=True).evaluate(
+        *dispatched(instance, [RULES["fifo"]], compiled=True)
+    )
     schedule_fields(instance, timetable, compiled=True)
-    return instance, goal, timetable
+    return instance, objective, timetable

@@ -5,17 +5,18 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
-from aco_core.kernels import tables as t
-from aco_core.kernels.rng import new_stream
-from aco_core.kernels.search_weights import Guide
-from aco_core.kernels.tables import NONE
+from aco_core.kernels import terms as t
+from aco_core.kernels.rng import new_rng
+from aco_core.kernels.search_weights import SearchWeights
 from aco_core.model.values import Model
 from aco_core.search.budget import Budget
-from aco_core.search.engines import Colony, engine_for
-from aco_core.search.timetable import Timer, Timetable
+from aco_core.search.colonies import Colony
+from aco_core.search.engines import engine_for
+from aco_core.search.objective import weighted_terms
+from aco_core.search.timetable import Evaluator, Timetable
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
-FIRST_TRADE, TRADE_EVERY = 0.62, 0.1  # of a level's budget; until then, each colony goes its own way
+FIRST_MIGRATION, MIGRATE_EVERY = 0.62, 0.1  # of a level's budget; until then, the colonies search independently
 
 
 @dataclass(frozen=True)
@@ -31,37 +32,48 @@ class Settings:
 
 
 class Driver:
-    def __init__(self, timer: Timer, seed: Timetable, settings: Settings, report: Callable[[Timetable], None]) -> None:
-        self.timer, self.goal, self.best, self.settings, self.report = timer, timer.goal, seed, settings, report
+    def __init__(
+        self, evaluator: Evaluator, seed: Timetable, settings: Settings, report: Callable[[Timetable], None]
+    ) -> None:
+        self.evaluator, self.objective, self.best, self.settings, self.report = (
+            evaluator,
+            evaluator.objective,
+            seed,
+            settings,
+            report,
+        )
         self.seen: list[Timetable] = []
-        self.streams = [new_stream(settings.seed, number) for number in range(settings.threads)]
+        self.rngs = [new_rng(settings.seed, number) for number in range(settings.threads)]
 
     def run(self, budget: Budget) -> Timetable:
         # The calling thread runs a colony too, so Ctrl-C reaches it, and the others end with their round.
-        with ThreadPoolExecutor(max(1, len(self.streams) - 1), "colony") as pool:
-            for level in self.goal.searched_levels():
+        with ThreadPoolExecutor(max(1, len(self.rngs) - 1), "colony") as pool:
+            for level in self.objective.searched_levels():
                 began = budget.spent()
-                until = 1.0 if level == len(self.goal) - 1 else began + LEVEL_SHARE * (1 - began)
+                until = 1.0 if level == len(self.objective) - 1 else began + LEVEL_SHARE * (1 - began)
                 if began < until and not self._is_proven(level):
                     self._search_level(pool, budget, level, began, until)
         return self.best
 
     def _is_proven(self, level: int) -> bool:
-        return all(self.goal.is_proven(self.best.score, own) for own in ({0, level} if self.goal.pinned else {level}))
+        """Whether the best plan has reached the lower bound of this level, and of the pins' level if there is one."""
+        return all(
+            self.objective.is_proven(self.best.score, at) for at in ({0, level} if self.objective.pinned else {level})
+        )
 
     def _search_level(self, pool: ThreadPoolExecutor, budget: Budget, level: int, began: float, until: float) -> None:
         def iterate(colony: Colony, shares: Iterator[float]) -> None:
             for spent in shares:
                 colony.iterate(max(0.0, spent - began) / (until - began))
 
-        plant, guide = self.timer.instance.plant, self._guide(level)
-        engine = engine_for(plant, guide.weights)
-        colonies = [engine(plant, guide, self.best.rows, stream, number) for number, stream in enumerate(self.streams)]
-        seen, trade_at = [math.inf] * len(colonies), FIRST_TRADE
+        data, weights = self.evaluator.instance.data, self._search_weights(level)
+        engine = engine_for(data, weighted_terms(weights.by_term))
+        colonies = [engine(data, weights, self.best.rows, rng, number) for number, rng in enumerate(self.rngs)]
+        seen, migrate_at = [math.inf] * len(colonies), FIRST_MIGRATION
         while budget.spent() < until and not self._is_proven(level):
-            own, *others = zip(colonies, budget.next_round(len(colonies), until), strict=True)
+            first, *others = zip(colonies, budget.next_round(len(colonies), until), strict=True)
             running = [pool.submit(iterate, *other) for other in others]
-            iterate(*own)
+            iterate(*first)
             for future in running:
                 future.result()
             if budget.stop.is_set():
@@ -70,10 +82,10 @@ class Driver:
                 cost, rows = colony.best()
                 if cost != seen[number]:
                     seen[number] = cost
-                    self._consider(self.timer.finish(rows))
-            if (budget.spent() - began) / (until - began) >= trade_at:
-                trade_at += TRADE_EVERY
-                _trade(colonies, seen)
+                    self._consider(self.evaluator.evaluate(rows))
+            if (budget.spent() - began) / (until - began) >= migrate_at:
+                migrate_at += MIGRATE_EVERY
+                _migrate(colonies, seen)
             self.report(self.best)
 
     def _consider(self, timetable: Timetable) -> None:
@@ -82,15 +94,21 @@ class Driver:
         if timetable.score < self.best.score:
             self.best = timetable
 
-    def _guide(self, level: int) -> Guide:
-        weights, own = self.goal.blend(level), self.goal.weights[level]
-        cap = self.timer.guiding_cap(self.best, weights) if weights[t.SPAN] or weights[t.EARLINESS] else NONE
-        presses_length = bool(own[t.MAKESPAN] or own[t.SPAN])
-        pheromone, unit = self.settings.pheromone, float(self.goal.units[level])
-        return Guide(weights, unit, presses_length, cap, pheromone, self.settings.local_search, self.settings.warm)
+    def _search_weights(self, level: int) -> SearchWeights:
+        blend, level_weights = self.objective.blend(level), self.objective.weights[level]
+        return SearchWeights(
+            by_term=blend,
+            unit=float(self.objective.units[level]),
+            minimises_length=bool(level_weights[t.MAKESPAN] or level_weights[t.SPAN]),
+            cap=self.evaluator.search_cap(self.best, blend),
+            pheromone=self.settings.pheromone,
+            local_search=self.settings.local_search,
+            warm=self.settings.warm,
+        )
 
 
-def _trade(colonies: list[Colony], costs: list[float]) -> None:
+def _migrate(colonies: list[Colony], costs: list[float]) -> None:
+    """Every colony that is behind continues from the best one's plan."""
     leader = colonies[costs.index(min(costs))]
     for colony, cost in zip(colonies, costs, strict=True):
         if cost > min(costs):

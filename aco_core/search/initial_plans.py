@@ -15,7 +15,9 @@ from aco_core.search.instance import Instance
 RULES = {"fifo": Rule(rules.FIFO), "edd": Rule(rules.EDD), "wspt": Rule(rules.WSPT), "atcs": Rule(rules.ATCS)}
 
 
-class Placing(NamedTuple):
+class Assignment(NamedTuple):
+    """Where and when a plan has an operation."""
+
     machine: str
     start: int
 
@@ -27,48 +29,57 @@ class PlannedLot(NamedTuple):
     quantity: float
 
 
-class InLots(Placing):
-    """The placing of an operation's first lot, with all of them."""
+class SplitAssignment(Assignment):
+    """The assignment of an operation's first lot, with a list of all its lots."""
 
     lots: list[PlannedLot]
 
 
-Placings = Mapping[OperationKey, Placing]
+Assignments = Mapping[OperationKey, Assignment]
 
 
 def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[Table]:
-    plant = instance.plant
-    queues, scratch, run = Queues.of(plant), Scratch.of(plant), dispatch if compiled else dispatch.py_func
-    results = [np.zeros(len(plant.ops), ROW) for _ in chosen]
+    """One plan for each of the dispatch rules."""
+    data = instance.data
+    queues, scratch, run = Queues.of(data), Scratch.of(data), dispatch if compiled else dispatch.py_func
+    results = [np.zeros(len(data.ops), ROW) for _ in chosen]
     for rule, rows in zip(chosen, results, strict=True):
-        run(plant, rule, queues, scratch, rows)
+        run(data, rule, queues, scratch, rows)
     return results
 
 
-def repaired(instance: Instance, previous: Placings, compiled: bool, waits: Sequence[int] = (0,)) -> list[Table]:
-    """Work that was planned keeps its machine, its turn and its batch. The rest takes the gaps, or its turn when its
-    slack runs out, but not before so many seconds from now: there is one plan for each of the `waits`."""
-    plant, ops = instance.plant, instance.plant.ops
+def repaired(instance: Instance, previous: Assignments, compiled: bool, waits: Sequence[int] = (0,)) -> list[Table]:
+    """The previous plan, repaired: one version for each of the `waits`.
+
+    Work that was planned keeps its machine, its turn and its batch. New work fills the gaps, or takes its turn when
+    its slack runs out, but not sooner than that wait, in seconds from now.
+    """
+    data, ops = instance.data, instance.data.ops
     machines, starts = _kept_places(instance, previous)
     kept, pinned = machines != NONE, ops["pin"] != NONE
-    work = np.minimum.reduceat(plant.modes["work"], ops["first_mode"])
-    latest = np.minimum(plant.jobs["due"][ops["job"]], NEVER // 1024) - 2 * (work + ops["tail"])
+    work = np.minimum.reduceat(data.modes["work"], ops["first_mode"])
+    latest = np.minimum(data.jobs["due"][ops["job"]], NEVER // 1024) - 2 * (work + ops["tail"])
     plans = []
     for wait in waits[: 1 if (kept | pinned).all() else None]:
         genes, new = np.zeros(len(ops), GENE), np.maximum(latest, np.maximum(ops["release"], wait) + ops["head"])
         genes["held"], genes["machine"] = kept | pinned, machines
         genes["key"] = np.where(pinned, ops["pin"], np.where(kept, starts, new))
-        line = Line.of(plant, genes)
-        (decode if compiled else decode.py_func)(plant, line)
+        line = Line.of(data, genes)
+        (decode if compiled else decode.py_func)(data, line)
         plans.append(line.rows)
     return plans
 
 
-def _kept_places(instance: Instance, previous: Placings) -> tuple[Table, Table]:
+def _kept_places(instance: Instance, previous: Assignments) -> tuple[Table, Table]:
     """For each operation its previous machine, or NONE if it cannot keep one; and its previous start."""
-    plant, numbers, nowhere = instance.plant, instance.problem.shop.machine_numbers, Placing("", 0)
+    data, numbers, nowhere = instance.data, instance.problem.shop.machine_numbers, Assignment("", 0)
     places = [previous.get(key, nowhere) for key in instance.keys]
     machines = np.array([numbers.get(machine, NONE) for machine, _ in places])
-    can = np.bincount(plant.modes["op"], plant.modes["machine"] == machines[plant.modes["op"]]) > 0
+    can = np.bincount(data.modes["op"], data.modes["machine"] == machines[data.modes["op"]]) > 0
     starts = np.array([start for _, start in places]) - instance.problem.start
-    return np.where(can & (plant.ops["pin"] == NONE), machines, NONE), starts
+    return np.where(can & (data.ops["pin"] == NONE), machines, NONE), starts
+
+
+Placing = Assignment  # TEMP-ALIAS
+Placings = Assignments  # TEMP-ALIAS
+InLots = SplitAssignment  # TEMP-ALIAS

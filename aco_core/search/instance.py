@@ -1,4 +1,4 @@
-"""A problem as the kernels' tables, with the names that lead back."""
+"""A problem as the kernels' tables, with the names that their row numbers stand for."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from aco_core.kernels import tables as t
-from aco_core.kernels.tables import NEVER, NONE, Plant, Table
+from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, OperationKey
 from aco_core.model.problem import Problem
 from aco_core.model.values import DAY
 from aco_core.search.calendars import calendar_tables
 from aco_core.search.changeovers import changeover_tables
-from aco_core.search.job_tables import Part, part_of
+from aco_core.search.job_tables import JobTables, job_tables
 from aco_core.search.stages import find_stages
 
 OFF_SHIFT = {"pause": t.PAUSE, "run": t.RUN, "avoid": t.AVOID}
@@ -23,22 +23,22 @@ Families = dict[str | None, int]
 @dataclass(frozen=True)
 class Instance:
     problem: Problem
-    plant: Plant
-    operations: list[tuple[Job, Operation]]  # those still to plan, as numbered in the plant
+    data: ProblemData
+    operations: list[tuple[Job, Operation]]  # those still to plan, as numbered in `data`
     keys: list[OperationKey]
     machines: list[str]
     horizon: int  # the calendars are laid out this far
 
-    def reaching(self, horizon: int) -> "Instance":
+    def with_horizon(self, horizon: int) -> "Instance":
         windows, buckets = calendar_tables(self.problem, horizon)
-        return replace(self, plant=self.plant._replace(windows=windows, buckets=buckets), horizon=horizon)
+        return replace(self, data=self.data._replace(windows=windows, buckets=buckets), horizon=horizon)
 
 
 def build_instance(problem: Problem) -> Instance:
     machines = list(problem.shop.machines)
     named = [*(job.family for job in problem.jobs), *(problem.machine_state(name).family for name in machines)]
     families = {family: number for number, family in enumerate(dict.fromkeys([None, *named]))}
-    parts = [part_of(problem.shop, job) for job in problem.jobs]
+    parts = [job_tables(problem.shop, job) for job in problem.jobs]
     jobs = _job_table(problem, parts)
     ops, modes, links = _operation_tables(problem, parts, jobs, families)
     ops["stage"] = find_stages(ops, modes, links, len(machines))
@@ -48,23 +48,42 @@ def build_instance(problem: Problem) -> Instance:
     horizon = _first_horizon(problem, ops, jobs)
     times, costs = changeover_tables(problem.shop, list(families))
     windows, buckets = calendar_tables(problem, horizon)
-    plant = Plant(ops, modes, jobs, machine_table, links, times, costs, windows, buckets, running_since)
-    operations = [(job, own) for job, part in zip(problem.jobs, parts, strict=True) for own in part.operations]
-    return Instance(problem, plant, operations, [key for part in parts for key in part.keys], machines, horizon)
+    data = ProblemData(
+        ops=ops,
+        modes=modes,
+        jobs=jobs,
+        machines=machine_table,
+        links=links,
+        setup_time=times,
+        setup_cost=costs,
+        windows=windows,
+        buckets=buckets,
+        running_since=running_since,
+    )
+    return Instance(
+        problem=problem,
+        data=data,
+        operations=[(job, op) for job, part in zip(problem.jobs, parts, strict=True) for op in part.operations],
+        keys=[key for part in parts for key in part.keys],
+        machines=machines,
+        horizon=horizon,
+    )
 
 
-def _job_table(problem: Problem, parts: list[Part]) -> Table:
-    start, first, rows = problem.start, 0, []
-    for job, part in zip(problem.jobs, parts, strict=True):
-        due, ended = NEVER if job.due is None else job.due - start, max(0, part.ended - start)
-        end = first + len(part.keys)
-        rows.append((job.release - start, due, ended, first, end, job.weight, part.made_late))
-        first = end
-    return np.array(rows, t.JOB)
+def _job_table(problem: Problem, parts: list[JobTables]) -> Table:
+    start, jobs, sizes = problem.start, np.zeros(len(parts), t.JOB), [len(part.keys) for part in parts]
+    jobs["release"] = [job.release - start for job in problem.jobs]
+    jobs["due"] = [NEVER if job.due is None else job.due - start for job in problem.jobs]
+    jobs["weight"] = [job.weight for job in problem.jobs]
+    jobs["ended"] = [max(0, part.ended - start) for part in parts]
+    jobs["late_quantity"] = [part.made_late for part in parts]
+    jobs["end_op"] = np.cumsum(sizes)
+    jobs["first_op"] = jobs["end_op"] - sizes
+    return jobs
 
 
-def _operation_tables(problem: Problem, parts: list[Part], jobs: Table, families: Families) -> tuple[Table, ...]:
-    """The parts' operations, modes and links, numbered through, and timed from the plan's start."""
+def _operation_tables(problem: Problem, parts: list[JobTables], jobs: Table, families: Families) -> tuple[Table, ...]:
+    """Join the jobs' operations, modes and links, renumber them, and count their times from the plan's start."""
     ops, job_of_op, _ = _joined((part.ops for part in parts), t.OPERATION)
     modes, job_of_mode, first_modes = _joined((part.modes for part in parts), t.MODE)
     links, job_of_link, first_links = _joined((part.links for part in parts), np.dtype(np.int64))
@@ -90,7 +109,7 @@ def _joined(pieces: Iterable[bytes], row: np.dtype[Any]) -> tuple[Table, Table, 
 
 
 def _first_horizon(problem: Problem, ops: Table, jobs: Table) -> int:
-    """A first guess, which grows if a plan comes near it."""
+    """How far to lay out the calendars at first. The solver extends it if a plan comes near it."""
     if not any(machine.calendar for machine in problem.shop.machines.values()):
         return NEVER
     dues = jobs["due"][(jobs["due"] <= FURTHEST_AHEAD) & problem.shop.moves_late]
@@ -101,8 +120,13 @@ def _machine_table(problem: Problem, families: Families) -> Table:
     shop, rows = problem.shop, []
     for name, machine in shop.machines.items():
         free, family = problem.machine_state(name)
-        setups = 1 + list(shop.setups).index(machine.setups) if machine.setups else 0
-        calendar = list(shop.calendars).index(machine.calendar) if machine.calendar else NONE
-        off_shift = OFF_SHIFT[machine.off_shift]
-        rows.append((max(0, free - problem.start), families[family], machine.capacity, setups, calendar, off_shift))
+        row = t.MachineRow(
+            free=max(0, free - problem.start),
+            family=families[family],
+            capacity=machine.capacity,
+            setups=1 + list(shop.setups).index(machine.setups) if machine.setups else 0,
+            calendar=list(shop.calendars).index(machine.calendar) if machine.calendar else NONE,
+            off_shift=OFF_SHIFT[machine.off_shift],
+        )
+        rows.append(row)
     return np.array(rows, t.MACHINE)

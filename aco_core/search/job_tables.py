@@ -1,4 +1,4 @@
-"""One job's share of the kernels' tables. It is worked out once, and joined into every problem that has the job."""
+"""One job's rows of the kernels' tables. They are built once, and joined into every problem that has the job."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels import tables as t
-from aco_core.kernels.tables import NEVER, NONE
+from aco_core.kernels.tables import NEVER, OperationRow
 from aco_core.model.orders import Job, Operation, OperationKey, Step
 from aco_core.model.shop import Shop
 
 Links = tuple[tuple[int, ...], ...]
 
 
-class Part(NamedTuple):
+class JobTables(NamedTuple):
     """Rows are numbered from 0 within the job, and times count from 1970. `kind` holds only the process."""
 
     operations: list[Operation]  # those still to plan
@@ -25,39 +25,53 @@ class Part(NamedTuple):
     made_late: float  # the most that the running lots of any step make after the due date
 
 
-def part_of(shop: Shop, job: Job) -> Part:
-    if "part" not in job.memo:
-        job.memo["part"] = _part(shop, job)
-    part: Part = job.memo["part"]
-    return part
+def job_tables(shop: Shop, job: Job) -> JobTables:
+    if "tables" not in job.memo:
+        job.memo["tables"] = _build(shop, job)
+    tables: JobTables = job.memo["tables"]
+    return tables
 
 
-def _part(shop: Shop, job: Job) -> Part:
+def _build(shop: Shop, job: Job) -> JobTables:
     planned = [operation for operation in job.operations if not operation.run]
     running = [(operation.step, operation.run.end) for operation in job.operations if operation.run]
     before, after = _direct_links(tuple((operation.step, operation.after) for operation in planned))
     least = [min(operation.work.values()) for operation in planned]
     heads, tails = _longest_paths(before, least, forward=True), _longest_paths(after, least, forward=False)
-    ops: list[tuple[float, ...]] = []
+    ops: list[OperationRow] = []
     modes: list[tuple[int, ...]] = []
     links: list[int] = []
     late = _made_late(shop, job)
     for at, operation in enumerate(planned):
         waits = [end for step, end in running if step in operation.after]
-        release = max(job.release, operation.pinned_start or job.release, *waits)
-        pin = NEVER if operation.pinned_start is None else operation.pinned_start
-        first_mode, first_link, middle = len(modes), len(links), len(links) + len(before[at])
+        first_mode, first_link = len(modes), len(links)
         modes += [(at, shop.machine_numbers[machine], work) for machine, work in operation.work.items()]
         links += before[at] + after[at]
-        ranges = (first_mode, len(modes), first_link, middle, middle, len(links))
-        process = shop.process_numbers[operation.step.process]
-        amounts = (operation.quantity or job.quantity, late.get(operation.step, 0))
-        ops.append((0, 0, process, release, pin, heads[at], tails[at], 0, *ranges, NONE, 0, 0, *amounts))
-    tables = (np.array(ops, t.OPERATION), np.array(modes, t.MODE), np.array(links, np.int64))
-    ops_bytes, modes_bytes, links_bytes = (table.tobytes() for table in tables)
-    keys = [(job.order, operation.step) for operation in planned]
-    ended = max((end for _, end in running), default=-NEVER)
-    return Part(planned, keys, ops_bytes, modes_bytes, links_bytes, ended, max(late.values(), default=0))
+        row = OperationRow(
+            kind=shop.process_numbers[operation.step.process],
+            release=max(job.release, operation.pinned_start or job.release, *waits),
+            pin=NEVER if operation.pinned_start is None else operation.pinned_start,
+            head=heads[at],
+            tail=tails[at],
+            first_mode=first_mode,
+            end_mode=len(modes),
+            first_before=first_link,
+            end_before=first_link + len(before[at]),
+            first_after=first_link + len(before[at]),
+            end_after=len(links),
+            quantity=operation.quantity or job.quantity,
+            made_late=late.get(operation.step, 0),
+        )
+        ops.append(row)
+    return JobTables(
+        operations=planned,
+        keys=[(job.order, operation.step) for operation in planned],
+        ops=np.array(ops, t.OPERATION).tobytes(),
+        modes=np.array(modes, t.MODE).tobytes(),
+        links=np.array(links, np.int64).tobytes(),
+        ended=max((end for _, end in running), default=-NEVER),
+        made_late=max(late.values(), default=0),
+    )
 
 
 def _made_late(shop: Shop, job: Job) -> dict[Step, float]:
@@ -73,8 +87,8 @@ def _made_late(shop: Shop, job: Job) -> dict[Step, float]:
 def _direct_links(steps: tuple[tuple[Step, frozenset[Step]], ...]) -> tuple[Links, Links]:
     """For each step, the positions of those directly before it, and of those directly after it."""
     earlier = [{at for at, (step, _) in enumerate(steps) if step in after} for _, after in steps]
-    before = tuple(tuple(sorted(own.difference(*(earlier[at] for at in own)))) for own in earlier)
-    return before, tuple(tuple(at for at, own in enumerate(before) if step in own) for step in range(len(steps)))
+    before = tuple(tuple(sorted(found.difference(*(earlier[at] for at in found)))) for found in earlier)
+    return before, tuple(tuple(at for at, direct in enumerate(before) if step in direct) for step in range(len(steps)))
 
 
 def _longest_paths(links: Links, work: list[int], *, forward: bool) -> list[int]:
@@ -83,3 +97,6 @@ def _longest_paths(links: Links, work: list[int], *, forward: bool) -> list[int]
         for other in links[at]:
             lengths[at] = max(lengths[at], lengths[other] + work[other])
     return lengths
+
+
+part_of = job_tables  # TEMP-ALIAS

@@ -1,60 +1,70 @@
-"""The objective as the search sees it: levels of weights, the least that each can be, and a guide for each."""
+"""The objective as the search sees it: a row of weights for each level, with a lower bound and a scale."""
 
 import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from aco_core.kernels import tables as t
-from aco_core.kernels.tables import NEVER, NONE, Plant, Table
+from aco_core.kernels import terms as t
+from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
 from aco_core.model.shop import Shop
-from aco_core.model.terms import TERMS_WITHOUT_UNIT
+from aco_core.model.terms import ALL_TERMS, TERMS_THAT_GAIN_FROM_DELAY, TERMS_WITHOUT_UNIT
 from aco_core.search.instance import Instance
 
 Level = Mapping[str, float]
 Score = tuple[float, ...]
-DOMINANCE = 1000  # how much more an operation's length costs at one level than at the next
+DOMINANCE = 1000  # in a blend, how much more a typical change costs at one level than at the next
 
 
 def levels_of(shop: Shop) -> list[Level]:
     return [{str(term): weight for term, weight in level.items()} for level in shop.objective]
 
 
-class Goal:
-    """The shop's levels. Keeping pins comes before them, and in a backward shop ending late comes after."""
+def weighted_terms(weights: Table) -> frozenset[str]:
+    """The names of the terms that have a weight."""
+    return frozenset(term for term, weight in zip(ALL_TERMS, weights.tolist(), strict=True) if weight)
 
-    def __init__(self, instance: Instance, objective: Sequence[Level], early: bool = False) -> None:
-        shop, plant = instance.problem.shop, instance.plant
-        levels = [level for level in objective if any(level.values())]
-        own = len(levels)
+
+class Objective:
+    """Lexicographic levels: the delay of pins if there are any, the given levels, and earliness if the shop plans
+    backward.
+    """
+
+    def __init__(self, instance: Instance, given: Sequence[Level], early: bool = False) -> None:
+        shop, data = instance.problem.shop, instance.data
+        levels = [level for level in given if any(level.values())]
+        given_count = len(levels)
         self.backward = shop.direction == "backward" and not early
         if self.backward and not any(level.get("earliness") for level in levels):
             levels.append({"earliness": 1})
-        per_second = np.array([1 if term in TERMS_WITHOUT_UNIT else 1 / shop.unit for term in t.ALL_TERMS])
-        self.weights, changes = np.zeros((len(levels), t.TERM_COUNT)), _typical_changes(plant)
+        per_second = np.array([1 if term in TERMS_WITHOUT_UNIT else 1 / shop.unit for term in ALL_TERMS])
+        self.weights, changes = np.zeros((len(levels), t.TERM_COUNT)), _typical_changes(data)
         for row, level in zip(self.weights, levels, strict=True):
-            row[:] = per_second * [level.get(term, 0) for term in t.ALL_TERMS]
+            row[:] = per_second * [level.get(term, 0) for term in ALL_TERMS]
             row[t.CHURN] = level.get("churn", 0) * max(float(row @ changes), 1e-9)
-        self.pinned = bool((plant.ops["pin"] != NONE).any())
+        self.pinned = bool((data.ops["pin"] != NONE).any())
         if self.pinned:
             self.weights = np.vstack([np.eye(t.TERM_COUNT)[t.PIN_DELAY], self.weights])
-        self.own_levels = own + self.pinned  # all but that which only makes a backward plan late
-        self.moves_late = (shop.moves_late or self.wants(t.SPAN) or self.wants(t.EARLINESS)) and not early
-        self.bounds = self.score(_least_terms(plant))
+        self.shop_levels = given_count + self.pinned  # without the earliness level added for a backward shop
+        # By name, so that a term which the kernels do not know is still there to be refused.
+        named = {term for level in levels for term, weight in level.items() if weight}
+        self.terms = frozenset(named) | weighted_terms(self.weights.sum(axis=0))
+        self.moves_late = (shop.moves_late or bool(self.terms & TERMS_THAT_GAIN_FROM_DELAY)) and not early
+        self.bounds = self.score(_least_terms(data))
         self.units = np.maximum(self.weights @ changes, 1e-9)
 
     def __len__(self) -> int:
         return len(self.weights)
 
     def searched_levels(self) -> range:
-        """Pins need no level of their own: they weigh on every other."""
+        """The levels to search in turn. The pins' level is skipped, because it is blended into every other."""
         return range(max(0, min(self.pinned, len(self) - 1)), len(self))
 
     def wants(self, term: int) -> bool:
         return bool(self.weights[:, term].any())
 
     def score(self, terms: Table) -> Score:
-        """Rounded, so that the order of a sum cannot hide a tie from the next level."""
+        """The value of each level, rounded so that floating-point error cannot hide a tie from the next level."""
         return tuple(float(f"{value:.11g}") for value in self.weights @ terms)
 
     def is_proven(self, score: Score, level: int) -> bool:
@@ -66,17 +76,18 @@ class Goal:
         return blended
 
     def dominance(self, level: int) -> Table:
+        """The factor of each level up to this one in its blend."""
         factors: Table = self.units[level] / self.units[: level + 1] * float(DOMINANCE) ** np.arange(level, -1, -1)
         return factors
 
 
-def _least_work(plant: Plant) -> Table:
-    return np.minimum.reduceat(plant.modes["work"], plant.ops["first_mode"]) if len(plant.ops) else np.zeros(0, int)
+def _least_work(data: ProblemData) -> Table:
+    return np.minimum.reduceat(data.modes["work"], data.ops["first_mode"]) if len(data.ops) else np.zeros(0, int)
 
 
-def _least_terms(plant: Plant) -> Table:
+def _least_terms(data: ProblemData) -> Table:
     """Lower bounds: each order alone in the shop, and each stage's work spread evenly over its machines."""
-    ops, jobs, work = plant.ops, plant.jobs, _least_work(plant)
+    ops, jobs, work = data.ops, data.jobs, _least_work(data)
     ends = jobs["ended"].copy()
     np.maximum.at(ends, ops["job"], ops["release"] + work + ops["tail"])
     late = np.maximum(0, ends - jobs["due"])
@@ -84,10 +95,10 @@ def _least_terms(plant: Plant) -> Table:
     terms[t.TARDINESS], terms[t.WEIGHTED_TARDINESS] = late.sum(), late @ jobs["weight"]
     terms[t.FLOW_TIME] = (ends - jobs["release"]).sum()
     if len(ops):
-        stage_of = np.full(len(plant.machines), ops["stage"].max() + 1)
-        stage_of[plant.modes["machine"]] = ops["stage"][plant.modes["op"]]
+        stage_of = np.full(len(data.machines), ops["stage"].max() + 1)
+        stage_of[data.modes["machine"]] = ops["stage"][data.modes["op"]]
         load = np.bincount(ops["stage"], work)
-        busy = np.ceil(load / np.bincount(stage_of, plant.machines["capacity"])[: len(load)])
+        busy = np.ceil(load / np.bincount(stage_of, data.machines["capacity"])[: len(load)])
         heads, tails = np.full(len(load), NEVER), np.full(len(load), NEVER)
         np.minimum.at(heads, ops["stage"], ops["head"])
         np.minimum.at(tails, ops["stage"], ops["tail"])
@@ -96,16 +107,19 @@ def _least_terms(plant: Plant) -> Table:
     return terms
 
 
-def _typical_changes(plant: Plant) -> Table:
-    """How much each term changes when one ordinary operation is moved by its own length."""
+def _typical_changes(data: ProblemData) -> Table:
+    """The scale of each term: its change when a typical operation is moved by its duration.
+
+    The default suits a time. A term that is not a time needs a line here.
+    """
     changes = np.ones(t.TERM_COUNT)
-    if len(plant.ops):
-        weights, setups, costs = plant.jobs["weight"], plant.setup_time, plant.setup_cost
-        # One order of overriding weight does not make the others any less fine a matter.
+    if len(data.ops):
+        weights, setups, costs = data.jobs["weight"], data.setup_time, data.setup_cost
+        # Weights are capped, so that one very heavy order does not set the scale for all the others.
         weight = np.minimum(weights, 10 * np.median(weights[weights > 0])).mean() if weights.any() else 0
-        changes *= np.exp(np.log(_least_work(plant)).mean())
+        changes *= np.exp(np.log(_least_work(data)).mean())
         changes[t.WEIGHTED_TARDINESS] *= weight
-        changes[t.LATE_QUANTITY] = (plant.jobs["weight"][plant.ops["job"]] * plant.ops["quantity"]).mean()
+        changes[t.LATE_QUANTITY] = (data.jobs["weight"][data.ops["job"]] * data.ops["quantity"]).mean()
         changes[t.SETUP_TIME] = setups.sum() / max(1, np.count_nonzero(setups))
         changes[t.SETUP_COST] = costs.sum() / max(1, np.count_nonzero(costs))
     changes[t.CHURN] = 0

@@ -14,11 +14,11 @@ from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS, TERMS_WITHOUT_UNIT, Term
 from aco_core.model.values import Json, to_datetime
-from aco_core.search.initial_plans import InLots, Placing, Placings, PlannedLot
+from aco_core.search.initial_plans import Assignment, Assignments, PlannedLot, SplitAssignment
 from aco_core.search.instance import Instance
 from aco_core.search.timetable import Timetable
 
-_placing: Callable[[tuple[str, int]], Placing] = partial(tuple.__new__, Placing)
+_assignment: Callable[[tuple[str, int]], Assignment] = partial(tuple.__new__, Assignment)
 _moment = lru_cache(maxsize=30_000)(to_datetime)  # most of a live plan's times outlast an event
 
 
@@ -27,16 +27,16 @@ def kpis_of(shop: Shop, terms: Table) -> dict[Term, float]:
     return {term: value if term in TERMS_WITHOUT_UNIT else value / shop.unit for term, value in values}
 
 
-def to_placings(instance: Instance, timetable: Timetable) -> Placings:
+def to_assignments(instance: Instance, timetable: Timetable) -> Assignments:
     rows, keys, names = timetable.rows, instance.keys, instance.machines
     places = zip(
         map(names.__getitem__, rows["machine"].tolist()), (rows["start"] + instance.problem.start).tolist(), strict=True
     )
-    placings = dict(zip(map(keys.__getitem__, rows["op"].tolist()), map(_placing, places), strict=True))
+    assignments = dict(zip(map(keys.__getitem__, rows["op"].tolist()), map(_assignment, places), strict=True))
     for op, lots in _lots(instance, rows).items():
-        placings[keys[op]] = placing = InLots(lots[0].machine, lots[0].start)
-        placing.lots = lots
-    return placings
+        assignments[keys[op]] = assignment = SplitAssignment(lots[0].machine, lots[0].start)
+        assignment.lots = lots
+    return assignments
 
 
 def _lots(instance: Instance, rows: Table) -> dict[int, list[PlannedLot]]:
@@ -50,10 +50,12 @@ def _lots(instance: Instance, rows: Table) -> dict[int, list[PlannedLot]]:
 
 
 def schedule_fields(instance: Instance, timetable: Timetable, compiled: bool) -> Json:
-    """What `Schedule` holds. The service sends it as it is: making models of it would double its time to answer."""
+    """The fields of a `Schedule`, as plain data. The service sends this: validating it would double its response
+    time.
+    """
     problem, moments = instance.problem, _Moments({None: None})
-    ends, kpis = instance.plant.jobs["ended"].copy(), kpis_of(problem.shop, timetable.terms)
-    np.maximum.at(ends, instance.plant.ops["job"][timetable.rows["op"]], timetable.rows["end"])
+    ends, kpis = instance.data.jobs["ended"].copy(), kpis_of(problem.shop, timetable.terms)
+    np.maximum.at(ends, instance.data.ops["job"][timetable.rows["op"]], timetable.rows["end"])
     orders = zip(problem.jobs, (ends + problem.start).tolist(), strict=True)
     return {
         "version": 1,
@@ -90,9 +92,9 @@ def _running_rows(problem: Problem, moments: _Moments) -> list[Json]:
     for job in problem.jobs:
         if "running rows" not in job.memo:
             job.memo["running rows"] = [
-                _row(job, own) | {"machine": run.machine, "start": moments[run.start], "end": moments[run.end]}
-                for own in job.operations
-                if (run := own.run)
+                _row(job, operation) | {"machine": run.machine, "start": moments[run.start], "end": moments[run.end]}
+                for operation in job.operations
+                if (run := operation.run)
             ]
         rows += job.memo["running rows"]
     return sorted(rows, key=itemgetter("start", "machine"))
@@ -103,13 +105,13 @@ def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Mom
     blanks, zero = [], instance.problem.start
     for job in instance.problem.jobs:
         if "blank rows" not in job.memo:
-            job.memo["blank rows"] = [_row(job, own) for own in job.operations if not own.run]
+            job.memo["blank rows"] = [_row(job, operation) for operation in job.operations if not operation.run]
         blanks += job.memo["blank rows"]
     begins = np.zeros(len(rows), np.int64)
-    (find_setup_starts if compiled else find_setup_starts.py_func)(instance.plant, rows, begins)
+    (find_setup_starts if compiled else find_setup_starts.py_func)(instance.data, rows, begins)
     order = np.lexsort((np.argsort(np.argsort(instance.machines))[rows["machine"]], rows["start"]))
     columns = (rows["op"], rows["machine"], begins + zero, rows["start"] + zero, rows["end"] + zero)
-    filled, lots = [], {op: iter(own) for op, own in _lots(instance, rows).items()}
+    filled, lots = [], {op: iter(planned) for op, planned in _lots(instance, rows).items()}
     for op, machine, setup_start, start, end in zip(*(column[order].tolist() for column in columns), strict=True):
         filled.append(row := blanks[op].copy())
         row["machine"], row["start"], row["end"] = instance.machines[machine], moments[start], moments[end]
@@ -118,3 +120,6 @@ def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Mom
         if op in lots:
             row["lot"], _, _, row["quantity"] = next(lots[op])
     return filled
+
+
+to_placings = to_assignments  # TEMP-ALIAS

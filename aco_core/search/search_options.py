@@ -1,4 +1,4 @@
-"""What a live search minimises beside the shop's objective. A schedule still reports the shop's own."""
+"""What a live search minimises in place of the shop's plain objective. A schedule still reports the shop's."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ FROZEN_WEIGHT = 1e6
 
 
 class Anchor(NamedTuple):
-    """An operation counts toward `churn`, by this weight, if it leaves the machine or comes later than this turn."""
+    """An operation adds `weight` to `churn` if it leaves this machine, or comes later than this turn on it."""
 
     machine: str
     turn: int
@@ -22,9 +22,12 @@ class Anchor(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Steering:
-    """Levels may also name `machine_time`, the time that machines work, and `churn`. The price of churn is given in
-    what it costs at its level to move one ordinary operation by its own length."""
+class SearchOptions:
+    """The levels to minimise, and adjustments to the problem.
+
+    Levels may also name the steering terms `machine_time` and `churn`. The weight of churn is relative to the cost,
+    at its level, of moving a typical operation by its duration.
+    """
 
     levels: Sequence[Level]
     margins: Mapping[str, int] = field(default_factory=dict)  # seconds by which an order aims to beat its due date
@@ -33,18 +36,24 @@ class Steering:
     early: bool = False  # whether to time all work early, even in a shop that plans backward
 
 
-def steered(instance: Instance, steering: Steering) -> Instance:
-    ops, jobs = copied(instance.plant.ops), copied(instance.plant.jobs)
-    if steering.margins:
-        margins = [steering.margins.get(job.order, 0) for job in instance.problem.jobs]
+def apply_options(instance: Instance, options: SearchOptions) -> Instance:
+    """The instance with its due dates brought forward by the margins, and with its anchors."""
+    ops, jobs = copied(instance.data.ops), copied(instance.data.jobs)
+    if options.margins:
+        margins = [options.margins.get(job.order, 0) for job in instance.problem.jobs]
         jobs["due"] -= margins * (jobs["due"] != NEVER)
     numbers = instance.problem.shop.machine_numbers
     anchored = [
         (op, numbers[anchor.machine], anchor.turn, anchor.weight)
-        for op, anchor in enumerate(map(steering.anchors.get, instance.keys if steering.anchors else ()))
-        if anchor and anchor.machine in (own := instance.operations[op][1]).work and own.pinned_start is None
+        for op, anchor in enumerate(map(options.anchors.get, instance.keys if options.anchors else ()))
+        if anchor
+        and anchor.machine in (operation := instance.operations[op][1]).work
+        and operation.pinned_start is None
     ]
     if anchored:
         at, *columns = map(list, zip(*anchored, strict=True))
         ops["anchor_machine"][at], ops["anchor_turn"][at], ops["anchor_weight"][at] = columns
-    return replace(instance, plant=instance.plant._replace(ops=ops, jobs=jobs))
+    return replace(instance, data=instance.data._replace(ops=ops, jobs=jobs))
+
+
+Steering = SearchOptions  # TEMP-ALIAS

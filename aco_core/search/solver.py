@@ -1,4 +1,4 @@
-"""One problem being solved: first without search, then with the colony."""
+"""Solving one problem: first by dispatch rules and repair, then by search."""
 
 import math
 import threading
@@ -18,16 +18,16 @@ from aco_core.model.schedule import Schedule
 from aco_core.model.values import Json
 from aco_core.search.budget import Iterations, Seconds
 from aco_core.search.driver import Driver, Settings
-from aco_core.search.engines import Engine, engine_for
-from aco_core.search.initial_plans import RULES, Placings, dispatched, repaired
+from aco_core.search.engines import TIMING, Engine, engine_for, require_support
+from aco_core.search.initial_plans import RULES, Assignments, dispatched, repaired
 from aco_core.search.instance import build_instance
-from aco_core.search.kernel_threads import Limits, Search, Task, run
+from aco_core.search.kernel_threads import Limits, Search, SearchInput, run_on_threads
 from aco_core.search.lots import can_cut, cut_as_before
-from aco_core.search.objective import Goal, levels_of
-from aco_core.search.paper_methods import SEARCHES, cut_lots, refuse_misfit
-from aco_core.search.results import kpis_of, schedule_fields, to_placings
-from aco_core.search.search_options import Steering, steered
-from aco_core.search.timetable import Timer, Timetable
+from aco_core.search.objective import Objective, levels_of, weighted_terms
+from aco_core.search.paper_methods import LOT_SPLITTING, SEARCHES, cut_lots, require_paper_support
+from aco_core.search.results import kpis_of, schedule_fields, to_assignments
+from aco_core.search.search_options import SearchOptions, apply_options
+from aco_core.search.timetable import Evaluator, Timetable
 
 SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
 SECONDS_TO_STOP = 0.002
@@ -42,26 +42,28 @@ class Solver:
         self,
         problem: Problem,
         rules: Sequence[str | Rule] = tuple(RULES),
-        previous: Placings | None = None,
-        steering: Steering | None = None,
+        previous: Assignments | None = None,
+        options: SearchOptions | None = None,
         compiled: bool = True,
     ) -> None:
         self.compiled, self.stop = compiled, threading.Event()
-        self.instance, steering = build_instance(problem), steering or Steering(levels_of(problem.shop))
-        self._true_jobs = self.instance.plant.jobs if steering.margins else None
-        self.instance = steered(self.instance, steering)
-        self.goal = Goal(self.instance, steering.levels, steering.early)
+        self.instance, options = build_instance(problem), options or SearchOptions(levels_of(problem.shop))
+        self._true_jobs = self.instance.data.jobs if options.margins else None
+        self.instance = apply_options(self.instance, options)
+        self.objective = Objective(self.instance, options.levels, options.early)
+        self.goal = self.objective  # TEMP-ALIAS
+        require_support(TIMING, self.instance.data, self.objective.terms)
         while True:
-            seeds = self._seeds(rules, previous, steering.waits)
+            seeds = self._seeds(rules, previous, options.waits)
             last_end = max(int(rows["end"].max(initial=0)) for rows in seeds)
             if last_end > 10 * FURTHEST_AHEAD:
                 raise InputError("the orders hold more than 1,000 years of work")
             # Leave the search room for plans that are far longer than the seeds.
             if self.instance.horizon == NEVER or 2 * last_end <= self.instance.horizon:
                 break
-            self.instance = self.instance.reaching(4 * last_end)
-        self.timer = Timer(self.instance, self.goal, compiled)
-        self.best = self.whole = _best(*map(self.timer.finish, seeds))  # `whole` is the best with no lots
+            self.instance = self.instance.with_horizon(4 * last_end)
+        self.evaluator = Evaluator(self.instance, self.objective, compiled)
+        self.best = self.whole = _best(*map(self.evaluator.evaluate, seeds))  # `whole` is the best with no lots
         self.proven: bool | None = None
         self.seen: list[Timetable] = []  # for a front
         if (
@@ -69,21 +71,23 @@ class Solver:
             and can_cut(self.instance)
             and (rows := cut_as_before(self.instance, previous, seeds[0])) is not None
         ):
-            self.best = _best(self.timer.finish(rows), self.whole)
+            self.best = _best(self.evaluator.evaluate(rows), self.whole)
 
     def engines(self, method: str = "colony") -> list[Engine | Search]:
-        """What the search will need to have compiled. Refuses a method that cannot plan this problem."""
+        """The engines that the search will need to have compiled. Refuses a method that cannot plan this problem."""
         if method in SEARCHES:
-            refuse_misfit(method, self.instance)
+            require_paper_support(method, self.instance, self.objective.terms)
             return [SEARCHES[method]]
         if method != "colony":
             return []
-        levels = self.goal.searched_levels() if self.instance.operations else ()
-        colonies: list[Engine | Search] = [engine_for(self.instance.plant, self.goal.blend(own)) for own in levels]
+        levels = self.objective.searched_levels() if self.instance.operations else ()
+        colonies: list[Engine | Search] = [
+            engine_for(self.instance.data, weighted_terms(self.objective.blend(level))) for level in levels
+        ]
         return [*colonies, cut_lots] if can_cut(self.instance) else colonies
 
-    def _seeds(self, rules: Sequence[str | Rule], previous: Placings | None, waits: Sequence[int]) -> list[Table]:
-        """Repaired plans come first, so that they win a tie."""
+    def _seeds(self, rules: Sequence[str | Rule], previous: Assignments | None, waits: Sequence[int]) -> list[Table]:
+        """The plans to start from. Repaired plans come first, so that they win a tie."""
         instance = self.instance
         seeds = repaired(instance, previous, self.compiled, waits) if previous and instance.operations else []
         chosen = [RULES[rule] if isinstance(rule, str) else rule for rule in rules or ([] if seeds else ["atcs"])]
@@ -91,7 +95,7 @@ class Solver:
 
     def try_rules(self) -> None:
         """Take the plan of a dispatch rule, if one is better."""
-        plans = map(self.timer.finish, dispatched(self.instance, list(RULES.values()), self.compiled))
+        plans = map(self.evaluator.evaluate, dispatched(self.instance, list(RULES.values()), self.compiled))
         self.whole = _best(self.whole, *plans)
         self.best = _best(self.best, self.whole)
 
@@ -106,11 +110,17 @@ class Solver:
         """Improve the plan until `deadline` on the performance counter, or for so many iterations, or until `stop`."""
         if deadline is not None:
             deadline -= SECONDS_TO_STOP + SECONDS_PER_ROW * len(self.best.rows)
-        if not (len(self.best.rows) and len(self.goal)):
+        if not (len(self.best.rows) and len(self.objective)):
             self.proven = True if settings.method == "exact" else None
             return
         began, shop = time.perf_counter(), self.instance.problem.shop
-        limits = Limits(settings.seed, settings.threads, deadline, None if deadline else iterations or 1, self.stop)
+        limits = Limits(
+            seed=settings.seed,
+            threads=settings.threads,
+            deadline=deadline,
+            cycles=None if deadline else iterations or 1,
+            stop=self.stop,
+        )
 
         def show(terms: Table, share: float = 0) -> None:
             if progress:
@@ -118,7 +128,7 @@ class Solver:
                 progress(min(1.0, share), shop.levels(kpis_of(shop, terms)))
 
         if settings.method != "colony":
-            self._follow_paper(settings, limits, show)
+            self._run_paper_method(settings, limits, show)
         elif can_cut(self.instance):
             self._run_colony(
                 settings, replace(limits, deadline=deadline and began + WHOLE_SHARE * (deadline - began)), show
@@ -135,27 +145,35 @@ class Solver:
         now, deadline = time.perf_counter(), limits.deadline
         budget = Seconds(now, deadline, self.stop) if deadline else Iterations(limits.cycles or 1, self.stop)
         if budget.spent() < 1:
-            driver = Driver(self.timer, self.whole, settings, report)
+            driver = Driver(self.evaluator, self.whole, settings, report)
             report(driver.run(budget))
             self.seen += driver.seen
 
     def _cut_lots(self, settings: Settings, limits: Limits, show: Callable[[Table], None]) -> None:
-        """It begins where the colony ends, so allowing lots can only help."""
+        """Search for lots, starting from the colony's plan, so that allowing lots can only help."""
         if any(self.best.score) and not self.stop.is_set():
-            found = run(cut_lots, Task(self.timer, self.best, front=settings.front), limits, show)
+            require_support(LOT_SPLITTING, self.instance.data, self.objective.terms)
+            found = run_on_threads(cut_lots, SearchInput(self.evaluator, self.best, front=settings.front), limits, show)
             self.best, self.seen = _best(self.best, *found.plans), self.seen + found.plans
 
-    def _follow_paper(self, settings: Settings, limits: Limits, show: Callable[[Table], None]) -> None:
-        """The answer is the method's own, even if a rule's is better. Only a plan that is in use must be beaten."""
+    def _run_paper_method(self, settings: Settings, limits: Limits, show: Callable[[Table], None]) -> None:
+        """The answer is the method's plan, even if a rule's is better. A warm start, or `exact`, keeps the better
+        one.
+        """
+        require_paper_support(settings.method, self.instance, self.objective.terms, by_size=False)
         is_exact = settings.method == "exact"
-        task = Task(self.timer, self.whole, settings.parameters, settings.front)
-        found = run(SEARCHES[settings.method], task, replace(limits, threads=1) if is_exact else limits, show)
+        given = SearchInput(self.evaluator, self.whole, settings.parameters, settings.front)
+        found = run_on_threads(
+            SEARCHES[settings.method], given, replace(limits, threads=1) if is_exact else limits, show
+        )
         plans = [plan for plan in found.plans if math.isfinite(plan.score[0])]
         self.best = _best(self.best, *plans) if settings.warm or is_exact or not plans else _best(*plans)
         self.seen += plans
         if is_exact:
-            score = np.array(self.best.score[: self.goal.own_levels])
-            self.proven = found.floor is not None and not beats(found.floor, score) and not can_cut(self.instance)
+            score = np.array(self.best.score[: self.objective.shop_levels])
+            self.proven = (
+                found.lower_bound is not None and not beats(found.lower_bound, score) and not can_cut(self.instance)
+            )
 
     def schedule(self) -> Schedule:
         return Schedule.model_validate(self.fields())
@@ -164,14 +182,16 @@ class Solver:
         """The schedule as plain data."""
         instance, best = self.instance, self.best
         if self._true_jobs is not None:
-            instance = replace(instance, plant=instance.plant._replace(jobs=self._true_jobs))
-            best = Timer(instance, self.goal, self.compiled).finish(best.rows)
+            instance = replace(instance, data=instance.data._replace(jobs=self._true_jobs))
+            best = Evaluator(instance, self.objective, self.compiled).evaluate(best.rows)
         return schedule_fields(instance, best, self.compiled) | {"proven": self.proven}
 
-    def placings(self) -> Placings:
-        return to_placings(self.instance, self.best)
+    def assignments(self) -> Assignments:
+        return to_assignments(self.instance, self.best)
+
+    placings = assignments  # TEMP-ALIAS
 
 
 def _best(*plans: Timetable) -> Timetable:
-    """The first of those that tie."""
+    """The plan with the best score; the first of those that tie."""
     return min(plans, key=lambda plan: plan.score)

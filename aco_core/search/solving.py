@@ -1,4 +1,4 @@
-"""`solve`, the library's front door."""
+"""`solve`, the library's entry point."""
 
 import gc
 import math
@@ -33,7 +33,7 @@ def solve(
     `method`.
     """
     check_options(seconds, iterations, threads)
-    own = read_parameters(method, parameters)
+    checked = read_parameters(method, parameters)
     from aco_core.search.compiling import compile_kernels  # numba is slow to import, and only solving needs it
     from aco_core.search.driver import Settings
     from aco_core.search.solver import Solver
@@ -48,14 +48,14 @@ def solve(
         compile_kernels(*engines)
         began += time.perf_counter() - paused
         deadline = None if iterations else began + (seconds or 1.0)
-        settings = Settings(seed, threads, method=method, parameters=own)
+        settings = Settings(seed, threads, method=method, parameters=checked)
         solver.search(settings, deadline=deadline, iterations=iterations, progress=progress)
         return solver.schedule()
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """In a large program one full garbage collection takes a tenth of a second, and would break the budget."""
+    """Pause garbage collection: in a large program a full one takes a tenth of a second, and would break the budget."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -88,8 +88,8 @@ def test_the_colony_never_beats_what_exact_has_proved():
         problem = problem_of(*random_case(seed, stages=1, most_orders=5))
         exact, found = solve(problem, method="exact", iterations=10**6), solve(problem, iterations=10)
         proofs += exact.proven
-        assert not exact.proven or [round(own, 5) for own in exact.objective] <= [
-            round(own, 5) for own in found.objective
+        assert not exact.proven or [round(value, 5) for value in exact.objective] <= [
+            round(value, 5) for value in found.objective
         ]
     assert proofs > 30
 
@@ -111,7 +111,7 @@ def test_allowing_lots_is_never_worse(seed):
     for product in shop["products"].values():
         del product["split"]
     whole = solve(problem_of(shop, orders), iterations=6)
-    assert [round(own, 5) for own in cut.objective] <= [round(own, 5) for own in whole.objective]
+    assert [round(value, 5) for value in cut.objective] <= [round(value, 5) for value in whole.objective]
 
 
 def two_booths():

@@ -1,1 +1,1 @@
-"""The colony for makespan in flow shops, where every order passes the same banks of equal machines in turn."""
+"""The engine for makespan in hybrid flow shops: every order passes the same stages of identical machines."""

@@ -1,156 +1,176 @@
-"""The flow-shop colony's loop: ants search for a sequence, one place at a time, and sweeps then polish its plan."""
+"""The main loop for flow shops: simulated annealing on the order sequence, with moves that pheromone guides, and
+then forward-backward sweeps on the best plan.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.flow_shop.listing import JOB_BITS, WIDEST, Layout, run_list
-from aco_core.kernels.flow_shop.sweeping import sweep
-from aco_core.kernels.jit import inline, kernel, routine
-from aco_core.kernels.rng import below, tolerance, uniform
-from aco_core.kernels.search_weights import Guide
-from aco_core.kernels.tables import MAKESPAN, NEVER, Table, record
+from aco_core.kernels.flow_shop.forward_backward import sweep
+from aco_core.kernels.flow_shop.list_scheduling import JOB_BITS, MOST_MACHINES, FlowPlan, list_schedule
+from aco_core.kernels.jit import inline, kernel, subroutine
+from aco_core.kernels.rng import acceptance_margin, below, uniform
+from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.tables import NEVER, Table, record
+from aco_core.kernels.terms import MAKESPAN
 
 EFFORT = 300_000
 BANDS = 15
-EVAPORATION, FAINTEST = 0.02, 0.3
-SEQUENCING = 0.6  # of the budget
+EVAPORATION, LEAST_TRAIL = 0.02, 0.3
+ANNEALING_SHARE = 0.6  # of the budget
 GUIDED = 0.4  # the share of ants that draw an order by its trail; the others take a near one
-HOT, COLD, LOUD, QUIET = 0.15, 0.03, 0.2, 0.06  # units of heat for the ants, and of noise for the sweeps
-EVEN_ENDS = 0.1  # what it is worth that one of the last machines ends before the others
-TALLY = record("side best_side polishing best", "cost")
+HOT, COLD, NOISE_FIRST, NOISE_LAST = 0.15, 0.03, 0.2, 0.06  # in units: temperatures, and the sweeps' noise
+EVEN_ENDS = 0.1  # the reward for a last-stage machine that ends early, which breaks ties in the makespan
+STATUS = record("direction best_direction sweeping best", "cost")
 
 
-class Sides(NamedTuple):
-    own: Layout
-    mirror: Layout
+class Directions(NamedTuple):
+    forward: FlowPlan
+    mirror: FlowPlan
 
 
-class Nest(NamedTuple):
-    """`work`, `widths` and `layouts` come in pairs: the colony's own direction, and its mirror."""
+class AnnealingState(NamedTuple):
+    """What one colony keeps between calls.
 
-    stream: Table
-    tally: Table
+    `work`, `widths` and `plans` come in pairs: the colony's direction, and its mirror. A "band" is a range of
+    positions in the sequence.
+    """
+
+    rng: Table
+    status: Table
     work: Table
     widths: Table
-    layouts: Sides
-    best: Layout
+    plans: Directions
+    best: FlowPlan
     sequence: Table
-    appeal: Table  # [job, band]: the heuristic
+    heuristic: Table  # [job, band]: the heuristic
     trails: Table  # [job, band]
     spare: Table
 
     @staticmethod
-    def of(work: Table, widths: Table, stream: Table) -> "Nest":
-        """The busiest stage waits for the first orders to reach it, and the shop for the last ones to leave it."""
+    def of(work: Table, widths: Table, rng: Table) -> "AnnealingState":
+        """Start with orders that reach the bottleneck stage soon, and end with those that finish soon after it."""
         busiest = (work.sum(axis=1) / widths).argmax()
         head, tail = work[:busiest].sum(axis=0) + 1.0, work[busiest + 1 :].sum(axis=0) + 1.0
         lean = np.linspace(1, -1, BANDS)
-        appeal = (head[:, None] ** -np.maximum(lean, 0) * tail[:, None] ** np.minimum(lean, 0)) ** 3
+        heuristic = (head[:, None] ** -np.maximum(lean, 0) * tail[:, None] ** np.minimum(lean, 0)) ** 3
         first = head < tail * head.mean() / tail.mean()
         sequence = np.lexsort((np.where(first, head, -tail), ~first))  # after Johnson's rule
-        tally, spare = np.array([(0, 0, 0, NEVER, math.inf)], TALLY), np.zeros((4, len(sequence) + WIDEST), np.int64)
-        pairs = (
-            np.array([work, work[::-1]]),
-            np.array([widths, widths[::-1]]),
-            Sides(Layout.of(work), Layout.of(work)),
+        status = np.zeros(1, STATUS)
+        status["best"], status["cost"] = NEVER, math.inf
+        return AnnealingState(
+            rng=rng,
+            status=status,
+            work=np.array([work, work[::-1]]),
+            widths=np.array([widths, widths[::-1]]),
+            plans=Directions(FlowPlan.of(work), FlowPlan.of(work)),
+            best=FlowPlan.of(work),
+            sequence=sequence,
+            heuristic=heuristic,
+            trails=np.zeros_like(heuristic),
+            spare=np.zeros((4, len(sequence) + MOST_MACHINES), np.int64),
         )
-        return Nest(stream, tally, *pairs, Layout.of(work), sequence, appeal, np.zeros_like(appeal), spare)
 
 
 @kernel
-def forage(guide: Guide, nest: Nest, progress: float) -> None:
-    unit = guide.unit / guide.weights[MAKESPAN]
-    if progress < SEQUENCING or not guide.local_search:
-        _send_ants(guide, nest, unit * HOT * (COLD / HOT) ** min(1.0, progress / SEQUENCING))
-        _lay_trails(nest)
+def anneal_and_sweep(weights: SearchWeights, state: AnnealingState, progress: float) -> None:
+    """Search for about a millisecond."""
+    unit = weights.unit / weights.by_term[MAKESPAN]
+    if progress < ANNEALING_SHARE or not weights.local_search:
+        _anneal_sequence(weights, state, unit * HOT * (COLD / HOT) ** min(1.0, progress / ANNEALING_SHARE))
+        _lay_trails(state)
     else:
-        _polish(nest, unit * LOUD * (QUIET / LOUD) ** ((progress - SEQUENCING) / (1 - SEQUENCING)))
+        _improve_by_sweeps(
+            state,
+            unit * NOISE_FIRST * (NOISE_LAST / NOISE_FIRST) ** ((progress - ANNEALING_SHARE) / (1 - ANNEALING_SHARE)),
+        )
 
 
 @inline
-def _send_ants(guide: Guide, nest: Nest, temperature: float) -> None:
-    stream, sequence, tally = nest.stream, nest.sequence, nest.tally[0]
-    for _ in range(1 + EFFORT // (nest.work[0].size + 20)):
-        target = _draw_place(stream, len(sequence))
-        if uniform(stream) < GUIDED:
-            source = _draw_order(guide, nest, _band(target, len(sequence)))
+def _anneal_sequence(weights: SearchWeights, state: AnnealingState, temperature: float) -> None:
+    rng, sequence, status = state.rng, state.sequence, state.status[0]
+    for _ in range(1 + EFFORT // (state.work[0].size + 20)):
+        target = _draw_place(rng, len(sequence))
+        if uniform(rng) < GUIDED:
+            source = _draw_order(weights, state, _band(target, len(sequence)))
         else:
-            reach = int(len(sequence) ** uniform(stream)) * (2 * below(stream, 2) - 1)
+            reach = int(len(sequence) ** uniform(rng)) * (2 * below(rng, 2) - 1)
             source = min(max(target + reach, 0), len(sequence) - 1)
-        swap = uniform(stream) < 0.5
+        swap = uniform(rng) < 0.5
         _move(sequence, source, target, swap)
-        makespan = run_list(nest.work[0], nest.widths[0], sequence, nest.spare[3], nest.spare[1], nest.layouts[0])
-        if makespan < tally.best:
-            _keep(nest, 0, makespan)
-        cost = makespan - EVEN_ENDS * (makespan - (nest.spare[1, 0] >> JOB_BITS))
-        if cost > tally.cost + tolerance(stream, temperature):
+        makespan = list_schedule(
+            state.work[0], state.widths[0], sequence, state.spare[3], state.spare[1], state.plans[0]
+        )
+        if makespan < status.best:
+            _keep(state, 0, makespan)
+        cost = makespan - EVEN_ENDS * (makespan - (state.spare[1, 0] >> JOB_BITS))
+        if cost > status.cost + acceptance_margin(rng, temperature):
             _move(sequence, target, source, swap)
         else:
-            tally.cost = cost
+            status.cost = cost
 
 
 @inline
-def _polish(nest: Nest, noise: float) -> None:
-    tally = nest.tally[0]
-    if not tally.polishing:
-        tally.polishing, tally.side = True, tally.best_side
-        _copy(nest.best, nest.layouts[tally.side])
-    for _ in range(1 + EFFORT // (20 * nest.work[0].size + 20)):
-        old, tally.side = nest.layouts[tally.side], 1 - tally.side
-        work, widths = nest.work[tally.side], nest.widths[tally.side]
-        makespan = sweep(work, widths, old, nest.layouts[tally.side], nest.spare, nest.stream, noise)
-        if makespan <= tally.best:
-            _keep(nest, tally.side, makespan)
+def _improve_by_sweeps(state: AnnealingState, noise: float) -> None:
+    status = state.status[0]
+    if not status.sweeping:
+        status.sweeping, status.direction = True, status.best_direction
+        _copy(state.best, state.plans[status.direction])
+    for _ in range(1 + EFFORT // (20 * state.work[0].size + 20)):
+        old, status.direction = state.plans[status.direction], 1 - status.direction
+        work, widths = state.work[status.direction], state.widths[status.direction]
+        makespan = sweep(work, widths, old, state.plans[status.direction], state.spare, state.rng, noise)
+        if makespan <= status.best:
+            _keep(state, status.direction, makespan)
 
 
-@routine
-def _keep(nest: Nest, side: int, makespan: int) -> None:
-    nest.tally[0].best, nest.tally[0].best_side = makespan, side
-    _copy(nest.layouts[side], nest.best)
+@subroutine
+def _keep(state: AnnealingState, direction: int, makespan: int) -> None:
+    state.status[0].best, state.status[0].best_direction = makespan, direction
+    _copy(state.plans[direction], state.best)
 
 
-@routine
-def _copy(source: Layout, target: Layout) -> None:
+@subroutine
+def _copy(source: FlowPlan, target: FlowPlan) -> None:
     for stage in range(len(source.ends)):
         for job in range(source.ends.shape[1]):
             target.ends[stage, job], target.before[stage, job] = source.ends[stage, job], source.before[stage, job]
-        for seat in range(WIDEST):
-            target.last[stage, seat] = source.last[stage, seat]
+        for machine in range(MOST_MACHINES):
+            target.last[stage, machine] = source.last[stage, machine]
 
 
 @inline
-def _lay_trails(nest: Nest) -> None:
-    for at in range(len(nest.sequence)):
+def _lay_trails(state: AnnealingState) -> None:
+    for at in range(len(state.sequence)):
         for band in range(BANDS):
-            nest.trails[nest.sequence[at], band] *= 1 - EVAPORATION
-        nest.trails[nest.sequence[at], _band(at, len(nest.sequence))] += EVAPORATION
+            state.trails[state.sequence[at], band] *= 1 - EVAPORATION
+        state.trails[state.sequence[at], _band(at, len(state.sequence))] += EVAPORATION
 
 
 @inline
-def _draw_place(stream: Table, count: int) -> int:
-    """The ends of the sequence matter most."""
-    depth = int(count / 2 * uniform(stream) ** 2.5)
-    return depth if below(stream, 2) else count - 1 - depth
+def _draw_place(rng: Table, count: int) -> int:
+    """A random position, biased toward the ends of the sequence, which matter most."""
+    depth = int(count / 2 * uniform(rng) ** 2.5)
+    return depth if below(rng, 2) else count - 1 - depth
 
 
 @inline
 def _band(at: int, count: int) -> int:
-    """Bands are narrow at the ends."""
+    """The band of a position. Bands are narrow at the ends."""
     depth = int(BANDS / 2 * math.sqrt(2 * min(at, count - 1 - at) / count))
     return depth if 2 * at < count else BANDS - 1 - depth
 
 
 @inline
-def _draw_order(guide: Guide, nest: Nest, band: int) -> int:
-    """The place of an order, drawn in proportion to its appeal and its trail in this band."""
+def _draw_order(weights: SearchWeights, state: AnnealingState, band: int) -> int:
+    """The position of an order, drawn in proportion to its heuristic value and its trail in this band."""
     total, chosen = 0.0, 0
-    for at in range(len(nest.sequence)):
-        job = nest.sequence[at]
-        pull = nest.appeal[job, band] * (FAINTEST + guide.pheromone * nest.trails[job, band])
-        total += pull
-        chosen = at if uniform(nest.stream) * total < pull else chosen
+    for at in range(len(state.sequence)):
+        job = state.sequence[at]
+        attraction = state.heuristic[job, band] * (LEAST_TRAIL + weights.pheromone * state.trails[job, band])
+        total += attraction
+        chosen = at if uniform(state.rng) * total < attraction else chosen
     return chosen
 
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from aco_core.kernels.jit import inline
 from aco_core.kernels.rng import below, uniform
-from aco_core.kernels.search_weights import Guide
+from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NONE, Table
 
 FOOTPRINTS = 256
@@ -17,11 +17,11 @@ def even_footprints(operations: int) -> Table:
 
 
 @inline
-def follow_footprint(guide: Guide, footprints: Table, stream: Table) -> int:
+def follow_footprint(weights: SearchWeights, footprints: Table, rng: Table) -> int:
     """An operation, or NONE for an ant that finds its own way."""
-    return int(footprints[below(stream, FOOTPRINTS)]) if guide.pheromone and uniform(stream) < FOLLOWING else NONE
+    return int(footprints[below(rng, FOOTPRINTS)]) if weights.pheromone and uniform(rng) < FOLLOWING else NONE
 
 
 @inline
-def leave_footprint(footprints: Table, stream: Table, op: int) -> None:
-    footprints[below(stream, FOOTPRINTS)] = op
+def leave_footprint(footprints: Table, rng: Table, op: int) -> None:
+    footprints[below(rng, FOOTPRINTS)] = op

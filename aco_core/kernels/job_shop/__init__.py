@@ -1,1 +1,1 @@
-"""The colony for makespan in job shops: chains of operations, with no calendars, setups or batches."""
+"""The engine for makespan in flexible job shops: chains of operations, with no calendars, setups or batches."""

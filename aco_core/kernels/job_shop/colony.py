@@ -1,103 +1,114 @@
-"""The job-shop colony's loop: an ant gives some operations new machines, and tabu search finishes its work."""
+"""The main loop for job shops: tabu search, restarted when it stalls by an ant that reassigns some operations."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.jit import inline, kernel, routine
-from aco_core.kernels.job_shop.graph import Graph, lay_out, move
-from aco_core.kernels.job_shop.moves import best_slot, choose_move, find_path
-from aco_core.kernels.rng import below, tolerance, uniform
-from aco_core.kernels.search_weights import Guide
-from aco_core.kernels.tables import NEVER, NONE, Plant, Table, record
+from aco_core.kernels.jit import inline, kernel, subroutine
+from aco_core.kernels.job_shop.graph import Graph, load_plan, move
+from aco_core.kernels.job_shop.moves import best_slot, choose_move, find_critical_path
+from aco_core.kernels.rng import acceptance_margin, below, uniform
+from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table, record
 
 EFFORT = 250_000  # about a millisecond
-TENURE, TENURE_BY_PATH = 9, 0.7  # turns for which an operation may not move on, or back to, the machine that it left
-PATIENCE = 2000  # turns without a gain, before the next ant
-REBUILT = 0.05  # of the operations, at most
+TENURE, TENURE_BY_PATH = 9, 0.7  # iterations for which the mode that an operation left is tabu
+PATIENCE = 2000  # iterations without a gain, before the next ant
+REASSIGNED_SHARE = 0.05  # of the operations, at most
 EVAPORATION = 0.1
-# `found` is the best makespan of the ant in hand, at turn `found_at`.
-TALLY = record("turn makespan found found_at best")
+# `found` is the best makespan since the last ant, reached at iteration `found_at`.
+STATUS = record("iteration makespan found found_at best")
 
 
-class Nest(NamedTuple):
-    """A plan is kept as its operations' modes, in an order in which they can be timed."""
+class TabuState(NamedTuple):
+    """What one colony keeps between calls. A plan is stored as its operations' modes, in topological order."""
 
-    stream: Table
-    tally: Table
+    rng: Table
+    status: Table
     path: Table
-    banned: Table  # by mode
+    tabu_until: Table  # by mode
     trails: Table  # by mode: how often ants ended with it
     found: Table
     best: Table
 
     @staticmethod
-    def of(plant: Plant, stream: Table) -> "Nest":
-        path, found, best = np.zeros((3, len(plant.ops)), np.int64)
-        modes = len(plant.modes)
-        return Nest(stream, np.zeros(1, TALLY), path, np.zeros(modes, np.int64), np.zeros(modes), found, best)
+    def of(data: ProblemData, rng: Table) -> "TabuState":
+        ops, modes = len(data.ops), len(data.modes)
+        return TabuState(
+            rng=rng,
+            status=np.zeros(1, STATUS),
+            path=np.zeros(ops, np.int64),
+            tabu_until=np.zeros(modes, np.int64),
+            trails=np.zeros(modes),
+            found=np.zeros(ops, np.int64),
+            best=np.zeros(ops, np.int64),
+        )
 
 
 @kernel
-def forage(plant: Plant, guide: Guide, graph: Graph, nest: Nest, restart: bool) -> None:
-    """With `restart`, take up the plan in `best`."""
-    tally, effort = nest.tally[0], 0
+def tabu_search(data: ProblemData, weights: SearchWeights, graph: Graph, state: TabuState, restart: bool) -> None:
+    """Search for about a millisecond. With `restart`, only load the plan that is in `state.best`."""
+    status, effort = state.status[0], 0
     if restart:
-        tally.found, tally.best, tally.makespan = NEVER, NEVER, lay_out(plant, graph, nest.best)
-        _note(graph, nest)
+        status.found, status.best, status.makespan = NEVER, NEVER, load_plan(data, graph, state.best)
+        _keep_if_best(graph, state)
         return
     while effort < EFFORT:
-        if tally.turn - tally.found_at >= PATIENCE or not guide.local_search:
-            effort += len(graph.order) * _walk_ant(plant, guide, graph, nest)
+        if status.iteration - status.found_at >= PATIENCE or not weights.local_search:
+            effort += len(graph.order) * _reassign_machines(data, weights, graph, state)
         else:
-            effort += len(graph.order) + _take_turn(plant, graph, nest) * 10 * len(plant.modes) // len(graph.order)
-        _note(graph, nest)
+            effort += len(graph.order) + _tabu_step(data, graph, state) * 10 * len(data.modes) // len(graph.order)
+        _keep_if_best(graph, state)
 
 
 @inline
-def _take_turn(plant: Plant, graph: Graph, nest: Nest) -> int:
-    tally = nest.tally[0]
-    tally.turn += 1
-    length = find_path(graph, nest.stream, tally.makespan, nest.path)
-    choice = choose_move(plant, graph, nest.stream, nest.path, length, nest.banned, tally.turn, tally.found)
+def _tabu_step(data: ProblemData, graph: Graph, state: TabuState) -> int:
+    """Make the best move that is not tabu. Returns the number of operations on the critical path."""
+    status = state.status[0]
+    status.iteration += 1
+    length = find_critical_path(graph, state.rng, status.makespan, state.path)
+    choice = choose_move(data, graph, state.rng, state.path, length, state.tabu_until, status.iteration, status.found)
     if choice.mode != NONE:
-        until = tally.turn + int((TENURE + TENURE_BY_PATH * length) * (0.5 + uniform(nest.stream)))
-        nest.banned[graph.nodes[plant.modes[choice.mode].op].mode] = until
-        tally.makespan = move(plant, graph, choice.mode, choice.slot)
+        until = status.iteration + int((TENURE + TENURE_BY_PATH * length) * (0.5 + uniform(state.rng)))
+        state.tabu_until[graph.nodes[data.modes[choice.mode].op].mode] = until
+        status.makespan = move(data, graph, choice.mode, choice.slot)
     return length
 
 
-@routine
-def _note(graph: Graph, nest: Nest) -> None:
-    tally = nest.tally[0]
-    if tally.makespan < tally.found:
-        tally.found_at = tally.turn
-    elif tally.makespan > tally.found:
+@subroutine
+def _keep_if_best(graph: Graph, state: TabuState) -> None:
+    status = state.status[0]
+    if status.makespan < status.found:
+        status.found_at = status.iteration
+    elif status.makespan > status.found:
         return
-    tally.found, is_best = tally.makespan, tally.makespan <= tally.best
-    tally.best = min(tally.best, tally.makespan)
+    status.found, is_best = status.makespan, status.makespan <= status.best
+    status.best = min(status.best, status.makespan)
     for rank in range(len(graph.order)):
-        nest.found[rank] = graph.nodes[graph.order[rank]].mode
+        state.found[rank] = graph.nodes[graph.order[rank]].mode
         if is_best:
-            nest.best[rank] = nest.found[rank]
+            state.best[rank] = state.found[rank]
 
 
-@routine
-def _walk_ant(plant: Plant, guide: Guide, graph: Graph, nest: Nest) -> int:
-    """Start from the best plan. Quick machines and strong trails draw the ant. Returns how many steps it took."""
-    tally, steps = nest.tally[0], 2 + below(nest.stream, 2 + int(REBUILT * len(graph.order)))
-    for mode in range(len(nest.trails)):
-        nest.trails[mode] *= 1 - EVAPORATION
-    for rank in range(len(nest.found)):
-        nest.trails[nest.found[rank]] += EVAPORATION
-    tally.found, tally.makespan = NEVER, lay_out(plant, graph, nest.best)
+@subroutine
+def _reassign_machines(data: ProblemData, weights: SearchWeights, graph: Graph, state: TabuState) -> int:
+    """An ant: from the best plan, give random operations a machine drawn by its speed and its pheromone.
+
+    Returns how many operations it drew.
+    """
+    status, steps = state.status[0], 2 + below(state.rng, 2 + int(REASSIGNED_SHARE * len(graph.order)))
+    for mode in range(len(state.trails)):
+        state.trails[mode] *= 1 - EVAPORATION
+    for rank in range(len(state.found)):
+        state.trails[state.found[rank]] += EVAPORATION
+    status.found, status.makespan = NEVER, load_plan(data, graph, state.best)
     for _ in range(steps):
-        op, chosen, strongest = below(nest.stream, len(graph.order)), 0, 0.0
-        for mode in range(plant.ops[op].first_mode, plant.ops[op].end_mode):
-            pull = (0.02 + guide.pheromone * nest.trails[mode]) / float(plant.modes[mode].work) ** 2
-            pull /= tolerance(nest.stream, 1.0)  # the strongest is then drawn in proportion to its pull
-            if pull > strongest:
-                chosen, strongest = mode, pull
+        op, chosen, strongest = below(state.rng, len(graph.order)), 0, 0.0
+        for mode in range(data.ops[op].first_mode, data.ops[op].end_mode):
+            attraction = (0.02 + weights.pheromone * state.trails[mode]) / float(data.modes[mode].work) ** 2
+            attraction /= acceptance_margin(state.rng, 1.0)  # so the largest wins in proportion to its attraction
+            if attraction > strongest:
+                chosen, strongest = mode, attraction
         if chosen != graph.nodes[op].mode:
-            tally.makespan = move(plant, graph, chosen, best_slot(plant, graph, chosen)[1])
+            status.makespan = move(data, graph, chosen, best_slot(data, graph, chosen)[1])
     return steps

@@ -1,37 +1,43 @@
-"""Tabu search on a critical path: one of its operations moves along its machine, or to another.
+"""The tabu search's neighbourhood: an operation of a critical path moves along its machine, or to another.
 
-A move is judged by the longest path through what it touches, from the times as they stand (Mastrolilli and
-Gambardella, 2000). Only places that the times prove free of cycles are offered.
+A move is estimated by the longest path through what it touches, from the current heads and tails (Mastrolilli and
+Gambardella, 2000). Only positions that those prove free of cycles are offered.
 """
 
 import math
 from typing import NamedTuple
 
-from aco_core.kernels.jit import inline, routine
+from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.job_shop.graph import Graph
 from aco_core.kernels.rng import below, uniform
-from aco_core.kernels.tables import NEVER, NONE, Plant, Record, Table
+from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Table
 
-THRIFT = 0.5  # what a second more of work counts, beside a second of the path
+WORK_PRICE = 0.5  # what a second more of work counts, beside a second of the path
 
 
-class Choice(NamedTuple):
-    price: float
+class Move(NamedTuple):
+    estimate: float
     mode: int
     slot: int
 
 
 @inline
 def _may_follow(nodes: Table, node: Record, other: int) -> bool:
-    """Whether `other` surely does not wait for the operation's next step."""
-    step, own = nodes[node.job_after], nodes[other]
-    return bool(other != node.job_after and (own.tail > step.tail - step.work or own.end - own.work < step.end))
+    """Whether the operation can go after `other` with no cycle: `other` surely does not wait for its next step."""
+    step, other_node = nodes[node.job_after], nodes[other]
+    return bool(
+        other != node.job_after
+        and (other_node.tail > step.tail - step.work or other_node.end - other_node.work < step.end)
+    )
 
 
 @inline
 def _may_precede(nodes: Table, node: Record, other: int) -> bool:
-    step, own = nodes[node.job_before], nodes[other]
-    return bool(other != node.job_before and (own.end > step.end - step.work or own.tail - own.work < step.tail))
+    step, other_node = nodes[node.job_before], nodes[other]
+    return bool(
+        other != node.job_before
+        and (other_node.end > step.end - step.work or other_node.tail - other_node.work < step.tail)
+    )
 
 
 @inline
@@ -40,25 +46,25 @@ def _ready(nodes: Table, node: Record) -> int:
 
 
 @inline
-def best_slot(plant: Plant, graph: Graph, mode: int) -> tuple[int, int]:
+def best_slot(data: ProblemData, graph: Graph, mode: int) -> tuple[int, int]:
     """The longest path through the operation in its best slot on another machine, and that slot."""
-    nodes, lanes, machine = graph.nodes, graph.lanes, plant.modes[mode].machine
-    node, size = nodes[plant.modes[mode].op], graph.sizes[machine]
+    nodes, sequences, machine = graph.nodes, graph.sequences, data.modes[mode].machine
+    node, size = nodes[data.modes[mode].op], graph.sizes[machine]
     ready, rest = _ready(nodes, node), nodes[node.job_after].tail
     # Going ahead of work that ends before this is ready gains nothing; nor going behind work with a shorter tail.
     first, high = 1, size + 1
     while first < high:
         middle = (first + high) // 2
-        first, high = (middle + 1, high) if nodes[lanes[machine, middle]].end <= ready else (first, middle)
+        first, high = (middle + 1, high) if nodes[sequences[machine, middle]].end <= ready else (first, middle)
     best, best_length = NONE, NEVER
     for slot in range(first, size + 2):
-        before, after = nodes[lanes[machine, slot - 1]], nodes[lanes[machine, slot]]
+        before, after = nodes[sequences[machine, slot - 1]], nodes[sequences[machine, slot]]
         length = max(ready, before.end) + max(rest, after.tail)
         if length < best_length:
             best, best_length = slot, length
         if after.tail <= rest:
             break
-    return best_length + plant.modes[mode].work, best
+    return best_length + data.modes[mode].work, best
 
 
 @inline
@@ -67,7 +73,7 @@ def _best_later(graph: Graph, node: Record, least: int) -> tuple[int, int]:
     nodes, best, best_length = graph.nodes, NONE, NEVER
     ready, rest, end, passed = _ready(nodes, node), nodes[node.job_after].tail, nodes[node.before].end, 0
     for slot in range(node.slot + 1, graph.sizes[node.machine] + 1):
-        op = graph.lanes[node.machine, slot]
+        op = graph.sequences[node.machine, slot]
         if not _may_follow(nodes, node, op) or passed >= best_length:
             break
         other = nodes[op]
@@ -84,7 +90,7 @@ def _best_sooner(graph: Graph, node: Record, most: int) -> tuple[int, int]:
     nodes, best, best_length = graph.nodes, NONE, NEVER
     ready, rest, tail, passed = _ready(nodes, node), nodes[node.job_after].tail, nodes[node.after].tail, 0
     for slot in range(node.slot - 1, 0, -1):
-        op = graph.lanes[node.machine, slot]
+        op = graph.sequences[node.machine, slot]
         if not _may_precede(nodes, node, op) or passed >= best_length:
             break
         other = nodes[op]
@@ -96,15 +102,15 @@ def _best_sooner(graph: Graph, node: Record, most: int) -> tuple[int, int]:
     return best_length, best
 
 
-@routine
-def find_path(graph: Graph, stream: Table, makespan: int, path: Table) -> int:
+@subroutine
+def find_critical_path(graph: Graph, rng: Table, makespan: int, path: Table) -> int:
     """Fill `path` with one of the critical paths, from its end back. Returns its length."""
     nodes, count, op, found = graph.nodes, len(graph.order), NONE, 0
     for machine in range(len(graph.sizes)):
-        last = graph.lanes[machine, graph.sizes[machine]]
+        last = graph.sequences[machine, graph.sizes[machine]]
         if last < count and nodes[last].end == makespan:
             found += 1
-            op = last if below(stream, found) == 0 else op
+            op = last if below(rng, found) == 0 else op
     length = 0
     while op < count:
         node, path[length] = nodes[op], op
@@ -113,38 +119,47 @@ def find_path(graph: Graph, stream: Table, makespan: int, path: Table) -> int:
             (nodes[node.job_before].end == node.end - node.work),
             (nodes[node.before].end == node.end - node.work),
         )
-        if by_job and not (by_machine and below(stream, 2)):
+        if by_job and not (by_machine and below(rng, 2)):
             op = node.job_before
+        elif by_machine:
+            op = node.before
         else:
-            op = node.before if by_machine else count
+            break
     return length
 
 
-@routine
+@subroutine
 def choose_move(
-    plant: Plant, graph: Graph, stream: Table, path: Table, length: int, banned: Table, turn: int, record: int
-) -> Choice:
-    """The best move whose mode is not `banned` beyond this `turn`, unless it promises to beat the `record`."""
-    nodes, best, block_end = graph.nodes, Choice(math.inf, NONE, NONE), 0
+    data: ProblemData,
+    graph: Graph,
+    rng: Table,
+    path: Table,
+    length: int,
+    tabu_until: Table,
+    iteration: int,
+    aspiration: int,
+) -> Move:
+    """The best move whose mode is not tabu at this iteration, or whose estimate beats the `aspiration` level."""
+    nodes, best, block_end = graph.nodes, Move(math.inf, NONE, NONE), 0
     while block_end < length:
         block_start, machine = block_end, nodes[path[block_end]].machine
         while block_end < length and nodes[path[block_end]].machine == machine:
             block_end += 1
         first, last = nodes[path[block_end - 1]].slot, nodes[path[block_start]].slot
         for at in range(block_start, block_end):
-            node, op = nodes[path[at]], plant.ops[path[at]]
+            node, op = nodes[path[at]], data.ops[path[at]]
             for mode in range(op.first_mode, op.end_mode):
                 if mode == node.mode:
                     reach, slot = _best_along(graph, node, first, last)
                 else:
-                    reach, slot = best_slot(plant, graph, mode)
+                    reach, slot = best_slot(data, graph, mode)
                 # Less work leaves room for later gains, which one path's length does not show.
-                price = float(reach) + THRIFT * (plant.modes[mode].work - node.work)
-                if banned[mode] > turn and reach >= record:
-                    price += NEVER / 1024 * uniform(stream)
-                if slot != NONE and price < best.price + 1:
-                    price += uniform(stream) - 1
-                    best = Choice(price, mode, slot) if price < best.price else best
+                estimate = float(reach) + WORK_PRICE * (data.modes[mode].work - node.work)
+                if tabu_until[mode] > iteration and reach >= aspiration:
+                    estimate += NEVER / 1024 * uniform(rng)
+                if slot != NONE and estimate < best.estimate + 1:
+                    estimate += uniform(rng) - 1
+                    best = Move(estimate, mode, slot) if estimate < best.estimate else best
     return best
 
 

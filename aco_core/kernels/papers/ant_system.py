@@ -10,116 +10,127 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.clock import open_time, setup_start
-from aco_core.kernels.incumbent import Judge, halted, price
-from aco_core.kernels.jit import inline, kernel, routine
+from aco_core.kernels.incumbent import Incumbent, evaluate_and_keep, halted
+from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.papers.steps import choose, evaporate, write_row
-from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, ROW, Plant, Record, Table, record
+from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, ROW, ProblemData, Record, Table, record
 
 # A line is filled back to `front`, where `family` begins. `latest` is the last due date of the orders left.
 LINE = record("front family latest")
 
 
-class Nest(NamedTuple):
+class ColonyState(NamedTuple):
     dues: Table  # by operation
-    trails: Table  # [node, next node]; the last row is from the nest
+    trails: Table  # [node, next node]; the last row is from the start
     lines: Table
     left: Table  # the nodes that are still open
     allowed: Table
-    appeal: Table
+    attraction: Table
     path: Table
     rows: Table
 
     @staticmethod
-    def of(plant: Plant, own: Record, latest: int) -> "Nest":
-        nodes, count = len(plant.modes), len(plant.ops)
-        dues, lines = np.clip(plant.jobs["due"][plant.ops["job"]], 0, latest), np.zeros(len(plant.machines), LINE)
-        trails, (left, allowed) = np.full((nodes + 1, nodes), own.qip, np.float32), np.zeros((2, nodes), np.int64)
-        return Nest(
-            dues, trails, lines, left, allowed, np.zeros(nodes), np.zeros(count, np.int64), np.zeros(count, ROW)
+    def of(data: ProblemData, parameters: Record, latest: int) -> "ColonyState":
+        nodes, count = len(data.modes), len(data.ops)
+        return ColonyState(
+            dues=np.clip(data.jobs["due"][data.ops["job"]], 0, latest),
+            trails=np.full((nodes + 1, nodes), parameters.qip, np.float32),
+            lines=np.zeros(len(data.machines), LINE),
+            left=np.zeros(nodes, np.int64),
+            allowed=np.zeros(nodes, np.int64),
+            attraction=np.zeros(nodes),
+            path=np.zeros(count, np.int64),
+            rows=np.zeros(count, ROW),
         )
 
 
 @kernel
-def forage(plant: Plant, judge: Judge, nest: Nest, own: Record) -> None:
+def run_colony(data: ProblemData, incumbent: Incumbent, state: ColonyState, parameters: Record) -> None:
     best = math.inf
-    for _ in range(min(own.nt, judge.cycles)):
-        for _ in range(own.na):
-            _travel(plant, judge, nest)
-            if halted(judge):
+    for _ in range(min(parameters.nt, incumbent.cycles)):
+        for _ in range(parameters.na):
+            _construct(data, incumbent, state)
+            if halted(incumbent):
                 return
-            cost, before = price(plant, judge, nest.rows), len(plant.modes)
-            for node in nest.path:
-                nest.trails[before, node] += own.qap * (own.brp if cost < best else 1.0)
+            cost, before = evaluate_and_keep(data, incumbent, state.rows), len(data.modes)
+            for node in state.path:
+                state.trails[before, node] += parameters.qap * (parameters.brp if cost < best else 1.0)
                 before = node
             best = min(best, cost)
-        evaporate(nest.trails, 1 - own.ep / 100)
+        evaporate(state.trails, 1 - parameters.ep / 100)
 
 
-@routine
-def _travel(plant: Plant, judge: Judge, nest: Nest) -> None:
-    for line in nest.lines:
+@subroutine
+def _construct(data: ProblemData, incumbent: Incumbent, state: ColonyState) -> None:
+    """One ant builds a plan, from the last order to the first."""
+    for line in state.lines:
         line.front, line.family = NEVER, NO_FAMILY
-    before = left = len(plant.modes)
+    before = left = len(data.modes)
     for node in range(left):
-        nest.left[node] = node
-    for turn in range(len(plant.ops)):
-        if halted(judge):
+        state.left[node] = node
+    for turn in range(len(data.ops)):
+        if halted(incumbent):
             return
-        count = _feasible_nodes(plant, nest, left)
+        count = _feasible_nodes(data, state, left)
         for at in range(count):
-            nest.appeal[at] = nest.trails[before, nest.allowed[at]] / _time_taken(plant, nest, nest.allowed[at])  # (3)
-        nest.path[turn] = before = nest.allowed[choose(judge.stream, nest.appeal, count, 0.0)]
-        write_row(plant, nest.rows[len(plant.ops) - 1 - turn], before)
-        left = _visit(plant, nest, before, left)
+            state.attraction[at] = state.trails[before, state.allowed[at]] / _time_taken(
+                data, state, state.allowed[at]
+            )  # (3)
+        state.path[turn] = before = state.allowed[choose(incumbent.rng, state.attraction, count, 0.0)]
+        write_row(data, state.rows[len(data.ops) - 1 - turn], before)
+        left = _visit(data, state, before, left)
 
 
 @inline
-def _time_taken(plant: Plant, nest: Nest, node: int) -> int:
-    mode = plant.modes[node]
-    table, family = plant.machines[mode.machine].setups, plant.ops[mode.op].family
-    return int(mode.work + plant.setup_time[table, family, nest.lines[mode.machine].family])
+def _time_taken(data: ProblemData, state: ColonyState, node: int) -> int:
+    mode = data.modes[node]
+    table, family = data.machines[mode.machine].setups, data.ops[mode.op].family
+    return int(mode.work + data.setup_time[table, family, state.lines[mode.machine].family])
 
 
 @inline
-def _has_room(plant: Plant, nest: Nest, node: int) -> bool:
+def _has_room(data: ProblemData, state: ColonyState, node: int) -> bool:
     """Whether the order would start after its material has come, and after the line is free."""
-    mode = plant.modes[node]
-    machine, end = plant.machines[mode.machine], min(nest.lines[mode.machine].front, nest.dues[mode.op])
-    start = max(plant.ops[mode.op].release, machine.free)
+    mode = data.modes[node]
+    machine, end = data.machines[mode.machine], min(state.lines[mode.machine].front, state.dues[mode.op])
+    start = max(data.ops[mode.op].release, machine.free)
     if machine.calendar != NONE:
-        start = open_time(plant.windows, plant.buckets, machine.calendar, start)
-        end = open_time(plant.windows, plant.buckets, machine.calendar, end)
-    return bool(end - start >= _time_taken(plant, nest, node))
+        start = open_time(data.windows, data.buckets, machine.calendar, start)
+        end = open_time(data.windows, data.buckets, machine.calendar, end)
+    return bool(end - start >= _time_taken(data, state, node))
 
 
-@routine
-def _feasible_nodes(plant: Plant, nest: Nest, left: int) -> int:
-    """Those that have room, and leave no gap that an order with a later due date could fill. Failing that, all."""
-    for line in nest.lines:
+@subroutine
+def _feasible_nodes(data: ProblemData, state: ColonyState, left: int) -> int:
+    """List the nodes that have room, and leave no gap that an order with a later due date could fill.
+
+    If none has room, all are considered. Returns how many are listed.
+    """
+    for line in state.lines:
         line.latest = 0
     roomy = count = 0
-    for node in nest.left[:left]:
-        if _has_room(plant, nest, node):
-            line = nest.lines[plant.modes[node].machine]
-            line.latest, nest.allowed[roomy] = max(line.latest, nest.dues[plant.modes[node].op]), node
+    for node in state.left[:left]:
+        if _has_room(data, state, node):
+            line = state.lines[data.modes[node].machine]
+            line.latest, state.allowed[roomy] = max(line.latest, state.dues[data.modes[node].op]), node
             roomy += 1
-    for node in nest.allowed[:roomy] if roomy else nest.left[:left]:
-        line = nest.lines[plant.modes[node].machine]
-        if nest.dues[plant.modes[node].op] >= min(line.front, line.latest):
-            nest.allowed[count] = node
+    for node in state.allowed[:roomy] if roomy else state.left[:left]:
+        line = state.lines[data.modes[node].machine]
+        if state.dues[data.modes[node].op] >= min(line.front, line.latest):
+            state.allowed[count] = node
             count += 1
     return count
 
 
 @inline
-def _visit(plant: Plant, nest: Nest, node: int, left: int) -> int:
-    """Returns how many nodes are then left."""
-    mode, line, kept = plant.modes[node], nest.lines[plant.modes[node].machine], 0
-    if _has_room(plant, nest, node):
-        end = min(line.front, nest.dues[mode.op])
-        line.front = setup_start(plant, plant.machines[mode.machine], end, _time_taken(plant, nest, node))
-    line.family = plant.ops[mode.op].family or line.family
-    for other in nest.left[:left]:
-        nest.left[kept] = other
-        kept += plant.modes[other].op != mode.op
+def _visit(data: ProblemData, state: ColonyState, node: int, left: int) -> int:
+    """Put the node's order first on its line, and close the order's nodes. Returns how many nodes are left."""
+    mode, line, kept = data.modes[node], state.lines[data.modes[node].machine], 0
+    if _has_room(data, state, node):
+        end = min(line.front, state.dues[mode.op])
+        line.front = setup_start(data, data.machines[mode.machine], end, _time_taken(data, state, node))
+    line.family = data.ops[mode.op].family or line.family
+    for other in state.left[:left]:
+        state.left[kept] = other
+        kept += data.modes[other].op != mode.op
     return kept

@@ -1,6 +1,7 @@
-"""Gagné, Price and Gravel (2001): an ant colony system for one machine with setups, which looks ahead by a lower bound.
+"""Gagné, Price and Gravel (2001): an ant colony system for one machine with setups, with a look-ahead by lower
+bound.
 
-The sequence is a lane of the parallel-machine kernels, where most moves are ruled out in constant time.
+It uses the sequences of the parallel-machine kernels, where most moves are ruled out in constant time.
 """
 
 import math
@@ -8,23 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.incumbent import Judge, copy, halted, price
-from aco_core.kernels.jit import inline, kernel, routine
+from aco_core.kernels.incumbent import Incumbent, copy, evaluate_and_keep, halted
+from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.papers.steps import choose, drawn_toward, power, reward, write_row
-from aco_core.kernels.parallel_machines.lanes import Lanes, retime, set_prices, step, walk_from
-from aco_core.kernels.parallel_machines.moves import Agenda, clear, move_block, note_cut, take, try_exchange
+from aco_core.kernels.parallel_machines.moves import ActiveList, activate_cut, clear, move_block, pop, try_exchange
+from aco_core.kernels.parallel_machines.sequences import MachineSequences, append_task, prefix_at, retime, set_prices
 from aco_core.kernels.rng import uniform
-from aco_core.kernels.search_weights import Guide
-from aco_core.kernels.tables import NEVER, ROW, Plant, Record, Table
+from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.tables import NEVER, ROW, ProblemData, Record, Table
 
 LEAST = 0.02  # the rule divides by relative values, each of which can be 0
 
 
-class Nest(NamedTuple):
+class ColonyState(NamedTuple):
     """Matrices are [order before, order]; their last row is from the machine's first state."""
 
-    floor: Lanes
-    agenda: Agenda
+    plan: MachineSequences
+    active: ActiveList
     trails: Table
     nearness: Table  # what relative setup and slack give to the rule
     by_slack: Table
@@ -33,118 +34,141 @@ class Nest(NamedTuple):
     by_due: Table
     placed: Table
     candidates: Table
-    appeal: Table
+    attraction: Table
     rows: Table
     cycle_best: Table
 
     @staticmethod
-    def of(plant: Plant, own: Record, tau0: float) -> "Nest":
-        machine, work, families = plant.machines[plant.modes["machine"][0]], plant.modes["work"], plant.ops["family"]
-        count, dues = len(work), plant.jobs["due"][plant.ops["job"]]
+    def of(data: ProblemData, parameters: Record, tau0: float) -> "ColonyState":
+        machine, work, families = data.machines[data.modes["machine"][0]], data.modes["work"], data.ops["family"]
+        count, dues = len(work), data.jobs["due"][data.ops["job"]]
         dues = np.minimum(dues, dues[dues != NEVER].max(initial=0) + work.sum())
-        setups = plant.setup_time[machine.setups][np.append(families, machine.family)][:, families]
+        setups = data.setup_time[machine.setups][np.append(families, machine.family)][:, families]
         slacks = dues - work - setups
         setup, slack = (np.maximum(one / max(1, one.max()), LEAST) for one in (setups, slacks))  # (6) and (7)
         least = work + np.where(np.eye(count + 1, count, dtype=bool), NEVER, setups.astype(np.int64)).min(axis=0)
-        matrices = (
-            np.full(setups.shape, tau0),
-            setup**-own.beta * slack**-own.delta,
-            np.argsort(slacks, kind="stable"),
+        return ColonyState(
+            plan=MachineSequences.of(data),
+            active=ActiveList.of(data),
+            trails=np.full(setups.shape, tau0),
+            nearness=np.ascontiguousarray(setup**-parameters.beta * slack**-parameters.delta),
+            by_slack=np.ascontiguousarray(np.argsort(slacks, kind="stable")),
+            least_times=least,
+            by_time=np.argsort(least),
+            by_due=np.argsort(dues),
+            placed=np.zeros(count, np.bool_),
+            candidates=np.zeros(count, np.int64),
+            attraction=np.zeros(count),
+            rows=np.zeros(count, ROW),
+            cycle_best=np.zeros(count, ROW),
         )
-        lists = (least, np.argsort(least), np.argsort(dues), np.zeros(count, np.bool_), np.zeros(count, np.int64))
-        rooms = (np.zeros(count), np.zeros(count, ROW), np.zeros(count, ROW))
-        return Nest._make([Lanes.of(plant), Agenda.of(plant), *map(np.ascontiguousarray, (*matrices, *lists, *rooms))])
 
 
 @kernel
-def forage(plant: Plant, guide: Guide, judge: Judge, nest: Nest, own: Record) -> None:
-    set_prices(plant, guide, nest.floor)
-    number, tau0, best, idle = plant.modes[0].machine, nest.trails[0, 0], math.inf, 0
-    for _ in range(judge.cycles):
+def run_colony(
+    data: ProblemData, weights: SearchWeights, incumbent: Incumbent, state: ColonyState, parameters: Record
+) -> None:
+    set_prices(data, weights, state.plan)
+    number, tau0, best, idle = data.modes[0].machine, state.trails[0, 0], math.inf, 0
+    for _ in range(incumbent.cycles):
         cycle_cost = math.inf
-        for _ in range(own.ants):
-            _walk(plant, judge, nest, own, number, tau0)
-            if halted(judge):
+        for _ in range(parameters.ants):
+            _construct(data, incumbent, state, parameters, number, tau0)
+            if halted(incumbent):
                 return
-            retime(plant, guide, nest.floor, number, 1)
-            if uniform(judge.stream) < 0.5:
-                _three_opt(plant, guide, judge, nest, number)
+            retime(data, weights, state.plan, number, 1)
+            if uniform(incumbent.rng) < 0.5:
+                _three_opt(data, weights, incumbent, state, number)
             else:
-                for cut in range(len(nest.rows) - 1):  # pairwise interchange
-                    try_exchange(plant, guide, nest.floor, nest.agenda, number, cut, cut + 1, cut + 1, cut + 2)
-            clear(nest.agenda)
-            for at in range(len(nest.rows)):
-                write_row(plant, nest.rows[at], nest.floor.slots[number, at + 1].task)
-            cost = price(plant, judge, nest.rows)
+                for cut in range(len(state.rows) - 1):  # pairwise interchange
+                    try_exchange(data, weights, state.plan, state.active, number, cut, cut + 1, cut + 1, cut + 2)
+            clear(state.active)
+            for at in range(len(state.rows)):
+                write_row(data, state.rows[at], state.plan.slots[number, at + 1].task)
+            cost = evaluate_and_keep(data, incumbent, state.rows)
             if cost < cycle_cost:
                 cycle_cost = cost
-                copy(nest.rows, nest.cycle_best)
-        before = len(nest.rows)
-        for row in nest.cycle_best:  # (4)
-            nest.trails[before, row.op] = drawn_toward(nest.trails[before, row.op], reward(cycle_cost), own.rho_global)
+                copy(state.rows, state.cycle_best)
+        before = len(state.rows)
+        for row in state.cycle_best:  # (4)
+            state.trails[before, row.op] = drawn_toward(
+                state.trails[before, row.op], reward(cycle_cost), parameters.rho_global
+            )
             before = row.op
         best, idle = min(best, cycle_cost), 0 if cycle_cost < best else idle + 1
-        if idle == own.patience or best == 0:
+        if idle == parameters.patience or best == 0:
             return
 
 
-@routine
-def _walk(plant: Plant, judge: Judge, nest: Nest, own: Record, number: int, tau0: float) -> None:
-    floor, before = nest.floor, len(nest.rows)
-    lane, walk, late = floor.lanes[number], walk_from(floor.slots[number, 0]), 0
-    lane.size, nest.placed[:] = before, False
-    for place in range(1, lane.size + 1):
-        if halted(judge):
+@subroutine
+def _construct(
+    data: ProblemData, incumbent: Incumbent, state: ColonyState, parameters: Record, number: int, tau0: float
+) -> None:
+    """One ant builds a sequence."""
+    plan, before = state.plan, len(state.rows)
+    sequence, prefix, late = plan.sequences[number], prefix_at(plan.slots[number, 0]), 0
+    sequence.size, state.placed[:] = before, False
+    for place in range(1, sequence.size + 1):
+        if halted(incumbent):
             return
         count, largest = (
-            _list_candidates(nest, before, max(own.fewest_candidates, int(own.candidates * lane.size))),
+            _list_candidates(
+                state, before, max(parameters.fewest_candidates, int(parameters.candidates * sequence.size))
+            ),
             1.0,
         )
-        for at in range(count if own.phi else 0):
-            task = floor.tasks[nest.candidates[at]]
-            end = step(plant, floor.prices[0], lane, walk, task).end
-            nest.appeal[at] = late + max(0, end - task.due) + _least_tardiness(nest, task.op, end)  # (8)
-            largest = max(largest, nest.appeal[at])
+        for at in range(count if parameters.phi else 0):
+            task = plan.tasks[state.candidates[at]]
+            end = append_task(data, plan.prices[0], sequence, prefix, task).end
+            state.attraction[at] = late + max(0, end - task.due) + _least_tardiness(state, task.op, end)  # (8)
+            largest = max(largest, state.attraction[at])
         for at in range(count):
-            op, ahead = nest.candidates[at], power(1 / max(nest.appeal[at] / largest, LEAST), own.phi)  # (9)
-            nest.appeal[at] = power(nest.trails[before, op] / tau0, own.alpha) * nest.nearness[before, op] * ahead
-        op = nest.candidates[choose(judge.stream, nest.appeal, count, own.q0)]  # (1') and (3')
-        nest.trails[before, op] = drawn_toward(nest.trails[before, op], tau0, own.rho_local)  # (5)
-        walk = step(plant, floor.prices[0], lane, walk, floor.tasks[op])
-        late += max(0, walk.end - floor.tasks[op].due)
-        floor.slots[number, place].task, nest.placed[op], before = op, True, op
+            op, ahead = (
+                state.candidates[at],
+                power(1 / max(state.attraction[at] / largest, LEAST), parameters.phi),
+            )  # (9)
+            state.attraction[at] = (
+                power(state.trails[before, op] / tau0, parameters.alpha) * state.nearness[before, op] * ahead
+            )
+        op = state.candidates[choose(incumbent.rng, state.attraction, count, parameters.q0)]  # (1') and (3')
+        state.trails[before, op] = drawn_toward(state.trails[before, op], tau0, parameters.rho_local)  # (5)
+        prefix = append_task(data, plan.prices[0], sequence, prefix, plan.tasks[op])
+        late += max(0, prefix.end - plan.tasks[op].due)
+        plan.slots[number, place].task, state.placed[op], before = op, True, op
 
 
 @inline
-def _list_candidates(nest: Nest, before: int, most: int) -> int:
+def _list_candidates(state: ColonyState, before: int, most: int) -> int:
     count = 0
-    for op in nest.by_slack[before]:
-        if count < most and not nest.placed[op]:
-            nest.candidates[count] = op
+    for op in state.by_slack[before]:
+        if count < most and not state.placed[op]:
+            state.candidates[count] = op
             count += 1
     return count
 
 
 @inline
-def _least_tardiness(nest: Nest, chosen: int, end: int) -> int:
-    """Of the orders still to place: the shortest times, one after another, against the earliest due dates."""
+def _least_tardiness(state: ColonyState, chosen: int, end: int) -> int:
+    """A lower bound for the orders still to place: the shortest times in a row, against the earliest due dates."""
     total = at = 0
-    for op in nest.by_time:
-        if op != chosen and not nest.placed[op]:
-            while nest.by_due[at] == chosen or nest.placed[nest.by_due[at]]:
+    for op in state.by_time:
+        if op != chosen and not state.placed[op]:
+            while state.by_due[at] == chosen or state.placed[state.by_due[at]]:
                 at += 1
-            end += nest.least_times[op]
-            total, at = total + max(0, end - nest.floor.tasks[nest.by_due[at]].due), at + 1
+            end += state.least_times[op]
+            total, at = total + max(0, end - state.plan.tasks[state.by_due[at]].due), at + 1
     return total
 
 
-@routine
-def _three_opt(plant: Plant, guide: Guide, judge: Judge, nest: Nest, number: int) -> None:
-    """Restricted: two blocks in a row change places, and none is reversed. It goes on until no such move gains."""
-    for cut in range(len(nest.rows), 0, -1):
-        note_cut(nest.floor, nest.agenda, number, cut)
-    while nest.agenda.size[0] and not halted(judge):
-        slot = nest.floor.places[take(nest.agenda)].slot
+@subroutine
+def _three_opt(
+    data: ProblemData, weights: SearchWeights, incumbent: Incumbent, state: ColonyState, number: int
+) -> None:
+    """Restricted 3-opt: two adjacent blocks change places, and none is reversed. It runs until no move gains."""
+    for cut in range(len(state.rows), 0, -1):
+        activate_cut(state.plan, state.active, number, cut)
+    while state.active.size[0] and not halted(incumbent):
+        slot = state.plan.places[pop(state.active)].slot
         for cut in range(0 if slot == 1 else slot, slot + 1):
-            if move_block(plant, guide, nest.floor, nest.agenda, number, cut, NEVER // 4):
+            if move_block(data, weights, state.plan, state.active, number, cut, NEVER // 4):
                 break

@@ -1,7 +1,7 @@
 """Bustacara Prasca, Becerra Rueda and Niebles-Atencio (2016): an ant colony system that works stage by stage.
 
-An ant puts each stage's operations in order, and the stage decoder gives them machines and batches. The judge keeps the
-archive of plans that no other beats on two terms.
+An ant puts each stage's operations in order, and the stage decoder gives them machines and batches. The incumbent
+keeps the Pareto archive.
 """
 
 import math
@@ -10,69 +10,80 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.general.decoding import GENE, Line, decode_stage
-from aco_core.kernels.incumbent import Judge, copy, halted, price
-from aco_core.kernels.jit import kernel, routine
+from aco_core.kernels.incumbent import Incumbent, copy, evaluate_and_keep, halted
+from aco_core.kernels.jit import kernel, subroutine
 from aco_core.kernels.papers.steps import choose, drawn_toward, evaporate, power, reward
-from aco_core.kernels.tables import NEVER, NONE, Plant, Record, Table
+from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Table
 
 
-class Nest(NamedTuple):
-    """A trail's row is the operation before, or for the first of a stage, one past them; its column is a `seat`."""
+class ColonyState(NamedTuple):
+    """`trails` has a row for each operation and then one for each stage's start, and a column for the next
+    operation.
+    """
 
     line: Line
-    seats: Table  # each operation's number within its stage
+    columns: Table  # each operation's number within its stage
     heuristic: Table  # by operation, raised to beta
     trails: Table
-    appeal: Table
+    attraction: Table
     best_queue: Table
 
     @staticmethod
-    def of(plant: Plant, own: Record) -> "Nest":
-        genes = np.zeros(len(plant.ops), GENE)
-        genes["machine"], genes["held"] = NONE, plant.ops["pin"] != NONE
-        line, jobs = Line.of(plant, genes), plant.jobs[plant.ops["job"]]
-        seats = np.argsort(line.queue) - line.stages["first"][plant.ops["stage"]]
+    def of(data: ProblemData, parameters: Record) -> "ColonyState":
+        genes = np.zeros(len(data.ops), GENE)
+        genes["machine"], genes["held"] = NONE, data.ops["pin"] != NONE
+        line, jobs = Line.of(data, genes), data.jobs[data.ops["job"]]
+        columns = np.argsort(line.queue) - line.stages["first"][data.ops["stage"]]
         allowed = np.maximum(jobs["due"] - jobs["release"], 1)
         allowed = np.minimum(allowed, 2 * allowed[jobs["due"] != NEVER].max(initial=1))
         heuristic = np.maximum(jobs["weight"], 1e-9) / allowed  # (3)
-        trails = np.full((len(genes) + len(line.stages), seats.max() + 1), own.tau0, np.float32)
-        return Nest(line, seats, (heuristic / heuristic.max()) ** own.beta, trails, np.zeros(len(genes)), seats.copy())
+        trails = np.full((len(genes) + len(line.stages), columns.max() + 1), parameters.tau0, np.float32)
+        return ColonyState(
+            line=line,
+            columns=columns,
+            heuristic=(heuristic / heuristic.max()) ** parameters.beta,
+            trails=trails,
+            attraction=np.zeros(len(genes)),
+            best_queue=columns.copy(),
+        )
 
 
 @kernel
-def forage(plant: Plant, judge: Judge, nest: Nest, own: Record) -> None:
-    line, best = nest.line, math.inf
-    for _ in range(min(own.cycles, judge.cycles)):
-        for _ in range(own.ants):
+def run_colony(data: ProblemData, incumbent: Incumbent, state: ColonyState, parameters: Record) -> None:
+    line, best = state.line, math.inf
+    for _ in range(min(parameters.cycles, incumbent.cycles)):
+        for _ in range(parameters.ants):
             for stage in range(len(line.stages)):
-                _sequence(judge, nest, own, stage)
-                if halted(judge):
+                _construct_stage(incumbent, state, parameters, stage)
+                if halted(incumbent):
                     return
-                decode_stage(plant, line, line.stages[stage])
-            cost = price(plant, judge, line.rows)
+                decode_stage(data, line, line.stages[stage])
+            cost = evaluate_and_keep(data, incumbent, line.rows)
             if cost < best:
                 best = cost
-                copy(line.queue, nest.best_queue)
-        evaporate(nest.trails, 1 - own.rho_global)  # (5) and (6)
+                copy(line.queue, state.best_queue)
+        evaporate(state.trails, 1 - parameters.rho_global)  # (5) and (6)
         for stage in range(len(line.stages)):
-            before = len(plant.ops) + stage
-            for op in nest.best_queue[line.stages[stage].first : line.stages[stage].end]:
-                nest.trails[before, nest.seats[op]] += own.rho_global * reward(best)
+            before = len(data.ops) + stage
+            for op in state.best_queue[line.stages[stage].first : line.stages[stage].end]:
+                state.trails[before, state.columns[op]] += parameters.rho_global * reward(best)
                 before = op
 
 
-@routine
-def _sequence(judge: Judge, nest: Nest, own: Record, stage: int) -> None:
-    """The candidates are what is left of the stage's queue."""
-    queue, before, end = nest.line.queue, len(nest.seats) + stage, nest.line.stages[stage].end
-    for place in range(nest.line.stages[stage].first, end):
-        if halted(judge):
+@subroutine
+def _construct_stage(incumbent: Incumbent, state: ColonyState, parameters: Record, stage: int) -> None:
+    """One ant orders a stage's operations. The candidates are what is left of the stage's queue."""
+    queue, before, end = state.line.queue, len(state.columns) + stage, state.line.stages[stage].end
+    for place in range(state.line.stages[stage].first, end):
+        if halted(incumbent):
             return
         for at in range(place, end):
-            trail = nest.trails[before, nest.seats[queue[at]]]
-            nest.appeal[at - place] = power(np.float64(trail), own.alpha) * nest.heuristic[queue[at]]
-        pick = place + choose(judge.stream, nest.appeal, end - place, own.q0)  # (1) and (2)
+            trail = state.trails[before, state.columns[queue[at]]]
+            state.attraction[at - place] = power(np.float64(trail), parameters.alpha) * state.heuristic[queue[at]]
+        pick = place + choose(incumbent.rng, state.attraction, end - place, parameters.q0)  # (1) and (2)
         op, queue[pick] = queue[pick], queue[place]
-        queue[place], nest.line.genes[op].key, seat = op, place, nest.seats[op]
-        nest.trails[before, seat] = drawn_toward(nest.trails[before, seat], own.tau0, 1 - own.rho_local)  # (4)
+        queue[place], state.line.genes[op].key, column = op, place, state.columns[op]
+        state.trails[before, column] = drawn_toward(
+            state.trails[before, column], parameters.tau0, 1 - parameters.rho_local
+        )  # (4)
         before = op

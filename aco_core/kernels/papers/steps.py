@@ -4,32 +4,32 @@ import math
 
 from aco_core.kernels.jit import inline
 from aco_core.kernels.rng import below, uniform
-from aco_core.kernels.tables import Plant, Record, Table
+from aco_core.kernels.tables import ProblemData, Record, Table
 
 TINY = 1e-30  # no trail falls below this, or arithmetic on it would be slow
 
 
 @inline
 def power(base: float, exponent: float) -> float:
-    """The usual exponents are many times as fast this way."""
+    """`base ** exponent`, many times as fast for the usual exponents."""
     if exponent == 1 or exponent == 2:
         return base if exponent == 1 else base * base
     return math.sqrt(base) if exponent == 0.5 else float(base**exponent)
 
 
 @inline
-def choose(stream: Table, appeal: Table, count: int, q0: float) -> int:
-    """The pseudo-random proportional rule: with chance `q0` the most appealing, and otherwise each by its appeal."""
+def choose(rng: Table, attraction: Table, count: int, q0: float) -> int:
+    """The pseudo-random proportional rule: with chance `q0` the most attractive, and otherwise a roulette wheel."""
     best, total = 0, 0.0
     for at in range(count):
-        best, total = at if appeal[at] > appeal[best] else best, total + appeal[at]
-    if uniform(stream) <= q0:
+        best, total = at if attraction[at] > attraction[best] else best, total + attraction[at]
+    if uniform(rng) <= q0:
         return best
     if not total > 0:
-        return below(stream, count)
-    left = total * uniform(stream)
+        return below(rng, count)
+    left = total * uniform(rng)
     for at in range(count):
-        left -= appeal[at]
+        left -= attraction[at]
         if left < 0:
             return at
     return best
@@ -54,6 +54,6 @@ def reward(cost: float) -> float:
 
 
 @inline
-def write_row(plant: Plant, row: Record, mode: int) -> None:
-    own = plant.modes[mode]
-    row.op, row.machine, row.work = own.op, own.machine, own.work
+def write_row(data: ProblemData, row: Record, mode: int) -> None:
+    mode_row = data.modes[mode]
+    row.op, row.machine, row.work = mode_row.op, mode_row.machine, mode_row.work

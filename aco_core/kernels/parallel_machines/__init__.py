@@ -1,1 +1,1 @@
-"""The parallel-machine colony, for orders of one operation: each machine's sequence is a lane."""
+"""The engine for parallel machines, where each order has one operation and a plan is a sequence for each machine."""

@@ -1,6 +1,7 @@
-"""The parallel-machine colony's loop: an ant rebuilds part of the plan, and local search may finish its work.
+"""The main loop for parallel machines: an ant destroys and repairs part of the plan, and local search may follow.
 
-With several machines, annealing judges each ant. With one, ants also walk the trails of an elite.
+With several machines, simulated annealing accepts or rejects the result. With one, ants also recombine the sequences
+of an elite population.
 """
 
 import math
@@ -8,167 +9,199 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.jit import inline, kernel, pasted, routine
-from aco_core.kernels.parallel_machines.ants import put_back, take_out
-from aco_core.kernels.parallel_machines.elite import Elite, admit, has_link, stir, walk_trails
-from aco_core.kernels.parallel_machines.lanes import Lanes, retime, set_prices
-from aco_core.kernels.parallel_machines.moves import Agenda, clear, descend, note_cut
+from aco_core.kernels.jit import inline, inline_ir, kernel, subroutine
+from aco_core.kernels.parallel_machines.ants import destroy, repair
+from aco_core.kernels.parallel_machines.elite import Elite, admit, has_link, order_crossover, perturb
+from aco_core.kernels.parallel_machines.moves import ActiveList, activate_cut, clear, local_search
 from aco_core.kernels.parallel_machines.pheromone import lay_trails
-from aco_core.kernels.rng import below, tolerance, uniform
-from aco_core.kernels.search_weights import Guide
-from aco_core.kernels.tables import Plant, Table, record
+from aco_core.kernels.parallel_machines.sequences import MachineSequences, retime, set_prices
+from aco_core.kernels.rng import acceptance_margin, below, uniform
+from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.tables import ProblemData, Table, record
 
 EFFORT = 70_000  # about a millisecond
-# The temperature follows from the share of ants that should be accepted though worse, first and last.
+# The temperature adapts so that this share of the ants is accepted though worse, at the start and at the end.
 WORSE_FIRST, WORSE_LAST, COOLING_STEP = 0.1, 0.003, 0.005
-POLISHED = 0.03  # the share of ants that get a local search; with one machine, each crossing does
+LOCAL_SEARCH_SHARE = 0.03  # the share of ants that get a local search; with one machine, every crossover does
 ALLOWANCE = 0.45  # of a mean setup: what a local move may add
-LOAD = 0.3  # the price of any lane's length, where the longest counts
+LOAD = 0.3  # where makespan or span counts, the price of every sequence's length
 TARGET_STEP = 0.3  # units below the best length
-THRIFT = 0.7  # units for an ordinary operation's machine time at first: it steers through plateaus, and fades out
+WORK_PRICE = 0.7  # units for a typical operation's machine time; it guides across plateaus, and fades to 0
 ELITE_SIZES = range(4, 250)  # operations
-TALLY = record(reals="best temperature")
+STATUS = record(reals="best temperature")
 
 
-class Nest(NamedTuple):
-    stream: Table
-    tally: Table
-    taken: Table
-    kept_lanes: Table
+class AnnealingState(NamedTuple):
+    """What one colony keeps between calls. The `kept_` tables hold the last accepted plan, to undo a move."""
+
+    rng: Table
+    status: Table
+    removed: Table
+    kept_sequences: Table
     kept_slots: Table
     best_tasks: Table
     trails: Table
-    agenda: Agenda
+    active: ActiveList
     elite: Elite
     mean_work: float
     mean_setup: float
 
     @staticmethod
-    def of(plant: Plant, floor: Lanes, guide: Guide, stream: Table) -> "Nest":
-        count, setups = len(plant.ops), plant.setup_time
-        tally, (taken, best) = np.array([(math.inf, 0.1 * guide.unit)], TALLY), np.zeros((2, count), np.int64)
-        crosses = guide.pheromone and len(plant.machines) == 1 and count in ELITE_SIZES
-        memory = (np.zeros(len(plant.modes)), Agenda.of(plant), Elite.of(count if crosses else 0))
-        means = float(plant.modes["work"].mean()), float(setups.sum() / max(1, np.count_nonzero(setups)))
-        return Nest(stream, tally, taken, floor.lanes.copy(), floor.slots.copy(), best, *memory, *means)
+    def of(data: ProblemData, plan: MachineSequences, weights: SearchWeights, rng: Table) -> "AnnealingState":
+        count, setups = len(data.ops), data.setup_time
+        has_elite = weights.pheromone and len(data.machines) == 1 and count in ELITE_SIZES
+        return AnnealingState(
+            rng=rng,
+            status=np.array([(math.inf, 0.1 * weights.unit)], STATUS),
+            removed=np.zeros(count, np.int64),
+            kept_sequences=plan.sequences.copy(),
+            kept_slots=plan.slots.copy(),
+            best_tasks=np.zeros(count, np.int64),
+            trails=np.zeros(len(data.modes)),
+            active=ActiveList.of(data),
+            elite=Elite.of(count if has_elite else 0),
+            mean_work=float(data.modes["work"].mean()),
+            mean_setup=float(setups.sum() / max(1, np.count_nonzero(setups))),
+        )
 
 
 @kernel
-def forage(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float, restart: bool) -> None:
-    """With `restart`, only take up the tasks that are in the lanes."""
-    prices, crosses = floor.prices[0], len(nest.elite.used) > 0
+def anneal(
+    data: ProblemData,
+    weights: SearchWeights,
+    plan: MachineSequences,
+    state: AnnealingState,
+    progress: float,
+    restart: bool,
+) -> None:
+    """Search for about a millisecond. With `restart`, only time and accept the tasks that are in `plan`."""
+    prices, crosses = plan.prices[0], len(state.elite.used) > 0
     prices.effort = 0
     if restart:
-        set_prices(plant, guide, floor)
-        prices.load = LOAD if guide.presses_length else 0.0
-    if not (crosses or guide.presses_length):
-        prices.thrift = THRIFT * guide.unit / nest.mean_work * (1 - progress)
-    _reprice(plant, guide, floor, nest)
+        set_prices(data, weights, plan)
+        prices.load = LOAD if weights.minimises_length else 0.0
+    if not (crosses or weights.minimises_length):
+        prices.work_price = WORK_PRICE * weights.unit / state.mean_work * (1 - progress)
+    _reprice(data, weights, plan, state)
     if restart:
-        _keep(plant, guide, floor, nest)
+        _accept(data, weights, plan, state)
         if crosses:
-            admit(nest.elite, floor.slots[0], _total(floor), progress)
+            admit(state.elite, plan.slots[0], _total_cost(plan), progress)
         return
-    tally, wanted = nest.tally[0], WORSE_FIRST * (WORSE_LAST / WORSE_FIRST) ** progress
+    status, wanted = state.status[0], WORSE_FIRST * (WORSE_LAST / WORSE_FIRST) ** progress
     while prices.effort < EFFORT:
-        before = _total(floor)
-        for turn in range(3 if crosses else 1):  # one ant crosses two members, and two try to better the result
-            _send_ant(plant, guide, floor, nest, progress, crosses and turn == 0)
+        before = _total_cost(plan)
+        for turn in range(3 if crosses else 1):  # one crossover, then two ants that try to improve it
+            _send_ant(data, weights, plan, state, progress, crosses and turn == 0)
         if crosses:
-            admit(nest.elite, floor.slots[0], _total(floor), progress)
-        worse = _total(floor) > before + 1e-6 * guide.unit
-        tally.temperature = min(tally.temperature * (1 + COOLING_STEP * (wanted - worse)), 20 * guide.unit)
-    lay_trails(floor, nest.trails)
+            admit(state.elite, plan.slots[0], _total_cost(plan), progress)
+        worse = _total_cost(plan) > before + 1e-6 * weights.unit
+        status.temperature = min(status.temperature * (1 + COOLING_STEP * (wanted - worse)), 20 * weights.unit)
+    lay_trails(plan, state.trails)
 
 
-@pasted
-def _cross(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float) -> None:
-    elite, slots = nest.elite, floor.slots[0]
-    first, second = walk_trails(elite, nest.stream, slots, progress)
+@inline_ir
+def _crossover(
+    data: ProblemData, weights: SearchWeights, plan: MachineSequences, state: AnnealingState, progress: float
+) -> None:
+    """Replace the plan by a child of two elite members, and mark its new links for local search."""
+    elite, slots = state.elite, plan.slots[0]
+    first, second = order_crossover(elite, state.rng, slots, progress)
     if first == second:
-        stir(elite, nest.stream, slots)
-    retime(plant, guide, floor, 0, 1)
-    for at in range(1, len(plant.ops) + 1):
+        perturb(elite, state.rng, slots)
+    retime(data, weights, plan, 0, 1)
+    for at in range(1, len(data.ops) + 1):
         if not (has_link(elite, first, slots, at) or has_link(elite, second, slots, at)):
-            note_cut(floor, nest.agenda, 0, at)
+            activate_cut(plan, state.active, 0, at)
 
 
-@pasted
-def _rebuild(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, limit: float) -> bool:
-    """Returns whether every operation found a place."""
-    count, when = take_out(plant, guide, floor, nest.agenda, nest.stream, nest.taken)
-    budget = limit - _total(floor) + guide.unit  # an ant that is further over than this will not come back
+@inline_ir
+def _destroy_and_repair(
+    data: ProblemData, weights: SearchWeights, plan: MachineSequences, state: AnnealingState, limit: float
+) -> bool:
+    """Returns whether every removed operation was inserted again within the limit."""
+    count, when = destroy(data, weights, plan, state.active, state.rng, state.removed)
+    budget = limit - _total_cost(plan) + weights.unit  # an ant further over the limit rarely recovers
     while count > 0 and budget > -math.inf:
-        pick, count = below(nest.stream, count), count - 1
-        op, nest.taken[pick] = nest.taken[pick], nest.taken[count]
-        budget -= put_back(plant, guide, floor, nest.trails, nest.agenda, nest.stream, op, when, budget)
+        pick, count = below(state.rng, count), count - 1
+        op, state.removed[pick] = state.removed[pick], state.removed[count]
+        budget -= repair(data, weights, plan, state.trails, state.active, state.rng, op, when, budget)
     return budget > -math.inf
 
 
-@pasted
-def _send_ant(plant: Plant, guide: Guide, floor: Lanes, nest: Nest, progress: float, crossing: bool) -> None:
-    stream, with_elite, before = nest.stream, len(nest.elite.used) > 0, _total(floor)
-    limit = before + tolerance(stream, 1e-6 * guide.unit if with_elite else nest.tally[0].temperature)
-    clear(nest.agenda)
+@inline_ir
+def _send_ant(
+    data: ProblemData,
+    weights: SearchWeights,
+    plan: MachineSequences,
+    state: AnnealingState,
+    progress: float,
+    crossing: bool,
+) -> None:
+    rng, with_elite, before = state.rng, len(state.elite.used) > 0, _total_cost(plan)
+    limit = before + acceptance_margin(rng, 1e-6 * weights.unit if with_elite else state.status[0].temperature)
+    clear(state.active)
     if crossing:
-        _cross(plant, guide, floor, nest, progress)
-    whole = crossing or _rebuild(plant, guide, floor, nest, limit)
-    if whole and guide.local_search and (crossing or uniform(stream) < (0.5 if with_elite else POLISHED)):
-        allowance = ALLOWANCE * nest.mean_setup * (1.0 if crossing else uniform(stream))
-        descend(plant, guide, floor, nest.agenda, int(allowance), (20 if crossing else 4) * EFFORT)
-    if crossing or (whole and _total(floor) <= limit):
-        _keep(plant, guide, floor, nest)
+        _crossover(data, weights, plan, state, progress)
+    whole = crossing or _destroy_and_repair(data, weights, plan, state, limit)
+    if whole and weights.local_search and (crossing or uniform(rng) < (0.5 if with_elite else LOCAL_SEARCH_SHARE)):
+        allowance = ALLOWANCE * state.mean_setup * (1.0 if crossing else uniform(rng))
+        local_search(data, weights, plan, state.active, int(allowance), (20 if crossing else 4) * EFFORT)
+    if crossing or (whole and _total_cost(plan) <= limit):
+        _accept(data, weights, plan, state)
     else:
-        _copy_touched(floor, nest.kept_lanes, nest.kept_slots, floor.lanes, floor.slots)
+        _copy_touched(plan, state.kept_sequences, state.kept_slots, plan.sequences, plan.slots)
 
 
 @inline
-def _total(floor: Lanes) -> float:
+def _total_cost(plan: MachineSequences) -> float:
     cost = 0.0
-    for number in range(len(floor.lanes) - 1):
-        cost += floor.lanes[number].cost
+    for number in range(len(plan.sequences) - 1):
+        cost += plan.sequences[number].cost
     return cost
 
 
-@routine
-def _copy_touched(floor: Lanes, lanes: Table, slots: Table, to_lanes: Table, to_slots: Table) -> None:
-    for number in range(len(floor.lanes) - 1):
-        if floor.lanes[number].touched:
-            floor.lanes[number].touched = False
-            to_lanes[number] = lanes[number]
-            for at in range(lanes[number].size + 2):
+@subroutine
+def _copy_touched(plan: MachineSequences, sequences: Table, slots: Table, to_sequences: Table, to_slots: Table) -> None:
+    """Copy the sequences that have changed since the last copy."""
+    for number in range(len(plan.sequences) - 1):
+        if plan.sequences[number].touched:
+            plan.sequences[number].touched = False
+            to_sequences[number] = sequences[number]
+            for at in range(sequences[number].size + 2):
                 to_slots[number, at] = slots[number, at]
-            for at in range(1, lanes[number].size + 1):
-                place = floor.places[floor.tasks[slots[number, at].task].op]
-                place.lane, place.slot = number, at
+            for at in range(1, sequences[number].size + 1):
+                place = plan.places[plan.tasks[slots[number, at].task].op]
+                place.sequence, place.slot = number, at
 
 
-@routine
-def _reprice(plant: Plant, guide: Guide, floor: Lanes, nest: Nest) -> None:
-    effort = floor.prices[0].effort
-    for number in range(len(plant.machines)):
-        retime(plant, guide, floor, number, 1)
-    _copy_touched(floor, floor.lanes, floor.slots, nest.kept_lanes, nest.kept_slots)
-    floor.prices[0].effort = effort
+@subroutine
+def _reprice(data: ProblemData, weights: SearchWeights, plan: MachineSequences, state: AnnealingState) -> None:
+    """Time and cost every sequence again, after the prices have changed."""
+    effort = plan.prices[0].effort
+    for number in range(len(data.machines)):
+        retime(data, weights, plan, number, 1)
+    _copy_touched(plan, plan.sequences, plan.slots, state.kept_sequences, state.kept_slots)
+    plan.prices[0].effort = effort
 
 
-@routine
-def _keep(plant: Plant, guide: Guide, floor: Lanes, nest: Nest) -> None:
-    """Accept the lanes as they are. The best is judged by the true cost, without the prices that only steer."""
-    _copy_touched(floor, floor.lanes, floor.slots, nest.kept_lanes, nest.kept_slots)
-    prices, cost, longest = floor.prices[0], 0.0, 0.0
-    for number in range(len(plant.machines)):
-        lane = floor.lanes[number]
-        cost += lane.cost - prices.load * lane.length - max(0.0, lane.length - prices.target)
-        cost -= prices.thrift * floor.slots[number, lane.size].busy
-        longest = max(longest, lane.length)
-    if cost + longest >= nest.tally[0].best - 1e-9 * guide.unit:
+@subroutine
+def _accept(data: ProblemData, weights: SearchWeights, plan: MachineSequences, state: AnnealingState) -> None:
+    """Accept the plan as it is. The best plan is chosen by its true cost, without the prices that only steer."""
+    _copy_touched(plan, plan.sequences, plan.slots, state.kept_sequences, state.kept_slots)
+    prices, cost, longest = plan.prices[0], 0.0, 0.0
+    for number in range(len(data.machines)):
+        sequence = plan.sequences[number]
+        cost += sequence.cost - prices.load * sequence.length - max(0.0, sequence.length - prices.target)
+        cost -= prices.work_price * plan.slots[number, sequence.size].busy
+        longest = max(longest, sequence.length)
+    if cost + longest >= state.status[0].best - 1e-9 * weights.unit:
         return
-    nest.tally[0].best, row = cost + longest, 0
-    for number in range(len(plant.machines)):
-        for at in range(1, floor.lanes[number].size + 1):
-            nest.best_tasks[row] = floor.slots[number, at].task
+    state.status[0].best, row = cost + longest, 0
+    for number in range(len(data.machines)):
+        for at in range(1, plan.sequences[number].size + 1):
+            state.best_tasks[row] = plan.slots[number, at].task
             row += 1
     if longest > 0:
-        prices.target = longest - (TARGET_STEP * guide.unit if guide.presses_length else 0.0)
-        _reprice(plant, guide, floor, nest)
+        prices.target = longest - (TARGET_STEP * weights.unit if weights.minimises_length else 0.0)
+        _reprice(data, weights, plan, state)

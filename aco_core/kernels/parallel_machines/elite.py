@@ -1,23 +1,26 @@
-"""On one machine, annealing freezes into the first deep valley. So the colony keeps several good, unlike sequences as
-its trails (population-based ACO: Guntsch and Middendorf, 2002), and an ant walks along two of them."""
+"""An elite population for one machine, where annealing alone stays in the first deep local optimum.
+
+The colony keeps several good and diverse sequences in place of a pheromone matrix (population-based ACO: Guntsch and
+Middendorf, 2002), and an ant recombines two of them.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.jit import inline, routine
+from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.rng import below, uniform
 from aco_core.kernels.tables import NONE, Table
 
-ROOM_FIRST, ROOM_LAST = 24, 10  # members
-APART_FIRST, APART_LAST = 0.42, 0.02  # the share of their links in which members must differ
-FOUNDING = 0.15  # of the budget, at most
-MOST = ROOM_FIRST + 1
+SIZE_FIRST, SIZE_LAST = 24, 10  # members
+DISTANCE_FIRST, DISTANCE_LAST = 0.42, 0.02  # the share of their links in which members must differ
+SEEDING_SHARE = 0.15  # of the budget, at most
+CAPACITY = SIZE_FIRST + 1
 
 
 class Elite(NamedTuple):
-    """With one machine, a task's number is its operation's."""
+    """The population. With one machine, a task's number is also its operation's."""
 
     size: Table
     costs: Table
@@ -27,27 +30,29 @@ class Elite(NamedTuple):
 
     @staticmethod
     def of(count: int) -> "Elite":
-        sequences, followers = np.zeros((2, MOST, count), np.int64)
-        return Elite(np.zeros(1, np.int64), np.full(MOST, math.inf), sequences, followers, np.zeros(count, np.bool_))
+        sequences, followers = np.zeros((2, CAPACITY, count), np.int64)
+        return Elite(
+            np.zeros(1, np.int64), np.full(CAPACITY, math.inf), sequences, followers, np.zeros(count, np.bool_)
+        )
 
 
 @inline
-def _room(progress: float) -> int:
-    return int(ROOM_FIRST + (ROOM_LAST - ROOM_FIRST) * progress)
+def _size_limit(progress: float) -> int:
+    return int(SIZE_FIRST + (SIZE_LAST - SIZE_FIRST) * progress)
 
 
-@routine
-def walk_trails(elite: Elite, stream: Table, slots: Table, progress: float) -> tuple[int, int]:
-    """Fill the slots: one stretch as one member has it, and the rest in another's order. Returns the two members.
+@subroutine
+def order_crossover(elite: Elite, rng: Table, slots: Table, progress: float) -> tuple[int, int]:
+    """Fill the slots with a segment of one member, and the other tasks in a second member's order.
 
-    While the elite is still being founded, they are the same one.
+    Returns the two members. While the population is still being seeded, they are the same one.
     """
     count, size = len(elite.used), elite.size[0]
-    first = second = below(stream, size)
-    if size >= _room(progress) or (size > 1 and progress > FOUNDING and uniform(stream) < 0.95):
-        second = (first + 1 + below(stream, size - 1)) % size
-    length = 1 + count // 5 + below(stream, 1 + count // 2)
-    low = min(max(0, below(stream, count + length // 2) - 3 * length // 4), count - length)
+    first = second = below(rng, size)
+    if size >= _size_limit(progress) or (size > 1 and progress > SEEDING_SHARE and uniform(rng) < 0.95):
+        second = (first + 1 + below(rng, size - 1)) % size
+    length = 1 + count // 5 + below(rng, 1 + count // 2)
+    low = min(max(0, below(rng, count + length // 2) - 3 * length // 4), count - length)
     for task in range(count):
         elite.used[task] = False
     for at in range(low, low + length):
@@ -63,26 +68,28 @@ def walk_trails(elite: Elite, stream: Table, slots: Table, progress: float) -> t
 
 
 @inline
-def stir(elite: Elite, stream: Table, slots: Table) -> None:
+def perturb(elite: Elite, rng: Table, slots: Table) -> None:
+    """Shuffle the sequence, moving each task by up to half its length."""
     count = len(elite.used)
     for at in range(1, count):
-        other = min(count, at + below(stream, count // 2 + 2))
+        other = min(count, at + below(rng, count // 2 + 2))
         slots[at].task, slots[other].task = slots[other].task, slots[at].task
 
 
 @inline
 def has_link(elite: Elite, member: int, slots: Table, at: int) -> bool:
+    """Whether the task in slot `at` has the same successor in this member."""
     follower = slots[at + 1].task if at < len(elite.used) else NONE
     return bool(elite.followers[member, slots[at].task] == follower)
 
 
-@routine
+@subroutine
 def admit(elite: Elite, slots: Table, cost: float, progress: float) -> None:
-    """A sequence that shares most of its links with members competes only with them; any other with the worst."""
-    count, rivals, room = len(elite.used), 0, _room(progress)
-    apart = APART_FIRST + (APART_LAST - APART_FIRST) * progress
+    """Add a sequence to the population. It competes with the members that are similar to it, or else with the worst."""
+    count, rivals, size_limit = len(elite.used), 0, _size_limit(progress)
+    least_distance = DISTANCE_FIRST + (DISTANCE_LAST - DISTANCE_FIRST) * progress
     for member in range(elite.size[0]):
-        if _distance(elite, member, slots) <= apart * count:
+        if _distance(elite, member, slots) <= least_distance * count:
             if elite.costs[member] < cost:
                 return
             rivals |= 1 << member
@@ -94,7 +101,7 @@ def admit(elite: Elite, slots: Table, cost: float, progress: float) -> None:
     for at in range(count):
         elite.sequences[member, at] = slots[at + 1].task
         elite.followers[member, slots[at + 1].task] = slots[at + 2].task if at + 1 < count else NONE
-    while elite.size[0] > room:
+    while elite.size[0] > size_limit:
         worst = 0
         for member in range(elite.size[0]):
             worst = member if elite.costs[member] > elite.costs[worst] else worst
@@ -103,6 +110,7 @@ def admit(elite: Elite, slots: Table, cost: float, progress: float) -> None:
 
 @inline
 def _distance(elite: Elite, member: int, slots: Table) -> int:
+    """How many of the sequence's links the member lacks."""
     unlike = 0
     for at in range(1, len(elite.used)):
         unlike += not has_link(elite, member, slots, at)

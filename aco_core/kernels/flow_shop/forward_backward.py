@@ -1,22 +1,23 @@
-"""Local search that lays a plan out again from its other end.
+"""Forward-backward improvement: a sweep schedules the plan again from its other end.
 
-The old plan, mirrored, is a set of chains of work still to place, whose lengths are known. Equal machines can take
-over any chain, so pairing the soonest free with the longest chain gives the exact length that a choice leads to.
+The old plan, mirrored, is a set of chains of work still to place, whose lengths are known. Identical machines can
+take over any chain, so pairing the soonest free with the longest chain gives the exact length that a choice leads
+to.
 """
 
 import math
 
-from aco_core.kernels.flow_shop.listing import Layout
-from aco_core.kernels.jit import inline, routine
+from aco_core.kernels.flow_shop.list_scheduling import FlowPlan
+from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.rng import uniform
 from aco_core.kernels.tables import Table
 
 ALL_PAIRS, EAGERNESS = 0.1, 0.35  # what the other pairs' lengths and a later start count, beside the longest path
 
 
-@routine
-def sweep(work: Table, widths: Table, old: Layout, new: Layout, spare: Table, stream: Table, noise: float) -> int:
-    """`work` runs in the direction of the new plan. The old one is used up. Returns the makespan."""
+@subroutine
+def sweep(work: Table, widths: Table, old: FlowPlan, new: FlowPlan, spare: Table, rng: Table, noise: float) -> int:
+    """Build `new` from `old`, which is overwritten. `work` runs in the new plan's direction. Returns the makespan."""
     stages, count = work.shape
     for stage in range(stages):
         mirror, width = stages - 1 - stage, widths[stage]
@@ -25,24 +26,24 @@ def sweep(work: Table, widths: Table, old: Layout, new: Layout, spare: Table, st
         # Where there is no neighbouring stage, the row of zeros in `spare` stands in.
         ready, rest = new.ends[stage - 1] if stage else spare[0], old.ends[mirror - 1] if mirror else spare[0]
         free, lengths = spare[1], spare[2]
-        for seat in range(width):
-            last[seat], free[seat], lengths[seat] = count + seat, 0, -tails[heads[seat]]
-        for seat in range(1, width):
-            _settle(lengths, heads, seat, seat + 1)
+        for machine in range(width):
+            last[machine], free[machine], lengths[machine] = count + machine, 0, -tails[heads[machine]]
+        for machine in range(1, width):
+            _sift(lengths, heads, machine, machine + 1)
         for _ in range(count):
-            chain, job, seat, length = _choose(
-                work[stage], ready, rest, tails, after, heads, spare, width, stream, noise
+            chain, job, machine, length = _choose(
+                work[stage], ready, rest, tails, after, heads, spare, width, rng, noise
             )
             head = heads[chain]
             if job == head:
                 heads[chain] = after[head]
             else:
                 after[head], tails[head] = after[job], length
-            ends[job] = max(free[seat], ready[job]) + work[stage, job]
-            new.before[stage, job] = last[seat]
-            last[seat], free[seat], lengths[chain] = job, ends[job], -length
-            _settle(free, last, seat, width)
-            _settle(lengths, heads, chain, width)
+            ends[job] = max(free[machine], ready[job]) + work[stage, job]
+            new.before[stage, job] = last[machine]
+            last[machine], free[machine], lengths[chain] = job, ends[job], -length
+            _sift(free, last, machine, width)
+            _sift(lengths, heads, chain, width)
     return int(spare[1, widths[-1] - 1])
 
 
@@ -56,12 +57,12 @@ def _choose(
     heads: Table,
     spare: Table,
     width: int,
-    stream: Table,
+    rng: Table,
     noise: float,
 ) -> tuple[int, int, int, int]:
-    """The first or second job of a chain, on the first free machine or the one that fits it most tightly.
+    """Choose the first or second job of a chain, and the first free machine or the one that fits it most tightly.
 
-    Returns the chain, the job, the machine's seat, and the chain's length without the job.
+    Returns the chain, the job, the machine's position in `free`, and the chain's length without the job.
     """
     free, lengths, best, choice = spare[1], spare[2], math.inf, (0, 0, 0, 0)
     for chain in range(width):
@@ -74,18 +75,18 @@ def _choose(
             while tightest + 1 < width and free[tightest + 1] <= ready[job]:
                 tightest += 1
             for option in range(2 if tightest else 1):
-                seat = option * tightest
-                start = max(free[seat], ready[job])
-                longest, total = _paired(free, seat, start + work[job], lengths, chain, -length, width)
-                price = max(longest, start + work[job] + rest[job]) + ALL_PAIRS * total + EAGERNESS * start
-                price += noise * uniform(stream)
-                if price < best:
-                    best, choice = price, (chain, job, seat, length)
+                machine = option * tightest
+                start = max(free[machine], ready[job])
+                longest, total = _paired(free, machine, start + work[job], lengths, chain, -length, width)
+                estimate = max(longest, start + work[job] + rest[job]) + ALL_PAIRS * total + EAGERNESS * start
+                estimate += noise * uniform(rng)
+                if estimate < best:
+                    best, choice = estimate, (chain, job, machine, length)
     return choice
 
 
 @inline
-def _settle(keys: Table, items: Table, at: int, count: int) -> None:
+def _sift(keys: Table, items: Table, at: int, count: int) -> None:
     """Move one entry to its place in rising order."""
     key, item = keys[at], items[at]
     while at > 0 and keys[at - 1] > key:
@@ -98,11 +99,13 @@ def _settle(keys: Table, items: Table, at: int, count: int) -> None:
 
 
 @inline
-def _paired(free: Table, seat: int, end: int, lengths: Table, chain: int, length: int, width: int) -> tuple[int, int]:
+def _paired(
+    free: Table, machine: int, end: int, lengths: Table, chain: int, length: int, width: int
+) -> tuple[int, int]:
     """The longest pair and the sum of all, with one free time and one chain's (negated) length replaced."""
     longest, total = 0, 0
     for at in range(width - 1):
-        one, other = free[at + (at >= seat)], lengths[at + (at >= chain)]
+        one, other = free[at + (at >= machine)], lengths[at + (at >= chain)]
         pair = min(one, end) - min(other, length)
         end, length, longest, total = max(one, end), max(other, length), max(longest, pair), total + pair
     return max(longest, end - length), total + end - length
