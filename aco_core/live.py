@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-from aco_core.analysis.causes import Finding, Record, explain
+from aco_core.analysis.causes import Diagnosis, ShopHistory, explain_lateness
 from aco_core.kernels.dispatch import Rule
 from aco_core.model.orders import OperationKey
 from aco_core.model.problem import Problem
@@ -20,13 +20,11 @@ from aco_core.model.values import Json, Model
 from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop, is_compiled
 from aco_core.search.driver import Settings
 from aco_core.search.engines import Engine
-from aco_core.search.initial_plans import RULES
-from aco_core.search.initial_plans import Placings as Assignments
-from aco_core.search.job_tables import part_of as job_tables
+from aco_core.search.initial_plans import RULES, Assignments
+from aco_core.search.job_tables import job_tables
 from aco_core.search.kernel_threads import Search
 from aco_core.search.objective import Level, levels_of
-from aco_core.search.search_options import FROZEN_WEIGHT, Anchor
-from aco_core.search.search_options import Steering as SearchOptions
+from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
 from aco_core.search.solver import Solver
 from aco_core.search.solving import collector_paused
 
@@ -35,17 +33,17 @@ __all__ = [
     "FROZEN_WEIGHT",
     "Anchor",
     "Assignments",
-    "Finding",
+    "Diagnosis",
     "Kernels",
     "Level",
     "LiveSearch",
     "PlanMemory",
-    "Record",
     "SearchOptions",
     "SearchRun",
+    "ShopHistory",
     "collector_paused",
     "compile_quick_plan",
-    "explain",
+    "explain_lateness",
     "levels_of",
     "waiting_operations",
 ]
@@ -128,7 +126,7 @@ class LiveSearch:
 
     @property
     def has_pinned_starts(self) -> bool:
-        return bool(self._solver.goal.pinned)
+        return bool(self._solver.objective.pinned)
 
     def kernels(self, method: str = "colony") -> Kernels:
         """What `improve` will need. Refuses a method that cannot plan this problem."""
@@ -152,7 +150,7 @@ class LiveSearch:
 
     def assignments(self) -> Assignments:
         """Each planned operation's machine and start."""
-        return self._solver.placings()
+        return self._solver.assignments()
 
     def schedule(self) -> Schedule:
         return self._solver.schedule()
@@ -160,5 +158,3 @@ class LiveSearch:
     def fields(self) -> Json:
         """The schedule as plain data, which is much quicker to make than the model."""
         return self._solver.fields()
-
-    placings = assignments  # TEMP-ALIAS

@@ -1,13 +1,13 @@
 """A floor wired straight to the rescheduler, with no broker and no waiting."""
 
+from aco_core.live import Assignments, PlanMemory
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
-from aco_core.search.initial_plans import Placings
 from services.contract.events import Event
 from services.floor.handlers import apply
 from services.floor.state import State
 from services.planning.churn import changes_between
-from services.planning.replan import Policy, Replan
+from services.planning.replan import Policy, QuickPlan, Replan
 from simulator.floor import EXPECTED_EVENTS
 
 
@@ -16,7 +16,7 @@ class DirectLink:
 
     def __init__(self, shop: Shop, policy: Policy, search_every: int = 0) -> None:
         self.state, self.policy, self.search_every = State(shop), policy, search_every
-        self.previous: Placings = {}
+        self.previous: Assignments = {}
         self.needs_replan, self.next_search, self.changes = False, 0, 0
 
     def send(self, event: Event) -> None:
@@ -29,14 +29,15 @@ class DirectLink:
         if not self.needs_replan or now is None:
             return None
         searches = now >= self.next_search
-        replan = Replan(self.state, now, self.previous, self.policy, only_repair=not searches)
+        quick_plan = QuickPlan.COMPILED if searches else QuickPlan.REPAIR_ONLY
+        replan = Replan(self.state, now, PlanMemory(self.previous, self.previous), self.policy, quick_plan)
         if searches and replan.needs_search:
             replan.search()
             self.next_search = now + self.search_every
-        placings = replan.solver.placings()
-        self.changes += changes_between(self.previous, placings, now)
-        self.previous, self.needs_replan = placings, False
-        return replan.solver.schedule()
+        assignments = replan.best.assignments()
+        self.changes += changes_between(self.previous, assignments, now)
+        self.previous, self.needs_replan = assignments, False
+        return replan.best.schedule()
 
     def wait(self, now: int, until: int) -> int:
         return until

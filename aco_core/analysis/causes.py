@@ -185,9 +185,3 @@ def _largest_loss(losses: Losses) -> Cause:
         return Cause(kind="queue", text="it runs on a slower machine than the quickest, which is taken")
     _, lost, kind, machine = max(found)
     return Cause(kind=kind, machine=machine, text=_LOSS_TEXTS[kind].format(_format_duration(lost), machine))
-
-
-Record = ShopHistory  # TEMP-ALIAS
-Finding = Diagnosis  # TEMP-ALIAS
-explain = explain_lateness  # TEMP-ALIAS
-explained = with_causes  # TEMP-ALIAS

@@ -5,18 +5,17 @@ import time
 from dataclasses import replace
 from itertools import pairwise
 
-from aco_core.kernels.tables import ALL_TERMS
 from aco_core.model.errors import InputError, unknown
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
-from aco_core.model.terms import TERMS, TERMS_WITHOUT_UNIT
+from aco_core.model.terms import ALL_TERMS, TERMS, TERMS_WITHOUT_UNIT
 from aco_core.search.compiling import compile_kernels, compile_repair
 from aco_core.search.driver import Settings
-from aco_core.search.initial_plans import RULES, Placings
+from aco_core.search.initial_plans import RULES, Assignments
 from aco_core.search.methods import RULE_NAMES
 from aco_core.search.objective import Level
-from aco_core.search.results import schedule_fields, to_placings
-from aco_core.search.search_options import Steering
+from aco_core.search.results import schedule_fields, to_assignments
+from aco_core.search.search_options import SearchOptions
 from aco_core.search.solver import Solver
 from aco_core.search.solving import collector_paused
 from aco_core.search.timetable import Timetable
@@ -72,9 +71,9 @@ class _ParetoFront:
         self.plans: dict[Point, tuple[Solver, Timetable]] = {}
         self.tries: dict[tuple[Point, Point], int] = {}
 
-    def search(self, levels: list[Level], start: Placings | None, seconds: float, iterations: int | None) -> None:
+    def search(self, levels: list[Level], start: Assignments | None, seconds: float, iterations: int | None) -> None:
         began = time.perf_counter()
-        solver = Solver(self.problem, list(RULES), start, Steering(levels))
+        solver = Solver(self.problem, list(RULES), start, SearchOptions(levels))
         engines, paused = solver.engines(self.settings.method), time.perf_counter()
         compile_kernels(*engines)
         deadline = None if iterations else began + seconds + time.perf_counter() - paused
@@ -95,7 +94,7 @@ class _ParetoFront:
     def _unit(self, term: int) -> int:
         return 1 if ALL_TERMS[term] in TERMS_WITHOUT_UNIT else self.problem.shop.unit
 
-    def widest_gap(self) -> tuple[list[Level], Placings]:
+    def widest_gap(self) -> tuple[list[Level], Assignments]:
         """The weights under which the two ends of the front's widest gap tie, and one end to start a search from."""
         points = list(self.plans)
         gap = max(
@@ -106,7 +105,7 @@ class _ParetoFront:
         (left, right), (solver, plan) = gap, self.plans[gap[self.tries[gap] % 2]]
         weights = (left[1] - right[1] or 1, right[0] - left[0] or 1)
         level = {term: weight / sum(weights) for term, weight in zip(self.terms, weights, strict=True)}
-        return [level], to_placings(solver.instance, plan)
+        return [level], to_assignments(solver.instance, plan)
 
     def schedules(self) -> list[Schedule]:
         points = list(self.plans)

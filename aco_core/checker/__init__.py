@@ -3,5 +3,3 @@
 from aco_core.checker.verdict import Verdict, check, check_and_measure
 
 __all__ = ["Verdict", "check", "check_and_measure"]
-
-worth_as_it_stands = check_and_measure  # TEMP-ALIAS

@@ -7,7 +7,8 @@ from aco_core.checker.hours import open_seconds, working_seconds
 from aco_core.checker.rows import Row, batches_by_machine, lots_by_order
 from aco_core.model.orders import LONGEST_WORK, Job, Run, Step
 from aco_core.model.problem import Problem
-from aco_core.model.shop import Shop, Split
+from aco_core.model.shop import Shop
+from aco_core.model.shop_file import Split
 
 Faults = Iterator[str]
 

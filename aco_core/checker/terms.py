@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from aco_core.checker.hours import working_seconds
 from aco_core.checker.rows import Row, batches_by_machine, lots_by_order
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
@@ -50,6 +51,6 @@ def _made_after(shop: Shop, row: Row, due: int) -> float:
     """A lot's output is even over its working time."""
     if row.end <= due:
         return 0
-    hours = shop.clock(row.machine).working_hours
-    whole = hours.between(row.start, row.end)
-    return row.quantity * hours.between(max(due, row.start), row.end) / whole if whole else row.quantity
+    whole = working_seconds(shop, row.machine, row.start, row.end)
+    late = working_seconds(shop, row.machine, max(due, row.start), row.end)
+    return row.quantity * late / whole if whole else row.quantity

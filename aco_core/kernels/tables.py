@@ -122,6 +122,3 @@ class Scratch(NamedTuple):
             job_late=np.zeros(jobs),
             machine_states=np.zeros(len(data.machines), MACHINE_STATE),
         )
-
-
-from aco_core.model.terms import ALL_TERMS as ALL_TERMS  # noqa: E402 TEMP-ALIAS

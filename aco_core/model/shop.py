@@ -101,7 +101,3 @@ class Shop(ShopFile):
     def levels(self, terms: Mapping[Term, float]) -> list[float]:
         """The objective's value at each level."""
         return [sum(weight * terms[term] for term, weight in level.items()) for level in self.objective]
-
-
-from aco_core.model.shop_file import UNIT_SECONDS as UNIT_SECONDS  # noqa: E402 TEMP-ALIAS
-from aco_core.model.shop_file import Split as Split  # noqa: E402 TEMP-ALIAS

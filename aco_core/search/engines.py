@@ -66,9 +66,3 @@ def engine_for_shop(shop: Shop) -> Engine:
     terms = {*STEERING_TERMS, *(term for level in shop.objective for term, weight in level.items() if weight)}
     fitting = (engine for engine, support in ENGINES.items() if features <= support.features and terms <= support.terms)
     return next(fitting, GeneralColony)
-
-
-ParallelColony = ParallelMachinesColony  # TEMP-ALIAS
-StageColony = GeneralColony  # TEMP-ALIAS
-CriticalColony = JobShopColony  # TEMP-ALIAS
-FlowColony = FlowShopColony  # TEMP-ALIAS

@@ -78,8 +78,3 @@ def _kept_places(instance: Instance, previous: Assignments) -> tuple[Table, Tabl
     can = np.bincount(data.modes["op"], data.modes["machine"] == machines[data.modes["op"]]) > 0
     starts = np.array([start for _, start in places]) - instance.problem.start
     return np.where(can & (data.ops["pin"] == NONE), machines, NONE), starts
-
-
-Placing = Assignment  # TEMP-ALIAS
-Placings = Assignments  # TEMP-ALIAS
-InLots = SplitAssignment  # TEMP-ALIAS

@@ -97,6 +97,3 @@ def _longest_paths(links: Links, work: list[int], *, forward: bool) -> list[int]
         for other in links[at]:
             lengths[at] = max(lengths[at], lengths[other] + work[other])
     return lengths
-
-
-part_of = job_tables  # TEMP-ALIAS

@@ -120,6 +120,3 @@ def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Mom
         if op in lots:
             row["lot"], _, _, row["quantity"] = next(lots[op])
     return filled
-
-
-to_placings = to_assignments  # TEMP-ALIAS

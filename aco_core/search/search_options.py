@@ -54,6 +54,3 @@ def apply_options(instance: Instance, options: SearchOptions) -> Instance:
         at, *columns = map(list, zip(*anchored, strict=True))
         ops["anchor_machine"][at], ops["anchor_turn"][at], ops["anchor_weight"][at] = columns
     return replace(instance, data=instance.data._replace(ops=ops, jobs=jobs))
-
-
-Steering = SearchOptions  # TEMP-ALIAS

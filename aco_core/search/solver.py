@@ -51,7 +51,6 @@ class Solver:
         self._true_jobs = self.instance.data.jobs if options.margins else None
         self.instance = apply_options(self.instance, options)
         self.objective = Objective(self.instance, options.levels, options.early)
-        self.goal = self.objective  # TEMP-ALIAS
         require_support(TIMING, self.instance.data, self.objective.terms)
         while True:
             seeds = self._seeds(rules, previous, options.waits)
@@ -188,8 +187,6 @@ class Solver:
 
     def assignments(self) -> Assignments:
         return to_assignments(self.instance, self.best)
-
-    placings = assignments  # TEMP-ALIAS
 
 
 def _best(*plans: Timetable) -> Timetable:

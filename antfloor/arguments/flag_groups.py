@@ -10,7 +10,7 @@ from typer import Option
 from antfloor.arguments.options import read_pairs
 
 if TYPE_CHECKING:
-    from aco_core.files.formats.read_options import Reading
+    from aco_core.files.orders.options import ReadOptions
 
 Command = Callable[..., None]
 
@@ -39,7 +39,7 @@ def _choice(words: str, meaning: str) -> Any:
     return Option(metavar=words, help=meaning)
 
 
-def _reading(
+def _read_options(
     column: Annotated[list[str] | None, Option(metavar="FIELD=HEADER", help="Read a field from this column.")] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet that holds the orders.")] = None,
     dates: Annotated[str | None, _choice("day-first|month-first|year-first", "How to read 03/04/2027.")] = None,
@@ -47,10 +47,10 @@ def _reading(
     numbers: Annotated[str | None, _choice("dates|offsets", "Whether 43405 is a date of Excel's.")] = None,
     priority: Annotated[str | None, _choice("rank|weight", "Whether priority 1 is first, or least.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
-) -> "Reading":
-    from aco_core.files.formats.read_options import Reading
+) -> "ReadOptions":
+    from aco_core.files.orders.options import ReadOptions
 
-    return Reading(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding)  # type: ignore[arg-type]
+    return ReadOptions(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding)  # type: ignore[arg-type]
 
 
-reads_orders = flag_group("reading", _reading)
+reads_orders = flag_group("read_options", _read_options)

@@ -3,15 +3,20 @@
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from aco_core.examples import ShopFiles
-from aco_core.files.formats.read_options import Reading
+from aco_core.files.formats.text import File, read_text
+from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.table import OrderTable, read_order_table
 from aco_core.model.errors import InputError, nearest, shown
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import read_iso
 from aco_core.model.values import to_datetime, to_seconds
 from antfloor.output.terminal import note
+
+if TYPE_CHECKING:
+    from services.contract.events import Event
 
 
 def read_time(shop: Shop, flag: str, text: str | None) -> datetime | None:
@@ -38,8 +43,14 @@ def read_shop(files: ShopFiles, say: Callable[[str], object] = note) -> Shop:
     return shop
 
 
-def read_orders_file(shop: Shop, orders: Path, reading: Reading) -> OrderTable:
-    table = read_order_table(shop, orders, reading)
+def read_orders_file(shop: Shop, orders: Path, read_options: ReadOptions) -> OrderTable:
+    table = read_order_table(shop, orders, read_options)
     for line in table.notes:
         note(line)
     return table
+
+
+def read_events_file(path: Path) -> "list[Event]":
+    from services.client.sending import events_in_lines  # it loads the MQTT client, which most commands do without
+
+    return events_in_lines(read_text(File.at(path)), str(path))

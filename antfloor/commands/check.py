@@ -7,12 +7,12 @@ from antfloor.arguments import options
 from antfloor.arguments.flag_groups import reads_orders
 
 if TYPE_CHECKING:
-    from aco_core.files.formats.read_options import Reading
+    from aco_core.files.orders.options import ReadOptions
 
 
 @reads_orders
 def check(
-    reading: "Reading",
+    read_options: "ReadOptions",
     shop: options.Shop,
     orders: Annotated[Path, Argument(metavar="ORDERS", help="Leave them out if the shop's workbook holds them.")],
     schedule: Annotated[Path | None, Argument(metavar="SCHEDULE", help="As JSON, a workbook or CSV.")] = None,
@@ -28,10 +28,11 @@ def check(
     import dataclasses
     from json import dumps
 
-    from aco_core.checker import worth_as_it_stands
+    from aco_core.checker import check_and_measure
     from aco_core.examples import ShopFiles
     from aco_core.files.loading import make_problem
-    from aco_core.files.schedule.reading import filled_in, read_schedule
+    from aco_core.files.schedule.missing_times import fill_in_times
+    from aco_core.files.schedule.reading import read_schedule
     from aco_core.model.errors import InputError
     from antfloor.arguments import inputs
     from antfloor.output import summaries
@@ -41,10 +42,10 @@ def check(
         if not files.orders:
             raise InputError(f"Name both the orders and the schedule: antfloor check {shop} orders.csv plan.xlsx")
         orders, schedule = files.orders, orders
-    claimed, is_table = read_schedule(model, schedule, inputs.read_time(model, "--start", start), reading.dates)
-    problem = make_problem(model, inputs.read_orders_file(model, orders, reading), claimed.start)
-    claimed = filled_in(problem, claimed) if is_table else claimed
-    verdict = worth_as_it_stands(problem, claimed)
+    claimed, is_table = read_schedule(model, schedule, inputs.read_time(model, "--start", start), read_options.dates)
+    problem = make_problem(model, inputs.read_orders_file(model, orders, read_options), claimed.start)
+    claimed = fill_in_times(problem, claimed) if is_table else claimed
+    verdict = check_and_measure(problem, claimed)
     if json:
         print(dumps(dataclasses.asdict(verdict) | {"stated_objective": claimed.objective}, indent=1))
     else:

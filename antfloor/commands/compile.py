@@ -5,11 +5,13 @@ def compile() -> None:
     Example:
       antfloor compile
     """
-    from aco_core.search import engines
+    from aco_core.search import colonies
     from aco_core.search.compiling import compile_kernels, compile_repair
     from aco_core.search.paper_methods import SEARCHES, cut_lots
 
-    compile_kernels(engines.ParallelColony, engines.StageColony, engines.CriticalColony, engines.FlowColony)
+    compile_kernels(
+        colonies.ParallelMachinesColony, colonies.GeneralColony, colonies.JobShopColony, colonies.FlowShopColony
+    )
     compile_kernels(cut_lots, *SEARCHES.values())
     compile_repair()
     print("The search is compiled.")

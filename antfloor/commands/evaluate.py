@@ -53,7 +53,8 @@ def evaluate(
             raise InputError(f"--out: {path} must end in {', '.join(FORMATS)}")
     cases = what_if.make_cases(files.document, files.scenario_document(scenario), options.read_pairs("--set", set))
     contenders = [
-        policies.read_contender(cases[0].shop, name, iterations) for name in dict.fromkeys(policy or policies.USUAL)
+        policies.read_policy(cases[0].shop, name, iterations)
+        for name in dict.fromkeys(policy or policies.DEFAULT_POLICIES)
     ]
     design = study.Design(cases, contenders, replications, hours, warm_up, seed)
     engines = [

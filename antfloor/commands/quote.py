@@ -8,14 +8,14 @@ from antfloor.arguments.broker_flags import uses_broker
 from antfloor.arguments.flag_groups import reads_orders
 
 if TYPE_CHECKING:
-    from aco_core.files.formats.read_options import Reading
+    from aco_core.files.orders.options import ReadOptions
     from services.mqtt.broker import Broker
 
 
 @uses_broker
 @reads_orders
 def quote(
-    reading: "Reading",
+    read_options: "ReadOptions",
     broker: "Broker",
     shop: options.Shop,
     fields: Annotated[
@@ -40,12 +40,12 @@ def quote(
     from antfloor.output import summaries, terminal
     from services.client.client import ShopClient
     from services.contract.topics import Topics
-    from services.runtime.quote_worker import quote_on_file
+    from services.planning.quotes import quote_on_file
 
     model, data = ShopFiles.named(shop).shop(), options.read_pairs("FIELD=VALUE", fields)
     if orders:
         problem = make_problem(
-            model, inputs.read_orders_file(model, orders, reading), inputs.read_time(model, "--start", start)
+            model, inputs.read_orders_file(model, orders, read_options), inputs.read_time(model, "--start", start)
         )
         with terminal.note_if_slow(terminal.COMPILING, 4):
             answer = quote_on_file(problem, data)

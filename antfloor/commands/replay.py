@@ -27,14 +27,13 @@ def replay(
     from aco_core.model.errors import InputError
     from antfloor.arguments import inputs
     from antfloor.output import floor_state, terminal, writing
-    from services.client.sending import events_in_file
     from services.floor.state import State
-    from services.journal import migrations
-    from services.runtime.replay import Replay, exported
+    from services.journal import database
+    from services.journal.replay import Replay, exported
     from ui.text import counted
 
     model = (files := ShopFiles.named(shop)).shop()
-    journal = options.state_folder(state, model.name) / migrations.NAME
+    journal = options.state_folder(state, model.name) / database.NAME
     moment = inputs.read_time(model, "--at", at)
     until = int(moment.timestamp()) if moment else None
     if events and (state or export):
@@ -46,7 +45,7 @@ def replay(
         return
     replayer = Replay(State(model), until)
     if events:
-        replayer.play_events(events_in_file(events), hold_early)
+        replayer.play_events(inputs.read_events_file(events), hold_early)
     else:
         replayer.play_journal(journal)
     for rejection in replayer.rejected:

@@ -9,7 +9,7 @@ from antfloor.arguments.flag_groups import reads_orders
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from aco_core.files.formats.read_options import Reading
+    from aco_core.files.orders.options import ReadOptions
     from aco_core.files.orders.table import OrderTable
     from aco_core.model.shop import Shop
     from services.contract.topics import Topics
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @uses_broker
 @reads_orders
 def send(
-    reading: "Reading",
+    read_options: "ReadOptions",
     broker: "Broker",
     shop: options.Shop,
     what: Annotated[str, Argument(metavar="WHAT", help="An orders file, a .jsonl file of events, or an event type.")],
@@ -46,20 +46,20 @@ def send(
     from antfloor.arguments import inputs
     from services.client import sending
     from services.client.client import ShopClient
+    from services.contract.event_types import EVENT_TYPES
     from services.contract.topics import Topics
-    from services.floor.handlers import HANDLERS
     from ui.text import counted
 
     model, path = ShopFiles.named(shop).shop(), Path(what)
     at = inputs.read_time(model, "--time", time)
-    if what in HANDLERS:
+    if what in EVENT_TYPES:
         events = [sending.single_event(what, options.read_pairs("FIELD=VALUE", fields), at)]
-    elif fields or (not path.exists() and what.partition(".")[0] in {name.partition(".")[0] for name in HANDLERS}):
-        raise InputError(unknown("event type", what, HANDLERS))
+    elif fields or (not path.exists() and what.partition(".")[0] in {name.partition(".")[0] for name in EVENT_TYPES}):
+        raise InputError(unknown("event type", what, EVENT_TYPES))
     elif path.suffix.lower() in (".jsonl", ".ndjson"):
-        events = sending.events_in_file(path)
+        events = inputs.read_events_file(path)
     else:
-        table = inputs.read_orders_file(model, path, reading)
+        table = inputs.read_orders_file(model, path, read_options)
         raise Exit(not _send_orders(broker, Topics(model.name, root), model, table, at, cancel_missing, dry_run))
     if cancel_missing or dry_run:
         raise InputError("--cancel-missing and --dry-run are for a file of orders, not for events")
@@ -85,17 +85,18 @@ def _send_orders(
     from aco_core.model.errors import InputError
     from antfloor.output import order_sync
     from services.client.client import ShopClient
-    from services.client.order_sync import compare
+    from services.client.order_sync import compare_orders
     from services.client.sending import send_updates
     from services.contract.order_book import OrderBook
 
-    read_orders(shop, table, now := start_seconds(shop, at))  # a bad file is refused before any broker is asked
+    # A bad file is refused before any broker is asked.
+    orders = [order for order, _ in read_orders(shop, table, start_seconds(shop, at))]
     with ShopClient(broker, topics) as client:
         client.wait_for_service(5)
         book = client.wait_for(lambda: client.book, 2) or OrderBook(truncated=True)
         if cancel and book.truncated:
             raise InputError("--cancel-missing: the service cannot list all its orders; raise its --max-plan-bytes")
-        found = compare(shop, table, book, now)
+        found = compare_orders(shop, orders, table.headers, book)
         if cancel and found.doubt:
             raise InputError(f"--cancel-missing: {found.doubt}")
         if dry_run:

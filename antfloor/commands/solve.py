@@ -7,12 +7,12 @@ from antfloor.arguments import options
 from antfloor.arguments.flag_groups import reads_orders
 
 if TYPE_CHECKING:
-    from aco_core.files.formats.read_options import Reading
+    from aco_core.files.orders.options import ReadOptions
 
 
 @reads_orders
 def solve(
-    reading: "Reading",
+    read_options: "ReadOptions",
     shop: options.Shop,
     orders: Annotated[
         Path | None,
@@ -69,7 +69,7 @@ def solve(
     assert orders
     schedules.check_out_paths(out or [], [shop, orders, *files.document.sources], is_front=bool(terms and not pick))
     read = read_order_table if files.example and orders == files.orders else inputs.read_orders_file
-    problem = make_problem(model, read(model, orders, reading), begins)
+    problem = make_problem(model, read(model, orders, read_options), begins)
     with terminal.note_if_slow(terminal.COMPILING, 3):
         prepare(problem, method)
     if terms:

@@ -5,8 +5,8 @@ from pydantic_core import to_json
 from aco_core.model.orders import Job
 from aco_core.model.values import Json, to_datetime
 from antfloor.output import summaries, terminal
-from services.floor.kpis import realised
-from services.floor.state import Progress, State, Ticket
+from services.floor.kpis import realised_kpis
+from services.floor.state import OrderState, Progress, State
 from ui.text import counted
 
 MOST_ROWS = 40
@@ -14,7 +14,7 @@ MOST_ROWS = 40
 
 def print_floor_state(state: State, moment: int | None, as_json: bool) -> None:
     now = state.now if moment is None else moment
-    orders, kpis = [_order(ticket) for ticket in state.orders.values()], realised(state, now)
+    orders, kpis = [_order(order) for order in state.orders.values()], realised_kpis(state, now)
     machines = {name: _machine(state, name) for name in state.shop.machines}
     if as_json:
         counts = {"time": kpis.time, "event_count": state.event_count, "last_event": state.last_event}
@@ -44,13 +44,13 @@ def _row(state: State, order: Json) -> list[str]:
     return [order["order"], due, order["unplanned"] or ", ".join(running) or "-", done]
 
 
-def _order(ticket: Ticket) -> Json:
-    job = ticket.job
-    steps = [operation.step for operation in job.operations] if isinstance(job, Job) else list(ticket.steps)
-    return dict(ticket.order) | {
-        "arrived": to_datetime(ticket.arrival),
+def _order(order_state: OrderState) -> Json:
+    job = order_state.job
+    steps = [operation.step for operation in job.operations] if isinstance(job, Job) else list(order_state.steps)
+    return dict(order_state.order) | {
+        "arrived": to_datetime(order_state.arrival),
         "unplanned": job if isinstance(job, str) else None,
-        "operations": [step._asdict() | _progress(ticket.progress(step)) for step in steps],
+        "operations": [step._asdict() | _progress(order_state.progress(step)) for step in steps],
     }
 
 
@@ -68,5 +68,5 @@ def _progress(progress: Progress) -> Json:
 
 
 def _machine(state: State, name: str) -> Json:
-    station = state.station(name)
-    return {"family": station.family, "down_since": station.down_since and to_datetime(station.down_since)}
+    status = state.machine_status(name)
+    return {"family": status.family, "down_since": status.down_since and to_datetime(status.down_since)}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from aco_core import InputError, Problem, Schedule
-from aco_core.analysis.causes import explained
+from aco_core.analysis.causes import with_causes
 from aco_core.files.formats.writing import as_csv, as_workbook
 from aco_core.files.schedule.sheets import operation_rows, plan_pages
 from antfloor.output import summaries, terminal, writing
@@ -42,7 +42,7 @@ def _save(path: Path, content: str | bytes) -> None:
 
 
 def output_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: Sequence[Path]) -> None:
-    schedule = explained(schedule, problem)
+    schedule = with_causes(schedule, problem)
     for path in paths:  # first, or a reader that closes the pipe would lose them
         writing.write_file(path, WRITERS[_suffix(path)](problem, schedule))
     if as_json:
@@ -71,7 +71,7 @@ def output_front(
         raise InputError(f"--pick: the front has only {counted(len(plans), 'plan')}")
     if pick:
         return output_schedule(problem, plans[pick - 1], as_json, paths)
-    plans = [explained(plan, problem) for plan in plans]
+    plans = [with_causes(plan, problem) for plan in plans]
     text = json.dumps(
         {"version": 1, "terms": terms, "front": [plan.model_dump(mode="json") for plan in plans]}, indent=1
     )

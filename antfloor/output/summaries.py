@@ -145,10 +145,10 @@ def print_quote(shop: Shop, quote: Quote) -> None:
 
 
 def print_study(study: "Study") -> None:
-    from simulator.studies import wording  # it imports the solver, which the other summaries do without
+    from simulator.studies import tables  # it imports the solver, which the other summaries do without
 
-    print(f"{study.shop}: {wording.method(study)}")
+    print(f"{study.shop}: {tables.method_note(study)}")
     for case in study.cases:
         print(f"\n{case.label}" if case.label else "")
-        headers, *rows = wording.rows(study, case)
+        headers, *rows = tables.comparison_rows(study, case)
         print_table(headers, rows, numbers=len(case.policies))

@@ -69,11 +69,3 @@ def _differences(shop: Shop, order: Order, held: OpenOrder, fields: list[str]) -
     return wanted.model_dump(
         mode="json", include={name for name in fields if getattr(wanted, name) != getattr(held, name)}
     )
-
-
-from aco_core.files.loading import read_orders  # noqa: E402 TEMP-ALIAS
-from aco_core.files.orders.table import OrderTable  # noqa: E402 TEMP-ALIAS
-
-
-def compare(shop: Shop, table: OrderTable, book: OrderBook, now: int) -> Comparison:  # TEMP-ALIAS
-    return compare_orders(shop, [order for order, _ in read_orders(shop, table, now)], table.headers, book)

@@ -4,7 +4,6 @@ import uuid
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from pathlib import Path
 
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
@@ -72,10 +71,3 @@ def send_updates(
         else:
             outcomes[event.type].append(event.data["order"])
     return outcomes, reasons
-
-
-from aco_core.files.formats.text import File, read_text  # noqa: E402 TEMP-ALIAS
-
-
-def events_in_file(path: Path) -> list[Event]:  # TEMP-ALIAS
-    return events_in_lines(read_text(File.at(path)), str(path))

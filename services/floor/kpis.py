@@ -53,6 +53,3 @@ def realised_kpis(state: State, now: int | None) -> Kpis:
         ],
     }
     return Kpis.model_validate(totals | figures)
-
-
-realised = realised_kpis  # TEMP-ALIAS

@@ -125,8 +125,6 @@ class State:
     def machine_status(self, machine: str) -> MachineStatus:
         return self.machine_statuses.get(machine) or MachineStatus(self.shop.machines[machine].initial_family)
 
-    station = machine_status  # TEMP-ALIAS
-
     def with_machine_status(self, machine: str, status: MachineStatus) -> Self:
         return replace(self, machine_statuses={**self.machine_statuses, machine: status})
 
@@ -151,6 +149,3 @@ def _without(order_states: Mapping[str, OrderState], name: str) -> Mapping[str, 
     rest = dict(order_states)
     del rest[name]
     return rest
-
-
-Ticket = OrderState  # TEMP-ALIAS

@@ -33,6 +33,3 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
     """Bring a journal of this format up to the current one, all or nothing."""
     if version < FORMAT_VERSION:
         db.executescript(f"BEGIN; {''.join(MIGRATIONS[version:])} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;")
-
-
-NAME = "journal.sqlite"  # TEMP-ALIAS for services.journal.database.NAME

@@ -168,6 +168,3 @@ class _Forecast:
             if work := {name: seconds for name, seconds in operation.work.items() if name not in avoided}:
                 return replace(operation, work=work)
         raise InputError(f"every machine for {operation.step} is down with no estimate: {', '.join(operation.work)}")
-
-
-look_ahead = build_problem  # TEMP-ALIAS

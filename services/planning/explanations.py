@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from aco_core.live import (
     Assignments,
-    Record,
+    ShopHistory,
 )
 from aco_core.model.calendars import Interval
 from aco_core.model.orders import Job, Operation, Run, Step
@@ -14,7 +14,7 @@ from services.contract.payloads import BrokenPin
 from services.floor.state import State
 
 
-def lateness_record(state: State, problem: Problem, late: Iterable[str]) -> Record:
+def shop_history(state: State, problem: Problem, late: Iterable[str]) -> ShopHistory:
     """The floor's past, as far as it is needed to explain why these orders are late."""
     jobs = {name: job for name in late if isinstance(job := state.orders[name].job, Job)}
     done, breakdowns = defaultdict[str, dict[Step, Run]](dict), defaultdict[str, list[Interval]](list)
@@ -33,7 +33,7 @@ def lateness_record(state: State, problem: Problem, late: Iterable[str]) -> Reco
         for step, progress in state.orders[name].steps.items()
         if progress.pin and progress.pin.start
     }
-    return Record(state.shop, jobs, {name: state.orders[name].arrival for name in jobs}, done, breakdowns, pins)
+    return ShopHistory(state.shop, jobs, {name: state.orders[name].arrival for name in jobs}, done, breakdowns, pins)
 
 
 def broken_pins(state: State, problem: Problem, assignments: Assignments) -> list[BrokenPin]:

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from aco_core.live import DISPATCH_RULES, Assignments, Finding, LiveSearch, PlanMemory, SearchRun, explain
+from aco_core.live import DISPATCH_RULES, Diagnosis, LiveSearch, PlanMemory, SearchRun, explain_lateness
 from aco_core.model.values import Json, Model, to_datetime
 from services.contract.payloads import Down, Unplanned
 from services.floor.state import State
 from services.planning.build_problem import OpenWork, build_problem
-from services.planning.explanations import broken_pins, lateness_record
+from services.planning.explanations import broken_pins, shop_history
 from services.planning.live_objective import live_objective
 
 
@@ -52,20 +52,16 @@ class Replan:
         self,
         state: State,
         now: int,
-        memory: PlanMemory | Assignments,  # TEMP-ALIAS: PlanMemory alone
+        memory: PlanMemory,
         policy: Policy,
         quick_plan: QuickPlan = QuickPlan.COMPILED,
         set_aside: Mapping[str, str] | None = None,
-        only_repair: bool = False,  # TEMP-ALIAS
     ) -> None:
-        memory = memory if isinstance(memory, PlanMemory) else PlanMemory(memory, memory)  # TEMP-ALIAS
-        quick_plan = QuickPlan.REPAIR_ONLY if only_repair else quick_plan  # TEMP-ALIAS
         self.state, self.now, self.policy = state, now, policy
         self.open_work = build_problem(state, now, policy.learn, set_aside)
-        self._findings: dict[str, Finding] = {}
+        self._diagnoses: dict[str, Diagnosis] = {}
         self._is_warm = 2 * len(memory.previous) > sum(len(job.operations) for job in self.open_work.problem.jobs)
         self.best = self._quick_plan(memory, quick_plan)
-        self.solver = self.best  # TEMP-ALIAS
 
     def _quick_plan(self, memory: PlanMemory, how: QuickPlan) -> LiveSearch:
         problem, policy, compiled = self.open_work.problem, self.policy, how is not QuickPlan.UNCOMPILED
@@ -105,9 +101,9 @@ class Replan:
         fields, state = self.best.fields(), self.state
         problem, unplanned = self.open_work.problem, self.open_work.unplanned
         fields["orders"] = [order for order in fields["orders"] if order["order"] not in unplanned]
-        known = earlier._findings_of_unchanged_orders(state) if earlier else {}
+        known = earlier._diagnoses_of_unchanged_orders(state) if earlier else {}
         wanted = (order["order"] for order in fields["orders"] if order["late"] and order["order"] not in known)
-        self._findings = explain(fields, lateness_record(state, problem, wanted), known)
+        self._diagnoses = explain_lateness(fields, shop_history(state, problem, wanted), known)
         return fields | {
             "last_event": state.last_event,
             "event_count": state.event_count,
@@ -118,9 +114,11 @@ class Replan:
             "broken_pins": broken_pins(state, problem, self.best.assignments()) if self.best.has_pinned_starts else [],
         }
 
-    def _findings_of_unchanged_orders(self, state: State) -> dict[str, Finding]:
+    def _diagnoses_of_unchanged_orders(self, state: State) -> dict[str, Diagnosis]:
         before = self.state.orders
-        return {name: finding for name, finding in self._findings.items() if state.orders.get(name) is before[name]}
+        return {
+            name: diagnosis for name, diagnosis in self._diagnoses.items() if state.orders.get(name) is before[name]
+        }
 
 
 def _down(state: State) -> list[Down]:

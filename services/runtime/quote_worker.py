@@ -51,6 +51,3 @@ class QuoteWorker:
             answer = Quote(reason=f"a fault in antfloor: {error!r}")
         self.free_slots.release()
         self.reply(answer.model_copy(update={"id": name}))
-
-
-from services.planning.quotes import quote_on_file as quote_on_file  # noqa: E402 TEMP-ALIAS

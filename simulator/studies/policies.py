@@ -80,7 +80,3 @@ def tuning_grid(shop: Shop, candidate: StudyPolicy) -> list[StudyPolicy]:
     setups = any(machine.setups for machine in shop.machines.values())
     grid = ATCS_GRID if setups else [(k1, Policy.setup_scale) for k1 in dict(ATCS_GRID)]
     return [replace(candidate, policy=replace(candidate.policy, slack_scale=k1, setup_scale=k2)) for k1, k2 in grid]
-
-
-USUAL = DEFAULT_POLICIES  # TEMP-ALIAS
-read_contender = read_policy  # TEMP-ALIAS

@@ -15,7 +15,7 @@ from services.client.open_problem import open_problem
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.processes import LOOPBACK, claim_port
-from services.planning.build_problem import look_ahead
+from services.planning.build_problem import build_problem
 from tests.support.helpers import WORKSHOP, antfloor, eventually
 from ui.data import feed
 from ui.data.settings import VARIABLE, BoardSettings
@@ -185,7 +185,7 @@ def test_a_rush_order_is_quoted_first_and_sending_clears_the_form(served, board)
     ("form", "values", "button", "holds"),
     [
         ("Cancel", {"Order": "A"}, "Cancel the order", lambda state: "A" not in state.orders),
-        ("Machine", {"Machine": "oven"}, "Mark it down", lambda state: state.station("oven").down_since),
+        ("Machine", {"Machine": "oven"}, "Mark it down", lambda state: state.machine_status("oven").down_since),
         ("Start or finish", {"Order": "A"}, "It has started", lambda state: list(state.orders["A"].running())),
         ("Start or finish", {"Order": "A"}, "It is finished", lambda state: state.totals["orders_done"] == 1),
         ("Pin", {"Order": "A"}, "Pin it", lambda state: any(step.pin for step in state.orders["A"].steps.values())),
@@ -262,7 +262,7 @@ def test_the_trade_offs_are_those_of_the_floor_as_it_stands(served, board):
     served.settle(15, "order.arrived", order="R", product="red", quantity=5, due=20)
     app = board("Studies")
     view, state = shared_feed().state("workshop").view, served.service.journal.state
-    ours, theirs = open_problem(view.shop, view.plan, view.orders), look_ahead(state, state.now).problem
+    ours, theirs = open_problem(view.shop, view.plan, view.orders), build_problem(state, state.now).problem
     assert (ours.jobs, ours.machine_states) == (theirs.jobs, theirs.machine_states)
     app.segmented_control(key="study").set_value("Trade-offs")
     click(run(app), "Find the trade-offs")

@@ -9,7 +9,7 @@ from aco_core.examples import EXAMPLES, ShopFiles
 from aco_core.files.formats.documents import Document
 from aco_core.model.orders import Step
 from aco_core.model.shop import Shop
-from services.floor.kpis import realised
+from services.floor.kpis import realised_kpis
 from services.planning.replan import Policy
 from simulator.direct import DirectLink
 from simulator.floor import Floor
@@ -45,7 +45,7 @@ class CheckingLink(DirectLink):
         (operation,) = [operation for operation in ticket.job.operations if operation.step == Step(process, visit)]
         assert all(ticket.progress(step).ended is not None for step in operation.after)
         assert at >= ticket.job.release and state.shop.hours(machine).between(at, at + 1)
-        assert state.station(machine).down_since is None
+        assert state.machine_status(machine).down_since is None
         beside = [lot.start for other in state.orders.values() for _, lot in other.running() if lot.machine == machine]
         assert set(beside) <= {at} and len(beside) < state.shop.machines[machine].capacity
 
@@ -62,7 +62,7 @@ def run(shop, scenario, hours, seed=1, method="atcs"):
 def test_any_shop_runs_and_gets_its_orders_done(seed):
     scenario = Scenario(**DISRUPTIONS, arrivals={"every": 400})
     link = run(Shop.model_validate(random_case(seed)[0]), scenario, 150, seed, "colony")
-    assert realised(link.state, link.state.now).orders_done >= 3
+    assert realised_kpis(link.state, link.state.now).orders_done >= 3
 
 
 @pytest.mark.slow
@@ -80,7 +80,7 @@ def test_every_kind_of_disruption_happens_and_the_seed_decides_when():
 def test_a_plain_rule_misses_some_due_dates_in_an_example(example):
     files = ShopFiles.named(example)
     link = run(files.shop(), read_scenario(files, files.shop()), 36, method="fifo")
-    assert 0.1 < realised(link.state, link.state.now).on_time_share < 0.9
+    assert 0.1 < realised_kpis(link.state, link.state.now).on_time_share < 0.9
 
 
 def test_a_bad_scenario_names_the_key():

@@ -27,7 +27,7 @@ def study(request: Json, progress: Callable[[float], object]) -> str:
     cases = what_if.make_cases(
         Document("the shop", request["shop"]), Document("the scenario", request["scenario"]), request["set"]
     )
-    contenders = [policies.read_contender(cases[0].shop, name, ITERATIONS) for name in request["policies"]]
+    contenders = [policies.read_policy(cases[0].shop, name, ITERATIONS) for name in request["policies"]]
     design = Design(cases, contenders, request["replications"], request["hours"], request["warm_up"], seed=1)
     with local_workers(1) as runner:
         return run_study(design, runner, progress).model_dump_json()

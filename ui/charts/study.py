@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from simulator.studies import wording
+from simulator.studies import tables
 from simulator.studies.study import Study
 from simulator.studies.trial import METRICS
 from ui.text import label
@@ -14,7 +14,7 @@ COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#0
 def study_chart(study: Study) -> go.Figure:
     """A panel for each metric, with a bar and its interval for each policy in each case."""
     columns = 3 if len(study.cases) <= 2 else 1  # a sweep needs the width for its labels
-    rows, titles = len(METRICS) // columns, [wording.heading(study, name) for name in METRICS]
+    rows, titles = len(METRICS) // columns, [tables.metric_heading(study, name) for name in METRICS]
     figure = make_subplots(rows, columns, subplot_titles=titles, vertical_spacing=0.32 / rows)
     cases = [label(case.label).replace(", ", "<br>") or " " for case in study.cases]
     for panel, (metric, (_, unit)) in enumerate(METRICS.items()):

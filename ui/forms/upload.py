@@ -1,15 +1,15 @@
 """The form that uploads an orders file, previews what it would change, and sends that."""
 
-import re
-
 import pandas as pd
 import streamlit as st
 
-from aco_core.files.formats.read_options import CHOICES, FIELDS, Reading
+from aco_core.files.formats.flag_advice import without_flag_advice
 from aco_core.files.formats.text import File
+from aco_core.files.loading import read_orders
+from aco_core.files.orders.options import CHOICES, FIELDS, ReadOptions
 from aco_core.files.orders.table import read_order_table
 from aco_core.model.errors import InputError
-from services.client.order_sync import Comparison, compare
+from services.client.order_sync import Comparison, compare_orders
 from ui.forms.context import FormContext
 from ui.text import counted, markdown
 
@@ -33,21 +33,17 @@ def upload_orders(form: FormContext) -> None:
     try:
         table = read_order_table(shop, File(file.name, file.getvalue()), _ask_how_to_read(file.file_id))
         report.caption("  \n".join(map(markdown, table.notes)))
-        found = compare(shop, table, form.view.orders, int(form.view.plan.start.timestamp()) or 2**31)
+        now = int(form.view.plan.start.timestamp()) or 2**31
+        orders = [order for order, _ in read_orders(shop, table, now)]
+        found = compare_orders(shop, orders, table.headers, form.view.orders)
     except InputError as error:
         report.error("Nothing is sent until this is mended, in the file or under *How to read it*.")
-        report.code(
-            re.sub(
-                r"(; pass| Pass|; name one with|; choose one with) --[^\n]*?(?=\. Those|$)", "", str(error), flags=re.M
-            ),
-            None,
-            wrap_lines=True,
-        )
+        report.code(str(InputError(*map(without_flag_advice, error.faults))), None, wrap_lines=True)
         return
     _preview(form, found, file.name)
 
 
-def _ask_how_to_read(key: str) -> Reading:
+def _ask_how_to_read(key: str) -> ReadOptions:
     with st.expander("How to read it"):
         cells = [cell for _ in range(4) for cell in st.columns(4)]
         choices = {
@@ -65,7 +61,7 @@ def _ask_how_to_read(key: str) -> Reading:
             for name in ("sheet", "encoding")
         }
     columns = {name: "" if header == "-" else header for name, header in headers.items() if header}
-    return Reading(columns, **choices, **others)  # type: ignore[arg-type]
+    return ReadOptions(columns, **choices, **others)  # type: ignore[arg-type]
 
 
 def _preview(form: FormContext, found: Comparison, name: str) -> None:

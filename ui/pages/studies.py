@@ -16,8 +16,8 @@ from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS
 from aco_core.model.values import Json
-from simulator.studies import wording
-from simulator.studies.policies import USUAL
+from simulator.studies import tables
+from simulator.studies.policies import DEFAULT_POLICIES
 from simulator.studies.study import Study
 from ui.background.jobs import Job
 from ui.charts.study import study_chart
@@ -55,7 +55,7 @@ def _what_if(view: ShopView) -> None:
         machine = middle.selectbox("One more of", list(view.shop.machines), None, placeholder="No machine")
         replications = right.number_input("Replications", 2, 50, 3)
         hours = last.number_input("Hours in each", 1, 720, 8)
-        policies = st.multiselect("Policies", USUAL, ["atcs", "colony"])
+        policies = st.multiselect("Policies", DEFAULT_POLICIES, ["atcs", "colony"])
         with st.expander("More"):
             more = st.text_area("Other changes, one on each line", placeholder="noise=0.15,0.4")
             file = st.file_uploader("A scenario: how orders arrive, and what goes wrong", ["yaml", "yml", "json"])
@@ -98,9 +98,9 @@ def _open_saved() -> None:
 
 
 def _show_study(study: Study) -> None:
-    st.markdown(markdown(wording.method(study)))
+    st.markdown(markdown(tables.method_note(study)))
     for case in study.cases:
-        headers, *rows = wording.rows(study, case)
+        headers, *rows = tables.comparison_rows(study, case)
         st.markdown(f"##### {markdown(case.label or study.shop)}")
         st.dataframe(pd.DataFrame(rows, columns=headers), hide_index=True, height="content")
     st.plotly_chart(study_chart(study), config={"displayModeBar": False})

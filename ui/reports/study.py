@@ -2,16 +2,16 @@
 
 from html import escape
 
-from simulator.studies import wording
+from simulator.studies import tables
 from simulator.studies.study import Study
 from ui.charts.study import study_chart
 from ui.reports.markup import chart, page, table
 
 
 def study_page(study: Study) -> str:
-    parts = [f"<p>{escape(wording.method(study))}</p>"]
+    parts = [f"<p>{escape(tables.method_note(study))}</p>"]
     for case in study.cases:
-        parts += [f"<h2>{escape(case.label)}</h2>" * bool(case.label), table(wording.rows(study, case))]
-        paired = table(wording.rows(study, case, differences=True))
+        parts += [f"<h2>{escape(case.label)}</h2>" * bool(case.label), table(tables.comparison_rows(study, case))]
+        paired = table(tables.comparison_rows(study, case, differences=True))
         parts.append(f"<details><summary>Paired differences from {escape(study.baseline)}</summary>{paired}</details>")
     return page(f"Policies compared in {study.shop}", *parts, chart(study_chart(study)))

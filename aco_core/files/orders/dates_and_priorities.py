@@ -8,7 +8,8 @@ from aco_core.files.formats.flag_advice import FlagFault
 from aco_core.files.formats.sheets import as_text, seconds_in
 from aco_core.files.orders.options import Numbers, Ranking
 from aco_core.model.errors import shown
-from aco_core.model.shop import UNIT_SECONDS, Shop
+from aco_core.model.shop import Shop
+from aco_core.model.shop_file import UNIT_SECONDS
 from aco_core.model.spelling import date_readings, unit_in
 
 EXCEL_DAYS = (36_526, 73_050)  # the years 2000 to 2099

@@ -106,8 +106,3 @@ def _moment(shop: Shop, name: str, cell: Any) -> datetime:
         return to_datetime(to_seconds(cell if isinstance(cell, date) else read_date(as_text(cell)), shop.zone))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-
-
-from aco_core.files.schedule.missing_times import fill_in_times  # noqa: E402 TEMP-ALIAS
-
-filled_in = fill_in_times  # TEMP-ALIAS

@@ -11,7 +11,7 @@ from aco_core.files.formats.workbooks import read_sheets, read_workbook
 from aco_core.files.shop.changeovers import CHANGEOVER_HEADERS, read_changeovers
 from aco_core.files.shop.workbook import read_shop_workbook
 from aco_core.model.errors import InputError
-from aco_core.model.shop import UNIT_SECONDS
+from aco_core.model.shop_file import UNIT_SECONDS
 from aco_core.model.spelling import by_loose_spelling, fold, loosely
 
 

@@ -12,7 +12,7 @@ from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Cell, Sheet, as_te
 from aco_core.model.calendars import WEEKDAYS
 from aco_core.model.errors import InputError, nearest, shown, unknown
 from aco_core.model.orders import split_names
-from aco_core.model.shop import UNIT_SECONDS
+from aco_core.model.shop_file import UNIT_SECONDS
 from aco_core.model.spelling import fold
 
 LAYOUT = {  # the columns of each sheet

@@ -65,6 +65,3 @@ def _apply_held(state: State, event: Event, now: int) -> State:
             log.warning("A held %s for the order %r is dropped: %r", held.type, held.order, str(error))
             state = state.add_totals({"events_dropped": 1})
     return replace(state, held_events=tuple(waiting))
-
-
-__all__ = ["HANDLERS", "apply", "count_event"]  # TEMP-ALIAS: callers want services.contract.event_types.EVENT_TYPES
