@@ -7,9 +7,12 @@ from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from aco_core.model.calendars import ALWAYS_OPEN, WEEK, OpenHours
+from aco_core.model.calendars import WEEK
 from aco_core.model.errors import InputError
-from aco_core.model.orders import Job, Order, make_job, plannable
+from aco_core.model.jobs import make_job
+from aco_core.model.open_hours import OpenHours
+from aco_core.model.orders import Job, Order
+from aco_core.model.plannable import plannable
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime, to_seconds
 from simulator.random_streams import random_stream
@@ -34,7 +37,7 @@ class Demand:
         self.shop, self.scenario, self.seed = shop, scenario, seed
         self.start = to_seconds(scenario.start, shop.zone)
         calendar = scenario.arrivals.calendar
-        self.hours = OpenHours(shop.calendars[calendar], shop.zone) if calendar else ALWAYS_OPEN
+        self.hours = shop.availability.calendars[calendar]
         sample = [
             self._job(self._draw_order("sample", random_stream(0, number)), self.start) for number in range(SAMPLE_SIZE)
         ]

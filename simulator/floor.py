@@ -12,7 +12,8 @@ from typing import Any, NamedTuple, Protocol
 
 import simpy
 
-from aco_core.model.orders import Job, Operation, OperationKey, Order, Step, make_job, work_seconds
+from aco_core.model.jobs import make_job
+from aco_core.model.orders import Job, Operation, OperationKey, Order, Step, work_seconds
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime

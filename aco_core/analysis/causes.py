@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from aco_core.model.calendars import Interval
+from aco_core.model.intervals import Interval
 from aco_core.model.orders import Job, Operation, Run, Step
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Cause, Schedule

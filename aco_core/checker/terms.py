@@ -35,6 +35,8 @@ def _definitions(problem: Problem, rows: list[Row]) -> dict[Term, float]:
         ),
         "setup_time": sum(shop.setup_seconds(*setup) for setup in setups),
         "setup_cost": sum(shop.setup_cost(*setup) for setup in setups),
+        "late_orders": sum(job.weight for job, late in lateness if late > 0),
+        "max_tardiness": max((late for _, late in lateness if late > 0), default=0),
     }
 
 

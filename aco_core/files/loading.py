@@ -13,7 +13,9 @@ from aco_core.files.orders.options import FIELDS, Numbers, Ranking, ReadOptions
 from aco_core.files.orders.table import Orders, OrderTable, read_order_table
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.errors import InputError, explain, shown
-from aco_core.model.orders import Job, Order, make_job, plannable, product_names
+from aco_core.model.jobs import make_job, product_names
+from aco_core.model.orders import Job, Order
+from aco_core.model.plannable import plannable
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import Decimal

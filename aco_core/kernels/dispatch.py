@@ -65,17 +65,32 @@ def dispatch(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch, ro
 @subroutine
 def _enqueue(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch, op: int) -> None:
     operation, ready = data.ops[op], ready_time(data, scratch.op_time, op)
-    job = data.jobs[operation.job]
     for mode in range(operation.first_mode, operation.end_mode):
         machine, work = data.modes[mode].machine, data.modes[mode].work
         queue = queues.machines[machine]
-        entry = queues.entries[queue.end]
-        entry.op, entry.work, entry.family, entry.ready = op, work, operation.family, ready
-        entry.urgent = job.due - work - int(TAIL_STRETCH * operation.tail)
-        entry.fixed_rank = -math.inf if operation.pin != NONE else _fixed_rank(rule, job, work)
+        write_entry(data, rule, queues.entries[queue.end], op, work, ready)
         queue.end += 1
         could_start = next_open(data, data.machines[machine], max(ready, scratch.machine_states[machine].free))
         queue.wakes = min(queue.wakes, could_start)
+
+
+@inline
+def write_entry(data: ProblemData, rule: Rule, entry: Record, op: int, work: int, ready: int) -> None:
+    operation, job = data.ops[op], data.jobs[data.ops[op].job]
+    entry.op, entry.work, entry.family, entry.ready = op, work, operation.family, ready
+    entry.urgent = job.due - work - int(TAIL_STRETCH * operation.tail)
+    entry.fixed_rank = -math.inf if operation.pin != NONE else _fixed_rank(rule, job, work)
+
+
+@inline
+def rank_now(data: ProblemData, rule: Rule, queue: Record, entry: Record, table: int, family: int, now: int) -> float:
+    """The entry's rank, lowest first, on a machine that is set up for `family`."""
+    rank: float = entry.fixed_rank
+    if rule.kind == ATCS:
+        # An order with no due date has the slack of a distant one, not an endless one, or it would hide setups.
+        rank += min(max(0, entry.urgent - now) / (rule.slack_scale * queue.mean_work), 1e6)
+        rank += data.setup_time[table, family, entry.family] / (rule.setup_scale * queue.mean_setup)
+    return rank
 
 
 @inline
@@ -128,11 +143,7 @@ def _rank_queue(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch,
         if entry.ready > now:
             soonest = min(soonest, entry.ready)
         elif reserved == NONE or not _delays_pin(data, queues, scratch, machine, entry, reserved):
-            entry.rank = entry.fixed_rank
-            if rule.kind == ATCS:
-                # An order with no due date has the slack of a distant one, not an endless one, or it would hide setups.
-                entry.rank += min(max(0, entry.urgent - now) / (rule.slack_scale * queue.mean_work), 1e6)
-                entry.rank += data.setup_time[table, family, entry.family] / (rule.setup_scale * queue.mean_setup)
+            entry.rank = rank_now(data, rule, queue, entry, table, family, now)
             if best == NONE or _ranks_before(entry, queues.entries[best]):
                 best = at
     if best == NONE:

@@ -14,6 +14,7 @@ NEVER = 1 << 50  # later than any time, with room to add to it
 NONE = -1
 NO_FAMILY = 0
 PAUSE, RUN, AVOID = 0, 1, 2
+RESOURCES, WAITS, VOLUMES, DEPENDENCIES, MAINTENANCE = 1, 2, 4, 8, 16  # flags for `ProblemData.omitted`
 BUCKET_BITS = 14  # calendars are indexed in steps of about four and a half hours
 
 
@@ -58,6 +59,7 @@ class OperationRow(NamedTuple):
     end_after: int
     quantity: float
     made_late: float  # what the step's running lots make after the due date
+    lot_index: int = 0  # its place among the equal lots into which a step is cut to fit a volume
     job: int = 0
     family: int = NO_FAMILY
     stage: int = 0
@@ -101,6 +103,7 @@ class ProblemData(NamedTuple):
     windows: Table  # [calendar, window]; the last window begins at the horizon and never closes
     buckets: Table  # [calendar, by clock or by open time, bucket]: the first window to look at
     running_since: int  # the first start of work under way
+    omitted: int  # the sum of the flags of the constraints that only `general.tables.BookingData` holds
 
 
 class Scratch(NamedTuple):

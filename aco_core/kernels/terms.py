@@ -19,13 +19,17 @@ FLOW_TIME = ALL_TERMS.index("flow_time")
 LATE_QUANTITY = ALL_TERMS.index("late_quantity")
 SETUP_TIME = ALL_TERMS.index("setup_time")
 SETUP_COST = ALL_TERMS.index("setup_cost")
+LATE_ORDERS = ALL_TERMS.index("late_orders")
+MAX_TARDINESS = ALL_TERMS.index("max_tardiness")
+WAIT_OVERRUN = ALL_TERMS.index("wait_overrun")
 PIN_DELAY = ALL_TERMS.index("pin_delay")
 CHURN = ALL_TERMS.index("churn")
 MACHINE_TIME = ALL_TERMS.index("machine_time")
 
-COMPLETION_TERMS = (MAKESPAN, WEIGHTED_TARDINESS, TARDINESS, EARLINESS, FLOW_TIME)
+COMPLETION_TERMS = (MAKESPAN, WEIGHTED_TARDINESS, TARDINESS, EARLINESS, FLOW_TIME, LATE_ORDERS, MAX_TARDINESS)
 MEASURED_TERMS = (*COMPLETION_TERMS, SPAN, LATE_QUANTITY, SETUP_TIME, SETUP_COST, PIN_DELAY, CHURN, MACHINE_TIME)
 DELAY_TERMS = tuple(sorted(map(ALL_TERMS.index, TERMS_THAT_GAIN_FROM_DELAY)))
+BROKEN_WAIT_SECONDS = 3600  # added for each, so that no gain elsewhere pays for breaking a wait by a little
 
 
 @inline
@@ -37,6 +41,17 @@ def add_completion(terms: Table, job: Record, end: int) -> None:
     terms[TARDINESS] += tardiness
     terms[EARLINESS] += max(0, job.due - end) if job.due != NEVER else 0
     terms[FLOW_TIME] += end - job.release
+    terms[LATE_ORDERS] += job.weight * (tardiness > 0)
+    terms[MAX_TARDINESS] = max(terms[MAX_TARDINESS], tardiness)
+
+
+@inline
+def completion_cost(weights: Table, job: Record, end: int) -> float:
+    """The weighted sum of those terms of `add_completion` that are sums and never fall as `end` rises."""
+    cost = weights[FLOW_TIME] * (end - job.release)
+    if end > job.due:
+        cost += tardiness_rate(weights, job) * (end - job.due) + weights[LATE_ORDERS] * job.weight
+    return float(cost)
 
 
 @inline

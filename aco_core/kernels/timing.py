@@ -137,11 +137,12 @@ def measure_rows(data: ProblemData, rows: Table, scratch: Scratch, terms: Table)
     for at in range(len(rows)):
         row = rows[at]
         op, machine = data.ops[row.op], data.machines[row.machine]
-        if scratch.op_late[row.op] == NONE:  # the operation's first lot
-            scratch.op_late[row.op] = op.made_late
+        step = row.op - op.lot_index
+        if scratch.op_late[step] == NONE:  # the operation's first lot
+            scratch.op_late[step] = op.made_late
             terms[t.CHURN] += churn(op, row.machine, row.turn)
-        scratch.op_late[row.op] += (row.quantity or op.quantity) * _late_share(data, row, machine, data.jobs[op.job])
-        scratch.job_late[op.job] = max(scratch.job_late[op.job], scratch.op_late[row.op])
+        scratch.op_late[step] += (row.quantity or op.quantity) * _late_share(data, row, machine, data.jobs[op.job])
+        scratch.job_late[op.job] = max(scratch.job_late[op.job], scratch.op_late[step])
         if op.pin != NONE:
             terms[t.PIN_DELAY] += row.start - op.pin
         if not row.joins:

@@ -1,23 +1,19 @@
 """Calendars: weekly shifts on the local clock, and the intervals of open time that they give."""
 
-import math
 import re
-from bisect import bisect_left, bisect_right
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from functools import cached_property, lru_cache
-from itertools import accumulate
-from typing import Annotated, Literal, NamedTuple, get_args
+from datetime import date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
+from typing import Annotated, Literal, get_args
 
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator
 
 from aco_core.model.errors import shown
+from aco_core.model.intervals import Interval, clipped
 from aco_core.model.values import DAY, Model, to_datetime
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS = get_args(Weekday)
 WEEK = 7 * DAY
-QUARTER = 13 * WEEK
-Interval = tuple[int, int]
 
 
 def _read_time_of_day(value: object) -> time:
@@ -63,15 +59,7 @@ class Calendar(Model):
         # A shift that is open in a week began at most two days before it, whatever the zone.
         weeks = range(since // WEEK, (until + 2 * DAY) // WEEK + 1)
         shifts = [shift for week in weeks for shift in _shifts_of_week(self, zone, week)]
-        cut = ((max(opens, since), min(closes, until)) for opens, closes in shifts)
-        return _joined([(opens, closes) for opens, closes in cut if opens < closes])
-
-    @cached_property
-    def longest_opening(self) -> float:
-        """Seconds of the longest unbroken opening in an ordinary week."""
-        plain = self.model_copy(update={"holidays": ()})
-        longest = max(closes - opens for opens, closes in plain.intervals(UTC, WEEK, 4 * WEEK))
-        return math.inf if longest >= WEEK else longest
+        return clipped(shifts, since, until)
 
 
 @lru_cache(maxsize=8192)
@@ -82,76 +70,3 @@ def _shifts_of_week(calendar: Calendar, zone: tzinfo, week: int) -> list[Interva
     return [
         shift.on(day, zone) for day in working for shift in calendar.weekly if WEEKDAYS[day.weekday()] in shift.days
     ]
-
-
-def _joined(intervals: list[Interval]) -> list[Interval]:
-    joined: list[Interval] = []
-    for opens, closes in sorted(intervals):
-        if joined and opens <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(closes, joined[-1][1]))
-        else:
-            joined.append((opens, closes))
-    return joined
-
-
-class _Quarter(NamedTuple):
-    """The open intervals of thirteen weeks. `opened` holds the open seconds before each one, and last their total."""
-
-    opens: list[int]
-    closes: list[int]
-    opened: list[int]
-
-    def open_until(self, moment: int) -> int:
-        at = bisect_right(self.opens, moment)
-        return self.opened[at] - max(0, self.closes[at - 1] - moment) if at else 0
-
-
-class OpenHours:
-    """Open hours without end. They are worked out a quarter of a year at a time, as they are asked for."""
-
-    def __init__(self, calendar: Calendar | None, zone: tzinfo) -> None:
-        self.calendar, self.zone = calendar, zone
-        self._quarters: dict[int, _Quarter] = {}
-
-    @property
-    def longest_opening(self) -> float:
-        return self.calendar.longest_opening if self.calendar else math.inf
-
-    def intervals(self, since: int, until: int) -> list[Interval]:
-        if self.calendar is None:
-            return [(since, until)] if since < until else []
-        return self.calendar.intervals(self.zone, since, until)
-
-    def between(self, since: int, until: int) -> int:
-        """Open seconds from one moment to another."""
-        if self.calendar is None or until <= since:
-            return max(0, until - since)
-        first, last = since // QUARTER, until // QUARTER
-        whole = sum(self._quarter(number).opened[-1] for number in range(first, last)) if first < last else 0
-        return whole + self._quarter(last).open_until(until) - self._quarter(first).open_until(since)
-
-    def after(self, since: int, seconds: int) -> int:
-        """The moment at which that many open seconds have passed."""
-        if self.calendar is None or seconds <= 0:
-            return since + max(0, seconds)
-        number = since // QUARTER
-        seconds += self._quarter(number).open_until(since)
-        while seconds > (quarter := self._quarter(number)).opened[-1]:
-            number, seconds = number + 1, seconds - quarter.opened[-1]
-        at = bisect_left(quarter.opened, seconds) - 1
-        return quarter.opens[at] + seconds - quarter.opened[at]
-
-    def next_open(self, since: int) -> int:
-        return self.after(since, 1) - 1
-
-    def _quarter(self, number: int) -> _Quarter:
-        if number not in self._quarters:
-            intervals = self.intervals(number * QUARTER, (number + 1) * QUARTER)
-            opened = list(accumulate((closes - opens for opens, closes in intervals), initial=0))
-            self._quarters[number] = _Quarter(
-                [opens for opens, _ in intervals], [closes for _, closes in intervals], opened
-            )
-        return self._quarters[number]
-
-
-ALWAYS_OPEN = OpenHours(None, UTC)

@@ -1,17 +1,17 @@
 """An order as a row of the orders table, and as the job that it gives the shop."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from aco_core.model.errors import InputError, shown, unknown
+from aco_core.model.errors import InputError, unknown
+from aco_core.model.resources import Needs, Staffing
 from aco_core.model.shop import Shop
-from aco_core.model.shop_file import Mode, Product, Split
-from aco_core.model.values import YEAR, Amount, Model, Name, Positive, When, to_datetime, to_seconds
+from aco_core.model.shop_file import Mode, Route, Split
+from aco_core.model.values import YEAR, Amount, Model, Name, Positive, When, optional_key, to_datetime, to_seconds
 
 PRIORITY_WEIGHTS = {"high": 3.0, "medium": 2.0, "low": 1.0}
 LONGEST_WORK = 10 * YEAR
@@ -27,6 +27,13 @@ def _read_priority(value: object) -> str:
 Priority = Annotated[Literal["high", "medium", "low"], BeforeValidator(_read_priority)]
 
 
+def _read_ids(value: object) -> object:
+    return split_names(str(value)) if isinstance(value, str | int) and not isinstance(value, bool) else value
+
+
+OrderIds = Annotated[tuple[Name, ...], BeforeValidator(_read_ids, json_schema_input_type=str | list[str])]
+
+
 class Order(Model):
     order: Name
     product: str
@@ -36,11 +43,17 @@ class Order(Model):
     weight: Amount | None = None
     priority: Priority | None = None
     skip: str = ""
+    waits_for: OrderIds = optional_key((), description="Orders that must be done before any of this one starts.")
+    route: Route = optional_key((), description="Steps for this order alone, in place of its product's.")
+    family: Name | None = optional_key(None, description="The family of an order that has its own route.")
 
     @model_validator(mode="before")
     @classmethod
     def _blank_is_missing(cls, data: Any) -> Any:
-        return {key: value for key, value in data.items() if value != ""} if isinstance(data, dict) else data
+        if not isinstance(data, dict):
+            return data
+        given = {key: value for key, value in data.items() if value not in ("", None)}
+        return {"product": ""} | given if given.get("route") else given  # with a route, the product is only a label
 
     @model_validator(mode="after")
     def _one_weight(self) -> Self:
@@ -82,6 +95,13 @@ class Run(NamedTuple):
     end: int
 
 
+class Lag(NamedTuple):
+    """The least and the most seconds from an earlier step's end to this one's start."""
+
+    least: int
+    most: int | None
+
+
 @dataclass(frozen=True, slots=True)
 class Operation:
     step: Step
@@ -93,6 +113,9 @@ class Operation:
     # Where the floor has begun a step in lots, each running lot and what is left are operations of their own.
     lot: int = 1
     quantity: float | None = None  # None for the order's whole quantity
+    needs: Mapping[str, Needs] = field(default_factory=dict)  # by machine, for those that have any
+    lags: Mapping[Step, Lag] = field(default_factory=dict)
+    staffing: Staffing = ()  # what it holds, if it is running
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,57 +129,11 @@ class Job:
     due: int | None
     split: Split | None
     operations: tuple[Operation, ...]  # upstream ones first
+    size: float = 1  # the volume that one unit takes up in a batch
+    waits_for: tuple[str, ...] = ()  # an order that is not in the problem counts as done
+    finished: Mapping[Step, int] = field(default_factory=dict)  # when each finished step ended, for the lags
     # A cache of what is computed from this job. Most jobs are unchanged by an event, so the next plan reuses it.
     memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
-
-
-def make_job(shop: Shop, order: Order, arrival: int) -> Job:
-    """The order's operations in this shop."""
-    names = product_names(shop, order.product)
-    products = [shop.products[name] for name in names]
-    release = moment_of(shop, "release", order.release, arrival)
-    if release is None:
-        release = arrival + shop.seconds(max(product.lead_time for product in products))
-    return Job(
-        order=order.order,
-        product=order.product if names == split_names(order.product) else "+".join(names),
-        family=products[0].family,
-        quantity=order.quantity,
-        weight=order.true_weight,
-        release=release,
-        due=moment_of(shop, "due", order.due, arrival),
-        split=products[0].split,
-        operations=_operations(shop, order, products),
-    )
-
-
-def plannable(shop: Shop, job: Job, now: int) -> Job:
-    """The job without the machines whose shifts are too short for it. Refuses one that no plan can hold."""
-    if job.release > now + FURTHEST_AHEAD:
-        raise InputError("release: is more than 100 years ahead")
-    if shop.direction == "backward" and job.due is not None and job.due > now + FURTHEST_AHEAD:
-        raise InputError("due: is more than 100 years ahead, too far to plan backward from")
-    operations = tuple(operation if operation.run else _fitted(shop, operation) for operation in job.operations)
-    return job if operations == job.operations else replace(job, operations=operations)
-
-
-def _fitted(shop: Shop, operation: Operation) -> Operation:
-    work = {name: seconds for name, seconds in operation.work.items() if seconds <= _longest_run(shop, name)}
-    if work:
-        return operation if len(work) == len(operation.work) else replace(operation, work=work)
-    machine, seconds = min(operation.work.items(), key=lambda item: item[1])
-    takes = f"{operation.step} takes {seconds / shop.unit:g} {shop.time_unit}s on {machine}"
-    if seconds > LONGEST_WORK:
-        raise InputError(f"{takes}, which is more than 10 years")
-    longest = f"{_longest_run(shop, machine) / shop.unit:g} {shop.time_unit}s"
-    raise InputError(f"{takes} and fits no shift: that machine has off_shift: avoid, and opens for at most {longest}")
-
-
-def _longest_run(shop: Shop, name: str) -> float:
-    machine = shop.machines[name]
-    if machine.calendar and machine.off_shift == "avoid":
-        return min(shop.calendars[machine.calendar].longest_opening, LONGEST_WORK)
-    return LONGEST_WORK
 
 
 def moment_of(shop: Shop, column: str, when: date | datetime | float | None, now: int) -> int | None:
@@ -174,55 +151,6 @@ def moment_of(shop: Shop, column: str, when: date | datetime | float | None, now
 
 def split_names(joined: str) -> list[str]:
     return [name.strip() for name in joined.split("+")] if joined.strip() else []
-
-
-def product_names(shop: Shop, joined: str) -> list[str]:
-    """In the shop's own spelling."""
-    names = [shop.product_named(name) for name in split_names(joined) or [joined]]
-    for name in names:
-        if name not in shop.products:
-            raise InputError(f"product: {unknown('product', name, shop.products)}")
-        if shop.products[name].route and len(names) > 1:
-            raise InputError(f"product: {shown(name)} has a route, so it cannot be joined by '+'")
-    return names
-
-
-def _operations(shop: Shop, order: Order, products: list[Product]) -> tuple[Operation, ...]:
-    skipped = [shop.process_named(name) for name in split_names(order.skip)]
-    for name in skipped:
-        if name not in shop.processes:
-            raise InputError(f"skip: {unknown('process', name, shop.processes)}")
-    if products[0].route:
-        operations = _along_route(shop, products[0], skipped, order.quantity)
-    else:
-        needed = {name for product in products for name in product.processes}.difference(skipped)
-        operations = _by_precedence(shop, needed, order.quantity)
-    if not operations:
-        raise InputError("skip: leaves the order with no process")
-    return tuple(operations)
-
-
-def _by_precedence(shop: Shop, needed: set[str], quantity: float) -> list[Operation]:
-    return [
-        _operation(shop, Step(name), shop.processes[name].machines, quantity, map(Step, shop.ancestors[name] & needed))
-        for name in sorted(needed, key=lambda name: (len(shop.ancestors[name]), name))
-    ]
-
-
-def _along_route(shop: Shop, product: Product, skipped: list[str], quantity: float) -> list[Operation]:
-    operations: list[Operation] = []
-    visits: Counter[str] = Counter()
-    for step in product.route:
-        if step.process not in skipped:
-            visits[step.process] += 1
-            modes = step.machines or shop.processes[step.process].machines
-            after = [earlier.step for earlier in operations]
-            operations.append(_operation(shop, Step(step.process, visits[step.process]), modes, quantity, after))
-    return operations
-
-
-def _operation(shop: Shop, step: Step, modes: Mapping[str, Mode], quantity: float, after: Iterable[Step]) -> Operation:
-    return Operation(step, modes, work_seconds(shop, modes, quantity), frozenset(after))
 
 
 def work_seconds(shop: Shop, modes: Mapping[str, Mode], quantity: float) -> dict[str, int]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from aco_core.model.orders import Job
+from aco_core.model.resources import Hold
 from aco_core.model.shop import Shop
 
 
@@ -23,6 +24,7 @@ class Problem:
     start: int
     jobs: tuple[Job, ...]
     machine_states: Mapping[str, MachineState] = field(default_factory=dict)
+    holds: tuple[Hold, ...] = ()  # what is taken by other than the jobs' running work, such as a setup under way
 
     def machine_state(self, machine: str) -> MachineState:
         return self.machine_states.get(machine) or MachineState(self.start, self.shop.machines[machine].initial_family)

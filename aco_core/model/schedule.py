@@ -17,6 +17,7 @@ class _Written(BaseModel):
 class Cause(_Written):
     kind: str
     machine: str | None = None
+    resource: str | None = None
     text: str
 
 
@@ -27,6 +28,21 @@ class ScheduledOrder(_Written):
     end: AwareDatetime
     late: bool = False
     cause: Cause | None = None
+
+
+class ScheduledResource(_Written):
+    resource: str
+    count: int = Field(default=1, ge=1)
+    during: Literal["work", "setup"] = "work"
+
+
+class BrokenWait(_Written):
+    """An operation that starts later than a longest wait allows, by `over` in the shop's time unit."""
+
+    order: str
+    process: str
+    visit: int = 1
+    over: float
 
 
 class ScheduledOperation(_Written):
@@ -40,6 +56,7 @@ class ScheduledOperation(_Written):
     start: AwareDatetime
     end: AwareDatetime
     state: Literal["planned", "running"] = "planned"
+    resources: list[ScheduledResource] = []  # one for each need of the work, and then of its setup, in their order
 
 
 class Schedule(_Written):
@@ -54,13 +71,14 @@ class Schedule(_Written):
     proven: bool | None = None  # whether the method `exact` has shown that no better plan exists
     orders: list[ScheduledOrder] = []
     operations: list[ScheduledOperation]
+    broken_waits: list[BrokenWait] = []
 
     def to_dataframe(self) -> "DataFrame":
         """A row for each operation, with its order's `product`, `due` and `late`. Times are in UTC."""
         import pandas as pd
 
         orders = {order.order: order.model_dump(include={"product", "due", "late"}) for order in self.orders}
-        rows = [dict(row) | orders.get(row.order, {}) for row in self.operations]
+        rows = [row.model_dump() | orders.get(row.order, {}) for row in self.operations]
         frame = pd.DataFrame(rows, columns=[*ScheduledOperation.model_fields, "product", "due", "late"])
         times = {name: pd.to_datetime(frame[name], utc=True) for name in ("setup_start", "start", "end", "due")}
         return frame.assign(**times)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PrivateAttr
 
-from aco_core.model.values import Amount, Model
+from aco_core.model.resources import Needs
+from aco_core.model.values import Amount, Model, optional_key
 
 # A table may have a million entries, so its types need no Python validator.
 Entries = dict[str, dict[str, Annotated[float, Field(ge=0, le=1e15)]]]
@@ -25,6 +26,7 @@ class Setups(Model):
     default: Amount = 0
     time: Entries = {}
     cost: Entries = {}
+    needs: Needs = optional_key((), description="The people and tools that a setup needs while it is worked.")
     _matrix: Matrix = PrivateAttr()
 
     def model_post_init(self, context: Any) -> None:

@@ -6,13 +6,15 @@ from typing import Self
 
 from pydantic import model_validator
 
-from aco_core.model.calendars import ALWAYS_OPEN, OpenHours
+from aco_core.model.availability import Availability, Staffings
+from aco_core.model.dated_exceptions import DatedException
 from aco_core.model.errors import KeyFaultsError
-from aco_core.model.shop_file import ShopFile
+from aco_core.model.open_hours import OpenHours, Presence
+from aco_core.model.resources import Needs, Staffing
+from aco_core.model.shop_file import RouteStep, ShopFile
 from aco_core.model.shop_validation import find_faults
 from aco_core.model.spelling import by_loose_spelling, loosely
-from aco_core.model.terms import Term
-from aco_core.model.values import YEAR, whole_seconds
+from aco_core.model.terms import TERMS_THAT_GAIN_FROM_DELAY, Term
 from aco_core.model.work_clock import WorkClock
 
 
@@ -32,19 +34,22 @@ class Shop(ShopFile):
         return {name: number for number, name in enumerate(self.processes)}
 
     @cached_property
-    def ancestors(self) -> dict[str, frozenset[str]]:
-        """All the processes that must come before each process. Upstream processes are listed first."""
-        found: dict[str, frozenset[str]] = {}
-        for name in self.sorter().static_order():
-            after = self.processes[name].after
-            found[name] = frozenset(after).union(*(found[earlier] for earlier in after))
-        return found
+    def process_needs(self) -> dict[str, dict[str, Needs]]:
+        """For each process, what it needs on each of its machines that needs anything."""
+        if not self.resources:
+            return {name: {} for name in self.processes}
+        found = {name: self.needs_by_machine(RouteStep(process=name)) for name in self.processes}
+        return {name: {machine: needs for machine, needs in found[name].items() if needs} for name in found}
+
+    @cached_property
+    def has_volumes(self) -> bool:
+        return any(machine.volume for machine in self.machines.values())
 
     @cached_property
     def moves_late(self) -> bool:
         """Whether a plan can gain from starting work later than it could."""
         wanted = {term for level in self.objective for term, weight in level.items() if weight}
-        return self.direction == "backward" or bool(wanted & {"span", "earliness"})
+        return self.direction == "backward" or bool(wanted & TERMS_THAT_GAIN_FROM_DELAY)
 
     @cached_property
     def families(self) -> dict[str, int]:
@@ -69,21 +74,34 @@ class Shop(ShopFile):
         used |= {machine.initial_family for machine in self.machines.values()}
         return sorted({family for table in self.setups.values() for family in table.matrix.rows} - used)
 
-    def seconds(self, units: float) -> int:
-        return whole_seconds(min(units * self.unit, 10_000 * YEAR))
-
-    def hours(self, machine: str) -> OpenHours:
-        """When the machine can be set up, and can start work."""
-        return self._clocks[machine].hours
-
-    def clock(self, machine: str) -> WorkClock:
-        return self._clocks[machine]
+    @cached_property
+    def availability(self) -> Availability:
+        return Availability(self)
 
     @cached_property
-    def _clocks(self) -> dict[str, WorkClock]:
-        hours: dict[str | None, OpenHours] = {None: ALWAYS_OPEN}
-        hours |= {name: OpenHours(calendar, self.zone) for name, calendar in self.calendars.items()}
-        return {name: WorkClock(hours[machine.calendar], machine.off_shift) for name, machine in self.machines.items()}
+    def staffings(self) -> Staffings:
+        return Staffings(self)
+
+    def hours(self, machine: str) -> OpenHours:
+        """When the machine is open, with its overtime and maintenance."""
+        return self.availability.machines[machine]
+
+    def presence(self, resource: str) -> Presence:
+        return self.availability.resources[resource]
+
+    def clock(self, machine: str, staffing: Staffing = ()) -> WorkClock:
+        """How an operation's work passes on the machine, when it is done with these people."""
+        return self.availability.clock(machine, staffing)
+
+    def setup_clock(self, machine: str, staffing: Staffing = ()) -> WorkClock:
+        """A setup pauses whenever the machine is closed or its people are off shift."""
+        return self.availability.clock(machine, staffing, "pause")
+
+    def with_exceptions(self, exceptions: Mapping[str, DatedException]) -> "Shop":
+        """The same shop with these dated exceptions in place of its own. Check new ones with `exception_faults`."""
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        fields["exceptions"] = dict(exceptions)
+        return Shop.model_construct(**fields)
 
     def setup_seconds(self, machine: str, before: str | None, after: str | None) -> int:
         name = self.machines[machine].setups

@@ -8,10 +8,23 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from aco_core.model.calendars import Calendar
+from aco_core.model.dated_exceptions import DatedException
 from aco_core.model.errors import shown, unknown
+from aco_core.model.resources import Need, Needs, Resource, Use
 from aco_core.model.setups import Setups
 from aco_core.model.terms import TERMS, Term
-from aco_core.model.values import DAY, Amount, Count, Model, Name, Positive
+from aco_core.model.values import (
+    DAY,
+    LARGEST_COUNT,
+    YEAR,
+    Amount,
+    Count,
+    Model,
+    Name,
+    Positive,
+    optional_key,
+    whole_seconds,
+)
 from aco_core.model.work_clock import OffShift
 
 FORMAT_VERSION = 1
@@ -40,6 +53,15 @@ class Machine(Model):
     off_shift: OffShift = "pause"
     setups: Name | None = None
     initial_family: Name | None = None
+    volume: Positive | None = optional_key(None, description="A batch's quantities, times their sizes, fit into this.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _volume_sets_no_count(cls, data: Any) -> Any:
+        """With a volume and no capacity, any number of operations may share a batch."""
+        if isinstance(data, dict) and data.get("volume") is not None and data.get("capacity") is None:
+            return data | {"capacity": LARGEST_COUNT}
+        return data
 
 
 class Mode(Model):
@@ -47,6 +69,7 @@ class Mode(Model):
 
     duration: Amount | None = None
     rate: Positive | None = None
+    needs: Needs | None = optional_key(None, description="On this machine, in place of the process's needs.")
 
     @model_validator(mode="after")
     def _takes_time(self) -> Self:
@@ -61,14 +84,31 @@ class Mode(Model):
 Modes = Annotated[dict[Name, Mode], Field(min_length=1)]
 
 
+class Wait(Model):
+    """The least and the most clock time from the end of one process to the start of a later one."""
+
+    min: Amount = 0
+    max: Amount | None = None
+
+    @model_validator(mode="after")
+    def _can_be_kept(self) -> Self:
+        if self.max is not None and self.min > self.max:
+            raise ValueError(f"the least wait, {self.min:g}, is above the longest, {self.max:g}")
+        return self
+
+
 class Process(Model):
     after: tuple[Name, ...] = ()
     machines: Modes
+    needs: Needs = optional_key((), description="The people and tools that each operation needs.")
+    wait: dict[Name, Wait] = optional_key({}, description="Limits on the time since each of these earlier processes.")
 
 
 class RouteStep(Model):
     process: Name
     machines: Modes | None = None
+    needs: Needs | None = optional_key(None, description="For this step, in place of the process's needs.")
+    wait: Wait | None = optional_key(None, description="Limits on the time since the step before.")
 
 
 class Split(Model):
@@ -80,12 +120,16 @@ def _read_step(step: object) -> object:
     return {"process": step} if isinstance(step, str | int) else step
 
 
+Route = tuple[Annotated[RouteStep, BeforeValidator(_read_step)], ...]
+
+
 class Product(Model):
     family: Name | None = None
     processes: tuple[Name, ...] = ()
-    route: tuple[Annotated[RouteStep, BeforeValidator(_read_step)], ...] = ()
+    route: Route = ()
     lead_time: Amount = 0
     split: Split | None = None
+    size: Positive = optional_key(1, description="The volume that one unit takes up in a batch.")
 
     @model_validator(mode="after")
     def _has_work(self) -> Self:
@@ -106,6 +150,8 @@ class ShopFile(Model):
     direction: Literal["forward", "backward"] = "forward"
     objective: tuple[Level, ...] = Field(default=({"weighted_tardiness": 1},), min_length=1)
     calendars: dict[Name, Calendar] = {}
+    resources: dict[Name, Resource] = optional_key({})
+    exceptions: dict[Name, DatedException] = optional_key({})
     setups: dict[Name, Setups] = {}
     machines: dict[Name, Machine] = Field(min_length=1)
     processes: dict[JoinableName, Process] = Field(min_length=1)
@@ -150,3 +196,34 @@ class ShopFile(Model):
 
     def sorter(self) -> TopologicalSorter[str]:
         return TopologicalSorter({name: process.after for name, process in self.processes.items()})
+
+    @cached_property
+    def ancestors(self) -> dict[str, frozenset[str]]:
+        """All the processes that must come before each process. Upstream processes are listed first."""
+        found: dict[str, frozenset[str]] = {}
+        for name in self.sorter().static_order():
+            after = self.processes[name].after
+            found[name] = frozenset(after).union(*(found[earlier] for earlier in after))
+        return found
+
+    def seconds(self, units: float) -> int:
+        return whole_seconds(min(units * self.unit, 10_000 * YEAR))
+
+    def is_tool(self, resource: str) -> bool:
+        return self.resources[resource].kind == "tool"
+
+    def use(self, need: Need, resource: str) -> Use:
+        """The need, as met by this resource."""
+        return Use(resource, need.count, None if need.first is None else max(1, self.seconds(need.first)))
+
+    def setup_needs(self, machine: str) -> Needs:
+        table = self.machines[machine].setups
+        return self.setups[table].needs if table else ()
+
+    def needs_by_machine(self, step: RouteStep) -> dict[str, Needs]:
+        """The needs on each machine of the step. What the step itself says goes before what its process says."""
+        process = self.processes.get(step.process)
+        modes = step.machines or self.processes[step.process].machines
+        usual = step.needs if step.needs is not None else process.needs if process else ()
+        overridden = step.needs is not None and not step.machines
+        return {name: usual if mode.needs is None or overridden else mode.needs for name, mode in modes.items()}

@@ -1,7 +1,9 @@
 """Names, numbers and times as files, flags and events spell them. Inside, a time is whole seconds since 1970."""
 
 import math
+import operator
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import (
@@ -42,7 +44,14 @@ def _read_number(value: object) -> object:
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
 Amount = Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_read_number)]
 Positive = Annotated[float, Field(gt=0, le=1e15), BeforeValidator(_read_number)]
-Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_read_number)]
+LARGEST_COUNT = 1_000_000
+Count = Annotated[int, Field(ge=1, le=LARGEST_COUNT), BeforeValidator(_read_number)]
+Natural = Annotated[int, Field(ge=0, le=LARGEST_COUNT), BeforeValidator(_read_number)]
+
+
+def optional_key(default: Any, description: str | None = None) -> Any:
+    """A key that is not written while it has its default, so that readers who do not know it never meet it."""
+    return Field(default=default, description=description, exclude_if=partial(operator.eq, default))
 
 
 class Model(BaseModel):

@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from aco_core.model.calendars import ALWAYS_OPEN, OpenHours
+from aco_core.model.open_hours import ALWAYS_OPEN, OpenHours
+from aco_core.model.values import YEAR
 
 OffShift = Literal["pause", "run", "avoid"]
+FURTHEST_SEARCH = 11 * YEAR  # beyond the longest dated exception
 
 
 @dataclass(frozen=True)
 class WorkClock:
-    """How work passes on one machine, given its open hours and what it does when they end."""
+    """How work passes on one machine, given the open hours and what the machine does when they end."""
 
-    hours: OpenHours
+    hours: OpenHours  # of the machine, and of the people whom the work needs throughout
     off_shift: OffShift
+    unbroken: OpenHours = ALWAYS_OPEN  # a run must lie wholly within one interval of these
 
     @property
     def working_hours(self) -> OpenHours:
@@ -35,13 +38,14 @@ class WorkClock:
         return self.worked(max(start, moment), end) / whole if whole else 1.0
 
     def can_start(self, start: int, work: int) -> bool:
-        unbroken = work if self.off_shift == "avoid" else 1
-        return self.hours.between(start, start + unbroken) == unbroken
+        return self.hours.between(start, start + 1) == 1 and self.unbroken.between(start, start + work) == work
 
     def earliest_start(self, ready: int, work: int) -> int:
         """Work that must avoid closed hours, but fits no shift, is given the next opening."""
         start = self.hours.next_open(ready)
-        while work <= self.hours.longest_opening and not self.can_start(start, work):
-            _, closes = self.hours.intervals(start, start + work)[0]
+        while not self.can_start(start, work):
+            _, closes = self.unbroken.intervals(start, start + work)[0]
             start = self.hours.next_open(closes)
+            if start > ready + FURTHEST_SEARCH:
+                return self.hours.next_open(ready)
         return start

@@ -1,20 +1,26 @@
 """The shop's calendars as tables of open windows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from aco_core.kernels.tables import BUCKET_BITS, NEVER, WINDOW, Table
-from aco_core.model.problem import Problem
+from aco_core.model.open_hours import ALWAYS_OPEN, OpenHours
+from aco_core.model.shop import Shop
 
 
-def calendar_tables(problem: Problem, horizon: int) -> tuple[Table, Table]:
+def machine_calendars(shop: Shop) -> list[OpenHours]:
+    """The distinct hours of the machines that ever close."""
+    return [hours for hours in dict.fromkeys(map(shop.hours, shop.machines)) if hours != ALWAYS_OPEN]
+
+
+def calendar_tables(calendars: Sequence[OpenHours], start: int, horizon: int) -> tuple[Table, Table]:
     """Each calendar's open windows up to the horizon, and the index into them.
 
     Past the horizon a machine counts as always open, so every look-up ends. A plan that reaches there scores
     infinity.
     """
-    shop, start = problem.shop, problem.start
-    calendars = shop.calendars.values() if horizon != NEVER else []
-    intervals = [calendar.intervals(shop.zone, start, start + horizon) for calendar in calendars]
+    intervals = [hours.intervals(start, start + horizon) for hours in calendars]
     edges = np.arange((horizon >> BUCKET_BITS) + 1 if intervals else 0) << BUCKET_BITS
     windows = np.full((len(intervals), max(map(len, intervals), default=0) + 2), 4 * NEVER, WINDOW)
     buckets = np.zeros((len(intervals), 2, len(edges)), np.int32)

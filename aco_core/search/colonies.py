@@ -6,15 +6,15 @@ import numpy as np
 
 from aco_core.kernels.flow_shop import colony as flow_shop
 from aco_core.kernels.flow_shop.list_scheduling import machines_by_stage, rows_of, work_of
-from aco_core.kernels.general import ants as general
-from aco_core.kernels.general.decoding import Line
-from aco_core.kernels.general.editing import Draft
-from aco_core.kernels.general.genes import genes_for
 from aco_core.kernels.job_shop import colony as job_shop
 from aco_core.kernels.job_shop.graph import Graph
 from aco_core.kernels.parallel_machines import colony as parallel
 from aco_core.kernels.parallel_machines.sequences import MachineSequences
 from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.stages import ants as stages
+from aco_core.kernels.stages.decoding import Line
+from aco_core.kernels.stages.editing import Draft
+from aco_core.kernels.stages.genes import genes_for
 from aco_core.kernels.tables import ROW, ProblemData, Table, padded_copy
 
 
@@ -76,21 +76,21 @@ class ParallelMachinesColony:
         self._restart(leader.state.best_tasks)
 
 
-class GeneralColony:
+class StagesColony:
     """Simulated annealing on the operations' priorities, with pheromone on where to move."""
 
     def __init__(self, data: ProblemData, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
         genes = genes_for(data, rows, weights.warm)
-        self.data, self.weights, self.state = data, weights, padded_copy(general.AnnealingState.of(genes, rows, rng))
+        self.data, self.weights, self.state = data, weights, padded_copy(stages.AnnealingState.of(genes, rows, rng))
         self._restart(genes)
 
     def _restart(self, genes: Table) -> None:
         self.line = padded_copy(Line.of(self.data, genes))
         self.draft = padded_copy(Draft.of(self.data, self.line))
-        general.anneal(self.data, self.weights, self.line, self.draft, self.state, 0.0, True)
+        stages.anneal(self.data, self.weights, self.line, self.draft, self.state, 0.0, True)
 
     def iterate(self, progress: float) -> None:
-        general.anneal(self.data, self.weights, self.line, self.draft, self.state, progress, False)
+        stages.anneal(self.data, self.weights, self.line, self.draft, self.state, progress, False)
 
     def best(self) -> tuple[float, Table]:
         return self.state.status[0].best, self.state.best_rows

@@ -7,7 +7,8 @@ import numpy as np
 
 from aco_core.kernels.rng import new_rng
 from aco_core.kernels.search_weights import SearchWeights
-from aco_core.model.orders import Order, Step, make_job
+from aco_core.model.jobs import make_job
+from aco_core.model.orders import Order, Step
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
 from aco_core.search.engines import Engine, engine_for_shop

@@ -9,7 +9,7 @@ from aco_core.kernels.tables import ProblemData
 from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
 from aco_core.model.terms import STEERING_TERMS
-from aco_core.search.colonies import Colony, FlowShopColony, GeneralColony, JobShopColony, ParallelMachinesColony
+from aco_core.search.colonies import Colony, FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
 from aco_core.search.features import Support
 
 Engine = type[Colony]
@@ -36,7 +36,7 @@ ENGINES: dict[Engine, Support] = {
     ),
     FlowShopColony: Support.of(features=_FLOW_SHOP, terms=[t.MAKESPAN]),
     JobShopColony: Support.of(features=(*_FLOW_SHOP, "mixed flows", "releases", "busy machines"), terms=[t.MAKESPAN]),
-    GeneralColony: TIMING,
+    StagesColony: TIMING,
 }
 
 
@@ -65,4 +65,4 @@ def engine_for_shop(shop: Shop) -> Engine:
     features = {name for name, is_present in (("several operations", steps > 1), ("batches", batches)) if is_present}
     terms = {*STEERING_TERMS, *(term for level in shop.objective for term, weight in level.items() if weight)}
     fitting = (engine for engine, support in ENGINES.items() if features <= support.features and terms <= support.terms)
-    return next(fitting, GeneralColony)
+    return next(fitting, StagesColony)

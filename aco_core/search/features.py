@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from aco_core.kernels import tables
 from aco_core.kernels.flow_shop.list_scheduling import is_flow_shop
 from aco_core.kernels.tables import NONE, ProblemData, Table
 from aco_core.model.terms import ALL_TERMS
@@ -35,6 +36,11 @@ def _has_branching_routes(data: ProblemData) -> bool:
 
 # Each name completes the sentence "The problem has ...".
 FEATURES: dict[str, Callable[[ProblemData], bool | np.bool_]] = {
+    "people or tools": lambda data: bool(data.omitted & tables.RESOURCES),
+    "waits between processes": lambda data: bool(data.omitted & tables.WAITS),
+    "volumes": lambda data: bool(data.omitted & tables.VOLUMES),
+    "orders that wait for others": lambda data: bool(data.omitted & tables.DEPENDENCIES),
+    "maintenance of machines that run unattended": lambda data: bool(data.omitted & tables.MAINTENANCE),
     "several operations": lambda data: (operation_counts(data) > 1).any(),  # in one order
     "batches": lambda data: (data.machines["capacity"][machines_in_use(data)] > 1).any(),
     "several machines": lambda data: len(machines_in_use(data)) > 1,

@@ -7,7 +7,7 @@ import numpy as np
 
 from aco_core.kernels import dispatch as rules
 from aco_core.kernels.dispatch import Queues, Rule, dispatch
-from aco_core.kernels.general.decoding import GENE, Line, decode
+from aco_core.kernels.stages.decoding import GENE, Line, decode
 from aco_core.kernels.tables import NEVER, NONE, ROW, Scratch, Table
 from aco_core.model.orders import OperationKey
 from aco_core.search.instance import Instance

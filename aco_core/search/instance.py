@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
+from aco_core.model.open_hours import ALWAYS_OPEN
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, OperationKey
 from aco_core.model.problem import Problem
 from aco_core.model.values import DAY
-from aco_core.search.calendars import calendar_tables
+from aco_core.search.calendars import calendar_tables, machine_calendars
 from aco_core.search.changeovers import changeover_tables
 from aco_core.search.job_tables import JobTables, job_tables
 from aco_core.search.stages import find_stages
@@ -30,7 +33,7 @@ class Instance:
     horizon: int  # the calendars are laid out this far
 
     def with_horizon(self, horizon: int) -> "Instance":
-        windows, buckets = calendar_tables(self.problem, horizon)
+        windows, buckets = calendar_tables(machine_calendars(self.problem.shop), self.problem.start, horizon)
         return replace(self, data=self.data._replace(windows=windows, buckets=buckets), horizon=horizon)
 
 
@@ -47,7 +50,7 @@ def build_instance(problem: Problem) -> Instance:
     machine_table = _machine_table(problem, families)
     horizon = _first_horizon(problem, ops, jobs)
     times, costs = changeover_tables(problem.shop, list(families))
-    windows, buckets = calendar_tables(problem, horizon)
+    windows, buckets = calendar_tables(machine_calendars(problem.shop), problem.start, horizon)
     data = ProblemData(
         ops=ops,
         modes=modes,
@@ -59,6 +62,7 @@ def build_instance(problem: Problem) -> Instance:
         windows=windows,
         buckets=buckets,
         running_since=running_since,
+        omitted=_omitted(problem, parts),
     )
     return Instance(
         problem=problem,
@@ -67,6 +71,18 @@ def build_instance(problem: Problem) -> Instance:
         keys=[key for part in parts for key in part.keys],
         machines=machines,
         horizon=horizon,
+    )
+
+
+def _omitted(problem: Problem, parts: list[JobTables]) -> int:
+    """The flags of the constraints that the problem has, and that `ProblemData` leaves out."""
+    shop, flags = problem.shop, reduce(or_, {part.omitted for part in parts}, 0)
+    waited_for = {order for job in problem.jobs for order in job.waits_for}
+    unattended = {name for name, machine in shop.machines.items() if machine.off_shift == "run"}
+    flags |= t.RESOURCES * any(table.needs for table in shop.setups.values())
+    flags |= t.DEPENDENCIES * bool(waited_for and any(job.order in waited_for for job in problem.jobs))
+    return flags | t.MAINTENANCE * any(
+        entry.machine in unattended and not entry.open for entry in shop.exceptions.values()
     )
 
 
@@ -110,14 +126,15 @@ def _joined(pieces: Iterable[bytes], row: np.dtype[Any]) -> tuple[Table, Table, 
 
 def _first_horizon(problem: Problem, ops: Table, jobs: Table) -> int:
     """How far to lay out the calendars at first. The solver extends it if a plan comes near it."""
-    if not any(machine.calendar for machine in problem.shop.machines.values()):
+    shop = problem.shop
+    if not (machine_calendars(shop) or shop.exceptions or any(crew.shifts for crew in shop.resources.values())):
         return NEVER
     dues = jobs["due"][(jobs["due"] <= FURTHEST_AHEAD) & problem.shop.moves_late]
     return int(max(ops["release"].max(initial=0), np.max(dues, initial=0))) + 60 * DAY
 
 
 def _machine_table(problem: Problem, families: Families) -> Table:
-    shop, rows = problem.shop, []
+    shop, rows, calendars = problem.shop, [], machine_calendars(problem.shop)
     for name, machine in shop.machines.items():
         free, family = problem.machine_state(name)
         row = t.MachineRow(
@@ -125,7 +142,7 @@ def _machine_table(problem: Problem, families: Families) -> Table:
             family=families[family],
             capacity=machine.capacity,
             setups=1 + list(shop.setups).index(machine.setups) if machine.setups else 0,
-            calendar=list(shop.calendars).index(machine.calendar) if machine.calendar else NONE,
+            calendar=NONE if shop.hours(name) == ALWAYS_OPEN else calendars.index(shop.hours(name)),
             off_shift=OFF_SHIFT[machine.off_shift],
         )
         rows.append(row)

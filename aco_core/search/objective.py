@@ -93,6 +93,7 @@ def _least_terms(data: ProblemData) -> Table:
     late = np.maximum(0, ends - jobs["due"])
     terms = np.zeros(t.TERM_COUNT)
     terms[t.TARDINESS], terms[t.WEIGHTED_TARDINESS] = late.sum(), late @ jobs["weight"]
+    terms[t.LATE_ORDERS], terms[t.MAX_TARDINESS] = (late > 0) @ jobs["weight"], late.max(initial=0)
     terms[t.FLOW_TIME] = (ends - jobs["release"]).sum()
     if len(ops):
         stage_of = np.full(len(data.machines), ops["stage"].max() + 1)
@@ -120,6 +121,7 @@ def _typical_changes(data: ProblemData) -> Table:
         changes *= np.exp(np.log(_least_work(data)).mean())
         changes[t.WEIGHTED_TARDINESS] *= weight
         changes[t.LATE_QUANTITY] = (data.jobs["weight"][data.ops["job"]] * data.ops["quantity"]).mean()
+        changes[t.LATE_ORDERS] = weight
         changes[t.SETUP_TIME] = setups.sum() / max(1, np.count_nonzero(setups))
         changes[t.SETUP_COST] = costs.sum() / max(1, np.count_nonzero(costs))
     changes[t.CHURN] = 0

@@ -10,7 +10,7 @@ def compile() -> None:
     from aco_core.search.paper_methods import SEARCHES, cut_lots
 
     compile_kernels(
-        colonies.ParallelMachinesColony, colonies.GeneralColony, colonies.JobShopColony, colonies.FlowShopColony
+        colonies.ParallelMachinesColony, colonies.StagesColony, colonies.JobShopColony, colonies.FlowShopColony
     )
     compile_kernels(cut_lots, *SEARCHES.values())
     compile_repair()

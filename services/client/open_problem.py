@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from aco_core.model.orders import Job, Operation, OperationKey, Run, Step, make_job, plannable, work_seconds
+from aco_core.model.jobs import make_job
+from aco_core.model.orders import Job, Operation, OperationKey, Run, Step, work_seconds
+from aco_core.model.plannable import plannable
 from aco_core.model.problem import MachineState, Problem
 from aco_core.model.schedule import ScheduledOperation
 from aco_core.model.shop import Shop

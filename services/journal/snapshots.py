@@ -11,7 +11,8 @@ from datetime import date
 from typing import Any
 
 from aco_core.model.errors import InputError
-from aco_core.model.orders import Job, Order, Step, make_job
+from aco_core.model.jobs import make_job
+from aco_core.model.orders import Job, Order, Step
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.floor.observed_durations import DurationSums

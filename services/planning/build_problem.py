@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from aco_core.model.errors import InputError
-from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, Order, Run, plannable, work_seconds
+from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, Order, Run, work_seconds
+from aco_core.model.plannable import plannable
 from aco_core.model.problem import MachineState, Problem
 from aco_core.model.values import YEAR
 from services.floor.observed_durations import ObservedDurations

@@ -7,7 +7,7 @@ from aco_core.live import (
     Assignments,
     ShopHistory,
 )
-from aco_core.model.calendars import Interval
+from aco_core.model.intervals import Interval
 from aco_core.model.orders import Job, Operation, Run, Step
 from aco_core.model.problem import Problem
 from services.contract.payloads import BrokenPin

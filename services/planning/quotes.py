@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from aco_core.live import Assignments, Kernels, LiveSearch, SearchOptions, SearchRun, compile_quick_plan
-from aco_core.model.orders import Job, Order, make_job, plannable
+from aco_core.model.jobs import make_job
+from aco_core.model.orders import Job, Order
+from aco_core.model.plannable import plannable
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json, to_datetime

@@ -14,7 +14,7 @@ from aco_core import InputError, solve
 from aco_core.kernels.terms import MEASURED_TERMS
 from aco_core.model.problem import MachineState
 from aco_core.model.terms import ALL_TERMS
-from aco_core.search.colonies import FlowShopColony, GeneralColony, JobShopColony, ParallelMachinesColony
+from aco_core.search.colonies import FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
 from aco_core.search.engines import ENGINES
 from aco_core.search.features import FEATURES, Support, features_of
 from aco_core.search.instance import build_instance
@@ -56,7 +56,7 @@ def test_the_first_engine_with_all_the_features_is_chosen():
     problem = flow_shop()
     busy = {next(iter(problem.shop.machines)): MachineState(problem.start + 60, None)}
     assert engines_of(orders_of("plank", "white")) == [ParallelMachinesColony]
-    assert engines_of(orders_of("tile")) == [GeneralColony]
+    assert engines_of(orders_of("tile")) == [StagesColony]
     assert engines_of(problem) == [FlowShopColony]
     assert engines_of(flow_shop(release=problem.start + 60)) == [JobShopColony]
     assert engines_of(replace(problem, machine_states=busy)) == [JobShopColony]
@@ -65,16 +65,16 @@ def test_the_first_engine_with_all_the_features_is_chosen():
 def test_the_makespan_engines_get_no_pin_and_no_other_term():
     problem = flow_shop()
     first, second = problem.jobs[0].operations
-    assert engines_of(flow_shop(operations=(replace(first, pinned_start=problem.start), second))) == [GeneralColony]
+    assert engines_of(flow_shop(operations=(replace(first, pinned_start=problem.start), second))) == [StagesColony]
     for term in set(ALL_TERMS) - {"makespan"}:
-        assert engines_of(problem, "makespan", term) == [GeneralColony]
+        assert engines_of(problem, "makespan", term) == [StagesColony]
 
 
 def test_a_term_that_a_specialist_lacks_goes_to_the_general_engine(monkeypatch):
     support = ENGINES[ParallelMachinesColony]
     monkeypatch.setitem(ENGINES, ParallelMachinesColony, replace(support, terms=support.terms - {"flow_time"}))
-    assert engines_of(orders_of("plank"), "flow_time") == [GeneralColony]
-    monkeypatch.delitem(ENGINES, GeneralColony)
+    assert engines_of(orders_of("plank"), "flow_time") == [StagesColony]
+    monkeypatch.delitem(ENGINES, StagesColony)
     with pytest.raises(InputError, match="no engine supports the objective term 'flow_time'"):
         engines_of(orders_of("plank"), "flow_time")
 

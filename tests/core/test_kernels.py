@@ -78,7 +78,7 @@ class _Sequence:
 @pytest.mark.parametrize("seed", range(40))
 def test_stages_that_are_timed_again_in_part_cost_what_full_timing_says(seed):
     problem = problem_of(*random_case(seed, stages=4))
-    colony, _, full_cost = colony_for(colonies.GeneralColony, problem, Random(seed).sample(TERMS, 3), seed)
+    colony, _, full_cost = colony_for(colonies.StagesColony, problem, Random(seed).sample(TERMS, 3), seed)
     for progress in (0.1, 0.2, 0.9):
         colony.iterate(progress)
         assert colony.draft.status["cost"][0] == pytest.approx(full_cost(colony.line.rows), abs=1e-5)

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from aco_core.model.errors import InputError
-from aco_core.model.orders import Operation, Step, make_job
+from aco_core.model.jobs import make_job
+from aco_core.model.orders import Operation, Step
 from aco_core.model.schedule import ScheduledOperation
 from aco_core.model.values import Json
 from ui.data.view import ShopView

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.general.decoding import GENE, Line, decode_stage
 from aco_core.kernels.incumbent import Incumbent, copy, evaluate_and_keep, halted
 from aco_core.kernels.jit import kernel, subroutine
 from aco_core.kernels.papers.steps import choose, drawn_toward, evaporate, power, reward
+from aco_core.kernels.stages.decoding import GENE, Line, decode_stage
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Table
 
 

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from aco_core.model.errors import InputError, shown
-from aco_core.model.orders import Job, Order, make_job
+from aco_core.model.jobs import make_job
+from aco_core.model.orders import Job, Order
 from aco_core.model.values import Json
 from services.contract.event_types import AboutOrder, order_fields, read_data
 from services.contract.rejections import RejectionError

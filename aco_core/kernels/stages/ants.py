@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.general.decoding import Line
-from aco_core.kernels.general.editing import Draft, evaluate, keep, take_back
-from aco_core.kernels.general.moves import late_operation, move_order, propose
-from aco_core.kernels.general.pheromone import even_footprints, follow_footprint, leave_footprint
 from aco_core.kernels.jit import inline_ir, kernel, subroutine
 from aco_core.kernels.rng import acceptance_margin, below, uniform
 from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.stages.decoding import Line
+from aco_core.kernels.stages.editing import Draft, evaluate, keep, take_back
+from aco_core.kernels.stages.moves import late_operation, move_order, propose
+from aco_core.kernels.stages.pheromone import even_footprints, follow_footprint, leave_footprint
 from aco_core.kernels.tables import NONE, ProblemData, Table, record
 
 EFFORT = 25_000  # about a millisecond

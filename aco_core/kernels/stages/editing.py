@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels import terms as t
-from aco_core.kernels.general.decoding import Line, decode_stage
 from aco_core.kernels.jit import inline, inline_ir, subroutine
 from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.stages.decoding import Line, decode_stage
 from aco_core.kernels.tables import NONE, ROW, ProblemData, Scratch, Table, record
 from aco_core.kernels.terms import add_completion, churn, clear_terms, weighs_any, weighted_sum
 from aco_core.kernels.timing import measure, time_late

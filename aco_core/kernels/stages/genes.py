@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aco_core.kernels.general.decoding import GENE, tangled_stages
+from aco_core.kernels.stages.decoding import GENE, tangled_stages
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
 
 

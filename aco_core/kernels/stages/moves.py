@@ -1,9 +1,9 @@
 """The local search's moves: small random changes to the genes, often on the path that makes an order late."""
 
-from aco_core.kernels.general.decoding import Line
-from aco_core.kernels.general.editing import Draft, queue_position, set_gene
 from aco_core.kernels.jit import inline, inline_ir, subroutine
 from aco_core.kernels.rng import below, uniform
+from aco_core.kernels.stages.decoding import Line
+from aco_core.kernels.stages.editing import Draft, queue_position, set_gene
 from aco_core.kernels.tables import NONE, ProblemData, Table
 
 # Shares of the moves. Each line shares out what the line before it leaves; the rest swap two orders.
