@@ -1,7 +1,7 @@
 """From a shop file and an orders file to a problem."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from typing import Any, NamedTuple, Self
 
@@ -11,9 +11,10 @@ from aco_core.files.formats.columns import DateOrder
 from aco_core.files.formats.text import FileName
 from aco_core.files.orders.options import FIELDS, Numbers, Ranking, ReadOptions
 from aco_core.files.orders.table import Orders, OrderTable, read_order_table
+from aco_core.files.orders.waits_for import OrderIds
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.errors import InputError, explain, shown
-from aco_core.model.jobs import make_job, product_names
+from aco_core.model.jobs import make_job, product_names, waiting_circle
 from aco_core.model.orders import Job, Order
 from aco_core.model.plannable import plannable
 from aco_core.model.problem import Problem
@@ -83,9 +84,16 @@ def start_seconds(shop: Shop, start: datetime | None) -> int:
     return to_seconds(start, shop.zone)
 
 
-def read_orders(shop: Shop, table: OrderTable, start: int) -> list[tuple[Order, Job]]:
-    """Each row as an order and its job. Raises `InputError` with the faults of all rows."""
+def read_orders(
+    shop: Shop, table: OrderTable, start: int, other_ids: Collection[str] | None = ()
+) -> list[tuple[Order, Job]]:
+    """Each row as an order and its job. Raises `InputError` with the faults of all rows.
+
+    An order may wait for the table's orders and for `other_ids`; or for any id, if that is None.
+    """
     orders, faults = [], list(table.faults)
+    table_ids = (str(row["order"]) for row in table.rows.values() if "order" in row)
+    ids = OrderIds([*table_ids, *(other_ids or ())], complete=other_ids is not None)
     places: dict[str, str] = {}
     for place, row in table.rows.items():
         unread = table.cell_faults.get(place, {})
@@ -94,6 +102,10 @@ def read_orders(shop: Shop, table: OrderTable, start: int) -> list[tuple[Order, 
             first_row = places[name].rpartition(", ")[2]
             row_faults.append(_RowFault("order", f"the id {shown(name)} is repeated; it is also in {first_row}"))
         try:
+            row = row | {"waits_for": ids.named_in(row["waits_for"])} if row.get("waits_for") is not None else row
+        except InputError as error:
+            row, row_faults = row | {"waits_for": ()}, [*row_faults, *map(_RowFault.of, error.faults)]
+        try:
             orders.append(_read_order(shop, row, start))
         except InputError as error:
             # A cell that could not be read has its fault already, and must not be called missing too.
@@ -101,6 +113,9 @@ def read_orders(shop: Shop, table: OrderTable, start: int) -> list[tuple[Order, 
         faults += [fault.located(place, table.headers) for fault in row_faults]
         if len(faults) >= MAX_FAULTS:
             raise InputError(f"{place}: reading stops here, after these {len(faults):,} faults", *faults)
+    if circle := waiting_circle({order.order: order.waits_for for order, _ in orders if order.waits_for}):
+        fault = _RowFault("waits_for", f"a circle: {' waits for '.join(circle)}")
+        faults.append(fault.located(places.get(circle[0], "orders"), table.headers))
     if faults:
         raise InputError(*faults)
     return orders

@@ -40,6 +40,12 @@ HEADER_SPELLINGS = {
     "weight": ("priorityweight",),
     "priority": ("prio prioritat prioridad prioridade priorite",),
     "skip": ("skipped skipprocesses",),
+    "waits_for": (
+        "waitsfor waitfor waitsfororder waitsfororders",
+        "dependson predecessor predecessors predecessororder predecessororders afterorder afterorders"
+        " vorganger vorgangerauftrag wartetauf dependede predecesor predecesores predecesoras predecessoras"
+        " dependde predecesseur predecesseurs",
+    ),
 }
 # Each spelling's field, and its rank: the lower, the surer.
 KNOWN_HEADERS = {

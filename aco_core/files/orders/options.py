@@ -11,7 +11,8 @@ from aco_core.model.spelling import Decimal
 
 Numbers = Literal["dates", "offsets"]
 Ranking = Literal["rank", "weight"]
-FIELDS = tuple(Order.model_fields)
+ROUTE_FIELDS = ("route", "family")  # a route is a list of steps, which a column of text cannot hold
+FIELDS = tuple(name for name in Order.model_fields if name not in ROUTE_FIELDS)
 CHOICES: dict[str, tuple[str, ...]] = {
     "dates": get_args(DateOrder),
     "decimal": get_args(Decimal),

@@ -21,7 +21,7 @@ from aco_core.files.orders.dates_and_priorities import (
 )
 from aco_core.files.orders.header_spellings import KNOWN_HEADERS
 from aco_core.files.orders.headers import REQUIRED, fields_in, find_columns, find_header_row, time_column
-from aco_core.files.orders.options import ReadOptions
+from aco_core.files.orders.options import ROUTE_FIELDS, ReadOptions
 from aco_core.model.errors import InputError, shown
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
@@ -79,7 +79,7 @@ def _plain(value: Any) -> Any:
     """The value as a plain Python one, not a type of pandas or numpy."""
     if hasattr(value, "to_pydatetime"):
         return value.to_pydatetime()
-    return "" if value is None else value.item() if hasattr(value, "item") else value
+    return "" if value is None else value.tolist() if hasattr(value, "tolist") else value
 
 
 def _from_records(shop: Shop, name: str, records: Any, options: ReadOptions) -> OrderTable:
@@ -113,9 +113,12 @@ def _choose_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
 
 def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]) -> OrderTable:
     header = sheet.rows[0] if sheet.rows and not sheet.rows[0].number else find_header_row(sheet, options.columns)
-    below, texts = [row for row in sheet.rows if row.number > header.number], header.texts()
-    positions = find_columns(shop, sheet.place, header, below, options.columns)
-    body = [row for row in below if not _is_header_or_total(row, header, positions)]
+    below = [row for row in sheet.rows if row.number > header.number]
+    routes = _route_columns(header, below)
+    if routes and "product" not in fields_in(header, options.columns):  # beside a route, it is only a label
+        header = header._replace(cells=[*header.cells, "product"])
+    positions, texts = find_columns(shop, sheet.place, header, below, options.columns) | routes, header.texts()
+    body = [row for row in below if _has_route(row, routes) or not _is_header_or_total(row, header, positions)]
     time_columns = {name: time_column(texts, positions[name]) for name in ("release", "due") if name in positions}
     positions |= {f"{name} time": at for name, at in time_columns.items() if at is not None}
     columns = {name: Column.of(texts[at], body, at) for name, at in positions.items()}
@@ -138,6 +141,17 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
             else:
                 table.cell_faults.setdefault(f"{sheet.place}, row {at}", {})[name] = cause
     return table
+
+
+def _route_columns(header: Row, body: list[Row]) -> dict[str, int]:
+    """The positions of `route` and `family`, if some route is a list. A text under Route is a lorry's, or a code."""
+    found = {text: at for at, text in enumerate(header.texts()) if text in ROUTE_FIELDS}
+    return found if "route" in found and any(_has_route(row, found) for row in body) else {}
+
+
+def _has_route(row: Row, positions: dict[str, int]) -> bool:
+    route: object = row.cell(positions.get("route"))
+    return isinstance(route, list | tuple)
 
 
 def _is_header_or_total(row: Row, header: Row, positions: dict[str, int]) -> bool:
@@ -169,7 +183,7 @@ def _read_values(
     def present(*names: str) -> list[Column]:
         return [columns[name] for name in names if name in columns]
 
-    for column in present("order", "product", "skip"):
+    for column in present("order", "product", "skip", "waits_for", "family"):
         read_names(column)
     for column in present("release", "due"):
         refuse_misread_dates(column, options.dates)

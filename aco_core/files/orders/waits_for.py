@@ -1,0 +1,66 @@
+"""The column `waits_for`: which orders a cell names, however a spreadsheet has stored their ids."""
+
+import json
+import re
+from collections.abc import Iterable
+from functools import cached_property
+
+from aco_core.files.formats.sheets import as_text
+from aco_core.model.errors import InputError, shown, unknown
+from aco_core.model.orders import split_names
+from aco_core.model.spelling import by_loose_spelling, loosely
+
+_NONE_MARKS = ("-", "\u2013", "\u2014")
+_MOST_IDS_COMPARED = 2000  # when a likely id is suggested for an unknown one
+
+
+class OrderIds:
+    """The ids that an order may wait for. If they are not `complete`, any other id is taken as it is written."""
+
+    def __init__(self, ids: Iterable[str], complete: bool) -> None:
+        self._ids, self._complete = dict.fromkeys(ids), complete
+
+    def named_in(self, cell: object) -> list[str]:
+        if isinstance(cell, str) and cell in _NONE_MARKS and cell not in self._ids:
+            return []
+        readings = _readings(cell)
+        names = next((names for names in readings if all(map(self._find, names))), readings[0])
+        if self._complete and (missing := [name for name in names if not self._find(name)]):
+            known = self._ids if len(self._ids) <= _MOST_IDS_COMPARED else ()
+            raise InputError(*(f"waits_for: {unknown('order', name, known)}" for name in missing))
+        return list(dict.fromkeys(self._find(name) or name for name in names))
+
+    def _find(self, name: str) -> str | None:
+        """A spreadsheet stores 007 as 7, and a data frame writes 7 as 7.0 if its column has empty cells."""
+        if name in self._ids:
+            return name
+        return self._loose.get(loosely(name)) or self._loose.get(loosely(re.sub(r"^(\d+)\.0$", r"\1", name)))
+
+    @cached_property
+    def _loose(self) -> dict[str, str]:
+        return by_loose_spelling(self._ids)
+
+
+def _readings(cell: object) -> list[list[str]]:
+    """The lists of ids that a cell may mean, the likeliest first. An id may itself hold a plus or a comma."""
+    if isinstance(cell, list | tuple):
+        return [[_as_id(item) for item in cell]]
+    text = _as_id(cell)
+    parts = [part.strip() for part in re.split(r"[+;\n]|,\s", text) if part.strip()]
+    readings = [[name for name in split_names(text) if name] or [text], [text], parts or [text]]
+    if not re.fullmatch(r"[\d,]+", text):  # 1,200 may be one number
+        readings.append([name.strip() for part in parts for name in part.split(",") if name.strip()] or [text])
+    return [*_json_list(text), *readings]
+
+
+def _json_list(text: str) -> list[list[str]]:
+    try:
+        return [[_as_id(item) for item in json.loads(text)]] if text.startswith("[") else []
+    except (json.JSONDecodeError, RecursionError):
+        return []  # then it is an id that begins with a bracket
+
+
+def _as_id(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise InputError(f"waits_for: must hold the ids of orders, not {shown(value)}")
+    return as_text(value).strip()
