@@ -22,6 +22,10 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {  # a folder, and changes to 
     "casting": ("casting", {}),
     "line": ("line", {}),
     "pottery": ("pottery", {}),
+    "lab-staffed": ("lab-staffed", {}),
+    "food-crew": ("food-crew", {}),
+    "moulding": ("moulding", {}),
+    "dairy": ("dairy", {}),
 }
 
 
