@@ -8,13 +8,14 @@ from pydantic import ValidationError
 
 from aco_core.files.formats.columns import Column, DateOrder, read_dates, read_names, read_numbers
 from aco_core.files.formats.documents import Document, parse_json
+from aco_core.files.formats.needs_text import read_needs
 from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Row, Sheet, as_text
 from aco_core.files.formats.text import File, FileName
 from aco_core.files.formats.workbooks import read_sheets
 from aco_core.files.formats.writing import unescape_formula
-from aco_core.files.schedule.sheets import TIME_COLUMNS
-from aco_core.model.errors import InputError, explain
-from aco_core.model.schedule import Schedule, ScheduledOperation
+from aco_core.files.schedule.sheets import RESOURCE_COLUMNS, TIME_COLUMNS, WAIT_COLUMN
+from aco_core.model.errors import InputError, explain, shown, unknown
+from aco_core.model.schedule import BrokenWait, Schedule, ScheduledOperation, ScheduledResource
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold, read_date
 from aco_core.model.values import to_datetime, to_seconds
@@ -35,7 +36,7 @@ def read_schedule(shop: Shop, path: FileName, start: datetime | None, dates: Dat
 
 def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates: DateOrder | None) -> Schedule:
     """An empty end is read as the start, which tells `fill_in_times` to work it out."""
-    rows: list[ScheduledOperation] = []
+    rows: list[tuple[ScheduledOperation, float]] = []
     faults: list[str] = []
     summary = {}
     for sheet in sheets:
@@ -59,27 +60,22 @@ def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates:
     objective = [
         value for key, value in summary.items() if key.startswith("objective") and isinstance(value, int | float)
     ]
+    waits = (BrokenWait(order=row.order, process=row.process, visit=row.visit, over=over) for row, over in rows if over)
     return Schedule(
-        shop=shop.name, start=to_datetime(to_seconds(moment, shop.zone)), objective=objective, operations=rows
+        shop=shop.name,
+        start=to_datetime(to_seconds(moment, shop.zone)),
+        objective=objective,
+        operations=[row for row, _ in rows],
+        broken_waits=list(dict.fromkeys(waits)),
     )
 
 
 def _read_operations(
     shop: Shop, sheet: Sheet, header: Row, dates: DateOrder | None, faults: list[str]
-) -> Iterator[ScheduledOperation]:
-    body, positions = [row for row in sheet.rows if row.number > header.number], [*map(fold, header.texts())]
-    columns = {
-        name: Column.of(name, body, positions.index(fold(name)))
-        for name in ScheduledOperation.model_fields
-        if fold(name) in positions
-    }
-    read_dates([columns[name] for name in TIME_COLUMNS if name in columns], dates)
-    read_numbers([column for name, column in columns.items() if name == "quantity"], None, "point")
-    for name in {"order", "process", "machine"} & columns.keys():
-        read_names(columns[name])
-        columns[name].cells |= {
-            at: unescape_formula(text) for at, text in columns[name].texts().items() if sheet.separator
-        }
+) -> Iterator[tuple[ScheduledOperation, float]]:
+    """Each row, with the time by which it is said to break a longest wait."""
+    body = [row for row in sheet.rows if row.number > header.number]
+    columns = _read_columns(sheet, header, body, dates)
     for name, column in columns.items():
         faults += [
             f"{sheet.place}{f', row {at}' * bool(at)}, column {name}: {cause}" for at, cause in column.faults.items()
@@ -93,12 +89,49 @@ def _read_operations(
         }
         try:
             fields |= {name: _moment(shop, name, fields[name]) for name in TIME_COLUMNS if name in fields}
-            yield ScheduledOperation.model_validate(
-                {"machine": machine, "end": fields.get("start", _EARLIEST)} | fields
-            )
+            fields["resources"] = [entry for name in RESOURCE_COLUMNS for entry in _resources(shop, name, fields)]
+            if not isinstance(over := fields.get(WAIT_COLUMN, 0), int | float):
+                raise ValueError(f"{WAIT_COLUMN}: must be a number, not {shown(over)}")
+            defaults = {"machine": machine, "end": fields.get("start", _EARLIEST)}
+            yield ScheduledOperation.model_validate(defaults | fields), over
         except ValueError as error:
             causes = explain(error) if isinstance(error, ValidationError) else [str(error)]
             faults += [f"{sheet.place}, row {row.number}, column {cause}" for cause in causes]
+
+
+def _read_columns(sheet: Sheet, header: Row, body: list[Row], dates: DateOrder | None) -> dict[str, Column]:
+    positions = [*map(fold, header.texts())]
+    columns = {
+        name: Column.of(name, body, positions.index(fold(name)))
+        for name in (*ScheduledOperation.model_fields, *RESOURCE_COLUMNS, WAIT_COLUMN)
+        if fold(name) in positions
+    }
+    read_dates([columns[name] for name in TIME_COLUMNS if name in columns], dates)
+    read_numbers([column for name, column in columns.items() if name in ("quantity", WAIT_COLUMN)], None, "point")
+    for name in {"order", "process", "machine", *RESOURCE_COLUMNS} & columns.keys():
+        read_names(columns[name])
+        columns[name].cells |= {
+            at: unescape_formula(text) for at, text in columns[name].texts().items() if sheet.separator
+        }
+    return columns
+
+
+def _resources(shop: Shop, column: str, fields: dict[str, Any]) -> list[ScheduledResource]:
+    """A count that is not written is left unset, so that it can be taken from the need."""
+    if not shop.resources:  # then a column of this name is the planner's own
+        return []
+    entries = []
+    try:
+        for choices, amount, first in read_needs(as_text(fields.get(column, "")), shop.resources):
+            if len(choices) > 1 or first or amount == 0:
+                raise ValueError(f"must say who or what is used, as in 2 x {choices[0]}, not {shown(fields[column])}")
+            if choices[0] not in shop.resources:
+                raise ValueError(unknown("resource", choices[0], shop.resources))
+            entry = ScheduledResource(resource=choices[0], during=RESOURCE_COLUMNS[column])
+            entries.append(entry.model_copy(update={"count": amount}) if amount else entry)
+    except ValueError as error:
+        raise ValueError(f"{column}: {error}") from None
+    return entries
 
 
 def _moment(shop: Shop, name: str, cell: Any) -> datetime:
