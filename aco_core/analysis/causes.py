@@ -1,13 +1,14 @@
 """Why orders are late, and which machine holds the shop back."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from aco_core.model.intervals import Interval
 from aco_core.model.orders import Job, Operation, Run, Step
 from aco_core.model.problem import Problem
+from aco_core.model.resources import Staffing
 from aco_core.model.schedule import Cause, Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
@@ -32,6 +33,9 @@ class ShopHistory:
     done: Mapping[str, Mapping[Step, Run]] = field(default_factory=dict)
     breakdowns: Mapping[str, Sequence[Interval]] = field(default_factory=dict)
     pins: Mapping[tuple[str, Step], int] = field(default_factory=dict)
+    problem: Problem | None = None  # the one that was planned
+    past_work: Iterable[tuple[Run, Staffing]] = ()  # finished runs of any order, and what they held; read at most once
+    order_ends: Mapping[str, int] = field(default_factory=dict)  # of closed orders that others wait for
 
 
 class Diagnosis(NamedTuple):

@@ -1,9 +1,13 @@
 """Checking a schedule: its faults, and its objective and KPIs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from aco_core.checker.faults import find_faults
-from aco_core.checker.rows import read_rows
+from aco_core.checker.hours import Hours
+from aco_core.checker.machine_rules import machine_faults
+from aco_core.checker.order_rules import order_faults
+from aco_core.checker.resource_rules import resource_faults
+from aco_core.checker.rows import Row, batches_by_machine, read_rows
 from aco_core.checker.terms import measure
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
@@ -21,7 +25,7 @@ class Verdict:
 def check(problem: Problem, schedule: Schedule) -> Verdict:
     """Check a schedule against the problem that it claims to solve."""
     rows, faults = read_rows(problem, schedule)
-    faults += find_faults(problem, rows)
+    faults += _broken_rules(problem, rows)
     if faults:
         return Verdict(faults, [], {})
     terms = measure(problem, rows)
@@ -38,3 +42,11 @@ def check_and_measure(problem: Problem, schedule: Schedule) -> Verdict:
         return verdict
     terms = measure(problem, rows)
     return Verdict(verdict.faults, problem.shop.levels(terms), {str(term): value for term, value in terms.items()})
+
+
+def _broken_rules(problem: Problem, rows: list[Row]) -> Iterator[str]:
+    hours, batches = Hours(problem.shop), batches_by_machine(problem, rows)
+    yield from order_faults(problem, rows)
+    for machine, on_machine in batches.items():
+        yield from machine_faults(problem, hours, machine, on_machine)
+    yield from resource_faults(problem, hours, [batch for on_machine in batches.values() for batch in on_machine])

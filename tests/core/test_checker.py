@@ -3,7 +3,7 @@
 import pytest
 
 from aco_core import Schedule, check
-from aco_core.checker.hours import open_seconds, working_seconds
+from aco_core.checker.hours import Hours, seconds_in
 from aco_core.model.shop import Shop
 from tests.support.helpers import START, WORKDAYS, ZERO, minute, problem_of, workshop
 
@@ -51,6 +51,8 @@ def test_the_kpis_of_a_valid_schedule_follow_their_definitions():
         "late_quantity": pytest.approx(2 * 20 / 60 + 4),
         "setup_time": 30,
         "setup_cost": 2.5,
+        "late_orders": 2 + 1,
+        "max_tardiness": 20,
     }
 
 
@@ -90,5 +92,5 @@ def test_closed_hours_count_as_working_time_unless_work_pauses(off_shift, hours)
     data = workshop(calendars={"day": {"weekly": [{"days": WORKDAYS, "from": "07:00", "to": "15:00"}]}})
     data["machines"]["oven"] |= {"calendar": "day", "off_shift": off_shift}
     shop, until = Shop.model_validate(data), ZERO + 167 * 3600  # a week, less one hour of a shift
-    assert open_seconds(shop, "oven", ZERO, until) == 39 * 3600
-    assert working_seconds(shop, "oven", ZERO, until) == hours * 3600
+    assert seconds_in(Hours(shop).open("oven", (), ZERO, until)) == 39 * 3600
+    assert seconds_in(Hours(shop).working("oven", (), ZERO, until)) == hours * 3600
