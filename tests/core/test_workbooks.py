@@ -73,7 +73,7 @@ def test_a_shop_workbook_takes_what_planners_type_and_names_the_row_of_a_fault()
     pack = load_shop("shop.xlsx").processes["pack"]
     assert (pack.after, pack.machines["oven"].duration) == (("cut", "bake"), 90)
     edited("shop.xlsx", lambda book: book["Machines"].append(["kiln", None, "dya"]))
-    with pytest.raises(InputError, match=r"sheet Machines, row 9: machines\.kiln\.calendar: .*did you mean 'day'"):
+    with pytest.raises(InputError, match=r"sheet Machines, row 10: machines\.kiln\.calendar: .*did you mean 'day'"):
         load_shop("shop.xlsx")
 
 

@@ -118,19 +118,17 @@ def _read_columns(sheet: Sheet, header: Row, body: list[Row], dates: DateOrder |
 
 def _resources(shop: Shop, column: str, fields: dict[str, Any]) -> list[ScheduledResource]:
     """A count that is not written is left unset, so that it can be taken from the need."""
-    if not shop.resources:  # then a column of this name is the planner's own
+    if column not in fields or not shop.resources:  # in a shop with none, such a column is the planner's own
         return []
     entries = []
-    try:
-        for choices, amount, first in read_needs(as_text(fields.get(column, "")), shop.resources):
-            if len(choices) > 1 or first or amount == 0:
-                raise ValueError(f"must say who or what is used, as in 2 x {choices[0]}, not {shown(fields[column])}")
-            if choices[0] not in shop.resources:
-                raise ValueError(unknown("resource", choices[0], shop.resources))
-            entry = ScheduledResource(resource=choices[0], during=RESOURCE_COLUMNS[column])
-            entries.append(entry.model_copy(update={"count": amount}) if amount else entry)
-    except ValueError as error:
-        raise ValueError(f"{column}: {error}") from None
+    text = as_text(fields[column])
+    for choices, amount, first in read_needs(text, shop.resources):
+        if len(choices) > 1 or first or amount == 0:
+            raise ValueError(f"{column}: must say who or what is used, as in 2 x {choices[0]}, not {shown(text)}")
+        if choices[0] not in shop.resources:
+            raise ValueError(f"{column}: {unknown('resource', choices[0], shop.resources)}")
+        entry = ScheduledResource(resource=choices[0], during=RESOURCE_COLUMNS[column])
+        entries.append(entry.model_copy(update={"count": amount}) if amount else entry)
     return entries
 
 

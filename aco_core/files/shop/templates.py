@@ -1,12 +1,14 @@
 """Writing a shop with explanatory comments, as YAML or as a workbook, for a planner to edit."""
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import yaml
 
 from aco_core.files.formats.writing import Page, sheet_names
-from aco_core.files.shop.workbook import LAYOUT, SETTINGS
+from aco_core.files.shop.layout import LAYOUT, NEEDS_COLUMNS, SETTINGS
+from aco_core.files.shop.workbook_rows import workbook_rows, written_capacity
 from aco_core.model.orders import Order
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS
@@ -25,40 +27,83 @@ _KEY_HELP = {
         ", ".join(TERMS[5:]) + ".",
     ],
     "calendars": ["When machines are open. A shift whose `to` is not after its `from` ends the next day."],
+    "resources": [
+        "People and tools that work may need. kind: people or tool. count: how many are always there.",
+        "shifts: instead of a count, how many people are there in each calendar's hours.",
+    ],
+    "exceptions": [
+        "Dated changes to the usual hours, each with from and to. A date stands for the whole day.",
+        "For a calendar or a machine, open says whether it is overtime or a closure. For a resource, give the count.",
+    ],
     "setups": [
-        "Changeovers, from one family to the next: their time, their cost, and a default time for pairs left out."
+        "Changeovers, from one family to the next: their time, their cost, and a default time for pairs left out.",
+        "needs: the people and tools that a changeover takes.",
     ],
     "machines": [
         "capacity: how many orders of one process and family run together. calendar: its shifts, if it closes.",
         "off_shift: when a shift ends, work can pause, run on, or avoid it. setups: its table of changeovers.",
+        "volume: what a batch may take up. With a volume and no capacity, any number of orders share it.",
     ],
     "processes": [
         "The machines that can do each process. It takes duration + quantity / rate; give either or both.",
         "after: the processes that must end first, if the order needs them.",
+        "needs: its people and tools. wait: the least and the most time since an earlier process ended.",
     ],
     "products": [
         "The processes that each product needs, or else a route. family: what changeovers and batches go by.",
         "lead_time: the wait for material. max_lots and min_lot let an order be split.",
+        "size: the volume that one unit takes up in a batch.",
     ],
 }
 _YAML_HELP = {
     "calendars": ['day: {weekly: [{days: [mon, tue], from: "07:00", to: "15:00"}], holidays: [2027-03-10]}'],
     "setups": ["A table may be a file, holding a matrix or a from, to, time list: {time: changeovers.xlsx}"],
+    "resources": ["operators: {shifts: {early: 4, late: 2}}", "mould-14: {kind: tool}"],
+    "exceptions": ["service: {machine: press, from: 2027-03-11T10:00, to: 2027-03-11T14:00, open: false}"],
+    "processes": [
+        "needs: [mould-14, {resource: operators, count: 2}, {resource: [chemist, analysts], first: 10}]",
+        "wait: {cooling: {min: 120, max: 720}}",
+    ],
 }
+_NEEDS_HELP = "Write needs as: mould-14 + 2 x operators + chemist or analysts (first 10)"
 _SHEET_HELP = {
     "Shop": ["The shop's settings. Plan this workbook with `antfloor solve`."],
     "Objective": _KEY_HELP["objective"],
-    "Machines": _KEY_HELP["machines"],
-    "Processes": [*_KEY_HELP["processes"], "One row for each machine. Join several names with +."],
-    "Products": [*_KEY_HELP["products"], "Join processes with +. Leave them out for a product that has a route."],
+    "Machines": [*_KEY_HELP["machines"][:2], "batch_volume: what a batch may take up. It needs no capacity beside it."],
+    "Resources": [
+        "People and tools that work may need. kind: people or tool. count: how many there are.",
+        "A crew on shifts has a row for each calendar. With no calendar, they are always there.",
+    ],
+    "Processes": [
+        *_KEY_HELP["processes"][:2],
+        "One row for each machine. Join several names with +.",
+        "needs: the process's people and tools, on all its machines. machine_needs replaces them on one machine.",
+        _NEEDS_HELP,
+    ],
+    "Waits": ["The least and the most time from the end of the process under after to the start of this one."],
+    "Products": [
+        *_KEY_HELP["products"][:2],
+        "Join processes with +. Leave them out for a product that has a route.",
+        "unit_volume: the volume that one unit takes up in a batch; 1 if it is empty.",
+    ],
     "Routes": [
-        "Steps that run strictly one after another. Give a machine and its times only to override the process's."
+        "Steps that run strictly one after another. Give a machine and its times only to override the process's.",
+        "needs replaces the process's too; write none for no needs. The waits count from the end of the step before.",
     ],
     "Shifts": [*_KEY_HELP["calendars"], "Write days as mon-fri, or as mon, wed."],
     "Holidays": ["No shift begins on these dates."],
+    "Exceptions": [
+        "Dated changes to the usual hours. Give each a name, and one of calendar, machine and resource.",
+        "For a calendar or a machine, open is yes for overtime, or no for a closure. For a resource, give the count.",
+        "from and to: a date and time, or a date for the whole day.",
+    ],
     "Setups": [*_KEY_HELP["setups"], "Name the sheets that hold them: each a matrix, or a list of from, to and time."],
 }
-_TEXT_COLUMNS = ("machine", "process", "product", "family", "initial_family", "calendar", "table", "processes", "after")
+_TEXT_COLUMNS = (
+    *("machine", "process", "product", "family", "initial_family", "calendar", "table", "processes", "after"),
+    *("resource", "exception", *NEEDS_COLUMNS),
+)
+_ORDER_COLUMNS = ("order", "product", "quantity", "release", "due", "weight", "priority", "skip", "waits_for")
 
 
 def _plain(value: Any) -> Any:
@@ -74,8 +119,26 @@ def _data(shop: Shop) -> Json:
     data: Json = _plain(shop.model_dump(mode="json", exclude_defaults=True) | always)
     for product in data["products"].values():
         if "route" in product:
-            product["route"] = [step if "machines" in step else step["process"] for step in product["route"]]
+            product["route"] = [step if len(step) > 1 else step["process"] for step in product["route"]]
+            for step in (step for step in product["route"] if isinstance(step, dict)):
+                _shorten_needs(step)
+    for holder in (*data["processes"].values(), *data.get("setups", {}).values()):
+        _shorten_needs(holder)
+    for name, machine in shop.machines.items():
+        if machine.volume:  # then a capacity of 1 is no longer the default
+            data["machines"][name].pop("capacity", None)
+            data["machines"][name] |= {"capacity": capacity} if (capacity := written_capacity(machine)) else {}
     return data
+
+
+def _shorten_needs(holder: Json) -> None:
+    """Write the needs of a process, step or setup table, and those of its machines, as people would."""
+    for at, need in enumerate(holder.get("needs", ())):
+        if len(need["resource"]) == 1:
+            name = need["resource"][0]
+            holder["needs"][at] = need | {"resource": name} if len(need) > 1 else name
+    for mode in holder.get("machines", {}).values():
+        _shorten_needs(mode)
 
 
 def as_yaml(shop: Shop) -> str:
@@ -107,20 +170,30 @@ def _block(key: str, value: Any, depth: int) -> Iterator[str]:
 def order_page(orders: Sequence[Order], shop: Shop) -> Page:
     names = [
         name
-        for name in Order.model_fields
+        for name in _ORDER_COLUMNS
         if name in ("order", "product", "quantity", "due") or any(getattr(order, name) for order in orders)
     ]
     about = [
         ["One row for each order. Your own headers and extra columns are fine."],
         [f"release and due: a date, a date and time, or {shop.time_unit}s from the plan's start."],
     ]
-    return Page("Orders", [names, *([getattr(order, name) for name in names] for order in orders)], about, [0, 1])
+    rows = [
+        [_ids(order.waits_for) if name == "waits_for" else getattr(order, name) for name in names] for order in orders
+    ]
+    text_columns = [at for at, name in enumerate(names) if name in ("order", "product", "waits_for")]
+    return Page("Orders", [names, *rows], about, text_columns)
+
+
+def _ids(ids: Sequence[str]) -> str:
+    return json.dumps(ids, ensure_ascii=False) if any("+" in name for name in ids) else " + ".join(ids)
 
 
 def as_pages(shop: Shop, orders: Sequence[Order]) -> list[Page]:
     tables = [(name, kind) for name, table in shop.setups.items() for kind in ("time", "cost") if getattr(table, kind)]
     names = sheet_names([*LAYOUT, "Orders", *(f"{kind.capitalize()} {name}" for name, kind in tables)])
     sheets = dict(zip(tables, names[len(LAYOUT) + 1 :], strict=True))
+    rows_by_sheet = workbook_rows(shop, sheets)
+    rows_by_sheet["Shop"] = [[key, value, _KEY_HELP[key][0]] for key, value in rows_by_sheet["Shop"]]
     pages = [
         Page(
             name,
@@ -128,55 +201,10 @@ def as_pages(shop: Shop, orders: Sequence[Order]) -> list[Page]:
             [[line] for line in _SHEET_HELP[name]],
             [at for at, column in enumerate(LAYOUT[name]) if column in _TEXT_COLUMNS],
         )
-        for name, rows in _rows(shop, sheets).items()
+        for name, rows in rows_by_sheet.items()
     ]
     matrices = [_matrix(sheet, kind, getattr(shop.setups[name], kind)) for (name, kind), sheet in sheets.items()]
     return [pages[0], order_page(orders, shop), *pages[1:], *matrices]
-
-
-def _rows(shop: Shop, sheets: dict[tuple[str, str], str]) -> dict[str, list[list[Any]]]:
-    products, calendars = shop.products.items(), shop.calendars.items()
-    return {
-        "Shop": [[key, getattr(shop, key), _KEY_HELP[key][0]] for key in SETTINGS],
-        "Objective": [[number, *pair] for number, level in enumerate(shop.objective, 1) for pair in level.items()],
-        "Machines": [
-            [name, *(getattr(machine, key) for key in LAYOUT["Machines"][1:])]
-            for name, machine in shop.machines.items()
-        ],
-        "Processes": [
-            [name, " + ".join(process.after), machine, mode.duration, mode.rate]
-            for name, process in shop.processes.items()
-            for machine, mode in process.machines.items()
-        ],
-        "Products": [
-            [
-                name,
-                product.family,
-                " + ".join(product.processes),
-                product.lead_time or None,
-                *dict(product.split or {}).values(),
-            ]
-            for name, product in products
-        ],
-        "Routes": [
-            [name, number, step.process, *cells]
-            for name, product in products
-            for number, step in enumerate(product.route, 1)
-            for cells in [[machine, mode.duration, mode.rate] for machine, mode in (step.machines or {}).items()]
-            or [[]]
-        ],
-        "Shifts": [
-            [name, ", ".join(shift.days), *list(shift.model_dump(mode="json").values())[1:]]
-            for name, calendar in calendars
-            for shift in calendar.weekly
-            if shift.days
-        ],
-        "Holidays": [[name, day] for name, calendar in calendars for day in calendar.holidays],
-        "Setups": [
-            [name, table.default, sheets.get((name, "time")), sheets.get((name, "cost"))]
-            for name, table in shop.setups.items()
-        ],
-    }
 
 
 def _matrix(name: str, kind: str, entries: dict[str, dict[str, float]]) -> Page:
@@ -201,7 +229,9 @@ def editor_schema() -> Json:
         pointer = {"type": "object", "properties": {"file": text, "sheet": text}, "required": ["file"]}
         parts["Setups"]["properties"][kind] = {"anyOf": [parts["Setups"]["properties"][kind], text, pointer]}
     route, objective = parts["Product"]["properties"]["route"], schema["properties"]["objective"]
-    route["items"], parts["Machine"]["type"] = {"anyOf": [text, route["items"]]}, ["object", "null"]
+    route["items"] = {"anyOf": [text, route["items"]]}
+    parts["Machine"]["type"] = parts["Resource"]["type"] = ["object", "null"]
+    parts["DatedException"]["properties"]["open"]["anyOf"].append({"enum": ["yes", "no"]})  # text, in YAML 1.2
     schema["properties"]["objective"] = {
         "description": objective.pop("description"),
         "anyOf": [objective["items"], objective],

@@ -1,117 +1,98 @@
 """A shop that is kept in a workbook: its sheets, turned into the data that a YAML file would hold."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
 
-from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
 from aco_core.files.formats.documents import Document
-from aco_core.files.formats.flag_advice import without_flag_advice
-from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Cell, Sheet, as_text, seconds_in
+from aco_core.files.formats.needs_text import read_needs
+from aco_core.files.formats.sheets import Cell, Sheet, as_text, seconds_in
+from aco_core.files.shop.layout import SETTINGS, Fields, ShopSheets
 from aco_core.model.calendars import WEEKDAYS
-from aco_core.model.errors import InputError, nearest, shown, unknown
+from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.orders import split_names
 from aco_core.model.shop_file import UNIT_SECONDS
 from aco_core.model.spelling import fold
 
-LAYOUT = {  # the columns of each sheet
-    "Shop": ("setting", "value"),
-    "Objective": ("level", "term", "weight"),
-    "Machines": ("machine", "capacity", "calendar", "off_shift", "setups", "initial_family"),
-    "Processes": ("process", "after", "machine", "duration", "rate"),
-    "Products": ("product", "family", "processes", "lead_time", "max_lots", "min_lot"),
-    "Routes": ("product", "step", "process", "machine", "duration", "rate"),
-    "Shifts": ("calendar", "days", "from", "to"),
-    "Holidays": ("calendar", "date"),
-    "Setups": ("table", "default", "time_sheet", "cost_sheet"),
-}
-SETTINGS = ("version", "name", "timezone", "time_unit", "direction")
-_REQUIRED_SHEETS = ("Shop", "Machines", "Processes", "Products")
-_NUMBER_COLUMNS = (
-    "level",
-    "weight",
-    "capacity",
-    "duration",
-    "rate",
-    "lead_time",
-    "max_lots",
-    "min_lot",
-    "step",
-    "default",
-)
-Fields = dict[str, Any]
+Keys = tuple[str | int, ...]
+_SECTIONS = ("calendars", "resources", "exceptions", "setups", "machines", "processes", "products")
+_KINDS = {"person": "people", "crew": "people", "tools": "tool"}
+_OPEN_WORDS = dict.fromkeys(("yes", "y", "true", "1", "open", "ja", "wahr", "oui", "vrai", "si", "sim"), True)
+_OPEN_WORDS |= dict.fromkeys(("no", "n", "false", "0", "closed", "nein", "falsch", "non", "faux", "nao"), False)
+
+
+class _CellError(ValueError):
+    """Its arguments are the column and the cause."""
 
 
 def read_shop_workbook(sheets: list[Sheet]) -> Document:
-    by_name, reader = {fold(sheet.name or ""): sheet for sheet in sheets}, _ShopReader()
-    if missing := [name for name in _REQUIRED_SHEETS if fold(name) not in by_name]:
-        advice = "`antfloor init --out shop.xlsx` writes one to begin from"
-        raise InputError(f"{sheets[0].file}: is no shop, because it lacks the sheets {', '.join(missing)}; {advice}")
-    other_sheets = [name for name in by_name if name not in map(fold, LAYOUT)]
-    for name in LAYOUT:
-        if sheet := by_name.get(fold(name)):
-            reader.read(sheet, LAYOUT[name], getattr(reader, name.lower()))
-        elif misspelt := nearest(fold(name), other_sheets, 0.85):
-            reader.faults.append(f"{by_name[misspelt].place}: is this the sheet {name}? Then give it that name")
-    if reader.faults:
-        raise InputError(*reader.faults)
-    return Document(sheets[0].file, reader.shop_data(), places=reader.places, notes=tuple(reader.notes))
+    book = ShopSheets()
+    book.find(sheets)
+    reader = _ShopReader(book)
+    for name in book.sheets:
+        reader.read(name, getattr(reader, name.lower()))
+    if book.faults:
+        raise InputError(*book.faults)
+    return Document(sheets[0].file, reader.shop_data(), places=reader.places, notes=tuple(book.notes))
 
 
 class _ShopReader:
     """Collects the shop's data. Each sheet has a method of its name, which takes one row."""
 
-    def __init__(self) -> None:
-        self.data: Fields = {key: {} for key in ("calendars", "setups", "machines", "processes", "products")}
-        self.places: dict[tuple[str | int, ...], str] = {}
+    def __init__(self, book: ShopSheets) -> None:
+        self.book = book
+        self.data: Fields = {key: {} for key in _SECTIONS}
+        self.places: dict[Keys, str] = {}
         self.levels: dict[float, Fields] = {}
         self.steps: dict[str, dict[float, Fields]] = {}
-        self.faults: list[str] = []
-        self.notes: list[str] = []
         self.place = ""
 
-    def read(self, sheet: Sheet, names: tuple[str, ...], take: Callable[[Fields], None]) -> None:
-        for place, fields in self._read_rows(sheet, names):
+    @property
+    def unit(self) -> int:
+        return UNIT_SECONDS.get(self.data.get("time_unit", ""), UNIT_SECONDS["minute"])
+
+    def read(self, sheet: str, take: Callable[[Fields], None]) -> None:
+        for place, fields in self.book.rows(sheet, self.unit):
             self.place = place
             try:
                 take(fields)
             except KeyError as error:
-                self.faults.append(f"{self.place}, column {error.args[0]}: is missing")
+                self.book.faults.append(f"{place}, column {error.args[0]}: is missing")
+            except _CellError as error:
+                self.book.faults.append(f"{place}, column {error.args[0]}: {error.args[1]}")
             except ValueError as error:
-                self.faults.append(f"{self.place}: {error}")
-
-    def _read_rows(self, sheet: Sheet, names: tuple[str, ...]) -> Iterator[tuple[str, Fields]]:
-        header = next(
-            (row for row in sheet.rows[:HEADER_SEARCH_ROWS] if fold(names[0]) in map(fold, row.texts())), None
-        )
-        if not header:
-            self.faults += [f"{sheet.place}: has no header row with {', '.join(names)}"] * bool(sheet.rows)
-            return
-        body, columns = [row for row in sheet.rows if row.number > header.number], {}
-        for at, text in enumerate(header.texts()):
-            if name := next((name for name in names if fold(name) == fold(text) and name not in columns), None):
-                columns[name] = Column.of(text, body, at)
-            elif text and (nearest(text, names, 0.75) or fold(text).startswith(tuple(map(fold, names)))):
-                self.faults.append(
-                    f"{sheet.place}, row {header.number}: the column {shown(text)} is none of {', '.join(names)}"
-                )
-            elif text and fold(text) not in ("note", "notes"):
-                self.notes.append(f"{sheet.place}: column not used: {text}")
-        _read_values(columns, UNIT_SECONDS.get(self.data.get("time_unit", ""), UNIT_SECONDS["minute"]))
-        for column in columns.values():
-            for number, cause in column.faults.items():
-                self.faults.append(f"{sheet.place}{f', row {number}' * bool(number)}, column {column.header}: {cause}")
-        for row in body:
-            if fields := {
-                name: column.cells[row.number] for name, column in columns.items() if row.number in column.cells
-            }:
-                yield f"{sheet.place}, row {row.number}", fields
+                self.book.faults.append(f"{place}: {error}")
 
     def _put(self, holder: Fields, key: str, value: Any, *path: str | int) -> None:
         if key in holder:
             raise ValueError(f"{shown(key)} is repeated")
         holder[key], self.places[*path, key] = value, self.place
+
+    def _take(self, holder: Fields, path: Keys, row: Fields, **columns: str) -> None:
+        """Give each key the cell of its column. Several rows may state it, if they agree."""
+        for key, column in columns.items():
+            if column not in row:
+                continue
+            value = self._needs(row[column]) if key == "needs" else row[column]
+            earlier = self.places.setdefault((*path, key), f"{self.place}, column {column}")
+            if holder.setdefault(key, value) != value:
+                advice = "; what only one machine needs goes under machine_needs" * (key == "needs")
+                raise _CellError(column, f"differs from {earlier.split(', ')[-2]}{advice}")
+
+    def _needs(self, text: str) -> list[Fields]:
+        return [
+            {"resource": choices, "count": amount, "first": self._duration(first) if first else None}
+            for choices, amount, first in read_needs(text, self.data["resources"])
+        ]
+
+    def _duration(self, text: str) -> str | float:
+        return text if (seconds := seconds_in(text)) is None else seconds / self.unit
+
+    def _mode(self, holder: Fields, path: Keys, row: Fields) -> None:
+        mode = _only(row, "duration", "rate")
+        self._put(holder.setdefault("machines", {}), row["machine"], mode, *path, "machines")
+        self._take(mode, (*path, "machines", row["machine"]), row, needs="machine_needs")
 
     def shop(self, row: Fields) -> None:
         if (key := row["setting"].lower().replace(" ", "_")) not in SETTINGS:
@@ -124,7 +105,22 @@ class _ShopReader:
         self._put(level, row["term"], row.get("weight", 1), "objective", len(self.levels) - 1)
 
     def machines(self, row: Fields) -> None:
-        self._put(self.data["machines"], row.pop("machine"), row, "machines")
+        machine = _only(row, "capacity", "calendar", "off_shift", "setups", "initial_family")
+        self._put(self.data["machines"], row["machine"], machine, "machines")
+        self._take(machine, ("machines", row["machine"]), row, volume="batch_volume")
+
+    def resources(self, row: Fields) -> None:
+        path, is_known = ("resources", name := row["resource"]), name in self.data["resources"]
+        resource = self.data["resources"].setdefault(name, {})
+        if is_known and not ("calendar" in row and "shifts" in resource):
+            raise ValueError(f"{shown(name)} is repeated; a crew may have several rows only if each has a calendar")
+        self.places.setdefault(path, self.place)
+        if "kind" in row:
+            self._take(resource, path, {"kind": _KINDS.get(row["kind"].lower(), row["kind"].lower())}, kind="kind")
+        if "calendar" in row:
+            self._put(resource.setdefault("shifts", {}), row["calendar"], row.get("count", 1), *path, "shifts")
+        else:
+            self._take(resource, path, row, count="count")
 
     def processes(self, row: Fields) -> None:
         process = self.data["processes"].setdefault(name := row["process"], {"after": [], "machines": {}})
@@ -132,26 +128,38 @@ class _ShopReader:
         process["after"] += [
             earlier for earlier in split_names(row.get("after", "")) if earlier not in process["after"]
         ]
-        self._put(process["machines"], row["machine"], _only(row, "duration", "rate"), "processes", name, "machines")
+        self._mode(process, ("processes", name), row)
+        self._take(process, ("processes", name), row, needs="needs")
+
+    def waits(self, row: Fields) -> None:
+        if (name := row["process"]) not in self.data["processes"]:
+            raise _CellError("process", unknown("process", name, self.data["processes"]))
+        path, waits = ("processes", name, "wait"), self.data["processes"][name].setdefault("wait", {})
+        if not row.keys() & {"min_wait", "max_wait"}:
+            raise ValueError("needs a min_wait, a max_wait or both")
+        self._put(waits, row["after"], {}, *path)
+        self._take(waits[row["after"]], (*path, row["after"]), row, min="min_wait", max="max_wait")
 
     def products(self, row: Fields) -> None:
         product = _only(row, "family", "lead_time") | {"split": _only(row, "max_lots", "min_lot") or None}
         product["processes"] = split_names(row.get("processes", ""))
         self._put(self.data["products"], row["product"], product, "products")
+        self._take(product, ("products", row["product"]), row, size="unit_volume")
 
     def routes(self, row: Fields) -> None:
         if (name := row["product"]) not in self.data["products"]:
             raise ValueError(unknown("product", name, self.data["products"]))
         steps = self.steps.setdefault(name, {})
         step = steps.setdefault(_number(row["step"], "step"), {"process": row["process"]})
-        path = ("products", name, "route", len(steps) - 1)
+        path = ("steps", name, str(float(row["step"])))  # until the steps are in order
         self.places.setdefault(path, self.place)
         if step["process"] != row["process"]:
             raise ValueError(f"step {row['step']:g} of {name} is already {step['process']}")
-        if row.keys() & {"machine", "duration", "rate"}:
-            self._put(
-                step.setdefault("machines", {}), row["machine"], _only(row, "duration", "rate"), *path, "machines"
-            )
+        if row.keys() & {"machine", "duration", "rate", "machine_needs"}:
+            self._mode(step, path, row)
+        self._take(step, path, row, needs="needs")
+        if row.keys() & {"min_wait", "max_wait"}:
+            self._take(step.setdefault("wait", {}), (*path, "wait"), row, min="min_wait", max="max_wait")
 
     def shifts(self, row: Fields) -> None:
         weekly = self.data["calendars"].setdefault(row["calendar"], {"weekly": [], "holidays": []})["weekly"]
@@ -165,9 +173,19 @@ class _ShopReader:
             raise ValueError(f"{shown(as_text(day))} is not a date")
         self.data["calendars"][row["calendar"]]["holidays"].append(f"{day:%Y-%m-%d}")
 
+    def exceptions(self, row: Fields) -> None:
+        path, exception = ("exceptions", row["exception"]), Fields()
+        self._put(self.data["exceptions"], row["exception"], exception, "exceptions")
+        if "open" in row and fold(row["open"]) not in _OPEN_WORDS:
+            raise _CellError("open", f"must be yes or no, not {shown(row['open'])}")
+        cells = row | {key: row[key].isoformat() for key in ("from", "to") if isinstance(row[key], date)}
+        cells |= {"open": _OPEN_WORDS[fold(row["open"])]} if "open" in row else {}
+        self._take(exception, path, cells, **{key: key for key in row if key != "exception"})
+
     def setups(self, row: Fields) -> None:
         table = {"default": row.get("default"), "time": row.get("time_sheet"), "cost": row.get("cost_sheet")}
         self._put(self.data["setups"], row["table"], table, "setups")
+        self._take(table, ("setups", row["table"]), row, needs="needs")
 
     def shop_data(self) -> Fields:
         known = self.data["processes"]
@@ -179,21 +197,14 @@ class _ShopReader:
             holder[key] = [name.strip() for part in parts for name in part]
         for name, steps in self.steps.items():
             self.data["products"][name]["route"] = [steps[number] for number in sorted(steps)]
+        self.places = {self._in_route_order(keys): place for keys, place in self.places.items()}
         return self.data | {"objective": [self.levels[number] for number in sorted(self.levels)] or None}
 
-
-def _read_values(columns: dict[str, Column], unit: int) -> None:
-    for column in (columns[name] for name in ("duration", "lead_time", "default") if name in columns):
-        column.cells |= {
-            row: seconds / unit for row, cell in column.cells.items() if (seconds := seconds_in(cell)) is not None
-        }
-    read_numbers([column for name, column in columns.items() if name in _NUMBER_COLUMNS], None)
-    read_dates([column for name, column in columns.items() if name == "date"], None)
-    for name, column in columns.items():
-        if None in column.faults:  # the flags apply to orders only
-            column.faults[None] = without_flag_advice(column.faults[None]) + "; enter it as a value, not as text"
-        if name not in (*_NUMBER_COLUMNS, "date", "from", "to"):
-            read_names(column)
+    def _in_route_order(self, keys: Keys) -> Keys:
+        """A step's place in its route follows from its number, not from its row."""
+        if keys[0] != "steps":
+            return keys
+        return "products", keys[1], "route", sorted(self.steps[str(keys[1])]).index(float(keys[2])), *keys[3:]
 
 
 def _only(row: Fields, *names: str) -> Fields:
