@@ -9,11 +9,10 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, create_model
 
 from aco_core.files.shop.templates import editor_schema
-from aco_core.model.orders import Order
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract import events, payloads
-from services.contract.event_types import EVENT_TYPES
+from services.contract.event_types import EVENT_TYPES, OrderArrived
 from services.contract.health import Health
 from services.contract.kpis import Kpis
 from services.contract.order_book import OrderBook
@@ -35,7 +34,7 @@ def _event(kind: str, data: type[BaseModel]) -> type[BaseModel]:
     return create_model(kind, __base__=events.Event, __doc__="A CloudEvent 1.0.", **fields)
 
 
-_Asked = create_model("AskedOrder", __base__=Order, order=(str | None, None))
+_Asked = create_model("AskedOrder", __base__=OrderArrived, order=(str | None, None))
 _Request = create_model("QuoteRequest", id=(str | None, None), data=(_Asked, ...))
 _EVENTS = {kind: _event(kind, data) for kind, data in EVENT_TYPES.items()}
 CHANNELS = [
@@ -44,17 +43,23 @@ CHANNELS = [
     Channel("rejected", "send", False, "A message that cannot be used.", {"rejected": payloads.Rejected}),
     Channel("plan", "send", True, "The current plan.", {"plan": payloads.Plan}),
     Channel("machines/{machine}", "send", True, "One machine's next runs.", {"machine": payloads.MachineRuns}),
+    Channel("resources/{resource}", "send", True, "A crew's or tool's next work.", {"resource": payloads.ResourceWork}),
     Channel("history", "send", True, "Recent finished work and breakdowns.", {"history": payloads.History}),
     Channel("orders", "send", True, "The open orders.", {"orders": OrderBook}),
     Channel("health", "send", True, "Recent events, timings and trends.", {"health": Health}),
     Channel("kpis", "send", True, "What has really happened.", {"kpis": Kpis}),
-    Channel("shop", "send", True, "The shop file.", {"shop": Shop}),
+    Channel("shop", "send", True, "The shop file, with the dated exceptions now in force.", {"shop": Shop}),
     Channel("status", "send", True, "Whether the service listens, and any fault.", {"status": payloads.Status}),
     Channel("presence", "send", False, "Between services, so that only one runs.", {"presence": payloads.Presence}),
     Channel("quotes/request", "receive", False, "When can this order be promised?", {"quote-request": _Request}),
     Channel("quotes/reply", "send", False, "The answer.", {"quote": payloads.Quote}),
 ]
-PARAMETERS = {"shop": "The shop's name.", "sender": "Any levels that you like.", "machine": "Percent-encoded."}
+PARAMETERS = {
+    "shop": "The shop's name.",
+    "sender": "Any levels that you like.",
+    "machine": "Percent-encoded.",
+    "resource": "Percent-encoded.",
+}
 
 
 def files() -> dict[str, str]:

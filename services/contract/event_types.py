@@ -4,13 +4,13 @@ To add a type: give it a model and a row in `EVENT_TYPES`, write its handler in 
 in docs/mqtt.md, and run `make api`.
 """
 
-from typing import TypeVar
+from typing import Annotated, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, create_model, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model, model_validator
 
 from aco_core.model.errors import InputError, KeyFaultsError, dotted, explain, nearest, shown
-from aco_core.model.orders import Order
-from aco_core.model.values import Amount, Count, Json, Name, Positive, When
+from aco_core.model.orders import Order, split_names
+from aco_core.model.values import Amount, Count, Json, Name, Natural, Positive, When
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -22,6 +22,27 @@ class Data(BaseModel):
     @classmethod
     def _keep_known_keys(cls, data: Json) -> Json:
         return {key: value for key, value in known_fields(data, cls).items() if value is not None}
+
+
+class ResourceInUse(Data):
+    """Without a `count`, as many as the work needs. A row of the plan lists its resources in this form."""
+
+    resource: Name
+    count: Count | None = None
+    during: Literal["work", "setup"] | None = None
+
+
+def _read_resource(value: object) -> object:
+    return value if isinstance(value, dict) else {"resource": value}
+
+
+def _read_resources(value: object) -> object:
+    return split_names(value) if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
+
+
+_Resource = Annotated[ResourceInUse, BeforeValidator(_read_resource, json_schema_input_type=Name | ResourceInUse)]
+_Resources = Annotated[tuple[_Resource, ...], Field(max_length=100)]
+Resources = Annotated[_Resources, BeforeValidator(_read_resources, json_schema_input_type=str | _Resources)]
 
 
 class AboutOrder(Data):
@@ -37,6 +58,7 @@ class AboutOperation(AboutOrder):
 class OperationStarted(AboutOperation):
     machine: Name
     quantity: Positive | None = None
+    resources: Resources = ()
 
 
 class OperationProgressed(AboutOperation):
@@ -58,15 +80,33 @@ class AboutMachine(Data):
 
 class SetupStarted(AboutMachine):
     family: Name
+    resources: Resources = ()
 
 
 class MachineDown(AboutMachine):
     until: When | None = None
 
 
+class AboutHours(Data):
+    name: Name
+
+
+class HoursChanged(AboutHours):
+    """A dated exception. It names a calendar or a machine, with `open`; or a resource, with `count`."""
+
+    calendar: Name | None = None
+    machine: Name | None = None
+    resource: Name | None = None
+    since: When = Field(alias="from")
+    until: When = Field(alias="to")
+    open: bool | None = None
+    count: Natural | None = None
+
+
+OrderArrived = create_model("OrderArrived", __base__=Order, product=(str, Field("", description="Or give a route.")))
 OrderChanged = create_model("OrderChanged", __base__=Order, product=(str | None, None))
 EVENT_TYPES: dict[str, type[BaseModel]] = {
-    "order.arrived": Order,
+    "order.arrived": OrderArrived,
     "order.changed": OrderChanged,
     "order.cancelled": AboutOrder,
     "setup.started": SetupStarted,
@@ -78,21 +118,32 @@ EVENT_TYPES: dict[str, type[BaseModel]] = {
     "operation.unpinned": AboutOperation,
     "machine.down": MachineDown,
     "machine.up": AboutMachine,
+    "hours.changed": HoursChanged,
+    "hours.restored": AboutHours,
     "clock.tick": Data,
 }
 
 
 def known_fields(data: Json, model: type[BaseModel]) -> Json:
     """Drops unknown keys, which senders may add. Refuses one that looks like a misspelling of a missing field."""
-    missing = [name for name in model.model_fields if name not in data]
-    guesses = {key: nearest(key, missing, cutoff=0.75) for key in data if key not in model.model_fields}
+    keys = [field.alias or name for name, field in model.model_fields.items()]
+    missing = [name for name in keys if name not in data]
+    guessable = [name for name in missing if name not in _ADDED_KEYS]
+    guesses = {key: nearest(key, guessable, cutoff=0.75) for key in data if key not in keys}
     guesses |= {key: name for key in guesses for name in missing if key.lower() in _SPELLINGS.get(name, ())}
     if typos := [((key,), f"unknown key; did you mean {shown(guess)}?") for key, guess in guesses.items() if guess]:
         raise KeyFaultsError(typos)
-    return {key: value for key, value in data.items() if key in model.model_fields}
+    return {key: value for key, value in data.items() if key in keys}
 
 
-_SPELLINGS = {"due": ("due_date", "duedate", "deadline"), "release": ("release_date",), "quantity": ("qty",)}
+_SPELLINGS = {
+    "due": ("due_date", "duedate", "deadline"),
+    "release": ("release_date",),
+    "quantity": ("qty",),
+    "waits_for": ("wait_for", "waitsfor"),
+}
+# Senders had keys of their own, such as `source` or `routing`, before these were added. Those are not misspellings.
+_ADDED_KEYS = ("resources", "waits_for", "route", "family")
 
 
 def read_data(model: type[M], data: Json) -> M:

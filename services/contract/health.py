@@ -17,6 +17,9 @@ class EventSummary(BaseModel):
     order: str | None = None
     process: str | None = None
     machine: str | None = None
+    resource: str | None = None
+    calendar: str | None = None
+    name: str | None = None  # of a dated exception
 
 
 class RejectionSummary(BaseModel):

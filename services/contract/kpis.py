@@ -16,6 +16,14 @@ class Duration(BaseModel):
     ratio: float
 
 
+class ResourceUse(BaseModel):
+    """What a crew or a tool has done in setups, and in runs that have ended. Two people for an hour count as two."""
+
+    resource: str
+    runs: int
+    busy_time: float
+
+
 class Kpis(BaseModel):
     """Since the first event, with times in the shop's unit. The objective terms count only orders that are done."""
 
@@ -39,7 +47,10 @@ class Kpis(BaseModel):
     operations_failed: int = 0
     breakdowns: int = 0
     down_time: float = 0
+    broken_waits: int = 0  # starts that came later than a longest wait allows
+    broken_wait_time: float = 0  # by so much in all
     events_held: int = 0  # for orders that have not arrived
     events_dropped: int = 0  # held, but in vain
     plan_changes: int = 0  # since the service started
     durations: list[Duration] = []
+    resources: list[ResourceUse] = []

@@ -5,11 +5,16 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from aco_core.model.orders import Order
+from aco_core.model.shop_file import Route
 
 
 class StepName(BaseModel):
     process: str
     visit: int
+
+
+class FinishedStep(StepName):
+    end: datetime
 
 
 class Pinned(BaseModel):
@@ -22,7 +27,8 @@ class Pinned(BaseModel):
 class OpenOrder(BaseModel):
     """`release` is what the sender gave. `released` is when work may begin, with any lead time counted.
 
-    `ready` lists the steps that could start now: the order is released, and every earlier step is done.
+    `ready` lists the steps that could start now: the order is released, the orders that it waits for and every earlier
+    step are done, and any least wait has passed. `finished` lists the finished steps from which a wait counts.
     """
 
     order: str
@@ -36,6 +42,10 @@ class OpenOrder(BaseModel):
     pins: list[Pinned]
     released: datetime | None = None
     ready: list[StepName] = []
+    waits_for: tuple[str, ...] = ()
+    route: Route = ()
+    family: str | None = None
+    finished: list[FinishedStep] = []
 
     def as_order(self) -> Order:
         return Order.model_validate(self.model_dump(include=set(Order.model_fields)))

@@ -5,7 +5,8 @@ from typing import Literal, get_args
 
 from pydantic import BaseModel, Field
 
-from aco_core.model.schedule import Schedule, ScheduledOperation
+from aco_core.model.dated_exceptions import DatedException
+from aco_core.model.schedule import Schedule, ScheduledOperation, ScheduledResource
 from services.contract.rejections import RejectionCode
 
 LARGEST_PLAN = 1_000_000
@@ -42,6 +43,17 @@ class MachineStart(BaseModel):
     repair: Literal["overdue", "unknown"] | None
 
 
+class ResourceHold(BaseModel):
+    """People or tools that no row of the plan accounts for: a setup under way has them, or work of no open order."""
+
+    resource: str
+    count: int
+    machine: str
+    during: Literal["work", "setup"]
+    start: datetime
+    end: datetime
+
+
 class Plan(Schedule):
     """A schedule of all open work, which starts at the service's now."""
 
@@ -54,12 +66,36 @@ class Plan(Schedule):
     down: list[Down] = []
     broken_pins: list[BrokenPin] = []
     machines: list[MachineStart] = []
+    holds: list[ResourceHold] = []
+    exceptions: dict[str, DatedException] = {}  # all that are in force, the shop file's too
 
 
 class MachineRuns(BaseModel):
     machine: str
     down: Down | None
     operations: list[ScheduledOperation]
+
+
+class ResourceRun(BaseModel):
+    """One run or setup, with the first and the last moment at which it needs the resource."""
+
+    machine: str
+    during: Literal["work", "setup"]
+    count: int
+    start: datetime
+    end: datetime
+    state: Literal["planned", "running"]
+    operations: list[ScheduledOperation]
+
+
+class ResourceWork(BaseModel):
+    """What a crew or a tool does now and next. `present` is how many are there at the plan's start."""
+
+    resource: str
+    kind: Literal["people", "tool"]
+    present: int
+    work: list[ResourceRun]
+    truncated: bool = False
 
 
 class Harm(BaseModel):
@@ -97,6 +133,9 @@ class HistoryEntry(BaseModel):
     lot: int | None = None
     family: str | None = None
     late: bool | None = None
+    resources: list[ScheduledResource] = []
+    resources_assumed: bool = False  # there was a choice, and the floor did not say which it made
+    wait_over: float | None = None  # by how much its start broke a longest wait
 
 
 class History(BaseModel):

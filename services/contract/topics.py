@@ -23,3 +23,6 @@ class Topics:
 
     def machine(self, name: str) -> str:
         return self[f"machines/{quote(name, safe='')}"]
+
+    def resource(self, name: str) -> str:
+        return self[f"resources/{quote(name, safe='')}"]

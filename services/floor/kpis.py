@@ -2,11 +2,11 @@
 
 from aco_core.model.orders import Job
 from aco_core.model.values import to_datetime
-from services.contract.kpis import Duration, Kpis
+from services.contract.kpis import Duration, Kpis, ResourceUse
 from services.floor.observed_durations import DurationSums
 from services.floor.state import OrderState, State
 
-_TIMES = ("weighted_tardiness", "tardiness", "earliness", "flow_time", "setup_time", "down_time")
+_TIMES = ("weighted_tardiness", "tardiness", "earliness", "flow_time", "setup_time", "down_time", "broken_wait_time")
 
 
 def order_totals(order_state: OrderState) -> dict[str, float]:
@@ -50,6 +50,10 @@ def realised_kpis(state: State, now: int | None) -> Kpis:
         "mean_flow_time": totals["flow_time"] / done if done else None,
         "durations": [
             _duration(process, machine, sums, unit) for (process, machine), sums in sorted(state.durations.items())
+        ],
+        "resources": [
+            ResourceUse(resource=name, runs=sums.runs, busy_time=sums.seconds / unit)
+            for name, sums in sorted(state.resource_use.items())
         ],
     }
     return Kpis.model_validate(totals | figures)

@@ -1,9 +1,15 @@
 """Standard times and remaining work of operations that have begun."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
+
 from aco_core.model.orders import LONGEST_WORK, Job, Operation, work_seconds
 from aco_core.model.shop import Shop
 from aco_core.model.values import whole_seconds
-from services.floor.state import Lot, Progress
+from aco_core.model.work_clock import WorkClock
+from services.floor.staffing import needs_on, restaffed
+from services.floor.state import Holding, Lot, OrderState, Progress, State
 
 
 def standard_seconds(shop: Shop, operation: Operation, machine: str, quantity: float) -> int:
@@ -27,4 +33,45 @@ def unstarted_quantity(job: Job, progress: Progress) -> float:
 
 
 def standard_end(shop: Shop, lot: Lot) -> int:
-    return shop.clock(lot.machine).end(lot.timed, lot.left)
+    return shop.clock(lot.machine, lot.staffing).end(lot.timed, lot.left)
+
+
+def timed_at(shop: Shop, lot: Lot, at: int) -> Lot:
+    """The lot, with the work that it has done by then taken off what is left."""
+    worked = shop.clock(lot.machine, lot.staffing).worked(lot.timed, min(at, standard_end(shop, lot)))
+    return replace(lot, timed=max(at, lot.timed), left=lot.left - worked)
+
+
+def restaffed_lot(shop: Shop, operation: Operation | None, lot: Lot) -> Lot:
+    """The lot after its shop or its order has changed, and perhaps what it needs."""
+    needs = needs_on(operation, lot.machine) if operation else ()
+    staffing, assumed = restaffed(shop, lot.machine, needs, lot.named, lot.staffing)
+    return replace(lot, staffing=staffing, assumed=assumed)
+
+
+def busy_clock(shop: Shop, machine: str, holding: Holding | None) -> WorkClock:
+    """How a setup passes, or work that no open order needs."""
+    if holding and holding.during == "work":
+        return shop.clock(machine, holding.staffing)
+    return shop.setup_clock(machine, holding.staffing if holding else ())
+
+
+def lots_of(order_state: OrderState) -> list[tuple[Operation, Lot]]:
+    """An order's running lots, each with its operation."""
+    if "lots" not in order_state.memo:
+        operations = order_state.job.operations if isinstance(order_state.job, Job) and order_state.steps else ()
+        order_state.memo["lots"] = [(op, lot) for op in operations for lot in order_state.progress(op.step).running]
+    return cast(list[tuple[Operation, Lot]], order_state.memo["lots"])
+
+
+def running_lots(state: State) -> Iterator[tuple[str, Operation, Lot]]:
+    """Every running lot, after its order's id and its operation."""
+    return ((name, *pair) for name, order_state in state.orders.items() for pair in lots_of(order_state))
+
+
+def batch_of(state: State, process: str, machine: str) -> list[Lot]:
+    """The lots of this process that run on the machine, if it takes batches."""
+    if state.shop.machines[machine].capacity == 1:
+        return []
+    lots = running_lots(state)
+    return [lot for _, operation, lot in lots if lot.machine == machine and operation.step.process == process]

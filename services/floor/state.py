@@ -4,10 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Self
 
+from aco_core.model.dated_exceptions import DatedException
 from aco_core.model.orders import Job, Order, Step
+from aco_core.model.resources import Staffing
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.floor.observed_durations import ObservedDurations
+from services.floor.staffing import Named
 
 HISTORY_LENGTH = 1000
 
@@ -22,6 +25,10 @@ class Lot:
     start: int
     timed: int
     left: int
+    named: tuple[Named, ...] = ()  # the people and tools that the floor reported
+    staffing: Staffing = ()  # those, and what else the work needs
+    assumed: bool = False  # whether the report left a choice open
+    wait_over: int | None = None  # by how much its start broke a longest wait, once that is known
 
 
 class Pin(NamedTuple):
@@ -69,6 +76,17 @@ class OrderState:
         return ((step, lot) for step, progress in self.steps.items() for lot in progress.running)
 
 
+class Holding(NamedTuple):
+    """The people and tools of a setup, or of work that no open order needs."""
+
+    since: int
+    during: Literal["work", "setup"]
+    staffing: Staffing
+    named: tuple[Named, ...] = ()
+    mounted: Staffing = ()  # the tools of the work that a setup prepares for
+    is_mounted_named: bool = False
+
+
 @dataclass(frozen=True, slots=True)
 class MachineStatus:
     """A machine's setup, and whether it is busy or down."""
@@ -79,6 +97,7 @@ class MachineStatus:
     back_at: int | None = None  # an estimate
     changed: int | None = None  # the time of the last event that showed whether it works
     standard: int | None = None  # standard time of the run that started at `changed`, while it is being timed
+    holding: Holding | None = None  # until `busy_until`
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +114,21 @@ class HistoryRecord:
     lot: int | None = None
     family: str | None = None
     late: bool | None = None
+    staffing: Staffing = ()
+    assumed: bool = False
+    wait_over: int | None = None
+
+
+class HoursChange(NamedTuple):
+    """The latest event about one dated exception: when it came, and what it set. None if it removed it."""
+
+    at: int
+    exception: DatedException | None
+
+
+class ResourceSums(NamedTuple):
+    runs: int = 0
+    seconds: int = 0  # times the number in use
 
 
 class HeldEvent(NamedTuple):
@@ -109,7 +143,7 @@ class HeldEvent(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class State:
-    shop: Shop
+    shop: Shop  # with the dated exceptions that are now in force
     now: int | None = None  # the latest event time
     since: int | None = None  # the first
     event_count: int = 0
@@ -121,6 +155,9 @@ class State:
     history: tuple[HistoryRecord, ...] = ()
     durations: ObservedDurations = field(default_factory=dict)
     held_events: tuple[HeldEvent, ...] = ()
+    hours_changes: Mapping[str, HoursChange] = field(default_factory=dict)
+    shop_file: Shop | None = field(default=None, compare=False)  # the shop without them, if there have been any
+    resource_use: Mapping[str, ResourceSums] = field(default_factory=dict)
 
     def machine_status(self, machine: str) -> MachineStatus:
         return self.machine_statuses.get(machine) or MachineStatus(self.shop.machines[machine].initial_family)

@@ -4,7 +4,6 @@ import json
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -31,6 +30,7 @@ class Journal:
         self.path = folder / database.NAME
         self.damage: InputError | None = None
         self.former_machines: set[str] = set()
+        self.former_resources: set[str] = set()
         self.snapshot_at = 0
         with database.explained(self.path), ExitStack() as stack:
             folder.mkdir(parents=True, exist_ok=True)
@@ -56,12 +56,15 @@ class Journal:
             known = shop if not texts or texts[-1] == _shop_text(shop) else records.read_shop(texts[-1])
             if known.name != shop.name:
                 raise InputError(f"{self.path}: belongs to the shop {known.name}; give {shop.name} its own --state")
-            self.former_machines = {name for text in texts for name in json.loads(text)["machines"]} - {*shop.machines}
+            editions = [json.loads(text) for text in texts]
+            self.former_machines = {name for edition in editions for name in edition["machines"]} - {*shop.machines}
+            resources = {name for edition in editions for name in edition.get("resources", ())}
+            self.former_resources = resources - {*shop.resources}
             snapshot = self._mark("snapshot") if texts else None
-            state = decode_state(known, str(snapshot)) if snapshot else State(known)
+            state = self._decoded(known, str(snapshot)) if snapshot else State(known)
             self.snapshot_at = state.event_count
             for entry in records.entries(self.db, state.event_count) if texts else ():
-                state = records.apply_again(self.with_archived_order(state, entry.event), entry)
+                state = records.apply_again(self.with_archived_orders(state, entry.event.data), entry)
         return state
 
     def _check(self) -> None:
@@ -71,14 +74,19 @@ class Journal:
             self.damage = error
 
     def _switch_shop(self, shop: Shop) -> None:
-        if self.state.shop is not shop or not self.db.execute("SELECT 1 FROM shops").fetchone():
+        if (self.state.shop_file or self.state.shop) is not shop or not self.db.execute(
+            "SELECT 1 FROM shops"
+        ).fetchone():
             with self.db:
                 self._write_snapshot(self.state)
                 self.db.execute("REPLACE INTO shops VALUES (?, ?)", (self.state.event_count, _shop_text(shop)))
-            self.state, self.snapshot_at = decode_state(shop, encode_state(self.state)), self.state.event_count
+            self.state, self.snapshot_at = self._decoded(shop, encode_state(self.state)), self.state.event_count
 
-    def with_archived_order(self, state: State, event: Event) -> State:
-        return records.with_archived_order(state, event, self._closed_order)
+    def _decoded(self, shop: Shop, snapshot: str) -> State:
+        return records.with_awaited_orders(decode_state(shop, snapshot), self._closed_order)
+
+    def with_archived_orders(self, state: State, data: Json) -> State:
+        return records.with_archived_orders(state, data, self._closed_order)
 
     def _closed_order(self, shop: Shop, name: str) -> OrderState | None:
         row = self.db.execute("SELECT ticket FROM closed_orders WHERE id = ?", (name,)).fetchone()
@@ -107,7 +115,7 @@ class Journal:
             self.db.rollback()
             raise
         self.rejections.unwritten.clear()
-        self.state = replace(state, closed={}) if is_due else state
+        self.state = records.without_archived_orders(state) if is_due else state
         self.snapshot_at = state.event_count if is_due else self.snapshot_at
 
     def _write_snapshot(self, state: State) -> None:

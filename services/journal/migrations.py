@@ -6,6 +6,8 @@ a snapshot too, which snapshots.py reads and writes.
 
 import sqlite3
 
+from aco_core.model.values import Json
+
 APPLICATION_ID = 0x616E7466  # "antf"
 # What turns a journal of each format into the next. Format 0 is an empty file.
 MIGRATIONS = (
@@ -25,8 +27,23 @@ MIGRATIONS = (
     );
     """,
     "ALTER TABLE refusals ADD COLUMN code TEXT NOT NULL DEFAULT 'unspecified';",
+    # The events so far came before `route`, `waits_for`, `family` and `resources` had a meaning: see below.
+    "REPLACE INTO marks SELECT 'events_before_format_4', coalesce(max(number), 0) FROM events;",
 )
 FORMAT_VERSION = len(MIGRATIONS)
+_ORDER_KEYS = ("route", "family", "waits_for", "wait_for", "waitsfor")
+_KEYS_OF_FORMAT_4 = {
+    "order.arrived": _ORDER_KEYS,
+    "order.changed": _ORDER_KEYS,
+    "operation.started": ("resources",),
+    "setup.started": ("resources",),
+}
+
+
+def without_later_keys(event_type: str, data: Json) -> Json:
+    """An event from before format 4, with the keys that were then passed over renamed so that they still are."""
+    later = _KEYS_OF_FORMAT_4.get(event_type, ())
+    return {f"ignored_{key}" if key.lower() in later else key: value for key, value in data.items()}
 
 
 def migrate(db: sqlite3.Connection, version: int) -> None:

@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from aco_core.model.errors import InputError
@@ -27,6 +27,7 @@ class Replay:
     until: int | None = None
     rejected: list[str] = field(default_factory=list)
     archive: dict[str, str] = field(default_factory=dict)
+    _still_awaited: int = 0  # closed orders that stayed in the state when the others were last archived
 
     def play_journal(self, path: Path) -> None:
         """Each event is applied to the version of the shop file that was in use at the time."""
@@ -63,16 +64,17 @@ class Replay:
     def _switch_shop(self, shop: Shop | None) -> None:
         if shop:
             self._archive_closed()
-            self.state = decode_state(shop, encode_state(self.state))
+            self.state = records.with_awaited_orders(decode_state(shop, encode_state(self.state)), self._closed_order)
 
     def _with_archived_order(self, event: Event) -> State:
-        if len(self.state.closed) > MOST_CLOSED:
+        if len(self.state.closed) > MOST_CLOSED + self._still_awaited:
             self._archive_closed()
-        return records.with_archived_order(self.state, event, self._closed_order)
+        return records.with_archived_orders(self.state, event.data, self._closed_order)
 
     def _archive_closed(self) -> None:
         self.archive |= {name: encode_order(order_state) for name, order_state in self.state.closed.items()}
-        self.state = replace(self.state, closed={})
+        self.state = records.without_archived_orders(self.state)
+        self._still_awaited = len(self.state.closed)
 
     def _closed_order(self, shop: Shop, name: str) -> OrderState | None:
         return decode_order(shop, self.archive[name]) if name in self.archive else None

@@ -1,22 +1,39 @@
 """The state and its orders as the journal stores them: by names alone, so that they outlive an edit of the shop file.
 
 The keys here, and the field names of `Lot`, `Progress`, `MachineStatus` and `HistoryRecord`, are stored data.
-Renaming one needs a migration.
+Renaming one needs a migration. Named tuples are stored as lists, so their fields must keep their places.
 """
 
 import json
 import logging
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
+from aco_core.model.dated_exceptions import DatedException
 from aco_core.model.errors import InputError
 from aco_core.model.jobs import make_job
-from aco_core.model.orders import Job, Order, Step
+from aco_core.model.orders import Job, Operation, Order, Step
+from aco_core.model.resources import Staffing, Use
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
+from services.floor.hours import with_hours
 from services.floor.observed_durations import DurationSums
-from services.floor.state import HeldEvent, HistoryRecord, Lot, MachineStatus, OrderState, Pin, Progress, State
+from services.floor.progress import restaffed_lot
+from services.floor.staffing import Named, kept_staffing
+from services.floor.state import (
+    HeldEvent,
+    HistoryRecord,
+    Holding,
+    HoursChange,
+    Lot,
+    MachineStatus,
+    OrderState,
+    Pin,
+    Progress,
+    ResourceSums,
+    State,
+)
+from services.journal.migrations import without_later_keys
 
 log = logging.getLogger("antfloor")
 
@@ -35,6 +52,10 @@ def encode_state(state: State) -> str:
             "timings": [[*key, *sums] for key, sums in state.durations.items()],
             "early": state.held_events,
             "history": [_fields(record) for record in state.history],
+            "hours": {
+                name: [at, entry and entry.model_dump(mode="json")] for name, (at, entry) in state.hours_changes.items()
+            },
+            "resource_use": state.resource_use,
         }
     )
 
@@ -43,21 +64,35 @@ def decode_state(shop: Shop, text: str) -> State:
     stored = json.loads(text)
     order_states = (_read_order(shop, fields) for fields in stored.pop("orders"))
     machine_statuses = {
-        name: MachineStatus(**fields) for name, fields in stored.pop("stations").items() if name in shop.machines
+        name: _machine_status(shop, name, fields)
+        for name, fields in stored.pop("stations").items()
+        if name in shop.machines
     }
-    history = tuple(HistoryRecord(**fields) for fields in stored.pop("history"))
+    history = tuple(
+        HistoryRecord(**fields | {"staffing": _staffing(fields.get("staffing", ()))})
+        for fields in stored.pop("history")
+    )
     orders = {order_state.order.order: order_state for order_state in order_states}
     durations = {(process, machine): DurationSums(*sums) for process, machine, *sums in stored.pop("timings")}
     held = tuple(HeldEvent(*fields) for fields in stored.pop("early", ()))
-    return State(
+    if "hours" not in stored:  # written before format 4
+        held = tuple(event._replace(data=without_later_keys(event.type, event.data)) for event in held)
+    changes = {
+        name: HoursChange(at, fields and DatedException.model_validate(fields))
+        for name, (at, fields) in stored.pop("hours", {}).items()
+    }
+    resource_use = {name: ResourceSums(*sums) for name, sums in stored.pop("resource_use", {}).items()}
+    state = State(
         shop,
         orders=orders,
         durations=durations,
         machine_statuses=machine_statuses,
         history=history,
         held_events=held,
+        resource_use=resource_use,
         **stored,
     )
+    return with_hours(state, changes) if changes else state
 
 
 def encode_order(order_state: OrderState) -> str:
@@ -79,7 +114,7 @@ def _step_fields(step: Step, progress: Progress) -> Json:
 
 def _order_fields(order_state: OrderState) -> Json:
     return {
-        "order": {key: value.isoformat() if isinstance(value, date) else value for key, value in order_state.order},
+        "order": order_state.order.model_dump(mode="json"),
         "arrival": order_state.arrival,
         "steps": [_step_fields(step, progress) for step, progress in order_state.steps.items()],
         "closed": order_state.closed,
@@ -90,20 +125,43 @@ def _order_fields(order_state: OrderState) -> Json:
 
 def _read_order(shop: Shop, fields: Json) -> OrderState:
     order, arrival = Order.model_validate(fields["order"]), fields["arrival"]
-    steps = {Step(step["process"], step["visit"]): _progress(shop, step) for step in fields["steps"]}
     try:
         job: Job | str = make_job(shop, order, arrival)
     except InputError as error:
         job = str(error)
+    needed = {operation.step: operation for operation in job.operations} if isinstance(job, Job) else {}
+    stored = {Step(step["process"], step["visit"]): step for step in fields["steps"]}
+    steps = {step: _progress(shop, needed.get(step), progress) for step, progress in stored.items()}
     if isinstance(job, Job):
-        needed = {operation.step for operation in job.operations}
-        steps = steps | {step: replace(steps[step], running=()) for step in steps.keys() - needed}
+        steps |= {step: replace(steps[step], running=()) for step in steps.keys() - needed}
     return OrderState(order, arrival, job, steps, fields["closed"], fields["cancelled"], fields["changed"])
 
 
-def _progress(shop: Shop, fields: Json) -> Progress:
+def _staffing(stored: list[list[Any]]) -> Staffing:
+    return tuple(Use(*use) for use in stored)
+
+
+def _named(stored: list[list[Any]]) -> tuple[Named, ...]:
+    return tuple(Named(*entry) for entry in stored)
+
+
+def _machine_status(shop: Shop, machine: str, fields: Json) -> MachineStatus:
+    if not fields.get("holding"):
+        return MachineStatus(**fields)
+    since, during, staffing, named, mounted, is_mounted_named = fields["holding"]
+    staffing, mounted = (kept_staffing(shop, machine, _staffing(stored)) for stored in (staffing, mounted))
+    holding = Holding(since, during, staffing, _named(named), mounted, is_mounted_named)
+    return replace(MachineStatus(**fields), holding=holding)
+
+
+def _lot(shop: Shop, operation: Operation | None, fields: Json) -> Lot:
+    lot = replace(Lot(**fields), named=_named(fields.get("named", ())), staffing=_staffing(fields.get("staffing", ())))
+    return restaffed_lot(shop, operation, lot)
+
+
+def _progress(shop: Shop, operation: Operation | None, fields: Json) -> Progress:
     """Work that ran on a machine that the shop no longer has is planned anew."""
-    running = tuple(Lot(**lot) for lot in fields["running"] if lot["machine"] in shop.machines)
+    running = tuple(_lot(shop, operation, lot) for lot in fields["running"] if lot["machine"] in shop.machines)
     lots = fields["lots"] if running or fields["made"] else 0
     for machine in {lot["machine"] for lot in fields["running"]} - shop.machines.keys():
         log.warning("The shop no longer has %r, so the %r that ran there is planned anew", machine, fields["process"])

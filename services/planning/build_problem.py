@@ -10,7 +10,7 @@ from aco_core.model.plannable import plannable
 from aco_core.model.problem import MachineState, Problem
 from aco_core.model.values import YEAR
 from services.floor.observed_durations import ObservedDurations
-from services.floor.progress import standard_seconds, unstarted_quantity
+from services.floor.progress import lots_of, standard_seconds, unstarted_quantity
 from services.floor.state import Lot, OrderState, Progress, State
 
 HORIZON = 10 * YEAR  # every plan lays the calendars out as far as its furthest date
@@ -57,13 +57,6 @@ def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:
     return _Forecast(state, now, state.durations if learn else {}).open_job(order_state, job)
 
 
-def _running_lots(order_state: OrderState) -> list[tuple[Operation, Lot]]:
-    if "lots" not in order_state.memo:
-        operations = order_state.job.operations if isinstance(order_state.job, Job) and order_state.steps else ()
-        order_state.memo["lots"] = [(op, lot) for op in operations for lot in order_state.progress(op.step).running]
-    return cast(list[tuple[Operation, Lot]], order_state.memo["lots"])
-
-
 class _Forecast:
     """When machines are expected back, and running work to end."""
 
@@ -87,7 +80,7 @@ class _Forecast:
         self.conditions = (self.no_estimate, self.overdue, self.factors)
         self.batch_ends: dict[tuple[str, str], int] = {}
         self.busy: dict[str, int] = {}
-        for operation, lot in (pair for order_state in state.orders.values() for pair in _running_lots(order_state)):
+        for operation, lot in (pair for order_state in state.orders.values() for pair in lots_of(order_state)):
             end, batch = self._lot_end(operation, lot), (lot.machine, operation.step.process)
             self.busy[lot.machine] = max(end, self.busy.get(lot.machine, end))
             if self.shop.machines[lot.machine].capacity > 1:
@@ -119,7 +112,7 @@ class _Forecast:
             raise InputError(f"its release is {BEYOND}")
         if self.shop.moves_late and self.now + HORIZON < (job.due or 0) <= self.now + FURTHEST_AHEAD:
             raise InputError(f"its due date is {BEYOND}")
-        runs = [self._run(operation, lot) for operation, lot in _running_lots(order_state)]
+        runs = [self._run(operation, lot) for operation, lot in lots_of(order_state)]
         cache_key, cached = order_state.memo.get("open job", (None, None))
         if cache_key == (self.conditions, runs):
             return cast(Job, cached)

@@ -16,6 +16,7 @@ SHORTEST_INTERVAL = 0.5  # seconds between two messages, at the least
 LENGTHS = {"events": 30, "rejections": 30, "plan_seconds": 100, "searches": 60, "trend": 96}
 SAMPLE_EVERY = timedelta(minutes=15)
 MOST_NAMES = 20
+WORK_KEYS, HOURS_KEYS = ("order", "process", "machine"), ("name", "calendar", "machine", "resource")
 
 
 class HealthLog:
@@ -32,7 +33,8 @@ class HealthLog:
     def record_ingest(self, result: IngestResult, now: int | None) -> None:
         entries = [entry for entry in result.new.values() if entry.event.type != "clock.tick"]
         for event, at in entries[-LENGTHS["events"] :]:
-            about = {key: str(event.data[key])[:200] for key in ("order", "process", "machine") if key in event.data}
+            keys = HOURS_KEYS if event.type.startswith("hours.") else WORK_KEYS
+            about = {key: str(event.data[key])[:200] for key in keys if key in event.data}
             self._cause = {"time": to_datetime(at), "type": event.type, "source": event.source, "id": event.id} | about
             self.lists["events"].append(self._cause)
         for rejection in result.rejected[-LENGTHS["rejections"] :]:

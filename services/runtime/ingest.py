@@ -51,7 +51,7 @@ def ingest(
                 if earlier := journal.rejections.find(message):
                     raise earlier
                 at = event_time(result.state, event, wall_time(clock))
-                result.state = apply(journal.with_archived_order(result.state, event), event, at, hold)
+                result.state = apply(journal.with_archived_orders(result.state, event.data), event, at, hold)
                 result.new[event.source, event.id] = Entry(event, at)
             result.accepted.append({"source": event.source, "id": event.id})
         except sqlite3.Error:

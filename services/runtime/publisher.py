@@ -68,7 +68,9 @@ class Publisher:
             self.outbox.retain(self.topics["orders"], encode_book(*self._book, self._largest))
         if state.history is not self._history:
             self._history = state.history
-            self.outbox.retain(self.topics["history"], encode_history(state.history, self.outbox.limit.largest))
+            self.outbox.retain(
+                self.topics["history"], encode_history(state.history, self.shop.unit, self.outbox.limit.largest)
+            )
 
     def receipts(self, result: IngestResult) -> None:
         accepted = encode_accepted(result.accepted, self.outbox.limit.largest) if result.accepted else ()
@@ -84,7 +86,7 @@ class Publisher:
         """Whether the connection is new. If so, large payloads are encoded again, since the size limit may be lower."""
         if not self.outbox.reconnected():
             return False
-        history = encode_history(self._history or (), self.outbox.limit.largest)
+        history = encode_history(self._history or (), self.shop.unit, self.outbox.limit.largest)
         self.outbox.latest[self.topics["history"]] = history
         if self._plan:
             self.outbox.latest[self.topics["plan"]] = encode_plan(self._plan, self._largest)

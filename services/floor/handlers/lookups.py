@@ -1,4 +1,4 @@
-"""Looks up the order, machine or operation that an event names, and rejects the event if there is none."""
+"""Looks up the order, machine, resource or operation that an event names, and rejects the event if there is none."""
 
 from datetime import date
 
@@ -19,6 +19,12 @@ def find_machine(state: State, machine: str) -> str:
     if machine not in state.shop.machines:
         raise RejectionError("unknown_machine", f"data.machine: {unknown('machine', machine, state.shop.machines)}")
     return machine
+
+
+def find_resource(state: State, resource: str, key: str) -> str:
+    if resource not in state.shop.resources:
+        raise RejectionError("unknown_resource", f"data.{key}: {unknown('resource', resource, state.shop.resources)}")
+    return resource
 
 
 def find_job(order_state: OrderState) -> Job:

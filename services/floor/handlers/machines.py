@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from aco_core.model.orders import Operation, Run
 from aco_core.model.values import Json
 from services.contract.event_types import AboutMachine, MachineDown, SetupStarted, read_data
 from services.floor.handlers.lookups import find_machine, find_moment
 from services.floor.handlers.registry import handles
+from services.floor.handlers.resources import record_use, setup_holding
 from services.floor.observed_durations import DurationSums
-from services.floor.progress import standard_end
-from services.floor.state import HistoryRecord, Lot, State
+from services.floor.progress import standard_end, timed_at
+from services.floor.staffing import needs_on, possible_staffings
+from services.floor.state import HistoryRecord, Holding, Lot, State
 
 
 @handles("setup.started")
@@ -17,12 +20,18 @@ def setup_started(state: State, data: Json, at: int) -> State:
     setup = read_data(SetupStarted, data)
     machine = find_machine(state, setup.machine)
     seconds = state.shop.setup_seconds(machine, state.machine_status(machine).family, setup.family)
-    end = state.shop.hours(machine).after(at, seconds)
+    holding = setup_holding(state, machine, setup.family, setup.resources, at)
     state = change_over(state, machine, setup.family)
-    if seconds:
-        state = state.add_history(HistoryRecord("setup", machine, at, end, family=setup.family))
-        state = state.with_machine_status(machine, replace(state.machine_status(machine), busy_until=end))
-    return state
+    if not seconds:
+        return state
+    shop, held = state.shop, holding.staffing + holding.mounted
+    clock = shop.setup_clock(machine, holding.staffing)
+    run = Run(machine, at, clock.end(at, seconds))
+    assumed = len(possible_staffings(shop, machine, shop.setup_needs(machine), holding.named)) > 1
+    record = HistoryRecord("setup", *run, family=setup.family, staffing=held, assumed=assumed)
+    state = record_use(state.add_history(record), clock, held, run)
+    status = replace(state.machine_status(machine), busy_until=run.end, holding=holding if held else None)
+    return state.with_machine_status(machine, status)
 
 
 @handles("machine.down")
@@ -33,13 +42,8 @@ def down(state: State, data: Json, at: int) -> State:
     if status.changed is not None and at < status.changed:
         return state  # overtaken by a later event
     if status.down_since is None:
-        clock = state.shop.clock(machine)
-
-        def stopped(lot: Lot) -> Lot:
-            worked = clock.worked(lot.timed, min(at, standard_end(state.shop, lot)))
-            return replace(lot, timed=max(at, lot.timed), left=lot.left - worked)
-
-        state = _with_lots(state, machine, stopped).add_totals({"breakdowns": 1})
+        shop = state.shop
+        state = change_lots(state, machine, lambda lot: timed_at(shop, lot, at)).add_totals({"breakdowns": 1})
         status = replace(status, down_since=at)
     return state.with_machine_status(machine, replace(status, back_at=back_at, changed=at, standard=None))
 
@@ -55,7 +59,7 @@ def mark_working(state: State, machine: str, at: int) -> State:
     if status.changed is not None and at < (status.changed if status.down_since is None else status.down_since):
         return state
     if status.down_since is not None:
-        state = _with_lots(state, machine, lambda lot: replace(lot, timed=max(at, lot.timed)))
+        state = change_lots(state, machine, lambda lot: replace(lot, timed=max(at, lot.timed)))
         state = state.add_history(HistoryRecord("breakdown", machine, status.down_since, at))
         state = state.add_totals({"down_time": at - status.down_since})
     standard = status.standard if status.changed == at else None
@@ -72,12 +76,17 @@ def record_standard_time(state: State, lot: Lot) -> State:
     return state.with_machine_status(lot.machine, replace(status, standard=max(lot.left, status.standard or 0)))
 
 
-def record_duration(state: State, process: str, lot: Lot, at: int) -> State:
+def record_duration(state: State, operation: Operation, lot: Lot, at: int) -> State:
     """Record how long a run took, unless the machine broke or took on other work meanwhile. A batch counts once."""
     status = state.machine_status(lot.machine)
     if status.standard is None or status.changed != lot.start or at <= lot.start:
         return state
-    actual = state.shop.clock(lot.machine).worked(lot.start, at)
+    shop, process = state.shop, operation.step.process
+    actual = shop.clock(lot.machine, lot.staffing).worked(lot.start, at)
+    options = possible_staffings(shop, lot.machine, needs_on(operation, lot.machine), lot.named) if lot.assumed else ()
+    is_in_doubt = any(shop.clock(lot.machine, option).worked(lot.start, at) != actual for option in options)
+    if is_in_doubt or (lot.staffing and not actual):  # its people's hours are not known, or it ran outside them
+        return state.with_machine_status(lot.machine, replace(status, standard=None))
     sums = state.durations.get((process, lot.machine), DurationSums()).plus(status.standard, actual)
     state = replace(state, durations={**state.durations, (process, lot.machine): sums})
     return state.with_machine_status(lot.machine, replace(status, standard=None))
@@ -94,21 +103,21 @@ def change_over(state: State, machine: str, family: str | None) -> State:
 
 
 def occupy_machine(state: State, lot: Lot) -> State:
-    """Work that no open order needs still takes its machine, for its standard time or until its next event."""
+    """Work that no open order needs keeps its machine and resources, for its standard time or until its next event."""
     if lot.machine not in state.shop.machines:
         return state
-    return state.with_machine_status(
-        lot.machine, replace(state.machine_status(lot.machine), busy_until=standard_end(state.shop, lot))
-    )
+    end, holding = standard_end(state.shop, lot), Holding(lot.start, "work", lot.staffing)
+    status = replace(state.machine_status(lot.machine), busy_until=end, holding=holding)
+    return state.with_machine_status(lot.machine, status)
 
 
 def free_machine(state: State, machine: str) -> State:
     if machine not in state.shop.machines or state.machine_status(machine).busy_until is None:
         return state
-    return state.with_machine_status(machine, replace(state.machine_status(machine), busy_until=None))
+    return state.with_machine_status(machine, replace(state.machine_status(machine), busy_until=None, holding=None))
 
 
-def _with_lots(state: State, machine: str, change: Callable[[Lot], Lot]) -> State:
+def change_lots(state: State, machine: str, change: Callable[[Lot], Lot]) -> State:
     for name in state.orders:
         for step in {step for step, lot in state.orders[name].running() if lot.machine == machine}:
             progress = state.orders[name].progress(step)

@@ -26,8 +26,11 @@ from services.floor.handlers.machines import (
 )
 from services.floor.handlers.orders import close_if_done, reopen
 from services.floor.handlers.registry import handles
-from services.floor.progress import remaining_seconds, standard_seconds, unstarted_quantity
+from services.floor.handlers.resources import named_for_work, record_run, share_with_batch, staffed_lot
+from services.floor.progress import remaining_seconds, standard_seconds, timed_at, unstarted_quantity
+from services.floor.staffing import Named
 from services.floor.state import HistoryRecord, Lot, OrderState, Pin, Progress, State
+from services.floor.waits import note_broken_waits
 
 
 @handles("operation.started")
@@ -35,25 +38,42 @@ def started(state: State, data: Json, at: int) -> State:
     start = read_data(OperationStarted, data)
     order_state, machine = find_order(state, start.order), find_machine(state, start.machine)
     operation, progress = _choose_visit(order_state, start, _is_open)
+    named = named_for_work(state, start.resources)
     if at < progress.failed or (progress.ended is not None and at <= progress.ended):
         return state  # its failure or its completion came first
     job = find_job(order_state)
+    before = state
     state = change_over(free_machine(mark_working(state, machine, at), machine), machine, job.family)
     rest = unstarted_quantity(job, progress)
     # With nothing left to start, or under the number of a running lot, this is that work again, perhaps elsewhere.
     again = _named_lot(progress, start.lot) if start.lot or not rest else None
     if again and again.machine == machine:
-        return state
+        return _hand_over(state, start.order, operation, again.number, named, at)
     rest += again.quantity if again else 0
     quantity = (min(rest, start.quantity) if job.split and start.quantity else rest) or job.quantity
     number = again.number if again else (job.split and start.lot) or progress.lots + 1
     lot = Lot(number, machine, quantity, at, at, standard_seconds(state.shop, operation, machine, quantity))
+    lot = staffed_lot(before, operation, replace(lot, named=named, wait_over=again.wait_over if again else None), at)
     if order_state.cancelled or progress.ended is not None:
         return occupy_machine(state, lot)
     progress = replace(
         progress, running=(*_other_lots(progress, again), lot), lots=max(number, progress.lots), pin=None
     )
-    return record_standard_time(state, lot).with_order(order_state.with_step(operation.step, progress))
+    state, order_state = note_broken_waits(state, order_state.with_step(operation.step, progress), job)
+    state = record_standard_time(state, lot).with_order(order_state)
+    return share_with_batch(state, operation, lot) if named else state
+
+
+def _hand_over(state: State, order: str, operation: Operation, number: int, named: tuple[Named, ...], at: int) -> State:
+    """A repeated start changes nothing, unless it names other people or tools. They then do the rest of the work."""
+    order_state = state.orders.get(order)
+    progress = order_state.progress(operation.step) if order_state else Progress()
+    lot = _named_lot(progress, number)
+    if not order_state or not lot or not named or named == lot.named or at < lot.timed:
+        return state
+    handed = staffed_lot(state, operation, replace(timed_at(state.shop, lot, at), named=named), at)
+    progress = replace(progress, running=(*_other_lots(progress, lot), handed))
+    return share_with_batch(state.with_order(order_state.with_step(operation.step, progress)), operation, handed)
 
 
 @handles("operation.progressed")
@@ -91,7 +111,8 @@ def completed(state: State, data: Json, at: int) -> State:
     if machine and not (lot and lot.machine == machine):
         state = change_over(state, machine, job.family)
     elif lot:
-        state = record_duration(state, event.process, lot, at)
+        state = record_duration(state, operation, lot, at)
+    state = record_run(state, event.process, lot, at) if lot else state
     made = progress.made + (lot.quantity if lot else unstarted_quantity(job, progress))
     progress = replace(progress, running=_other_lots(progress, lot), made=made)
     if not progress.running and not unstarted_quantity(job, progress):
@@ -100,7 +121,8 @@ def completed(state: State, data: Json, at: int) -> State:
     state = state.add_history(
         replace(_history_record(order_state, operation.step, lot, at), machine=machine, late=late)
     )
-    return close_if_done(state.add_totals({"operations_done": 1}), order_state.with_step(operation.step, progress))
+    state, order_state = note_broken_waits(state, order_state.with_step(operation.step, progress), job)
+    return close_if_done(state.add_totals({"operations_done": 1}), order_state)
 
 
 @handles("operation.failed")
@@ -124,6 +146,7 @@ def failed(state: State, data: Json, at: int) -> State:
     else:
         progress = Progress(pin=progress.pin, failed=at, pinned=progress.pinned)
     if lot:
+        state = record_run(state, event.process, lot, at)
         state = state.add_history(replace(_history_record(order_state, operation.step, lot, at), kind="failed"))
     state, order_state = reopen(state.add_totals({"operations_failed": 1}), order_state)
     return state.with_order(order_state.with_step(operation.step, progress))
@@ -191,6 +214,9 @@ def _other_lots(progress: Progress, lot: Lot | None) -> tuple[Lot, ...]:
 
 def _history_record(order_state: OrderState, step: Step, lot: Lot | None, at: int) -> HistoryRecord:
     machine, start, number = (lot.machine, min(lot.start, at), lot.number) if lot else (None, None, 1)
-    return HistoryRecord(
+    record = HistoryRecord(
         "completed", machine, start, at, order_state.order.order, *step, number, find_job(order_state).family
     )
+    if lot and (lot.staffing or lot.wait_over):
+        return replace(record, staffing=lot.staffing, assumed=lot.assumed, wait_over=lot.wait_over or None)
+    return record

@@ -12,8 +12,9 @@ from services.floor.handlers.lookups import find_order
 from services.floor.handlers.machines import occupy_machine
 from services.floor.handlers.registry import handles
 from services.floor.kpis import order_totals
-from services.floor.progress import standard_seconds
+from services.floor.progress import restaffed_lot, standard_seconds
 from services.floor.state import OrderState, State
+from services.floor.waits import circle_through
 
 MOST_OPEN_ORDERS = 100_000
 
@@ -32,7 +33,7 @@ def arrived(state: State, data: Json, at: int) -> State:
     if len(state.orders) >= MOST_OPEN_ORDERS:
         raise RejectionError("too_many_orders", f"data.order: the limit of {MOST_OPEN_ORDERS:,} open orders is reached")
     order, job = _dated_job(state, order, at, at)
-    return state.with_order(OrderState(order, at, job))
+    return _refuse_circle(state.with_order(OrderState(order, at, job)), order)
 
 
 @handles("order.changed")
@@ -52,7 +53,8 @@ def changed(state: State, data: Json, at: int) -> State:
     )
     state, order_state = _carry_over(state, order_state, job)
     times = dict.fromkeys([*changes.keys() - {"order"}, *replaced], at)
-    return close_if_done(state, replace(order_state, order=order, job=job, changed={**order_state.changed, **times}))
+    state = close_if_done(state, replace(order_state, order=order, job=job, changed={**order_state.changed, **times}))
+    return _refuse_circle(state, order) if "waits_for" in changes else state
 
 
 @handles("order.cancelled")
@@ -86,6 +88,12 @@ def reopen(state: State, order_state: OrderState) -> tuple[State, OrderState]:
     )
 
 
+def _refuse_circle(state: State, order: Order) -> State:
+    if order.waits_for and order.order in state.orders and (circle := circle_through(state, order.order)):
+        raise RejectionError("waiting_circle", f"data.waits_for: a circle: {' waits for '.join(map(shown, circle))}")
+    return state
+
+
 def _dated_job(state: State, order: Order, arrival: int, at: int) -> tuple[Order, Job]:
     try:
         order = order.dated(state.shop, at)
@@ -115,4 +123,7 @@ def _carry_over(state: State, order_state: OrderState, job: Job) -> tuple[State,
             )
             resized = replace(lot, quantity=lot.quantity + more, left=max(0, lot.left + after - before))
             kept = kept.with_step(step, replace(order_state.progress(step), running=(resized,)))
+    for step, progress in kept.steps.items() if state.shop.resources else ():
+        running = tuple(restaffed_lot(state.shop, operations[step], lot) for lot in progress.running)
+        kept = kept.with_step(step, replace(progress, running=running))
     return state, kept
