@@ -41,6 +41,7 @@ def demo(
     from services.contract.topics import ROOT, Topics
     from services.mqtt.embedded_broker import embedded_broker
     from services.mqtt.processes import child, claim_port
+    from simulator.scenario import read_scenario
     from ui.data.settings import BoardSettings
     from ui.launch import running_board
 
@@ -49,7 +50,6 @@ def demo(
     model = files.shop()
     if method in PAPERS:
         from aco_core.search.compiling import engines_for_shop
-        from simulator.scenario import read_scenario
 
         engines_for_shop(model, method)  # refuses one that does not fit, before anything is started
     simulation = LiveSimulation(model, read_scenario(files, model, scenario), seed, hours, options.read_speed(speed))
