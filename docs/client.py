@@ -14,7 +14,7 @@ client.publish("antfloor/lab/events/lims", json.dumps(event), qos=1)
 
 @client.message_callback()
 def show(client, userdata, message):
-    if ends := [own["end"] for own in json.loads(message.payload)["orders"] if own["order"] == "S7"]:
+    if ends := [row["end"] for row in json.loads(message.payload)["orders"] if row["order"] == "S7"]:
         print("S7 will end at", ends[0])
         client.disconnect()
 client.loop_forever()

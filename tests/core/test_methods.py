@@ -82,6 +82,7 @@ def test_exact_proves_what_trying_every_sequence_finds(seed):
     )
 
 
+@pytest.mark.slow
 def test_the_colony_never_beats_what_exact_has_proved():
     proofs = 0
     for seed in range(60):
@@ -98,6 +99,7 @@ def test_exact_that_is_cut_short_claims_no_proof():
     assert solve(example("casting"), method="exact", iterations=1).proven is False
 
 
+@pytest.mark.slow
 def test_lots_reach_the_optimum_of_the_line():
     assert solve(example("line"), iterations=200).objective == pytest.approx([450, 64.1667], abs=1e-3)
     assert solve(example("line"), method="nested", iterations=1).objective[0] < 500
@@ -160,6 +162,7 @@ def test_no_plan_of_a_front_beats_another(method):
         assert one[terms[0]] < other[terms[0]] and one[terms[1]] > other[terms[1]]
 
 
+@pytest.mark.slow
 def test_any_plan_of_a_front_can_be_saved(tmp_path):
     files = ["--out", tmp_path / "front.html", "--out", tmp_path / "plan-{n}.json"]
     done = antfloor("solve", "casting", "--front", "setup_time,tardiness", "--iterations", 80, "--json", *files)

@@ -18,11 +18,11 @@ def commands():
 
 def _command(command):
     context = command.context_class(command, **command.context_settings)
-    arguments = [own for own in command.params if own.param_type_name == "argument"]
-    flags = [own for own in command.params if own.param_type_name == "option"]
+    arguments = [param for param in command.params if param.param_type_name == "argument"]
+    flags = [param for param in command.params if param.param_type_name == "option"]
     return {
-        "arguments": {str(place): _parameter(own, context) for place, own in enumerate(arguments, 1)},
-        "flags": {name: _parameter(own, context) for own in flags for name in (*own.opts, *own.secondary_opts)},
+        "arguments": {str(place): _parameter(param, context) for place, param in enumerate(arguments, 1)},
+        "flags": {name: _parameter(param, context) for param in flags for name in (*param.opts, *param.secondary_opts)},
     }
 
 
@@ -53,9 +53,11 @@ def _public(thing):
     if not inspect.isfunction(thing):
         return {}
     described = {}
-    for place, own in enumerate(inspect.signature(thing).parameters.values(), 1):
-        described[own.name] = {"required": own.default is own.empty and not own.kind.name.startswith("VAR")}
-        described[own.name] |= {} if own.kind is own.KEYWORD_ONLY else {"place": place}
+    for place, parameter in enumerate(inspect.signature(thing).parameters.values(), 1):
+        described[parameter.name] = {
+            "required": parameter.default is parameter.empty and not parameter.kind.name.startswith("VAR")
+        }
+        described[parameter.name] |= {} if parameter.kind is parameter.KEYWORD_ONLY else {"place": place}
     return described
 
 

@@ -17,6 +17,7 @@ pytestmark = each_release
         ("shop-topic.json", "schedule.json"),
     ],
 )
+@pytest.mark.slow
 def test_a_saved_schedule_keeps_the_rules_and_its_cost(release, shop, schedule):
     expected, flags = read(release / "verdict.json"), []
     if schedule.endswith(".csv"):  # which states neither its start nor its cost

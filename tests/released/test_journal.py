@@ -17,17 +17,20 @@ def lines(path):
     return [json.loads(line) for line in path.read_text("utf-8").splitlines()]
 
 
+@pytest.mark.slow
 def test_replay_rebuilds_the_same_floor(release, tmp_path):
     state = restore_journal(release, tmp_path / "state")
     assert losses(read(release / "replay.json"), answer("replay", release / "shop.yaml", "--state", state)) == []
 
 
+@pytest.mark.slow
 def test_the_journal_exports_the_same_events(release, tmp_path):
     state, out = restore_journal(release, tmp_path / "state"), tmp_path / "events.jsonl"
     antfloor("replay", release / "shop.yaml", "--state", state, "--export", out)
     assert losses(lines(release / "events.jsonl"), lines(out)) == []
 
 
+@pytest.mark.slow
 def test_an_exported_file_rebuilds_the_same_floor(release):
     floor = answer("replay", release / "shop.yaml", "--events", release / "events.jsonl", "--hold-early")
     assert losses(read(release / "replay.json"), floor) == []

@@ -13,10 +13,10 @@ from .support import PATIENCE, antfloor, each_release, free_port, losses, read, 
 def new_demands(released, current, place=""):
     """What has been added to a released command or function, and cannot be left out."""
     found = []
-    for name, own in current.items():
-        if isinstance(own, dict) and name in released:
-            found += new_demands(released[name], own, f"{place}/{name}")
-        elif isinstance(own, dict) and own.get("required") is True:
+    for name, value in current.items():
+        if isinstance(value, dict) and name in released:
+            found += new_demands(released[name], value, f"{place}/{name}")
+        elif isinstance(value, dict) and value.get("required") is True:
             found.append(f"{place}/{name}: is new and required")
     return found
 
@@ -56,6 +56,7 @@ def test_every_policy_can_be_studied(release):
     antfloor("evaluate", "pottery", *flags, *sizes)
 
 
+@pytest.mark.slow
 def test_the_password_variable_reaches_the_broker():
     with socket.create_server(("127.0.0.1", 0)) as broker:
         broker.settimeout(PATIENCE)
@@ -65,6 +66,7 @@ def test_the_password_variable_reaches_the_broker():
             assert line.recv(4096).endswith(b"someone\x00\x0da test's word")
 
 
+@pytest.mark.slow
 def test_the_board_reads_the_variable_with_its_password():
     """It shows by refusing a password that guards nothing."""
     flags = ["--port", free_port(), "--broker", f"mqtt://127.0.0.1:{free_port()}"]
