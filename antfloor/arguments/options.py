@@ -46,9 +46,8 @@ def state_folder(given: Path | None, shop: str) -> Path:
     return given or Path("antfloor-state", shop)
 
 
-Shop = Annotated[
-    str, Argument(metavar="SHOP", help="A shop file, or an example: lab, food, food-backward, casting, line, pottery.")
-]
+_EXAMPLES = "lab, lab-staffed, food, food-crew, food-backward, moulding, dairy, casting, line, pottery"
+Shop = Annotated[str, Argument(metavar="SHOP", help=f"A shop file, or an example: {_EXAMPLES}.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
 Method = Annotated[

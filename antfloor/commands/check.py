@@ -51,5 +51,6 @@ def check(
     else:
         summaries.print_verdict(model, str(schedule), verdict, claimed.objective)
         if verdict.objective:
+            summaries.print_resource_use(problem, claimed)
             summaries.print_lateness(problem, claimed)
     raise Exit(bool(verdict.faults))

@@ -5,13 +5,11 @@ def compile() -> None:
     Example:
       antfloor compile
     """
-    from aco_core.search import colonies
     from aco_core.search.compiling import compile_kernels, compile_repair
+    from aco_core.search.engines import ENGINES
     from aco_core.search.paper_methods import SEARCHES, cut_lots
 
-    compile_kernels(
-        colonies.ParallelMachinesColony, colonies.StagesColony, colonies.JobShopColony, colonies.FlowShopColony
-    )
+    compile_kernels(*ENGINES)
     compile_kernels(cut_lots, *SEARCHES.values())
     compile_repair()
     print("The search is compiled.")

@@ -8,7 +8,7 @@ SEARCH_SECONDS = 0.05  # the floor runs hundreds of times faster than life
 
 
 def demo(
-    shop: Annotated[str, Argument(metavar="SHOP", help="An example, such as lab or food; or a file.")] = "lab",
+    shop: Annotated[str, Argument(metavar="SHOP", help="An example, such as lab, food or dairy; or a file.")] = "lab",
     board: Annotated[bool, Option(help="Show the board.")] = True,
     hours: options.Hours = 120,
     speed: options.Speed = "240",

@@ -37,12 +37,14 @@ def quote(
     from aco_core.files.loading import make_problem
     from aco_core.model.errors import InputError
     from antfloor.arguments import inputs
+    from antfloor.arguments.event_fields import read_event_fields
     from antfloor.output import summaries, terminal
     from services.client.client import ShopClient
     from services.contract.topics import Topics
     from services.planning.quotes import quote_on_file
 
-    model, data = ShopFiles.named(shop).shop(), options.read_pairs("FIELD=VALUE", fields)
+    model = ShopFiles.named(shop).shop()
+    data = read_event_fields(model, fields)
     if orders:
         problem = make_problem(
             model, inputs.read_orders_file(model, orders, read_options), inputs.read_time(model, "--start", start)

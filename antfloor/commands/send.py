@@ -38,12 +38,14 @@ def send(
       antfloor send shop.yaml orders.csv
       antfloor send lab order.arrived order=S1 product=commercial due=480
       antfloor send lab machine.down machine=crusher until=2027-03-08T11:00
+      antfloor send lab-staffed hours.changed name=ill resource=analysts from=0 to=480 count=2
     """
     from pathlib import Path
 
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError, unknown
     from antfloor.arguments import inputs
+    from antfloor.arguments.event_fields import read_event_fields
     from services.client import sending
     from services.client.client import ShopClient
     from services.contract.event_types import EVENT_TYPES
@@ -53,7 +55,7 @@ def send(
     model, path = ShopFiles.named(shop).shop(), Path(what)
     at = inputs.read_time(model, "--time", time)
     if what in EVENT_TYPES:
-        events = [sending.single_event(what, options.read_pairs("FIELD=VALUE", fields), at)]
+        events = [sending.single_event(what, read_event_fields(model, fields), at)]
     elif fields or (not path.exists() and what.partition(".")[0] in {name.partition(".")[0] for name in EVENT_TYPES}):
         raise InputError(unknown("event type", what, EVENT_TYPES))
     elif path.suffix.lower() in (".jsonl", ".ndjson"):
@@ -83,19 +85,23 @@ def _send_orders(
     """Make the service's open orders match the table. Returns whether nothing was rejected."""
     from aco_core.files.loading import read_orders, start_seconds
     from aco_core.model.errors import InputError
+    from antfloor.arguments.known_orders import known_orders
     from antfloor.output import order_sync
     from services.client.client import ShopClient
     from services.client.order_sync import compare_orders
     from services.client.sending import send_updates
     from services.contract.order_book import OrderBook
 
-    # A bad file is refused before any broker is asked.
-    orders = [order for order, _ in read_orders(shop, table, start_seconds(shop, at))]
+    # A bad file is refused before any broker is asked, but only the service knows the orders outside the file.
+    orders = [order for order, _ in read_orders(shop, table, start_seconds(shop, at), other_ids=None)]
     with ShopClient(broker, topics) as client:
         client.wait_for_service(5)
         book = client.wait_for(lambda: client.book, 2) or OrderBook(truncated=True)
         if cancel and book.truncated:
             raise InputError("--cancel-missing: the service cannot list all its orders; raise its --max-plan-bytes")
+        if awaited := {name for order in orders for name in order.waits_for}:
+            known = known_orders(broker, topics, book, awaited - {order.order for order in orders})
+            orders = [order for order, _ in read_orders(shop, table, start_seconds(shop, at), known)]
         found = compare_orders(shop, orders, table.headers, book)
         if cancel and found.doubt:
             raise InputError(f"--cancel-missing: {found.doubt}")

@@ -1,5 +1,6 @@
 """What `antfloor send` says about an orders file: what it changed, or would change."""
 
+import json
 from collections.abc import Mapping, Sequence
 
 from services.client.order_sync import Comparison
@@ -28,10 +29,15 @@ def print_outcomes(found: Comparison, row_count: int, outcomes: Mapping[str, Seq
 
 def print_dry_run(found: Comparison, cancel: bool) -> None:
     for type, data in found.updates(cancel):
-        print(type, *(f"{key}={'' if value is None else value}" for key, value in data.items()))
+        print(type, *(f"{key}={_as_word(value)}" for key, value in data.items()))
     print(f"Nothing was sent. {found.same:,} would stay as they are.")
     if not cancel:
         print_missing(found)
+
+
+def _as_word(value: object) -> str:
+    """A value as `antfloor send` takes it."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list) else "" if value is None else str(value)
 
 
 def print_missing(found: Comparison) -> None:

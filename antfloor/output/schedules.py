@@ -16,7 +16,7 @@ PLAN_NUMBER = "{n}"  # in a file's name, for the number of each plan of a front
 
 WRITERS: dict[str, Callable[[Problem, Schedule], str | bytes]] = {
     ".json": lambda problem, schedule: schedule.model_dump_json(indent=1),
-    ".xlsx": lambda problem, schedule: as_workbook(plan_pages(problem.shop, schedule)),
+    ".xlsx": lambda problem, schedule: as_workbook(plan_pages(problem.shop, schedule, problem.jobs)),
     ".csv": lambda problem, schedule: as_csv(operation_rows(problem.shop, schedule)),
     ".html": lambda problem, schedule: plan_page(problem.shop, schedule),
 }
@@ -48,7 +48,7 @@ def output_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: 
     if as_json:
         print(schedule.model_dump_json(indent=1, ensure_ascii=True))
     else:
-        summaries.print_schedule(problem.shop, schedule)
+        summaries.print_schedule(problem, schedule)
     for path in paths:
         terminal.note(f"Saved {path}")
     if not paths and not as_json:

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from aco_core.checker import Verdict
+from aco_core.files.schedule.resource_use import find_bookings, measure_use
+from aco_core.model.orders import Step
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule, ScheduledOrder
 from aco_core.model.shop import Shop
@@ -18,10 +20,11 @@ from ui.text import counted
 if TYPE_CHECKING:
     from simulator.studies.study import Study
 
-MOST_LATE_SHOWN, MOST_FAULTS_SHOWN = 10, 50
+MOST_LATE_SHOWN, MOST_TOOLS_SHOWN, MOST_FAULTS_SHOWN = 10, 10, 50
 
 
-def print_schedule(shop: Shop, schedule: Schedule) -> None:
+def print_schedule(problem: Problem, schedule: Schedule) -> None:
+    shop = problem.shop
     orders, operations = counted(len(schedule.orders), "order"), counted(len(schedule.operations), "operation")
     print(f"{shop.name}: {orders}, {operations}")
     if not schedule.operations:
@@ -36,7 +39,45 @@ def print_schedule(shop: Shop, schedule: Schedule) -> None:
             else "\nIt is not proved that this plan is the best."
         )
     print(f"\nThe bottleneck is {schedule.bottleneck}.")
+    print_resource_use(problem, schedule)
+    _print_broken_waits(shop, schedule)
     _print_late_orders(shop, schedule.orders)
+
+
+def print_resource_use(problem: Problem, schedule: Schedule) -> None:
+    """Every crew, and the busiest tools."""
+    shop = problem.shop
+    uses = measure_use(shop, schedule, find_bookings(shop, schedule, problem.jobs))
+    uses.sort(key=lambda use: -(use.share or 0))
+    crews, tools = ([use for use in uses if shop.is_tool(use.resource) == wanted] for wanted in (False, True))
+    rows = [
+        (
+            use.resource,
+            format_number(use.busy_seconds / shop.unit),
+            format_number(use.present_seconds / shop.unit),
+            "-" if use.share is None else f"{use.share:.0%}",
+            f"{use.most_in_use:,} of {use.most_present:,}",
+        )
+        for use in (*crews, *tools[:MOST_TOOLS_SHOWN])
+    ]
+    if rows:
+        print()
+        unit = f"{shop.time_unit}s"
+        print_table(["people and tools", f"{unit} in use", f"{unit} present", "use", "most at once"], rows, numbers=4)
+    if len(tools) > MOST_TOOLS_SHOWN:
+        print(f"... and {counted(len(tools) - MOST_TOOLS_SHOWN, 'tool')} with less use")
+
+
+def _print_broken_waits(shop: Shop, schedule: Schedule) -> None:
+    if not (waits := sorted(schedule.broken_waits, key=lambda wait: -wait.over)):
+        return
+    worst = f"; the worst {MOST_LATE_SHOWN}" if len(waits) > MOST_LATE_SHOWN else ""
+    print(f"\nBroken: {counted(len(waits), 'longest wait')}{worst}")
+    rows = [
+        (wait.order, str(Step(wait.process, wait.visit)), f"{format_number(wait.over)} {shop.time_unit}s")
+        for wait in waits[:MOST_LATE_SHOWN]
+    ]
+    print_table(["order", "before", "too long by"], rows)
 
 
 def print_terms(shop: Shop, objective: Sequence[float], kpis: Mapping[str, float]) -> None:

@@ -12,7 +12,7 @@ _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _AND, _OR = r"[+;\n]|,(?!\d)", r"\s[oO][rR]\s|[/|]"
 _COUNT = re.compile(r"(\d{1,9})(?:\s*[x\u00d7*]\s+|\s*[\u00d7*]\s*|\s+)(?=\S)(?!or\s)", re.IGNORECASE)
 _FIRST = re.compile(r'(?:\(\s*first:?\s*([^()"]+?)\s*\)|\sfirst:?\s+(\d[^()"]*))$', re.IGNORECASE)
-_PLAIN_NAME = re.compile(r"\w[\w.-]*|[^\W\d][\w.-]*( (?!(or|first)\b)[\w.-]+)+", re.IGNORECASE)
+_PLAIN_NAME = re.compile(r"\w[\w.-]*|[^\W\d][\w.-]*( [\w.-]+)+")
 
 
 class WrittenNeed(NamedTuple):
@@ -64,7 +64,7 @@ def _split(text: str, separator: str) -> list[str]:
 
 
 def _quoted_if_needed(name: str) -> str:
-    is_plain = _PLAIN_NAME.fullmatch(name) and name.lower() not in (NOTHING, "or", "first")
+    is_plain = _PLAIN_NAME.fullmatch(name) and {NOTHING, "or", "first"}.isdisjoint(name.lower().split())
     return name if is_plain else json.dumps(name, ensure_ascii=False)
 
 

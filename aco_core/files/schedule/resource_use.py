@@ -55,7 +55,8 @@ def find_bookings(shop: Shop, schedule: Schedule, jobs: Iterable[Job] = ()) -> l
             bookings += _setup_bookings(shop, rows, shop.setup_seconds(machine, families[machine], family))
             bookings += _work_bookings(shop, rows, needs_of(job, rows[0]))
             families[machine] = family
-    return sorted((booking for booking in bookings if booking.intervals), key=lambda booking: booking.intervals[0])
+    held = (booking for booking in bookings if any(begins < ends for begins, ends in booking.intervals))
+    return sorted(held, key=lambda booking: booking.intervals[0])
 
 
 def measure_use(shop: Shop, schedule: Schedule, bookings: Iterable[Booking]) -> list[ResourceUse]:
