@@ -1,7 +1,6 @@
 """The orders that a scenario brings, and when."""
 
 import itertools
-from collections import Counter
 from collections.abc import Iterator
 from random import Random
 from statistics import fmean
@@ -10,16 +9,16 @@ from typing import NamedTuple
 from aco_core.model.calendars import WEEK
 from aco_core.model.errors import InputError
 from aco_core.model.jobs import make_job
-from aco_core.model.open_hours import OpenHours
 from aco_core.model.orders import Job, Order
 from aco_core.model.plannable import plannable
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime, to_seconds
 from simulator.random_streams import random_stream
 from simulator.scenario import Scenario
+from simulator.workload import Workload
 
 # For a scenario that leaves the arrivals or the due dates open.
-DEFAULT_LOAD = 0.85  # of the busiest machine
+DEFAULT_LOAD = 0.85  # of the busiest machine, crew or tool
 DEFAULT_ALLOWANCE = (2, 6)  # times the work of an ordinary order
 SAMPLE_SIZE = 200
 
@@ -41,8 +40,9 @@ class Demand:
         sample = [
             self._job(self._draw_order("sample", random_stream(0, number)), self.start) for number in range(SAMPLE_SIZE)
         ]
-        self.gap = (shop.unit * (scenario.arrivals.every or 0) or self._default_gap(sample)) / scenario.load
-        self.allowance = scenario.orders.due or self._default_allowance(sample)
+        workload = Workload(shop, self.start, sample)
+        self.gap = (shop.unit * (scenario.arrivals.every or 0) or self._default_gap(workload)) / scenario.load
+        self.allowance = scenario.orders.due or self._default_allowance(workload)
         if self.gap < 0.1:
             raise InputError("the scenario brings more than ten orders a second; raise arrivals.every")
 
@@ -90,24 +90,12 @@ class Demand:
         except InputError as error:
             raise InputError(f"the scenario orders {order.quantity:g} of {order.product}, but {error}") from None
 
-    def _open_share(self, hours: OpenHours) -> float:
-        return max(1, hours.between(self.start, self.start + 4 * WEEK)) / (4 * WEEK)
+    def _default_gap(self, workload: Workload) -> float:
+        """The mean time between arrivals that gives the default load."""
+        return workload.bottleneck_seconds() * workload.open_share(self.hours) / DEFAULT_LOAD
 
-    def _default_gap(self, sample: list[Job]) -> float:
-        """The mean time between arrivals that gives the default load. Machines share work in proportion to speed."""
-        loads: Counter[str] = Counter()
-        for before, job in itertools.pairwise([sample[-1], *sample]):
-            for operation in job.operations:
-                speeds = [self._speed(name, work, before.family, job.family) for name, work in operation.work.items()]
-                loads.update(dict.fromkeys(operation.work, 1 / sum(speeds) / len(sample)))
-        shares = {name: self._open_share(self.shop.hours(name)) for name in loads}
-        return max(load / shares[name] for name, load in loads.items()) * self._open_share(self.hours) / DEFAULT_LOAD
-
-    def _speed(self, machine: str, work: int, before: str | None, after: str | None) -> float:
-        return self.shop.machines[machine].capacity / (work + self.shop.setup_seconds(machine, before, after))
-
-    def _default_allowance(self, sample: list[Job]) -> tuple[float, float]:
-        work = fmean(sum(fmean(operation.work.values()) for operation in job.operations) for job in sample)
-        opened = fmean(self._open_share(self.shop.hours(name)) for name in self.shop.machines)
-        units = work / self.shop.unit * self._open_share(self.hours) / opened
-        return DEFAULT_ALLOWANCE[0] * units, DEFAULT_ALLOWANCE[1] * units
+    def _default_allowance(self, workload: Workload) -> tuple[float, float]:
+        opened = fmean(workload.open_share(self.shop.hours(name)) for name in self.shop.machines)
+        work = workload.work_seconds() / self.shop.unit * workload.open_share(self.hours) / opened
+        waits = workload.wait_seconds() / self.shop.unit * workload.open_share(self.hours)
+        return DEFAULT_ALLOWANCE[0] * work + waits, DEFAULT_ALLOWANCE[1] * work + waits

@@ -1,6 +1,10 @@
 """A floor wired straight to the rescheduler, with no broker and no waiting."""
 
+from collections.abc import Mapping
+
 from aco_core.live import Assignments, PlanMemory
+from aco_core.model.dated_exceptions import DatedException
+from aco_core.model.orders import Order
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from services.contract.events import Event
@@ -38,6 +42,12 @@ class DirectLink:
         self.changes += changes_between(self.previous, assignments, now)
         self.previous, self.needs_replan = assignments, False
         return replan.best.schedule()
+
+    def open_orders(self) -> Mapping[str, Order]:
+        return {name: order_state.order for name, order_state in self.state.orders.items()}
+
+    def exceptions(self) -> Mapping[str, DatedException]:
+        return self.state.shop.exceptions
 
     def wait(self, now: int, until: int) -> int:
         return until

@@ -1,9 +1,11 @@
 """A simulated floor against a real service, through the broker."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
+from aco_core.model.dated_exceptions import DatedException
 from aco_core.model.errors import InputError
+from aco_core.model.orders import Order
 from aco_core.model.shop import Shop
 from services.client.client import ShopClient
 from services.contract.events import Event
@@ -33,6 +35,8 @@ class BrokerLink:
         self.needs_replan = False
         if plan and (self.speed or plan.settled):
             self.revision = plan.revision
+            if plan.exceptions != self.shop.exceptions:
+                self.shop = self.shop.with_exceptions(plan.exceptions)
             return plan
         return None
 
@@ -41,6 +45,13 @@ class BrokerLink:
             return plan
         status = self.client.status
         raise InputError(f"The service has sent no plan for {PLAN_TIMEOUT} s. It is {status.fault or status.state}.")
+
+    def open_orders(self) -> Mapping[str, Order]:
+        book = self.client.book
+        return {order.order: order.as_order() for order in book.orders} if book else {}
+
+    def exceptions(self) -> Mapping[str, DatedException]:
+        return self.shop.exceptions
 
     def wait(self, now: int, until: int) -> int:
         self.on_time(now)

@@ -1,18 +1,21 @@
 """The scenario file: what happens to a shop. Times are in the shop's unit, and shares lie between 0 and 1."""
 
-from datetime import date, datetime
+from collections.abc import Iterator
+from datetime import date, datetime, tzinfo
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from aco_core.examples import ShopFiles
+from aco_core.model.dated_exceptions import Moment
 from aco_core.model.errors import KeyFaultsError, unknown
+from aco_core.model.intervals import Interval
 from aco_core.model.orders import Priority
 from aco_core.model.shop import Shop
 from aco_core.model.shop_validation import Faults
 from aco_core.model.spelling import read_iso
-from aco_core.model.values import Amount, Count, Model, Name, Positive
+from aco_core.model.values import Amount, Count, Model, Name, Positive, to_seconds
 
 
 def _read_range(value: object) -> object:
@@ -67,6 +70,30 @@ class Breakdowns(Model):
     machines: tuple[Name, ...] = ()  # none means all
 
 
+class Absence(Model):
+    """Some of a crew, or some copies of a tool, are away without notice: on given dates, or again and again."""
+
+    resource: Name
+    away: Count = 1
+    shift: Name | None = None  # none means every shift if it is dated, and else one that is drawn each time
+    since: Moment | None = Field(default=None, alias="from")
+    until: Moment | None = Field(default=None, alias="to")
+    every: Positive | None = None  # the mean time from the end of one absence to the next
+    duration: Positive | None = None  # their mean length
+
+    @model_validator(mode="after")
+    def _dated_or_random(self) -> Self:
+        given = [value is not None for value in (self.since, self.until, self.every, self.duration)]
+        if given not in ([True, True, False, False], [False, False, True, True]):
+            raise ValueError("needs either from and to, or every and duration")
+        return self
+
+    def interval(self, zone: tzinfo) -> Interval:
+        """Of a dated absence. A date means that whole day."""
+        assert self.since and self.until
+        return to_seconds(self.since, zone), to_seconds(self.until, zone, end_of_day=True)
+
+
 class Scenario(Model):
     """Validate it with the shop as its context."""
 
@@ -81,6 +108,7 @@ class Scenario(Model):
     cancellations: Share = 0
     failures: Annotated[Amount, Field(le=0.9)] = 0
     breakdowns: Breakdowns | None = None
+    absences: tuple[Absence, ...] = ()
 
     @model_validator(mode="after")
     def _fits_the_shop(self, info: ValidationInfo) -> Self:
@@ -102,6 +130,21 @@ def _faults(scenario: Scenario, shop: Shop) -> Faults:
     joined = [*orders.extras, *(orders.products or shop.products)] if orders.extras else []
     if routed := [name for name in joined if name in shop.products and shop.products[name].route]:
         yield ("orders", "extras"), f"{routed[0]} has a route, so it cannot be joined with another product"
+    for number, absence in enumerate(scenario.absences):
+        yield from ((("absences", number, key), cause) for key, cause in _absence_faults(absence, scenario, shop))
+
+
+def _absence_faults(absence: Absence, scenario: Scenario, shop: Shop) -> Iterator[tuple[str, str]]:
+    if absence.resource not in shop.resources:
+        yield "resource", unknown("resource", absence.resource, shop.resources)
+    elif absence.shift and absence.shift not in (shifts := shop.resources[absence.resource].shifts):
+        yield "shift", unknown("shift", absence.shift, shifts) if shifts else f"{absence.resource} has no shifts"
+    if absence.since:
+        since, until = absence.interval(shop.zone)
+        if until <= since:
+            yield "to", f"must come after from, which is {absence.since.isoformat()}"
+        elif until <= to_seconds(scenario.start, shop.zone):
+            yield "to", f"must come after the scenario's start, which is {scenario.start.isoformat()}"
 
 
 def read_scenario(files: ShopFiles, shop: Shop, path: Path | None = None) -> Scenario:

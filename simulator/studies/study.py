@@ -10,8 +10,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from simulator.studies.estimates import Estimate, difference, estimate, gain
+from simulator.studies.metrics import METRICS, Measures
 from simulator.studies.policies import StudyPolicy, tuning_grid
-from simulator.studies.trial import METRICS, Measures, Trial
+from simulator.studies.trial import Trial
 from simulator.studies.what_if import Case
 from simulator.studies.workers import Runner
 
@@ -52,6 +53,12 @@ class Study(BaseModel):
     policies: dict[str, Outcome]
     cases: list[CaseOutcome]
     timings: dict[str, float]
+
+    @property
+    def metric_names(self) -> list[str]:
+        """Those of every study, and then those for this shop's waits, crews and tools. A case may lack some."""
+        outcomes = (outcome for case in self.cases for outcome in case.policies.values())
+        return list(dict.fromkeys([*METRICS, *(name for outcome in outcomes for name in outcome.metrics)]))
 
 
 @dataclass(frozen=True)
@@ -132,7 +139,7 @@ def run_study(design: Design, runner: Runner, progress: Callable[[float], object
 
 def _outcome(candidate: StudyPolicy, results: list[Measures], baseline: list[Measures]) -> Outcome:
     samples, baseline_samples = (
-        {name: [result[name] for result in group] for name in METRICS} for group in (results, baseline)
+        {name: [result[name] for result in group] for name in results[0]} for group in (results, baseline)
     )
     policy = candidate.policy
     settings = {"k1": policy.slack_scale, "k2": policy.setup_scale} if policy.method == "atcs" else {}
@@ -140,20 +147,20 @@ def _outcome(candidate: StudyPolicy, results: list[Measures], baseline: list[Mea
         settings = {"iterations": policy.iterations or 0, "calm": policy.calm, **dict(policy.parameters)}
     return Outcome(
         settings=settings,
-        metrics={name: estimate(samples[name]) for name in METRICS},
-        differences={name: difference(samples[name], baseline_samples[name]) for name in METRICS},
+        metrics={name: estimate(samples[name]) for name in samples},
+        differences={name: difference(samples[name], baseline_samples[name]) for name in samples},
         gain=gain(samples["weighted_tardiness"], baseline_samples["weighted_tardiness"]),
         replications=results,
     )
 
 
 def as_csv(study: Study) -> str:
-    """A row for each replication. A case's label begins with a key, so no cell can be taken for a formula."""
+    """A row for each replication. No cell begins with a user's text, so none can be taken for a formula."""
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["case", "policy", "replication", *METRICS])
+    writer, metrics = csv.writer(text), study.metric_names
+    writer.writerow(["case", "policy", "replication", *metrics])
     for case in study.cases:
         for name, outcome in case.policies.items():
             for number, result in enumerate(outcome.replications, 1):
-                writer.writerow([case.label, name, number, *(result[metric] for metric in METRICS)])
+                writer.writerow([case.label, name, number, *(result.get(metric) for metric in metrics)])
     return text.getvalue()

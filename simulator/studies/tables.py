@@ -1,8 +1,8 @@
 """A study's figures as tables of text, for the terminal, the board and the report."""
 
 from simulator.studies.estimates import Estimate
+from simulator.studies.metrics import Metric, metric_named
 from simulator.studies.study import CaseOutcome, Study
-from simulator.studies.trial import METRICS
 
 
 def format_estimate(value: Estimate, share: bool = False, signed: bool = False) -> str:
@@ -14,8 +14,12 @@ def format_estimate(value: Estimate, share: bool = False, signed: bool = False) 
     return f"{mean:{'+' * signed},.{digits}f}{mark}" + ("" if value.high is None else f" ± {half:,.{digits}f}")
 
 
+def study_metrics(study: Study) -> dict[str, Metric]:
+    return {name: metric_named(name) for name in study.metric_names}
+
+
 def metric_heading(study: Study, metric: str) -> str:
-    label, unit = METRICS[metric]
+    label, unit = metric_named(metric)
     return label if unit == "share" else f"{label}, {f'{study.time_unit}s' if unit == 'time' else unit}"
 
 
@@ -36,9 +40,10 @@ def comparison_rows(study: Study, case: CaseOutcome, differences: bool = False) 
             for name, outcome in case.policies.items()
         ]
         table.append([f"Gain over {study.baseline}", *gains])
-    for metric, (_, unit) in METRICS.items():
+    for metric, (_, unit) in study_metrics(study).items():
         values = [
-            (outcome.differences if differences else outcome.metrics)[metric] for outcome in case.policies.values()
+            (outcome.differences if differences else outcome.metrics).get(metric, Estimate())
+            for outcome in case.policies.values()
         ]
         table.append(
             [metric_heading(study, metric), *(format_estimate(value, unit == "share", differences) for value in values)]

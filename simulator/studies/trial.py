@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,29 +13,12 @@ from services.contract.events import Event
 from services.floor.state import State
 from simulator.direct import DirectLink
 from simulator.floor import Floor
+from simulator.floor.resources import Tally
 from simulator.scenario import Scenario
+from simulator.studies.metrics import USE_PREFIX, Measures
 from simulator.studies.policies import StudyPolicy
 
 MAX_DRAIN_SECONDS = 60 * DAY
-Measures = dict[str, float | None]  # None where no order counts
-
-
-class Metric(NamedTuple):
-    label: str
-    unit: str  # "time" stands for the shop's time unit
-
-
-METRICS = {
-    "weighted_tardiness": Metric("Weighted tardiness", "time"),
-    "on_time_share": Metric("On time", "share"),
-    "mean_flow_time": Metric("Mean flow time", "time"),
-    "p95_flow_time": Metric("95th percentile of flow time", "time"),
-    "throughput": Metric("Throughput", "orders a day"),
-    "work_in_progress": Metric("Work in progress", "orders"),
-    "setup_time": Metric("Setup time", "time"),
-    "utilisation": Metric("Utilisation", "share"),
-    "churn": Metric("Plan churn", "changes an hour"),
-}
 
 
 @dataclass(frozen=True)
@@ -76,16 +59,39 @@ def run_trial(trial: Trial) -> Measures:
     until = floor.last_arrival = since + trial.seconds
     floor.run(since)
     setups, changes = link.state.totals.get("setup_time", 0), link.changes
+    tallies = {name: pool.tally() for name, pool in floor.resources.pools.items()}
     floor.run(until)
+    uses = {USE_PREFIX + name: _use(tallies[name], pool.tally()) for name, pool in floor.resources.pools.items()}
     setups, changes = link.state.totals.get("setup_time", 0) - setups, link.changes - changes
-    while (floor.jobs or floor.running) and floor.now < until + MAX_DRAIN_SECONDS:
+    while not floor.is_empty and floor.now < until + MAX_DRAIN_SECONDS:
         floor.run(floor.now + 3600)
     return {
         **_order_measures(link.state, since, until),
         "setup_time": setups / shop.unit,
         "utilisation": _utilisation(shop, link.runs, since, until),
         "churn": changes * 3600 / trial.seconds,
+        **(_wait_measures(floor, link.state, since) if _has_longest_waits(shop) else {}),
+        **uses,
     }
+
+
+def _use(before: Tally, after: Tally) -> float | None:
+    present = after.present - before.present
+    return (after.in_use - before.in_use) / present if present else None
+
+
+def _has_longest_waits(shop: Shop) -> bool:
+    waits = [wait for process in shop.processes.values() for wait in process.wait.values()]
+    waits += [step.wait for product in shop.products.values() for step in product.route if step.wait]
+    return any(wait.max is not None for wait in waits)
+
+
+def _wait_measures(floor: Floor, state: State, since: int) -> Measures:
+    """Over the same orders as tardiness."""
+    orders = {**state.closed, **state.orders}
+    counted = {name for name, ticket in orders.items() if ticket.arrival >= since and not ticket.cancelled}
+    excesses = [seconds for (order, _), seconds in floor.work.broken_waits.items() if order in counted]
+    return {"broken_waits": len(excesses), "broken_wait_time": sum(excesses) / floor.shop.unit}
 
 
 def _order_measures(state: State, since: int, until: int) -> Measures:

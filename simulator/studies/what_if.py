@@ -16,6 +16,7 @@ from simulator.scenario import Scenario
 
 MAX_CASES = 200
 MAX_COPIES = 100
+NAMED_SECTIONS = {"machines": "machine", "resources": "resource"}
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ def _case(shop: Document, scenario: Document, changes: dict[str, Any]) -> Case:
         if first not in data and first not in owners:
             raise InputError(f"--set: {unknown('key', first, owners)}")
         owner, path = (first, rest) if first in data else (owners[first], key)
+        _refuse_unknown_name(data[owner], path)
         if path.startswith("machines.") and path.endswith(".copies"):
             _copy_machine(data[owner], path.removeprefix("machines.").removesuffix(".copies"), value)
         else:
@@ -71,6 +73,15 @@ def _case(shop: Document, scenario: Document, changes: dict[str, Any]) -> Case:
     model = Document("--set", data["shop"]).as_model(Shop)
     Demand(model, Document("--set", data["scenario"]).as_model(Scenario, model), 0)
     return Case(changes, model, data["shop"], data["scenario"])
+
+
+def _refuse_unknown_name(shop: Any, path: str) -> None:
+    """A key below a misspelt name would add a machine or a crew that nothing uses, and so change no result."""
+    section, _, rest = path.partition(".")
+    if section in NAMED_SECTIONS and "." in rest:
+        names = shop.get(section) or {}
+        if not any(f"{rest}.".startswith(f"{name}.") for name in names):
+            raise InputError(f"--set: {unknown(NAMED_SECTIONS[section], rest.partition('.')[0], names)}")
 
 
 def _set_path(data: Any, path: str, value: Any) -> None:
@@ -86,8 +97,6 @@ def _set_path(data: Any, path: str, value: Any) -> None:
             known = [name for name in parent if f"{path}.".startswith(f"{name}.")]
             key = max(known, key=len, default=path.partition(".")[0])
             path = path[len(key) + 1 :]
-            if path and key not in parent and parent is not data and parent is data.get("machines"):
-                raise InputError(f"--set: {unknown('machine', key, parent)}")
             parent.setdefault(key, None)
         if not path:
             parent[key] = value

@@ -7,7 +7,8 @@ from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from aco_core.model.errors import InputError
-from simulator.studies.trial import Measures, Trial, run_trial
+from simulator.studies.metrics import Measures
+from simulator.studies.trial import Trial, run_trial
 
 Runner = Callable[[Sequence[Trial]], Iterator[Measures]]  # gives results in the order of the trials
 

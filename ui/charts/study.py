@@ -4,8 +4,8 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from simulator.studies import tables
+from simulator.studies.metrics import METRICS
 from simulator.studies.study import Study
-from simulator.studies.trial import METRICS
 from ui.text import label
 
 COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#8c6d31"]
