@@ -2,13 +2,20 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job, Operation, OperationKey, Order, Step, split_names, work_seconds
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from simulator.floor.machines import Lot
+
+
+@dataclass
+class _Record:
+    order: Order
+    arrival: int
+    ends: dict[Step, int] = field(default_factory=dict)  # of its finished steps
 
 
 class OpenWork:
@@ -20,13 +27,13 @@ class OpenWork:
         self.attempts: Counter[OperationKey] = Counter()
         self.cancelled: set[str] = set()
         self.broken_waits: dict[OperationKey, int] = {}  # the seconds by which a start came after its longest wait
-        self._orders: dict[str, Order] = {}
-        self._ends: dict[str, dict[Step, int]] = {}
+        self._records: dict[str, _Record] = {}
 
     def add(self, order: Order, now: int) -> Job:
-        job = self.jobs[order.order] = make_job(self.shop, order, now)
-        self._orders[order.order] = order
-        self._ends.setdefault(order.order, {})
+        """An order that is already here keeps its arrival, and the ends of its steps."""
+        record = self._records.setdefault(order.order, _Record(order, now))
+        record.order = order
+        job = self.jobs[order.order] = make_job(self.shop, order, record.arrival)
         self.waiting |= {(job.order, operation.step): operation for operation in job.operations}
         return job
 
@@ -40,7 +47,7 @@ class OpenWork:
             self.waiting.pop(key, None)
 
     def _forget(self, order: str) -> None:
-        del self.jobs[order], self._orders[order], self._ends[order]
+        del self.jobs[order], self._records[order]
 
     def keys(self, order: str) -> list[OperationKey]:
         return [(order, operation.step) for operation in self.jobs[order].operations] if order in self.jobs else []
@@ -57,16 +64,18 @@ class OpenWork:
                 self._add_planned(orders[name], quantities, now)
             elif set(split_names(products[name]) or [""]) <= self.shop.products.keys():
                 # A very long order book is published only in part, and then the plan's word must do.
-                order = Order(order=name, product=products[name], quantity=max(quantities.values()))
+                order = Order(order=name, product=products[name], quantity=max(quantities.values()), release=0)
                 self._add_planned(order, quantities, now)
 
     def _is_news(self, name: str, orders: Mapping[str, Order]) -> bool:
-        return name not in self.jobs or (name in orders and _work_of(orders[name]) != _work_of(self._orders[name]))
+        if name not in self.jobs:
+            return True
+        return name in orders and _work_of(orders[name]) != _work_of(self._records[name].order)
 
     def _add_planned(self, order: Order, quantities: Mapping[Step, float], now: int) -> None:
         """What the plan leaves out has been done."""
         self._drop_waiting(order.order)
-        job = self.add(order.model_copy(update={"release": 0}), now)
+        job = self.add(order, now)
         for key in self.keys(order.order):
             if key[1] not in quantities:
                 del self.waiting[key]
@@ -89,7 +98,7 @@ class OpenWork:
 
     def earliest_start(self, key: OperationKey) -> int:
         """By its release, and by its least waits after the steps that have ended."""
-        ends, lags = self._ends[key[0]], self.waiting[key].lags
+        ends, lags = self._records[key[0]].ends, self.waiting[key].lags
         return max([self.jobs[key[0]].release, *(ends[step] + lag.least for step, lag in lags.items() if step in ends)])
 
     def quantity(self, key: OperationKey, lot: Lot | None = None) -> float:
@@ -108,7 +117,7 @@ class OpenWork:
     def start(self, key: OperationKey, part: Operation, now: int) -> None:
         self.running[key] += 1
         self._add_waiting(key, part, -1)
-        ends = self._ends[key[0]]
+        ends = self._records[key[0]].ends
         for step, lag in part.lags.items():
             if lag.most is not None and step in ends and (over := now - ends[step] - lag.most) > 0:
                 self.broken_waits[key] = max(over, self.broken_waits.get(key, 0))
@@ -121,7 +130,7 @@ class OpenWork:
             self.attempts[key] += 1
             self._add_waiting(key, part, 1)
         else:
-            self._ends[key[0]][key[1]] = now
+            self._records[key[0]].ends[key[1]] = now
         if not any(other in self.waiting or other in self.running for other in self.keys(key[0])):
             self._forget(key[0])
 
@@ -134,4 +143,4 @@ class OpenWork:
 
 
 def _work_of(order: Order) -> tuple[object, ...]:
-    return order.product, order.quantity, order.skip, order.route, order.family, order.waits_for
+    return order.product, order.quantity, order.release, order.skip, order.route, order.family, order.waits_for
