@@ -2,17 +2,20 @@
 
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
 
-from ui.pages import act, health, machines, now, orders, studies
+from ui.pages import act, health, machines, now, orders, resources, studies
 from ui.session import REFRESH, Session, shared_feed
 from ui.text import day_and_time, markdown
 
+RESOURCES = "People and tools"
 PAGES = {
     "Now": now.show,
     "Orders": orders.show,
     "Machines": machines.show,
+    RESOURCES: resources.show,
     "Act": act.show,
     "Studies": studies.show,
     "Health": health.show,
@@ -31,6 +34,19 @@ STYLE = """<style>
 </style>"""
 
 
+class Layout(NamedTuple):
+    """What the frame and the pages' widgets are built from. When it changes, all is drawn again."""
+
+    shops: list[str]
+    has_view: bool
+    resources: list[str]
+
+
+def _layout(session: Session) -> Layout:
+    view = session.state().view
+    return Layout(session.feed.shops(), bool(view), list(view.shop.resources) if view else [])
+
+
 def show_board(only: str | None = None) -> None:
     """Draw the board. With `only`, draw that one page, with no navigation."""
     st.set_page_config(page_title="antfloor", page_icon="🐜", layout="wide")
@@ -46,17 +62,25 @@ def show_board(only: str | None = None) -> None:
     session = Session(
         feed, name, bar.toggle("Pause", key="paused", help="Hold the picture still, to zoom or to read it.")
     )
-    layout = (shops, bool(session.state().view))
+    layout = _layout(session)
 
     @st.fragment(run_every=REFRESH)
     def watch() -> None:
-        if (feed.shops(), bool(session.state().view)) != layout:
+        if _layout(session) != layout:
             st.rerun()
         _show_state(session)
 
     with status_area:
         watch()
-    pages = [st.Page(partial(show, session), title=title, url_path=title.lower()) for title, show in PAGES.items()]
+    pages = [
+        st.Page(
+            partial(show, session),
+            title=title,
+            url_path="resources" if title == RESOURCES else title.lower(),
+            visibility="hidden" if title == RESOURCES and not layout.resources else "visible",
+        )
+        for title, show in PAGES.items()
+    ]
     PAGES[only](session) if only else st.navigation(pages, position="top").run()
 
 
@@ -83,6 +107,6 @@ def _show_state(session: Session) -> None:
     if state.status.fault:
         st.error(markdown(f"The service reports that {state.status.fault}"))
     if state.unreadable:
-        st.error(f"The latest {' and '.join(state.unreadable)} on the broker cannot be read.")
+        st.error(markdown(f"The latest {' and '.join(state.unreadable)} on the broker cannot be read."))
     if view and view.plan.truncated:
         st.warning("The plan is too large for one message, so only its earliest work is shown and counted.")

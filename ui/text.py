@@ -2,9 +2,10 @@
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
+from aco_core.model.schedule import ScheduledResource
 from aco_core.model.shop import Shop
 from services.contract.health import EventSummary
 
@@ -21,6 +22,8 @@ _EVENT_TEXTS = {
     "operation.unpinned": "{process} of {order} was unpinned",
     "machine.down": "{machine} went down",
     "machine.up": "{machine} is up again",
+    "hours.changed": "The hours of {machine}{resource}{calendar} were changed: {name}",
+    "hours.restored": "The exception {name} was removed",
 }
 
 
@@ -67,6 +70,13 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str], most: int) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def staff(resources: Iterable[ScheduledResource], during: str = "work") -> str:
+    """The people and tools of a run, or of its setup."""
+    return ", ".join(
+        f"{used.count:,} x " * (used.count > 1) + used.resource for used in resources if used.during == during
+    )
 
 
 def describe_event(event: EventSummary) -> str:

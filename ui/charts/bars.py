@@ -1,19 +1,19 @@
 """What a Gantt chart shows: work that is done, running and planned, and what else takes a machine's time."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from aco_core.model.orders import split_names
+from aco_core.model.orders import Job
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
-from aco_core.model.values import to_datetime
 from services.contract.payloads import History, HistoryEntry, Plan
+from ui.data.batches import Traits, describe_batch, order_traits
+from ui.data.bookings import routed_jobs
 from ui.data.runs import runs_by_machine
 from ui.data.view import ShopView
-
-MOST_CLOSED = 3000  # bars; more would only blur into grey
+from ui.text import duration, staff
 
 
 class Bar(NamedTuple):
@@ -27,29 +27,48 @@ class Bar(NamedTuple):
     late: tuple[str, ...] = ()  # which of the orders are late
     family: str | None = None
     detail: str = ""
+    staff: str = ""  # its people and tools
+    resource: str | None = None  # if it is drawn among that resource's rows, and not in its machine's
+    amount: int = 1
 
 
-def family_of(shop: Shop, product: str) -> str | None:
-    first_product = shop.products.get((split_names(product) or [""])[0])
-    return first_product.family if first_product else None
+class Placed(NamedTuple):
+    y: float
+    bar: Bar
 
 
-def planned(shop: Shop, schedule: Schedule) -> Iterator[Bar]:
-    late = {order.order for order in schedule.orders if order.late}
-    families = {order.order: family_of(shop, order.product) for order in schedule.orders}
+def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job] = ()) -> Iterator[Bar]:
+    late, traits = {order.order for order in schedule.orders if order.late}, order_traits(shop, schedule, jobs)
     in_lots = {(row.order, row.process) for row in schedule.operations if row.lot > 1}
     for machine, runs in runs_by_machine(schedule).items():
+        vessel = shop.machines.get(machine)  # a changed shop is published before its plan
         for rows in runs:
             first, orders = rows[0], tuple(row.order for row in rows)
-            family, detail = families.get(first.order), first.process
+            family, details = traits.get(first.order, Traits()).family, [first.process]
             if first.setup_start:
-                yield Bar("Changeover", machine, first.setup_start, first.start, detail=f"to {family}")
-            if len(rows) > 1:
-                detail += f", a batch of {len(rows)} out of {shop.machines[machine].capacity}"
-            elif (first.order, first.process) in in_lots:
-                detail += f", lot {first.lot} of {first.quantity or 0:,.6g}"
-            own_late = tuple(name for name in orders if name in late)
-            yield Bar(first.state.capitalize(), machine, first.start, first.end, orders, own_late, family, detail)
+                crew = staff(first.resources, "setup")
+                yield Bar("Changeover", machine, first.setup_start, first.start, detail=f"to {family}", staff=crew)
+            if len(rows) == 1 and (first.order, first.process) in in_lots:
+                details.append(f"lot {first.lot} of {first.quantity or 0:,.6g}")
+            if vessel and (len(rows) > 1 or vessel.volume):
+                details += describe_batch(vessel, rows, traits)
+            late_orders, crew = (
+                tuple(filter(late.__contains__, orders)),
+                staff(first.resources) if first.resources else "",
+            )
+            kind, detail = first.state.capitalize(), ", ".join(details)
+            yield Bar(kind, machine, first.start, first.end, orders, late_orders, family, detail, crew)
+
+
+def broken_waits(shop: Shop, schedule: Schedule) -> list[Bar]:
+    """A mark at the start of each operation that comes too long after an earlier one."""
+    overruns = {(wait.order, wait.process, wait.visit): wait.over for wait in schedule.broken_waits}
+    marks = []
+    for row in schedule.operations if overruns else ():
+        if over := overruns.get((row.order, row.process, row.visit)):
+            detail = f"{row.order} waits {duration(over * shop.unit)} too long for {row.process}"
+            marks.append(Bar("Broken wait", row.machine, row.start, row.end, (row.order,), detail=detail))
+    return marks
 
 
 def past(history: History) -> Iterator[Bar]:
@@ -58,13 +77,14 @@ def past(history: History) -> Iterator[Bar]:
         if entry.machine and entry.kind in ("completed", "failed"):
             runs[entry.machine, entry.start or entry.end, entry.end].append(entry)
         elif entry.machine and entry.start and entry.kind in ("setup", "breakdown"):
-            yield Bar("Changeover" if entry.kind == "setup" else "Down", entry.machine, entry.start, entry.end)
+            kind = "Changeover" if entry.kind == "setup" else "Down"
+            yield Bar(kind, entry.machine, entry.start, entry.end, staff=staff(entry.resources, "setup"))
     for (machine, start, end), entries in runs.items():
         failed = [entry.order or "" for entry in entries if entry.kind == "failed"]
         detail = (entries[0].process or "") + f"; failed: {', '.join(failed)}" * bool(failed)
-        yield Bar(
-            "Done", machine, start, end, tuple(entry.order or "" for entry in entries), (), entries[0].family, detail
-        )
+        orders, crew = tuple(entry.order or "" for entry in entries), staff(entries[0].resources)
+        crew += " (assumed)" * entries[0].resources_assumed
+        yield Bar("Done", machine, start, end, orders, (), entries[0].family, detail, crew)
 
 
 def breakdowns(plan: Plan, until: datetime) -> Iterator[Bar]:
@@ -73,14 +93,5 @@ def breakdowns(plan: Plan, until: datetime) -> Iterator[Bar]:
         yield Bar("Down", down.machine, down.since, end, detail=detail)
 
 
-def closed(shop: Shop, since: datetime, until: datetime) -> list[Bar]:
-    first, last, bars = int(since.timestamp()), int(until.timestamp()), []
-    for machine in shop.machines if (until - since).days < 400 else ():
-        edges = [first, *(edge for stretch in shop.hours(machine).intervals(first, last) for edge in stretch), last]
-        gaps = zip(edges[::2], edges[1::2], strict=True)
-        bars += [Bar("Closed", machine, to_datetime(shut), to_datetime(opens)) for shut, opens in gaps if shut < opens]
-    return bars if len(bars) <= MOST_CLOSED else []
-
-
 def past_and_planned(view: ShopView) -> list[Bar]:
-    return [*past(view.history), *planned(view.shop, view.plan)]
+    return [*past(view.history), *planned(view.shop, view.plan, view.cached(routed_jobs))]

@@ -1,23 +1,28 @@
-"""The Gantt chart: a row for each machine, and one Plotly trace for each style of bar."""
+"""The Gantt chart: a row for each machine, rows for people and tools, and one Plotly trace for each style of bar."""
 
 import zlib
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
 import plotly.graph_objects as go
 
+from aco_core.files.schedule.resource_use import find_bookings
+from aco_core.model.orders import Job
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from ui.charts import bars
-from ui.charts.bars import Bar
+from ui.charts.bars import Bar, Placed
+from ui.charts.duties import planned_duties
+from ui.charts.hours import machine_hours
+from ui.charts.resource_rows import ResourceRows, profile_traces, resource_rows
 from ui.text import label, listed, local
 
 Colouring = Literal["Lateness", "Family", "Order"]
-LATE_MARK = "▲"
+LATE_MARK, TROUBLE_MARK = "▲", "✖"
 # A colour and a pattern. The hues are those of Okabe and Ito, which colour-blind people can tell apart.
 BAR_STYLES = {
     "Done": ("#b9c0cb", ""),
@@ -27,8 +32,17 @@ BAR_STYLES = {
     "Running late": ("#b84a00", "\\"),
     "Changeover": ("#f0e442", "|"),
     "Down": ("#555555", "x"),
-    "Closed": ("rgba(150,150,150,0.27)", ""),  # on top, so that it shows where work pauses
+    # These lie on top, so that they show where work pauses.
+    "Paused": ("rgba(255,255,255,0.7)", "."),
+    "Maintenance": ("rgba(204,121,167,0.85)", "/"),
+    "Absent": ("rgba(170,140,220,0.75)", "+"),
+    "Overtime": ("rgba(150,200,40,0.3)", ""),
+    "Closed": ("rgba(150,150,150,0.27)", ""),
+    "Off shift": ("rgba(150,150,150,0.27)", ""),
 }
+SHADES = ("Overtime", "Closed", "Off shift")  # they fill a row's whole height
+CHANGED_HOURS = ("Maintenance", "Absent")  # their caption is the exception's name
+MARKERS = {"Pinned": ("diamond", "#111111"), "Broken wait": ("x", "#d81b60")}
 PALETTE = ("#56b4e9", "#e69f00", "#3fbf9a", "#cc79a7", "#8fa3e8", "#f08a5d", "#c9bb7a", "#a6dce6")
 OUTLINE = "#44505e"
 MOST_NAMES = 8
@@ -36,43 +50,68 @@ MOST_NAMES = 8
 
 @dataclass(frozen=True)
 class Viewport:
-    """The time range and the machines that a chart shows, and how it is coloured."""
+    """The time range and the rows that a chart shows, and how it is coloured."""
 
     since: datetime
     until: datetime
     machines: Sequence[str]
     colouring: Colouring = "Lateness"
     now: datetime | None = None
+    resources: Sequence[str] = ()
+    keeps: Callable[[Bar], bool] | None = None  # work that it leaves out still counts as use of people and tools
 
 
-def schedule_gantt(shop: Shop, schedule: Schedule) -> go.Figure:
+def schedule_gantt(shop: Shop, schedule: Schedule, jobs: Collection[Job] = ()) -> go.Figure:
+    """`jobs` tell the needs and families of orders that have their own route."""
     since = min((row.setup_start or row.start for row in schedule.operations), default=schedule.start)
     until = max((row.end for row in schedule.operations), default=since + timedelta(hours=1))
-    viewport = Viewport(since, until + (until - since) / 100, list(shop.machines))
-    return go.Figure(gantt(shop, bars.planned(shop, schedule), viewport).to_dict()).update_layout(
-        template="plotly_white"
-    )
+    work = list(bars.planned(shop, schedule, jobs))
+    work += planned_duties(shop, find_bookings(shop, schedule, jobs), work)
+    resources = resources_worth_a_row(shop, work, since, until)
+    viewport = Viewport(since, until + (until - since) / 100, list(shop.machines), resources=resources)
+    figure = gantt(shop, work, viewport, bars.broken_waits(shop, schedule))
+    return go.Figure(figure.to_dict()).update_layout(template="plotly_white")
 
 
-def gantt(shop: Shop, work: Iterable[Bar], viewport: Viewport, pins: Collection[Bar] = ()) -> go.Figure:
+def resources_worth_a_row(shop: Shop, duties: Iterable[Bar], since: datetime, until: datetime) -> list[str]:
+    """All people, and then the tools that are used or have an exception in that time. A shop may have hundreds."""
+    shown = {duty.resource for duty in duties if duty.resource and duty.end > since and duty.start < until}
+    for entry in shop.exceptions.values():
+        begins, ends = entry.interval(shop.zone)
+        if entry.resource and ends > since.timestamp() and begins < until.timestamp():
+            shown.add(entry.resource)
+    return sorted((name for name in shop.resources if name in shown or not shop.is_tool(name)), key=shop.is_tool)
+
+
+def gantt(shop: Shop, work: Iterable[Bar], viewport: Viewport, marks: Collection[Bar] = ()) -> go.Figure:
     rows = {name: number for number, name in enumerate(viewport.machines)}
-    groups: dict[str, list[Bar]] = defaultdict(list)
-    for bar in (*bars.closed(shop, viewport.since, viewport.until), *work):
-        if bar.end > viewport.since and bar.start < viewport.until and bar.machine in rows:
-            groups[_style(bar)].append(bar)
-    traces = [_trace(shop, style, groups[style], rows, viewport) for style in BAR_STYLES if groups[style]]
-    traces += _legend_traces(shop, viewport.colouring, {bar.family for group in groups.values() for bar in group})
-    traces += [_pins(shop, [pin for pin in pins if pin.machine in rows], rows)] if pins else []
+    since, until = int(viewport.since.timestamp()), int(viewport.until.timestamp())
+    seen = [bar for bar in work if bar.end > viewport.since and bar.start < viewport.until]
+    below = resource_rows(shop, viewport.resources, seen if viewport.resources else (), since, until, len(rows) - 0.5)
+    seen += machine_hours(shop, [name for name in rows if name in shop.machines], since, until)
+    above = [Placed(rows[bar.machine], bar) for bar in seen if not bar.resource and bar.machine in rows]
+    groups: dict[str, list[Placed]] = defaultdict(list)
+    for placed in (*above, *below.bars):
+        if not viewport.keeps or viewport.keeps(placed.bar):
+            groups[_style(placed.bar)].append(placed)
+    traces = [_trace(shop, style, groups[style], viewport) for style in BAR_STYLES if groups[style]]
+    traces += profile_traces(shop, below)
+    traces += _legend_traces(shop, viewport.colouring, {bar.family for group in groups.values() for _, bar in group})
+    for kind in MARKERS:
+        if shown := [Placed(rows[mark.machine], mark) for mark in marks if mark.kind == kind and mark.machine in rows]:
+            traces.append(_marks(shop, kind, shown))
     # Checking each of many thousand values would take ten times as long as all the rest.
-    return go.Figure({"data": traces, "layout": _layout(shop, viewport)}, _validate=False)
+    return go.Figure({"data": traces, "layout": _layout(shop, viewport, below)}, _validate=False)
 
 
 def _style(bar: Bar) -> str:
     return {"Planned": "Late", "Running": "Running late"}[bar.kind] if bar.late else bar.kind
 
 
-def _layout(shop: Shop, viewport: Viewport) -> Json:
-    count, now = len(viewport.machines), viewport.now and local(shop, viewport.now)
+def _layout(shop: Shop, viewport: Viewport, below: ResourceRows) -> Json:
+    count, now = max(1, below.bottom + 0.5), viewport.now and local(shop, viewport.now)
+    ticks = {number: label(name) for number, name in enumerate(viewport.machines)} | below.ticks
+    rule = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": "#9aa3ad", "width": 1}}
     line = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": "#d81b60"}}
     formats = [
         {"dtickrange": [None, 86_399_000], "value": "%H:%M\n%a %d %b"},
@@ -80,7 +119,7 @@ def _layout(shop: Shop, viewport: Viewport) -> Json:
     ]
     return {
         "barmode": "overlay",
-        "height": 110 + max(22 * count, min(44 * count, 440)),
+        "height": round(110 + max(22 * count, min(44 * count, 440))),
         "margin": {"l": 0, "r": 0, "t": 45, "b": 0},
         "xaxis": {
             "type": "date",
@@ -90,8 +129,8 @@ def _layout(shop: Shop, viewport: Viewport) -> Json:
             "tickformatstops": formats,
         },
         "yaxis": {
-            "tickvals": list(range(count)),
-            "ticktext": [label(name) for name in viewport.machines],
+            "tickvals": list(ticks),
+            "ticktext": list(ticks.values()),
             "range": [count - 0.5, -0.5],
             "showgrid": False,
             "zeroline": False,
@@ -100,12 +139,13 @@ def _layout(shop: Shop, viewport: Viewport) -> Json:
         },
         "legend": {"orientation": "h", "y": 0, "yanchor": "top", "traceorder": "normal"},
         "showlegend": True,
-        "shapes": [line] if now else [],
+        "shapes": [line] * bool(now) + [rule | {"y0": y, "y1": y} for y in below.rules],
     }
 
 
-def _trace(shop: Shop, style: str, group: list[Bar], rows: dict[str, int], viewport: Viewport) -> Json:
-    (colour, pattern), is_work = BAR_STYLES[style], bool(group[0].orders) and style != "Done"
+def _trace(shop: Shop, style: str, placed: list[Placed], viewport: Viewport) -> Json:
+    group, is_shade, is_mute = [bar for _, bar in placed], style in SHADES, style in ("Closed", "Off shift")
+    (colour, pattern), is_work = BAR_STYLES[style], style != "Done" and any(bar.orders for bar in group)
     first, last = local(shop, viewport.since), local(shop, viewport.until)
     times = [(local(shop, bar.start), local(shop, bar.end)) for bar in group]
     # Cut to the frame, so that a caption lies in the middle of what can be seen.
@@ -117,26 +157,24 @@ def _trace(shop: Shop, style: str, group: list[Bar], rows: dict[str, int], viewp
         "name": f"{style} {LATE_MARK}" if group[0].late else style,
         "showlegend": is_plain,
         "orientation": "h",
-        "y": [rows[bar.machine] for bar in group],
+        "y": [y for y, _ in placed],
         "base": [start.isoformat() for start, _ in seen],
         "x": [(end - start).total_seconds() * 1000 for start, end in seen],
-        "width": 1 if style == "Closed" else 0.8,
+        "width": 1 if is_shade else 0.8,
         "text": [_caption(bar, viewport) for bar in group],
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
         "constraintext": "none",
         "textfont": {"size": 12, "color": "#ffffff" if is_running and is_plain else "#111111"},
-        "hovertext": []
-        if style == "Closed"
-        else [_hover(style, bar, *two) for bar, two in zip(group, times, strict=True)],
-        "hoverinfo": "skip" if style == "Closed" else "text",
+        "hovertext": [] if is_mute else [_hover(style, bar, *two) for bar, two in zip(group, times, strict=True)],
+        "hoverinfo": "skip" if is_mute else "text",
         "marker": {
             "color": colour
             if is_plain
-            else [_colour(shop, viewport.colouring, bar.family, bar.orders[0]) for bar in group],
+            else [_colour(shop, viewport.colouring, bar.family, "".join(bar.orders[:1])) for bar in group],
             "pattern": {"shape": pattern, "fillmode": "overlay", "fgopacity": 0.3, "size": 6, "solidity": 0.25},
-            "line": {"width": 0 if style == "Closed" else 3 if is_running and not is_plain else 0.5, "color": OUTLINE},
+            "line": {"width": 0 if is_shade else 3 if is_running and not is_plain else 0.5, "color": OUTLINE},
         },
     }
 
@@ -169,23 +207,31 @@ def _caption(bar: Bar, viewport: Viewport) -> str:
     share = (min(bar.end, viewport.until) - max(bar.start, viewport.since)) / (viewport.until - viewport.since)
     mark, size = LATE_MARK * bool(bar.late), len(bar.orders)
     full = f"{mark} {''.join(bar.orders)}" if size < 2 else f"{size} orders" + f", {len(bar.late)} {mark}" * bool(mark)
-    return label(next((text for text in (full.strip(), mark) if share > 0.008 * len(text) + 0.004), ""))
+    texts = [full.strip(), mark]
+    if bar.kind in CHANGED_HOURS:
+        texts = [bar.detail]
+    elif bar.resource:  # people and tools ask first where they are needed
+        texts = [f"{bar.machine}: {full.strip()}" if size else bar.machine, f"{mark} {bar.machine}".strip(), mark]
+    return label(next((text for text in texts if share > 0.008 * len(text) + 0.004), ""))
 
 
 def _hover(style: str, bar: Bar, start: datetime, end: datetime) -> str:
     names = listed([name + " (late)" * (name in bar.late) for name in bar.orders], MOST_NAMES)
-    lines = [label(line) for line in (names, bar.detail, bar.orders and bar.family) if line]
+    place = bar.resource and bar.machine and f"on {bar.machine}"
+    texts = (names, bar.detail, bar.orders and bar.family, place, bar.staff and f"with {bar.staff}")
+    lines = [label(line) for line in texts if line]
     return "<br>".join([f"<b>{style}</b>", *lines, f"{start:%a %d %b %H:%M} to {end:%a %H:%M}"])
 
 
-def _pins(shop: Shop, pins: list[Bar], rows: dict[str, int]) -> Json:
+def _marks(shop: Shop, kind: str, placed: list[Placed]) -> Json:
+    symbol, colour = MARKERS[kind]
     return {
         "type": "scatter",
-        "name": "Pinned",
+        "name": kind,
         "mode": "markers",
-        "x": [local(shop, pin.start) for pin in pins],
-        "y": [rows[pin.machine] for pin in pins],
-        "hovertext": [label(f"Pinned: {pin.detail} of {pin.orders[0]}") for pin in pins],
+        "x": [local(shop, mark.start) for _, mark in placed],
+        "y": [y for y, _ in placed],
+        "hovertext": [label(f"{kind}: {mark.detail}") for _, mark in placed],
         "hoverinfo": "text",
-        "marker": {"symbol": "diamond", "size": 11, "color": "#111111", "line": {"width": 1.5, "color": "#ffffff"}},
+        "marker": {"symbol": symbol, "size": 11, "color": colour, "line": {"width": 1.5, "color": "#ffffff"}},
     }

@@ -1,17 +1,21 @@
-"""A heat map of each machine's planned load, by day."""
+"""A heat map of the planned load of each machine, crew and tool, by day."""
 
 import plotly.graph_objects as go
 
 from ui.data.machine_load import day_edges, machine_loads
+from ui.data.resource_load import resource_loads
 from ui.data.view import ShopView
 from ui.text import label, local
 
 
 def load_heatmap(view: ShopView) -> go.Figure:
-    loads = view.cached(machine_loads)
+    loads = [(label(load.machine), load.days, "closed") for load in view.cached(machine_loads)]
+    if view.shop.resources:
+        loads.append(("", [0] * len(loads[0][1]), ""))
+        loads += [(f"<b>{label(name)}</b>", days, "away") for name, days in view.cached(resource_loads).items()]
     heat = go.Heatmap(
-        z=[[-0.01 if day is None else day or None for day in load.days] for load in loads],
-        text=[["closed" if day is None else f"{day:.0%}" if day else "" for day in load.days] for load in loads],
+        z=[[-0.01 if day is None else day or None for day in days] for _, days, _ in loads],
+        text=[[shut if day is None else f"{day:.0%}" if day else "" for day in days] for _, days, shut in loads],
         texttemplate="%{text}",
         colorscale=[[0, "#c9cdd3"], [0.009, "#e9f5fc"], [1, "#3ea6e2"]],
         textfont={"color": "#111111"},
@@ -31,7 +35,7 @@ def load_heatmap(view: ShopView) -> go.Figure:
         yaxis=axis
         | {
             "tickvals": list(range(len(loads))),
-            "ticktext": [label(load.machine) for load in loads],
+            "ticktext": [name for name, _, _ in loads],
             "autorange": "reversed",
         },
     )

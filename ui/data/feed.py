@@ -5,6 +5,7 @@ import threading
 import time
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import unquote
 
 from pydantic import BaseModel, ValidationError
 
@@ -12,7 +13,7 @@ from aco_core.model.shop import Shop
 from services.contract.health import HEARTBEAT_SECONDS, Health
 from services.contract.kpis import Kpis
 from services.contract.order_book import OrderBook
-from services.contract.payloads import History, Plan, Status
+from services.contract.payloads import History, Plan, ResourceWork, Status
 from services.mqtt.connection import Connection, Message
 from ui.data.outgoing import ANSWERS, Outgoing
 from ui.data.settings import BoardSettings
@@ -27,6 +28,7 @@ MODELS: dict[str, type[BaseModel]] = {
     "orders": OrderBook,
     "health": Health,
 }
+WORK_LISTS = "resources/"  # and then the name of a crew or a tool
 LONGEST_SILENCE = 3 * HEARTBEAT_SECONDS
 log = logging.getLogger("antfloor")
 
@@ -50,7 +52,7 @@ class Feed:
         self._models: dict[tuple[str, str], tuple[bytes, BaseModel | None]] = {}
         self._views: dict[str, ShopView] = {}
         self._last_message_at: dict[str, float] = {}
-        filters = [settings.topics[leaf] for leaf in (*MODELS, *ANSWERS)]
+        filters = [settings.topics[leaf] for leaf in (*MODELS, *ANSWERS, f"{WORK_LISTS}+")]
         # At QoS 0 a broker queues nothing up for a slow reader.
         self.connection = Connection(settings.broker, filters, self._received, on_ready=self._connected, qos=0)
         self.outgoing = Outgoing(self.connection, settings.topics.root)
@@ -61,13 +63,22 @@ class Feed:
     def state(self, name: str) -> FeedState:
         with self._lock:
             read = {leaf: self._read(name, leaf) for leaf in MODELS}
-            unreadable = [leaf for leaf, model in read.items() if model is None and (name, leaf) in self._models]
+            resources = read["shop"].resources if isinstance(read["shop"], Shop) else {}
+            work = {resource: self._read(name, WORK_LISTS + resource) for resource in resources}
+            missing = [leaf for leaf, model in read.items() if model is None]
+            missing += [WORK_LISTS + resource for resource, model in work.items() if model is None]
+            unreadable = [leaf for leaf in missing if (name, leaf) in self._models]
+            lists = {resource: model for resource, model in work.items() if isinstance(model, ResourceWork)}
             parts: dict[str, Any] = {leaf: model for leaf, model in read.items() if model is not None}
             status, view = parts.pop("status", Status(state="offline")), self._views.get(name)
             if not parts.keys() >= {"shop", "plan"}:
                 view = None
-            elif not view or any(getattr(view, leaf) is not model for leaf, model in parts.items()):
-                view = self._views[name] = ShopView(**parts)
+            elif (
+                not view
+                or any(getattr(view, leaf) is not model for leaf, model in parts.items())
+                or view.resource_work != lists
+            ):
+                view = self._views[name] = ShopView(**parts, resource_work=lists)
         is_silent = "health" in parts and time.monotonic() > self._last_message_at.get(name, 0) + LONGEST_SILENCE
         return FeedState(view, status, unreadable, is_silent)
 
@@ -77,7 +88,7 @@ class Feed:
             return None
         if self._models.get((name, leaf), (None,))[0] is not payload:
             try:
-                self._models[name, leaf] = (payload, MODELS[leaf].model_validate_json(payload))
+                self._models[name, leaf] = (payload, MODELS.get(leaf, ResourceWork).model_validate_json(payload))
             except ValidationError as error:
                 log.warning("The %s of %r cannot be read: %s", leaf, name, error)
                 self._models[name, leaf] = (payload, None)
@@ -92,7 +103,8 @@ class Feed:
     def _received(self, message: Message) -> None:
         shop, _, leaf = message.topic.removeprefix(f"{self.settings.topics.root}/").partition("/")
         self.outgoing.handle_message(shop, leaf, message.payload)
-        if leaf in MODELS and message.payload:
+        leaf = unquote(leaf)
+        if message.payload and (leaf in MODELS or leaf.startswith(WORK_LISTS)):
             self._payloads[shop, leaf], self._last_message_at[shop] = message.payload, time.monotonic()
         else:
             self._payloads.pop((shop, leaf), None)

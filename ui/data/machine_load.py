@@ -4,7 +4,10 @@ from datetime import datetime, time, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from aco_core.model.schedule import ScheduledOperation
 from aco_core.model.shop import Shop
+from ui.data.batches import batch_fill
+from ui.data.bookings import pausing_runs, planned_traits
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
 
@@ -34,19 +37,23 @@ def machine_loads(view: ShopView) -> list[MachineLoad]:
 
 def _load(view: ShopView, machine: str, ready: set[tuple[str, str, int]], edges: list[int]) -> MachineLoad:
     shop, runs = view.shop, view.cached(planned_runs).get(machine, [])
-    capacity = shop.machines[machine].capacity
+    vessel = shop.machines[machine]
     waiting = [
         [row for row in run if row.state == "planned" and (row.order, row.process, row.visit) in ready] for run in runs
     ]
-    seconds = sum(_worked_seconds(shop, machine, run[0].start, run[0].end) for run in waiting if run)
-    fill = sum(map(len, runs)) / len(runs) / capacity if runs and capacity > 1 else None
+    seconds = sum(_worked_seconds(view, run[0]) for run in waiting if run)
+    is_vessel = vessel.capacity > 1 or vessel.volume
+    fills = [batch_fill(vessel, run, view.cached(planned_traits)) or 0 for run in runs] if is_vessel else []
+    fill = sum(fills) / len(fills) if fills else None
     spans = [(int((run[0].setup_start or run[0].start).timestamp()), int(run[0].end.timestamp())) for run in runs]
     days = [_utilisation(shop, machine, spans, since, until) for since, until in pairwise(edges)]
     return MachineLoad(machine, sum(map(len, waiting)), seconds, fill, days)
 
 
-def _worked_seconds(shop: Shop, machine: str, start: datetime, end: datetime) -> int:
-    return shop.clock(machine).worked(int(start.timestamp()), int(end.timestamp()))
+def _worked_seconds(view: ShopView, row: ScheduledOperation) -> int:
+    """Without the pauses for closed hours, and for people who are needed throughout."""
+    pausing = view.cached(pausing_runs).get((row.machine, row.start)) if row.resources else None
+    return pausing or view.shop.clock(row.machine).worked(int(row.start.timestamp()), int(row.end.timestamp()))
 
 
 def _utilisation(shop: Shop, machine: str, spans: list[tuple[int, int]], since: int, until: int) -> float | None:

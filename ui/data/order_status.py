@@ -1,12 +1,16 @@
 """One row for each open order: whether it is late, by how much, and why."""
 
+from collections import defaultdict
 from datetime import datetime
+from math import inf
 from typing import Literal, NamedTuple
 
+from aco_core.model.orders import Step
 from aco_core.model.schedule import ScheduledOrder
 from services.contract.order_book import OpenOrder
 from services.contract.payloads import Unplanned
 from ui.data.view import ShopView
+from ui.text import duration
 
 
 class OrderStatus(NamedTuple):
@@ -19,14 +23,23 @@ class OrderStatus(NamedTuple):
     end: datetime | None
     slack: float | None
     because: str
+    broken_waits: tuple[str, ...] = ()  # in words
 
 
 def order_statuses(view: ShopView) -> list[OrderStatus]:
-    """List the open orders: first those that cannot be planned, then the others by rising slack."""
+    """List the open orders: first those that cannot be planned or break a wait, then the others by rising slack."""
     open_orders = {order.order: order for order in view.orders.orders}
     unplanned = [_unplanned(entry, open_orders.get(entry.order)) for entry in view.plan.unplanned]
-    planned = map(_planned, view.plan.orders)
-    return unplanned + sorted(planned, key=lambda row: float("inf") if row.slack is None else row.slack)
+    waits = defaultdict[str, list[str]](list)
+    for wait in view.plan.broken_waits:
+        over = duration(wait.over * view.shop.unit)
+        waits[wait.order].append(f"it waits {over} too long for {Step(wait.process, wait.visit)}")
+    planned = (_planned(order, tuple(waits.get(order.order, ()))) for order in view.plan.orders)
+    return unplanned + sorted(planned, key=lambda row: (not row.broken_waits, inf if row.slack is None else row.slack))
+
+
+def statuses_by_order(view: ShopView) -> dict[str, OrderStatus]:
+    return {row.order: row for row in view.cached(order_statuses)}
 
 
 def _unplanned(entry: Unplanned, order: OpenOrder | None) -> OrderStatus:
@@ -35,9 +48,16 @@ def _unplanned(entry: Unplanned, order: OpenOrder | None) -> OrderStatus:
     return OrderStatus(entry.order, product, "Cannot be planned", due, None, None, entry.reason)
 
 
-def _planned(order: ScheduledOrder) -> OrderStatus:
+def _planned(order: ScheduledOrder, broken_waits: tuple[str, ...]) -> OrderStatus:
     slack = (order.due - order.end).total_seconds() if order.due else None
     because = order.cause.text if order.cause else ""
     return OrderStatus(
-        order.order, order.product, "Late" if order.late else "On time", order.due, order.end, slack, because
+        order.order,
+        order.product,
+        "Late" if order.late else "On time",
+        order.due,
+        order.end,
+        slack,
+        because,
+        broken_waits,
     )

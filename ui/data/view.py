@@ -1,6 +1,6 @@
 """Everything that the service has published about one shop, at one moment."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
@@ -8,11 +8,11 @@ from aco_core.model.shop import Shop
 from services.contract.health import Health
 from services.contract.kpis import Kpis
 from services.contract.order_book import OrderBook
-from services.contract.payloads import History, Plan
+from services.contract.payloads import History, Plan, ResourceWork
 
 T = TypeVar("T")
 
-MOST_CACHED = 24
+MOST_CACHED = 48
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class ShopView:
     history: History = field(default_factory=History)
     orders: OrderBook = field(default_factory=OrderBook)
     health: Health = field(default_factory=Health)
+    resource_work: Mapping[str, ResourceWork] = field(default_factory=dict)
     _cache: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def cached(self, make: Callable[..., T], *arguments: Hashable) -> T:

@@ -14,19 +14,35 @@ from ui.text import markdown
 
 def start_or_finish(form: FormContext) -> None:
     row, data = _choose_operation(form, "report")
-    description, data = (
-        f"{data['order']} {data.get('process')}",
-        data | {"lot": row.lot if row and row.quantity else None},
-    )
+    description = f"{data['order']} {data.get('process')}"
+    data |= {"lot": row.lot if row and row.quantity else None}
+    resources = _choose_resources(form, row, data["machine"]) if row and form.view.shop.resources else {}
     with st.container(horizontal=True):
         form.send_button(
             "It has started",
             f"{description} started",
             "operation.started",
-            data | {"quantity": row and row.quantity},
+            data | {"quantity": row and row.quantity} | resources,
             row,
         )
         form.send_button("It is finished", f"{description} finished", "operation.completed", data, row)
+
+
+def _choose_resources(form: FormContext, row: ScheduledOperation, machine: str) -> Json:
+    """Ask who or what does the work, for each need that leaves a choice. The plan's choice comes first."""
+    step = Step(row.process, row.visit)
+    operation = _operations_of(form.view, row.order).get(step)
+    needs = operation.needs.get(machine, ()) if operation else ()
+    planned = dict(enumerate(used.resource for used in row.resources if used.during == "work"))
+    chosen = []
+    for number, need in enumerate(needs):
+        name = planned[number] if planned.get(number) in need.resource else need.resource[0]
+        if len(need.resource) > 1:
+            label = "With which tool" if all(map(form.view.shop.is_tool, need.resource)) else "Who does it"
+            key = form.key(f"report-need:{row.order}:{step}:{row.lot}:{machine}:{number}")
+            name = st.selectbox(label, need.resource, need.resource.index(name), key=key)
+        chosen.append({"resource": name, "count": need.count})
+    return {"resources": chosen} if chosen else {}
 
 
 def pin_or_unpin(form: FormContext) -> None:
@@ -55,9 +71,8 @@ def _choose_operation(form: FormContext, key: str) -> tuple[ScheduledOperation |
     if not (row := steps.get(step or "")):
         return None, {"order": order}
     known = operations.get(Step(row.process, row.visit))
-    eligible = list(
-        dict.fromkeys([*(known.modes if known else form.view.shop.processes[row.process].machines), row.machine])
-    )
+    process = form.view.shop.processes.get(row.process)  # an order's own route may name one that the shop lacks
+    eligible = list(dict.fromkeys([*(known.modes if known else process.machines if process else ()), row.machine]))
     machine = st.selectbox(
         "Machine", eligible, eligible.index(row.machine), key=form.key(f"{key}-machine:{order}:{step}")
     )

@@ -1,5 +1,7 @@
 """The form that uploads an orders file, previews what it would change, and sends that."""
 
+from math import ceil
+
 import pandas as pd
 import streamlit as st
 
@@ -34,7 +36,8 @@ def upload_orders(form: FormContext) -> None:
         table = read_order_table(shop, File(file.name, file.getvalue()), _ask_how_to_read(file.file_id))
         report.caption("  \n".join(map(markdown, table.notes)))
         now = int(form.view.plan.start.timestamp()) or 2**31
-        orders = [order for order, _ in read_orders(shop, table, now)]
+        # An order may wait for one that is done, which only the service remembers.
+        orders = [order for order, _ in read_orders(shop, table, now, other_ids=None)]
         found = compare_orders(shop, orders, table.headers, form.view.orders)
     except InputError as error:
         report.error("Nothing is sent until this is mended, in the file or under *How to read it*.")
@@ -45,7 +48,7 @@ def upload_orders(form: FormContext) -> None:
 
 def _ask_how_to_read(key: str) -> ReadOptions:
     with st.expander("How to read it"):
-        cells = [cell for _ in range(4) for cell in st.columns(4)]
+        cells = [cell for _ in range(ceil((len(_QUESTIONS) + len(FIELDS) + 2) / 4)) for cell in st.columns(4)]
         choices = {
             name: cells.pop(0).selectbox(text, CHOICES[name], None, key=f"{key}:{name}")
             for name, text in _QUESTIONS.items()
@@ -83,4 +86,6 @@ def _preview(form: FormContext, found: Comparison, name: str) -> None:
 
 
 def _as_text(value: object) -> str:
+    if isinstance(value, list | tuple):  # the orders that it waits for, or the steps of its route
+        return ", ".join(str(part["process"] if isinstance(part, dict) else part) for part in value) or "none"
     return "none" if value is None else f"{value:,.10g}" if isinstance(value, float) else str(value)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ui.data.outgoing import SentEvent
 from ui.data.view import ShopView
-from ui.forms import machines, operations, orders, rush_order, upload
+from ui.forms import hours, machines, operations, orders, rush_order, upload
 from ui.forms.context import FormContext
 from ui.session import REFRESH, Session
 from ui.text import counted, day_and_time, markdown
@@ -17,6 +17,7 @@ FORMS = {
     "Due date": orders.change_due_date,
     "Cancel": orders.cancel_order,
     "Machine": machines.mark_down_or_up,
+    "Hours": hours.change_hours,
     "Start or finish": operations.start_or_finish,
     "Pin": operations.pin_or_unpin,
 }
@@ -48,6 +49,7 @@ def _choices(view: ShopView) -> Hashable:
         frozenset((order.order, order.due, len(order.pins)) for order in view.orders.orders),
         view.kpis.operations_done,
         len(view.plan.down),
+        tuple(view.shop.exceptions.items()),
     )
 
 

@@ -1,14 +1,17 @@
 """The Now page: KPI tiles, the Gantt chart, what is in trouble, and what runs next."""
 
+from collections.abc import Sequence
 from datetime import timedelta
-from typing import NamedTuple, get_args
+from functools import partial
+from typing import Any, NamedTuple, get_args
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from ui.charts import bars
 from ui.charts.bars import Bar, past_and_planned
-from ui.charts.gantt import LATE_MARK, Colouring, Viewport, gantt
+from ui.charts.duties import live_duties
+from ui.charts.gantt import LATE_MARK, TROUBLE_MARK, Colouring, Viewport, gantt, resources_worth_a_row
 from ui.data.order_status import order_statuses
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
@@ -17,6 +20,8 @@ from ui.session import Session
 from ui.text import counted, describe_event, duration, listed, markdown, short_time
 
 WINDOWS = {"4 h": 4, "12 h": 12, "24 h": 24, "3 days": 72, "All": None}
+ROWS = ("All rows", "Machines", "People and tools")
+WORK = ("Done", "Running", "Planned", "Changeover", "Paused")  # the kinds of bar that a filter may leave out
 PAST_SHARE = 0.2
 MOST_TROUBLES, MOST_RUNS = 3, 5
 
@@ -24,7 +29,9 @@ MOST_TROUBLES, MOST_RUNS = 3, 5
 class GanttOptions(NamedTuple):
     window: str = "12 h"
     colouring: Colouring = "Lateness"
+    rows: str = ROWS[0]
     machines: tuple[str, ...] = ()
+    resources: tuple[str, ...] = ()
     search: str = ""
     only_late: bool = False
     shift: int = 0  # hours
@@ -44,35 +51,29 @@ def show(session: Session) -> None:
 
 def _ask_gantt_options(view: ShopView) -> GanttOptions:
     with st.container(horizontal=True, vertical_alignment="center"):
-        window, colouring = (
-            st.segmented_control(
-                label,
-                choices,
-                default=default,
-                required=True,
-                key=key,
-                bind="query-params",
-                label_visibility="collapsed",
-            )
-            for label, key, choices, default in [
-                (
-                    "Time shown",
-                    "window",
-                    list(WINDOWS),
-                    "All" if view.shop.time_unit == "day" else GanttOptions().window,
-                ),
-                ("Colour by", "colour", get_args(Colouring), GanttOptions().colouring),
-            ]
-        )
+        usual_window = "All" if view.shop.time_unit == "day" else GanttOptions().window
+        window = _switch("Time shown", "window", list(WINDOWS), usual_window)
+        colouring = _switch("Colour by", "colour", get_args(Colouring), GanttOptions().colouring)
+        rows = _switch("Rows", "rows", ROWS, ROWS[0]) if view.shop.resources else ROWS[0]
         with st.popover("Filters"):
             machines = st.multiselect("Machines", list(view.shop.machines), key="machines", bind="query-params")
+            names = list(view.shop.resources)
+            resources = st.multiselect(ROWS[2], names, key="resources", bind="query-params") if names else []
             search = st.text_input("Order or family", key="find", bind="query-params")
             only_late = st.toggle("Only late work", key="late", bind="query-params")
             shift = st.number_input("Look ahead or back, in hours", -240, 8760, 0, 4, key="shift", bind="query-params")
-        options = GanttOptions(window, colouring, tuple(machines), search.strip().casefold(), only_late, shift)  # type: ignore[arg-type]
-        if options[2:] != GanttOptions()[2:]:
+        options = GanttOptions(
+            window, colouring, rows, tuple(machines), tuple(resources), search.strip().casefold(), only_late, shift
+        )
+        if options[3:] != GanttOptions()[3:]:
             st.badge("Filtered", color="orange")
     return options
+
+
+def _switch(label: str, key: str, choices: Sequence[str], default: str) -> Any:
+    return st.segmented_control(
+        label, choices, default=default, required=True, key=key, bind="query-params", label_visibility="collapsed"
+    )
 
 
 def _show_chart(view: ShopView, options: GanttOptions) -> None:
@@ -88,20 +89,31 @@ def _gantt_chart(view: ShopView, options: GanttOptions) -> go.Figure:
     else:
         ahead = max([timedelta(hours=1), *(row.end - plan.start for row in plan.operations)])
         since, until = plan.start - ahead / 10, plan.start + 1.02 * ahead
-    frame = Viewport(since, until, options.machines or list(view.shop.machines), options.colouring, plan.start)
-    shown = [bar for bar in work if _matches_filters(bar, options)] if options.search or options.only_late else work
-    return gantt(view.shop, [*shown, *bars.breakdowns(plan, until)], frame, _pins(view))
+    duties = view.cached(live_duties)
+    machines = options.machines or list(view.shop.machines)
+    resources = [name for name in options.resources if name in view.shop.resources]
+    frame = Viewport(
+        since,
+        until,
+        () if options.rows == ROWS[2] else machines,
+        options.colouring,
+        plan.start,
+        () if options.rows == ROWS[1] else resources or resources_worth_a_row(view.shop, duties, since, until),
+        partial(_matches_filters, options=options) if options.search or options.only_late else None,
+    )
+    marks = _pins(view) + bars.broken_waits(view.shop, plan)
+    return gantt(view.shop, [*work, *duties, *bars.breakdowns(plan, until)], frame, marks)
 
 
 def _matches_filters(bar: Bar, options: GanttOptions) -> bool:
     is_found = any(options.search in name.casefold() for name in (*bar.orders, bar.family or ""))
-    return bar.kind == "Down" or (is_found and bool(bar.late if options.only_late else bar.orders))
+    return bar.kind not in WORK or (is_found and bool(bar.late if options.only_late else bar.orders))
 
 
 def _pins(view: ShopView) -> list[Bar]:
     pinned = {(order.order, pin.process, pin.visit) for order in view.orders.orders for pin in order.pins}
     rows = [row for row in view.plan.operations if (row.order, row.process, row.visit) in pinned] if pinned else []
-    return [Bar("Pinned", row.machine, row.start, row.end, (row.order,), detail=row.process) for row in rows]
+    return [Bar("Pinned", row.machine, row.start, row.end, detail=f"{row.process} of {row.order}") for row in rows]
 
 
 def _show_side_panel(view: ShopView) -> None:
@@ -115,6 +127,9 @@ def _show_side_panel(view: ShopView) -> None:
         "Runs next": "  \n".join(runs[:MOST_RUNS]) or "No work is planned.",
         "The last event": _last_change(view),
     }
+    if broken := view.kpis.broken_waits:
+        over = duration(view.kpis.broken_wait_time * view.shop.unit)
+        sections["In trouble"] += f"\n\n:gray[{counted(broken, 'wait')} broken so far, by {over} in all.]"
     for title, text in sections.items():
         st.markdown(f"##### {title}\n{text}")
 
@@ -127,13 +142,15 @@ def _troubles(view: ShopView) -> list[str]:
     shop, plan = view.shop, view.plan
     lines = [
         _line(
-            f"✖ {down.machine} is down",
+            f"{TROUBLE_MARK} {down.machine} is down",
             f"Expected back {short_time(shop, down.until, plan.start)}" if down.until else "No estimate",
         )
         for down in plan.down
     ]
     lines += [_line(f"◆ The pin of {pin.order} cannot hold", pin.reason) for pin in plan.broken_pins]
     for order in view.cached(order_statuses):
+        if order.broken_waits:
+            lines.append(_line(f"{TROUBLE_MARK} {order.order}: a wait is broken", "; ".join(order.broken_waits)))
         if order.status != "On time":
             state = f"{duration(-order.slack)} late" if order.slack is not None else "cannot be planned"
             lines.append(_line(f"{LATE_MARK} {order.order}: {state}", order.because))

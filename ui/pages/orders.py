@@ -8,14 +8,17 @@ import streamlit as st
 
 from aco_core.files.formats.writing import Page, as_csv, as_workbook, local_time
 from aco_core.files.schedule.sheets import plan_pages
-from ui.charts.bars import past_and_planned
-from ui.charts.gantt import LATE_MARK, Viewport, gantt
-from ui.data.order_status import OrderStatus, order_statuses
+from aco_core.model.orders import Step
+from ui.charts.bars import broken_waits, past_and_planned
+from ui.charts.gantt import LATE_MARK, TROUBLE_MARK, Viewport, gantt
+from ui.data.bookings import routed_jobs
+from ui.data.order_status import OrderStatus, order_statuses, statuses_by_order
 from ui.data.view import ShopView
 from ui.session import Session
-from ui.text import day_and_time, duration, local, markdown
+from ui.text import day_and_time, duration, listed, local, markdown
 
 TIME_COLUMN = st.column_config.DatetimeColumn(format="ddd D MMM HH:mm")
+MOST_NAMES = 12
 HEADERS = ["Order", "Product", "Quantity", "Status", "Due", "Planned end", "Slack, h", "Because"]
 
 
@@ -52,7 +55,10 @@ def _rows(view: ShopView, moment: Callable[..., Any]) -> list[list[Any]]:
         [
             *(row.order, row.product, quantities.get(row.order), row.status),
             *(row.due and moment(row.due), row.end and moment(row.end)),
-            *(None if row.slack is None else round(row.slack / 3600, 2), row.because),
+            *(
+                None if row.slack is None else round(row.slack / 3600, 2),
+                "; ".join(filter(None, (*row.broken_waits, row.because))),
+            ),
         ]
         for row in view.cached(order_statuses)
     ]
@@ -67,17 +73,26 @@ def orders_csv(view: ShopView) -> bytes:
 
 
 def workbook(view: ShopView) -> bytes:
-    summary, _, *machines = plan_pages(view.shop, view.plan)
-    return as_workbook([Page("Orders", _download_rows(view)), Page(summary.name, summary.rows), *machines])
+    summary, _, *others = plan_pages(view.shop, view.plan, view.cached(routed_jobs))
+    return as_workbook([Page("Orders", _download_rows(view)), Page(summary.name, summary.rows), *others])
 
 
 def _table(view: ShopView, search: str) -> pd.DataFrame:
     rows = _rows(view, lambda moment: local(view.shop, moment))
     found = [row for row in rows if any(search in row[at].casefold() for at in (0, 1, 3, 7))]
     frame = pd.DataFrame(found, columns=HEADERS)
-    return frame.assign(
-        Status=[status if status == "On time" else f"{LATE_MARK} {status}" for status in frame["Status"]]
-    )
+    statuses, orders = view.cached(statuses_by_order), view.orders.orders
+    frame["Status"] = [_marked_status(statuses[row[0]]) for row in found]
+    if routed := {order.order for order in orders if order.route}:
+        frame["Product"] = [f"{row[1]} (its own route)".strip() if row[0] in routed else row[1] for row in found]
+    if waits_for := {order.order: ", ".join(order.waits_for) for order in orders if order.waits_for}:
+        frame.insert(len(HEADERS) - 1, "Waits for", [waits_for.get(row[0], "") for row in found])
+    return frame
+
+
+def _marked_status(status: OrderStatus) -> str:
+    marks = [f"{LATE_MARK} {status.status}"] * (status.status != "On time")
+    return ", ".join(marks + [f"{TROUBLE_MARK} Broken wait"] * bool(status.broken_waits)) or status.status
 
 
 def _show_table(view: ShopView, search: str) -> None:
@@ -91,7 +106,7 @@ def _show_table(view: ShopView, search: str) -> None:
 
 def _show_order(view: ShopView, search: str) -> None:
     """Show one order in detail. The chosen order stays in the select box after it closes."""
-    statuses = {row.order: row for row in view.cached(order_statuses)}
+    statuses = view.cached(statuses_by_order)
     chosen = st.session_state.get("order")
     names, found = sorted({*statuses, chosen} - {None}, key=str), view.cached(_table, search)["Order"]
     chosen = st.selectbox(
@@ -115,7 +130,42 @@ def _show_order(view: ShopView, search: str) -> None:
     else:
         spare = "It has no due date." if status.slack is None else f"That leaves {duration(status.slack)} to spare."
         st.info(markdown(f"{name} will be done on {day_and_time(shop, status.end)}. {spare}"))
+    _show_broken_waits(view, name, status)
+    _show_ties(view, name)
     _show_route(view, name, status)
+
+
+def _show_broken_waits(view: ShopView, name: str, status: OrderStatus | None) -> None:
+    past = {
+        Step(entry.process or "", entry.visit or 1): duration(entry.wait_over * view.shop.unit)
+        for entry in view.history.entries
+        if entry.order == name and entry.wait_over
+    }
+    for step, over in past.items():
+        st.error(markdown(f"A longest wait was broken: {name} waited {over} too long for {step}."))
+    for words in status.broken_waits if status else ():
+        st.error(markdown(f"A longest wait of {name} cannot be kept: {words}."))
+
+
+def _show_ties(view: ShopView, name: str) -> None:
+    """The order's own route, the orders that it waits for, and those that wait for it."""
+    lines = []
+    for order in (order for order in view.orders.orders if order.order == name):
+        if order.route:
+            family = f", in the family {order.family}" * bool(order.family)
+            lines.append(f"It has its own route{family}: {' → '.join(step.process for step in order.route)}.")
+        if order.waits_for:
+            lines.append(f"It waits for {listed([_awaited(view, other) for other in order.waits_for], MOST_NAMES)}.")
+    if waiting := [order.order for order in view.orders.orders if name in order.waits_for]:
+        lines.append(f"It is waited for by {listed(waiting, MOST_NAMES)}.")
+    if lines:
+        st.markdown("  \n".join(map(markdown, lines)))
+
+
+def _awaited(view: ShopView, name: str) -> str:
+    if not (status := view.cached(statuses_by_order).get(name)):
+        return f"{name} (not open)"
+    return f"{name} ({f'done on {day_and_time(view.shop, status.end)}' if status.end else 'cannot be planned'})"
 
 
 def _show_route(view: ShopView, name: str, status: OrderStatus | None) -> None:
@@ -124,7 +174,8 @@ def _show_route(view: ShopView, name: str, status: OrderStatus | None) -> None:
         return
     since, until = min(route[0].start, view.plan.start), max(view.plan.start, *(bar.end for bar in route))
     margin, machines = (until - since) / 30, list(dict.fromkeys(bar.machine for bar in route))
-    figure = gantt(view.shop, route, Viewport(since - margin, until + margin, machines, now=view.plan.start))
+    marks = [mark for mark in broken_waits(view.shop, view.plan) if mark.orders == (name,)]
+    figure = gantt(view.shop, route, Viewport(since - margin, until + margin, machines, now=view.plan.start), marks)
     figure.update_layout(height=110 + 26 * len(machines))
     if status and status.due and since < status.due < until:
         due = local(view.shop, status.due)
@@ -144,4 +195,6 @@ def _show_route(view: ShopView, name: str, status: OrderStatus | None) -> None:
         (bar.detail, bar.machine, bar.kind, local(view.shop, bar.start), local(view.shop, bar.end)) for bar in route
     ]
     steps = pd.DataFrame(rows, columns=["Step", "Machine", "State", "Start", "End"])
+    if any(bar.staff for bar in route):
+        steps.insert(2, "People and tools", [bar.staff for bar in route])
     st.dataframe(steps, hide_index=True, column_config={"Start": TIME_COLUMN, "End": TIME_COLUMN}, key="steps")

@@ -22,6 +22,7 @@ from simulator.studies.study import Study
 from ui.background.jobs import Job
 from ui.charts.study import study_chart
 from ui.charts.trade_offs import front_chart
+from ui.data.bookings import routed_jobs
 from ui.data.view import ShopView
 from ui.reports.plan import front_rows
 from ui.reports.study import study_page
@@ -123,10 +124,11 @@ def _trade_offs(view: ShopView) -> None:
     st.caption("The plans for the open orders that no other beats on both. The floor goes on with the live plan.")
     if not view.plan.orders or view.plan.truncated:
         st.info("This needs a plan that has orders, and is not truncated.")
-    _follow(view, "front", lambda job: _show_front(shop, job))
+    _follow(view, "front", lambda job: _show_front(view, job))
 
 
-def _show_front(shop: Shop, job: Job) -> None:
+def _show_front(view: ShopView, job: Job) -> None:
+    shop = view.shop
     plans, terms = TypeAdapter(list[Schedule]).validate_json(job.result or ""), tuple(job.request["terms"])
     left, right = st.columns([3, 2], gap="medium")
     left.plotly_chart(front_chart(shop, terms, plans), config={"displayModeBar": False})
@@ -137,7 +139,7 @@ def _show_front(shop: Shop, job: Job) -> None:
     number = right.selectbox("Plan", range(1, len(plans) + 1), width=120)
     right.download_button(
         "Save it for Excel",
-        lambda: as_workbook(plan_pages(shop, plans[number - 1])),
+        lambda: as_workbook(plan_pages(shop, plans[number - 1], view.cached(routed_jobs))),
         f"plan-{number}.xlsx",
         on_click="ignore",
     )

@@ -1,10 +1,13 @@
 """HTML reports of a schedule, and of a trade-off front."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from html import escape
 
-from aco_core.files.schedule.sheets import order_rows, plan_pages, summary_rows, term_title
+from aco_core.files.formats.writing import Page
+from aco_core.files.schedule.resource_sheets import broken_wait_rows, resource_pages
+from aco_core.files.schedule.sheets import machine_pages, order_rows, summary_rows, term_title
+from aco_core.model.orders import Job
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from ui.charts.gantt import schedule_gantt
@@ -26,18 +29,26 @@ def front_page(shop: Shop, terms: tuple[str, str], plans: Sequence[Schedule]) ->
     )
 
 
-def plan_page(shop: Shop, schedule: Schedule) -> str:
+def plan_page(shop: Shop, schedule: Schedule, jobs: Collection[Job] = ()) -> str:
+    """`jobs` tell the needs and families of orders that have their own route."""
     late = sum(order.late for order in schedule.orders)
-    lists = (
-        f"<details><summary>{escape(sheet.name)}</summary>{_text_table(sheet.rows)}</details>"
-        for sheet in plan_pages(shop, schedule)[2:]
-    )
+    waits = f" Broken waits: {len(schedule.broken_waits):,}." * bool(schedule.broken_waits)
+    resources = resource_pages(shop, schedule, jobs)
     return page(
         f"The plan for {shop.name}",
-        f"<p>Late: {late:,} of {len(schedule.orders):,} orders. Times are in {escape(shop.timezone)}.</p>",
-        chart(schedule_gantt(shop, schedule)),
-        f"<h2>Orders</h2>{_text_table(order_rows(shop, schedule))}<h2>Machines</h2>{''.join(lists)}",
+        f"<p>Late: {late:,} of {len(schedule.orders):,} orders.{waits} Times are in {escape(shop.timezone)}.</p>",
+        chart(schedule_gantt(shop, schedule, jobs)),
+        f"<h2>Broken waits</h2>{_text_table(broken_wait_rows(shop, schedule))}" if waits else "",
+        f"<h2>Orders</h2>{_text_table(order_rows(shop, schedule))}",
+        f"<h2>Machines</h2>{_work_lists(machine_pages(shop, schedule))}",
+        f"<h2>People and tools</h2>{_text_table(resources[0].rows)}{_work_lists(resources[1:])}" if resources else "",
         f"<h2>Summary</h2>{_text_table(summary_rows(shop, schedule))}",
+    )
+
+
+def _work_lists(sheets: Iterable[Page]) -> str:
+    return "".join(
+        f"<details><summary>{escape(sheet.name)}</summary>{_text_table(sheet.rows)}</details>" for sheet in sheets
     )
 
 

@@ -1,0 +1,69 @@
+"""The form for dated exceptions: absences, overtime, closures and maintenance."""
+
+from datetime import date, datetime
+
+import pandas as pd
+import streamlit as st
+
+from aco_core.model.values import LARGEST_COUNT, Json, to_seconds
+from ui.data.dated_hours import exceptions_in_force
+from ui.forms.context import FormContext
+from ui.text import markdown
+
+_OPEN_OR_CLOSED = {"machine": ("Maintenance", "Overtime"), "calendar": ("Closed", "Overtime")}
+
+
+def change_hours(form: FormContext) -> None:
+    shop = form.view.shop
+    subjects = {
+        "People or tools": ("resource", "Who or what", list(shop.resources)),
+        "A machine": ("machine", "Machine", list(shop.machines)),
+        "A calendar": ("calendar", "Calendar", list(shop.calendars)),
+    }
+    offered = [title for title, (_, _, names) in subjects.items() if names]
+    title = st.radio("Change the hours of", offered, key=form.key("hours-of"), horizontal=True, persist_state="session")
+    key, label, names = subjects[title]
+    subject = form.choose(label, names, f"hours-{key}")
+    since, until = (form.ask_time(end, f"hours-{end}", needed=True) for end in ("From", "To"))
+    st.caption("A day with no time means that whole day.")
+    change = _ask_count(form, subject, since) if key == "resource" else _ask_open(form, key)
+    usual_name = f"{subject} {since.replace('T', ' ')[:16]}" if subject and since else ""
+    name = st.text_input("Name", key=form.key("hours-name"), placeholder=usual_name, persist_state="session")
+    name = name.strip() or usual_name
+    if name in shop.exceptions:
+        st.warning(markdown(f"This replaces the exception that is called {name}."))
+    data = {"name": name, key: subject, "from": since, "to": until} | change
+    is_ready = subject and since and until and None not in change.values()
+    form.send_button("Change the hours", f"The exception {name}", "hours.changed", data, is_ready)
+    _restore(form)
+
+
+def _ask_open(form: FormContext, key: str) -> Json:
+    choices = _OPEN_OR_CLOSED[key]
+    chosen = st.radio("That time is", choices, key=form.key(f"hours-open:{key}"), horizontal=True)
+    return {"open": chosen == choices[1]}
+
+
+def _ask_count(form: FormContext, resource: str | None, since: str | None) -> Json:
+    count = st.number_input(
+        "How many are there in that time", 0, LARGEST_COUNT, None, key=form.key("hours-count"), persist_state="session"
+    )
+    if resource and since:
+        shop = form.view.shop
+        begins = to_seconds(datetime.fromisoformat(since) if "T" in since else date.fromisoformat(since), shop.zone)
+        # A day begins at midnight, when a crew is seldom there.
+        counts = shop.presence(resource).headcounts(begins, begins + (1 if "T" in since else 86_400))
+        now = f"{max(entry.present for entry in counts):,} {'at its start' if 'T' in since else 'at most on that day'}"
+        st.caption(f"As things stand: {now}. Your number holds for all of that time, also outside the usual shifts.")
+    return {"count": count}
+
+
+def _restore(form: FormContext) -> None:
+    st.markdown("##### Exceptions in force")
+    if not (exceptions := form.view.cached(exceptions_in_force)):
+        st.caption("None: the usual hours hold.")
+        return
+    st.dataframe(pd.DataFrame([entry.cells for entry in exceptions]), hide_index=True)
+    names = [entry.name for entry in exceptions]
+    name = st.selectbox("Exception", names, None, key=form.key("hours-restore"), persist_state="session")
+    form.send_button("Remove it", f"Remove the exception {name}", "hours.restored", {"name": name}, name)

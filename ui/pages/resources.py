@@ -1,0 +1,102 @@
+"""The page People and tools: who is there and what they do; or the work list of one crew, person or tool."""
+
+from datetime import timedelta
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from services.contract.payloads import ResourceRun
+from ui.charts.duties import live_duties
+from ui.charts.gantt import Viewport, gantt
+from ui.data.dated_hours import exceptions_in_force
+from ui.data.resource_load import in_use_now, resource_loads
+from ui.data.view import ShopView
+from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row
+from ui.session import Session
+from ui.text import duration, listed, markdown, short_time
+
+HOURS_BACK, HOURS_AHEAD = 2, 14
+
+
+def show(session: Session) -> None:
+    if not (view := session.view()):
+        return
+    if not view.shop.resources:
+        st.info("This shop has no people or tools. A shop file lists them under `resources`.")
+        return
+    name = choose_by_address(session, "One work list", view.shop.resources, "resource", "All people and tools")
+    session.live(lambda view: _show_one(view, name) if name and name in view.shop.resources else _show_all(view))
+
+
+def _show_one(view: ShopView, name: str) -> None:
+    st.title(markdown(name))
+    if not (listing := view.resource_work.get(name)):
+        st.info("The service has not published this work list, or the board's user at the broker may not read it.")
+        return
+    st.markdown(f"**{view.cached(in_use_now)[name]:,} in use now, of {listing.present:,} present.**")
+    for entry in view.cached(exceptions_in_force):
+        if entry.resource == name:
+            st.warning(markdown(f"{entry.name}: {entry.change}, from {entry.since} to {entry.until}."))
+    _show_chart(view, (name,))
+    show_work_list(_work_row(view, run) for run in listing.work)
+    if listing.truncated:
+        st.caption("The list was cut short to fit one message.")
+
+
+def _work_row(view: ShopView, run: ResourceRun) -> str:
+    rows, many = run.operations, f"needs {run.count:,}" * (run.count > 1)
+    if run.during == "setup":
+        title, details = "changeover", [f"for {order_names(view, rows)}" if rows else ""]
+    elif rows:
+        title, details = order_names(view, rows), [rows[0].process, what_is_made(view, rows)]
+        if rows[0].end > run.end:
+            details.append(f"it runs on alone until {short_time(view.shop, rows[0].end, view.plan.start)}")
+    else:
+        title, details = "work for no open order", []
+    return work_row(view, run.state, run.start, run.end, f"{run.machine}: {title}", [*details, many])
+
+
+def _show_all(view: ShopView) -> None:
+    if (name := view.plan.bottleneck) in view.shop.resources and name not in view.shop.machines:
+        st.markdown(f"The bottleneck is **{markdown(str(name))}**.")
+    share = st.column_config.ProgressColumn(format="%d%%", min_value=0, max_value=100, color="blue")
+    st.dataframe(view.cached(_overview), hide_index=True, column_config={"Planned today": share}, placeholder="")
+    _show_chart(view, tuple(view.shop.resources))
+    if exceptions := view.cached(exceptions_in_force):
+        st.markdown("##### Changed hours")
+        st.dataframe(pd.DataFrame([entry.cells for entry in exceptions]), hide_index=True, key="exceptions")
+
+
+def _overview(view: ShopView) -> pd.DataFrame:
+    worked = {use.resource: use.busy_time * view.shop.unit for use in view.kpis.resources}
+    rows = []
+    for name, days in view.cached(resource_loads).items():
+        listing = view.resource_work.get(name)
+        work = listing.work if listing else []
+        running = [run.machine for run in work if run.state == "running" and run.start <= view.plan.start < run.end]
+        following = next((run for run in work if run.state == "planned"), None)
+        rows.append(
+            {
+                "Name": name,
+                "Kind": view.shop.resources[name].kind.capitalize(),
+                "Present": listing and listing.present,
+                "In use": view.cached(in_use_now)[name],
+                "Now at": listed(list(dict.fromkeys(running)), 3),
+                "Next": following and f"{short_time(view.shop, following.start, view.plan.start)} {following.machine}",
+                "Planned today": days[0] and round(100 * days[0]),
+                "Worked so far": duration(worked.get(name, 0)),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _show_chart(view: ShopView, names: tuple[str, ...]) -> None:
+    if view.plan.event_count:
+        st.plotly_chart(view.cached(_chart, names), key="duties", config={"displayModeBar": False})
+
+
+def _chart(view: ShopView, names: tuple[str, ...]) -> go.Figure:
+    now, hour = view.plan.start, timedelta(hours=24 if view.shop.time_unit == "day" else 1)
+    viewport = Viewport(now - HOURS_BACK * hour, now + HOURS_AHEAD * hour, (), now=now, resources=names)
+    return gantt(view.shop, view.cached(live_duties), viewport)
