@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from urllib.parse import quote
 
 import psutil
 import pytest
@@ -12,6 +13,7 @@ from services.client.client import ShopClient
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
+from tests.board.crewed_shop import CREWED, MOULD
 from tests.support.helpers import WORKSHOP, eventually
 from tests.support.programs import running_mosquitto
 from ui.data.settings import BoardSettings
@@ -59,6 +61,29 @@ def test_the_board_follows_the_broker_and_the_service_as_they_come_and_go(serve,
 def choose(page, label, option):
     page.get_by_role("combobox", name=label).fill(option)
     page.get_by_role("option", name=option, exact=True).click()
+
+
+def test_an_absence_that_is_entered_on_the_board_reaches_the_chart_and_the_work_list(serve, mosquitto, page):
+    settings = BoardSettings(broker=mosquitto, topics=Topics("+"), actions=True)
+    with serve(CREWED, mosquitto) as served, running_board(settings, claim_port(None, "")) as (url, _):
+        served.settle(0, "order.arrived", order=ODD_NAME, product="cup", quantity=120)
+        page.goto(f"{url}/resources?shop=workshop&resource={quote(MOULD, safe='')}")
+        expect(page.locator(".runs")).to_contain_text(f"press: {ODD_NAME}")
+        expect(page.locator(".ytick")).to_have_text([MOULD])
+
+        page.get_by_role("link", name="Act").click()
+        page.get_by_text("Hours", exact=True).click()
+        choose(page, "Who or what", "fitters")
+        page.get_by_role("spinbutton", name="How many are there").fill("1")
+        page.get_by_role("textbox", name="Name").fill("flu")
+        page.keyboard.press("Enter")
+        page.get_by_role("button", name="Change the hours").click()
+        expect(page.get_by_text("The exception flu: the plan has taken it in")).to_be_visible()
+
+        page.get_by_role("link", name="Now").click()
+        expect(page.locator(".bartext", has_text="flu")).to_be_visible()
+        expect(page.locator(".legendtext", has_text="Absent")).to_be_visible()
+        expect(page.get_by_role("link", name="People and tools")).to_be_visible()
 
 
 def test_a_shift_with_the_demo(page):

@@ -1,7 +1,6 @@
 """Each page of the board under Streamlit's AppTest, against a real broker and service."""
 
 import io
-import sys
 import time
 from datetime import time as time_of_day
 
@@ -9,40 +8,20 @@ import openpyxl
 import psutil
 import pytest
 import streamlit as st
-from streamlit.testing.v1 import AppTest
 
 from services.client.open_problem import open_problem
-from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.processes import LOOPBACK, claim_port
 from services.planning.build_problem import build_problem
+from tests.board.driving import act, click, fill, page_text, run, shows, widget
 from tests.support.helpers import WORKSHOP, antfloor, eventually
 from ui.data import feed
-from ui.data.settings import VARIABLE, BoardSettings
 from ui.pages.orders import orders_csv, workbook
 from ui.session import shared_feed
 
 pytestmark = pytest.mark.slow
 
 ODD = "=1+<b>**x**:red[y]"
-
-
-def script(page):
-    from ui.app import show_board
-
-    show_board(only=page)
-
-
-@pytest.fixture
-def board(mosquitto, monkeypatch):
-    def board(page, **settings):
-        settings = BoardSettings(**{"broker": mosquitto, "topics": Topics("+")} | settings)
-        monkeypatch.setenv(VARIABLE, settings.model_dump_json())
-        return run(AppTest.from_function(script, args=[page], default_timeout=60))
-
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # AppTest replaces it, and leaves it so
-    yield board
-    st.cache_resource.clear()
 
 
 @pytest.fixture
@@ -56,44 +35,6 @@ def served(serve, mosquitto):
         served.send(15, "machine.down", machine="nobody")
         served.settle(15, "operation.started", order="B", process="cut", machine="saw-2")
         yield served
-
-
-def run(app):
-    app.run()
-    assert not app.exception
-    return app
-
-
-def page_text(app):
-    kinds = (app.markdown, app.caption, app.error, app.warning, app.info, app.success, app.code)
-    return "\n".join(element.value for kind in kinds for element in kind).replace("\\", "").replace("\u2060", "")
-
-
-def shows(app, text):
-    return eventually(lambda: text in page_text(run(app)))
-
-
-def widget(app, label):
-    kinds = (app.selectbox, app.text_input, app.number_input, app.button, app.time_input, app.checkbox)
-    (found,) = [element for kind in kinds for element in kind if element.label == label]
-    return found
-
-
-def fill(app, **values):
-    for label, value in values.items():
-        widget(app, label).set_value(value)
-        run(app)
-
-
-def click(app, label):
-    widget(app, label).click()
-    return run(app)
-
-
-def act(board, form):
-    app = board("Act", actions=True)
-    app.segmented_control(key="action").set_value(form)
-    return run(app)
 
 
 def test_now_says_what_is_in_trouble_and_what_the_last_event_changed(served, board):
@@ -140,9 +81,8 @@ def test_machines_show_queues_and_times_and_one_machine_has_an_address(served, b
     queues, times = (table.value.set_index("Machine") for table in app.dataframe)
     assert dict(queues["Orders waiting"]) == {"booth": 1, "oven": 1, "saw-1": 0, "saw-2": 0}
     assert (queues["Now"]["saw-2"], times["Off by"]["saw-1"]) == ("Running", 50)
-    app = AppTest.from_function(script, args=["Machines"])
-    app.query_params["machine"] = "booth"
-    assert run(app).title[0].value == "booth" and "=1+&lt;b&gt;" in app.main.get("html")[-1].proto.body
+    app = board("Machines", {"machine": "booth"})
+    assert app.title[0].value == "booth" and "=1+&lt;b&gt;" in app.main.get("html")[-1].proto.body
 
 
 def test_an_order_of_several_products_joins_no_queue_until_the_longest_lead_time_is_over(serve, mosquitto, board):

@@ -77,7 +77,9 @@ def _preview(form: FormContext, found: Comparison, name: str) -> None:
             for type, data in updates[:MOST_PREVIEWED]
         ]
         st.dataframe(
-            pd.DataFrame([{key.capitalize(): _as_text(value) for key, value in row.items()} for row in rows]),
+            pd.DataFrame(
+                [{key.replace("_", " ").capitalize(): _as_text(value) for key, value in row.items()} for row in rows]
+            ),
             hide_index=True,
             placeholder="",
         )

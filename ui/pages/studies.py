@@ -53,7 +53,8 @@ def _what_if(view: ShopView) -> None:
     with st.form("what-if"):
         left, middle, right, last = st.columns(4)
         load = left.number_input("Change in orders, %", -90, 300, 20, 5)
-        machine = middle.selectbox("One more of", list(view.shop.machines), None, placeholder="No machine")
+        additions = _additions(view.shop)
+        addition = middle.selectbox("One more of", list(additions), None, placeholder="Nothing")
         replications = right.number_input("Replications", 2, 50, 3)
         hours = last.number_input("Hours in each", 1, 720, 8)
         policies = st.multiselect("Policies", DEFAULT_POLICIES, ["atcs", "colony"])
@@ -63,7 +64,7 @@ def _what_if(view: ShopView) -> None:
         is_asked = st.form_submit_button("Run the study", type="primary")
     if is_asked:
         changes = {"load": f"1,{1 + load / 100:g}"} if load else {}
-        changes |= {f"machines.{machine}.copies": "1,2"} if machine else {}
+        changes |= additions[addition] if addition else {}
         changes |= {
             key.strip(): value for key, _, value in (line.partition("=") for line in more.splitlines() if line.strip())
         }
@@ -77,12 +78,24 @@ def _what_if(view: ShopView) -> None:
     _follow(view, "study", lambda job: _show_study(Study.model_validate_json(job.result or "")))
 
 
+def _additions(shop: Shop) -> dict[str, dict[str, str]]:
+    """What a study can add one of, each with the sweep that compares the shop with it and without it."""
+    sweeps = {name: {f"machines.{name}.copies": "1,2"} for name in shop.machines}
+    for name, resource in shop.resources.items():
+        for calendar, count in resource.shifts.items():
+            sweeps[f"{name} ({calendar})"] = {f"resources.{name}.shifts.{calendar}": f"{count},{count + 1}"}
+        if not resource.shifts:
+            count = resource.count or 1
+            sweeps[f"{name} ({resource.kind})"] = {f"resources.{name}.count": f"{count},{count + 1}"}
+    return sweeps
+
+
 def _example_scenario(shop: Shop) -> Json:
     for name in EXAMPLES:
         if (
             (files := ShopFiles.named(name)).example
             and files.document.data["name"] == shop.name
-            and files.shop() == shop
+            and files.shop().with_exceptions({}) == shop.with_exceptions({})  # live events change the exceptions
         ):
             return dict(files.scenario_document(None).data)
     return {}
