@@ -17,12 +17,17 @@ from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json, Model
-from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop, is_compiled
+from aco_core.search.assignments import Assignments
+from aco_core.search.compiling import (
+    Compilable,
+    compile_kernels,
+    compile_repair,
+    engines_for_shop,
+    is_compiled,
+)
 from aco_core.search.driver import Settings
-from aco_core.search.engines import Engine
-from aco_core.search.initial_plans import RULES, Assignments
+from aco_core.search.initial_plans import RULES
 from aco_core.search.job_tables import job_tables
-from aco_core.search.kernel_threads import Search
 from aco_core.search.objective import Level, levels_of
 from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
 from aco_core.search.solver import Solver
@@ -76,7 +81,7 @@ class SearchRun:
 class Kernels(NamedTuple):
     """The compiled code that a search needs."""
 
-    engines: tuple[Engine | Search, ...]
+    engines: tuple[Compilable, ...]
 
     @classmethod
     def for_shop(cls, shop: Shop, method: str) -> Self:

@@ -9,9 +9,10 @@ from aco_core.model.errors import InputError, unknown
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.model.terms import ALL_TERMS, TERMS, TERMS_WITHOUT_UNIT
+from aco_core.search.assignments import Assignments
 from aco_core.search.compiling import compile_kernels, compile_repair
 from aco_core.search.driver import Settings
-from aco_core.search.initial_plans import RULES, Assignments
+from aco_core.search.initial_plans import RULES
 from aco_core.search.methods import RULE_NAMES
 from aco_core.search.objective import Level
 from aco_core.search.results import schedule_fields, to_assignments

@@ -46,6 +46,12 @@ class Shop(ShopFile):
         return any(machine.volume for machine in self.machines.values())
 
     @cached_property
+    def has_unattended_maintenance(self) -> bool:
+        """Whether some machine whose work runs on through closed hours has maintenance, which no work may overlap."""
+        closed = (entry.machine for entry in self.exceptions.values() if entry.machine and not entry.open)
+        return any(self.machines[name].off_shift == "run" for name in closed)
+
+    @cached_property
     def moves_late(self) -> bool:
         """Whether a plan can gain from starting work later than it could."""
         wanted = {term for level in self.objective for term, weight in level.items() if weight}

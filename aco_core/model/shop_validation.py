@@ -51,7 +51,10 @@ def staffing_faults(shop: ShopFile, staffings: Staffings, step: RouteStep, path:
     """Where the people or tools of a step could never do it on one of its machines."""
     for machine, needs in shop.needs_by_machine(step).items():
         crews = [name for need in needs if need.first is None for name in need.resource if not shop.is_tool(name)]
-        if crews and shop.machines[machine].off_shift == "run":
+        held = {name for need in needs for name in need.resource if shop.is_tool(name)}
+        if twice := [name for need in shop.setup_needs(machine) for name in need.resource if name in held]:
+            yield path, f"holds {twice[0]} from the start of its setup on {machine}; take it out of the setup's needs"
+        elif crews and shop.machines[machine].off_shift == "run":
             cause = f"{machine} has off_shift: run, so it cannot need {crews[0]} throughout"
             yield path, f"{cause}; say with first how long it needs them after the start"
         elif needs and not staffings.of(machine, needs):

@@ -16,10 +16,11 @@ from aco_core.kernels.stages.decoding import Line
 from aco_core.kernels.stages.editing import Draft
 from aco_core.kernels.stages.genes import genes_for
 from aco_core.kernels.tables import ROW, ProblemData, Table, padded_copy
+from aco_core.search.instance import Instance
 
 
 class Colony(Protocol):
-    def __init__(self, data: ProblemData, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+    def __init__(self, instance: Instance, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
         """Search from these timed rows. `number` tells the colonies of one search apart."""
 
     def iterate(self, progress: float) -> None:
@@ -49,7 +50,8 @@ def rows_of_modes(data: ProblemData, modes: Table) -> Table:
 class ParallelMachinesColony:
     """Destroy and repair by ants, with local search and simulated annealing."""
 
-    def __init__(self, data: ProblemData, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+    def __init__(self, instance: Instance, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+        data = instance.data
         plan = padded_copy(MachineSequences.of(data))
         self.data, self.plan, self.state = data, plan, padded_copy(parallel.AnnealingState.of(data, plan, weights, rng))
         self.tables = (data, weights, plan, self.state)
@@ -79,7 +81,8 @@ class ParallelMachinesColony:
 class StagesColony:
     """Simulated annealing on the operations' priorities, with pheromone on where to move."""
 
-    def __init__(self, data: ProblemData, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+    def __init__(self, instance: Instance, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+        data = instance.data
         genes = genes_for(data, rows, weights.warm)
         self.data, self.weights, self.state = data, weights, padded_copy(stages.AnnealingState.of(genes, rows, rng))
         self._restart(genes)
@@ -102,7 +105,8 @@ class StagesColony:
 class JobShopColony:
     """Tabu search on the critical path, restarted by ants."""
 
-    def __init__(self, data: ProblemData, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+    def __init__(self, instance: Instance, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+        data = instance.data
         self.data, self.weights, self.graph = data, weights, padded_copy(Graph.of(data))
         self.state = padded_copy(job_shop.TabuState.of(data, rng))
         self._restart(_modes_of(data, rows))
@@ -127,7 +131,8 @@ class FlowShopColony:
     Every other colony searches the mirrored shop, whose neighbourhood holds other plans.
     """
 
-    def __init__(self, data: ProblemData, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+    def __init__(self, instance: Instance, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
+        data = instance.data
         self.weights, self.work, self.stage_machines, self.mirrored = (
             weights,
             work_of(data),

@@ -1,7 +1,9 @@
 """Compiling the kernels ahead of a search, so that compile time is not taken from its budget."""
 
 import threading
+from collections.abc import Callable
 from functools import cache
+from typing import cast
 
 import numpy as np
 
@@ -11,8 +13,11 @@ from aco_core.model.jobs import make_job
 from aco_core.model.orders import Order, Step
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
-from aco_core.search.engines import Engine, engine_for_shop
-from aco_core.search.initial_plans import RULES, Assignment, dispatched, repaired
+from aco_core.search.assignments import Assignment
+from aco_core.search.booked_plans import bookable, dispatched_with_resources
+from aco_core.search.engines import Engine, engine_for_shop, needs_booking
+from aco_core.search.general_colony import GeneralColony, LotsColony
+from aco_core.search.initial_plans import RULES, dispatched, repaired
 from aco_core.search.instance import Instance, build_instance
 from aco_core.search.kernel_threads import Limits, Search, SearchInput, run_on_threads
 from aco_core.search.methods import read_parameters
@@ -21,45 +26,61 @@ from aco_core.search.paper_methods import SEARCHES, cut_lots, require_paper_supp
 from aco_core.search.results import schedule_fields
 from aco_core.search.timetable import Evaluator, Timetable
 
-_ready: set[Engine | Search | None] = set()
+Compilable = Engine | Search | Callable[[], None]
+_ready: set[Compilable | None] = set()
 _compiler = threading.Lock()
 
 
-def is_compiled(*engines: Engine | Search) -> bool:
+def is_compiled(*engines: Compilable) -> bool:
     """Whether these engines, and the plans that need no search, can run at once."""
     return _ready.issuperset((None, *engines))
 
 
-def compile_kernels(*engines: Engine | Search) -> None:
+def compile_kernels(*engines: Compilable) -> None:
     """Compile, or load from the cache. All problems have the same types, so running the smallest one is enough."""
     if is_compiled(*engines):
         return
     with _compiler:
-        instance, objective, timetable = _smallest_plan()
+        _smallest_plan()
         _ready.add(None)
+        books = [compile_booking] if {GeneralColony, LotsColony} & set(engines) else []
+        for engine in (*books, *engines):
+            if engine not in _ready:
+                _compile(engine)
+                _ready.add(engine)
+
+
+def _compile(engine: Compilable) -> None:
+    instance, objective, timetable = _smallest_plan()
+    if engine is compile_booking:
+        compile_booking()
+    elif isinstance(engine, type):
         weights = SearchWeights(np.array(objective.weights[0]), unit=1.0, minimises_length=True)
-        for engine in set(engines) - _ready:
-            if isinstance(engine, type):
-                engine(instance.data, weights, timetable.rows, new_rng(0, 0), 0).iterate(0.0)
-            else:
-                method = next((name for name, search in SEARCHES.items() if search is engine), "colony")
-                run_on_threads(
-                    engine,
-                    SearchInput(Evaluator(instance, objective, True), timetable, read_parameters(method, {})),
-                    Limits(cycles=1),
-                )
-            _ready.add(engine)
+        engine(instance, weights, timetable.rows, new_rng(0, 0), 0).iterate(0.0)
+    else:
+        method = next((name for name, search in SEARCHES.items() if search is engine), "colony")
+        given = SearchInput(Evaluator(instance, objective, True), timetable, read_parameters(method, {}))
+        run_on_threads(cast(Search, engine), given, Limits(cycles=1))
 
 
-def engines_for_shop(shop: Shop, method: str) -> list[Engine | Search]:
+def compile_booking() -> None:
+    """Compile the rules and the repair for problems that only the general engine can time."""
+    instance = _smallest_plan()[0]
+    bookable(instance, dispatched_with_resources(instance, RULES["fifo"], compiled=True), compiled=True)
+
+
+def engines_for_shop(shop: Shop, method: str) -> list[Compilable]:
     """The engines that the shop's orders will most likely need. Refuses a method that cannot plan its products."""
     if method in SEARCHES:
         jobs = tuple(make_job(shop, Order(order=name, product=name), 0) for name in shop.products)
         instance = build_instance(Problem(shop, 0, jobs))
         require_paper_support(method, instance, Objective(instance, levels_of(shop)).terms, by_size=False)
         return [SEARCHES[method]]
-    lots = [cut_lots] if any(product.split for product in shop.products.values()) else []
-    return [engine_for_shop(shop), *lots] if method == "colony" else []
+    books = needs_booking(shop)
+    if method != "colony":
+        return [compile_booking] if books else []
+    splits = any(product.split for product in shop.products.values())
+    return [engine_for_shop(shop), LotsColony if books else cut_lots] if splits else [engine_for_shop(shop)]
 
 
 def compile_repair() -> None:

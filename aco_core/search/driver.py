@@ -11,7 +11,7 @@ from aco_core.kernels.search_weights import SearchWeights
 from aco_core.model.values import Model
 from aco_core.search.budget import Budget
 from aco_core.search.colonies import Colony
-from aco_core.search.engines import engine_for
+from aco_core.search.engines import Engine, engine_for
 from aco_core.search.objective import weighted_terms
 from aco_core.search.timetable import Evaluator, Timetable
 
@@ -32,16 +32,18 @@ class Settings:
 
 
 class Driver:
+    """Unless it is given an `engine`, it takes the first that supports each level."""
+
     def __init__(
-        self, evaluator: Evaluator, seed: Timetable, settings: Settings, report: Callable[[Timetable], None]
+        self,
+        evaluator: Evaluator,
+        seed: Timetable,
+        settings: Settings,
+        report: Callable[[Timetable], None],
+        engine: Engine | None = None,
     ) -> None:
-        self.evaluator, self.objective, self.best, self.settings, self.report = (
-            evaluator,
-            evaluator.objective,
-            seed,
-            settings,
-            report,
-        )
+        self.evaluator, self.objective, self.settings = evaluator, evaluator.objective, settings
+        self.best, self.report, self.engine = seed, report, engine
         self.seen: list[Timetable] = []
         self.rngs = [new_rng(settings.seed, number) for number in range(settings.threads)]
 
@@ -56,19 +58,17 @@ class Driver:
         return self.best
 
     def _is_proven(self, level: int) -> bool:
-        """Whether the best plan has reached the lower bound of this level, and of the pins' level if there is one."""
-        return all(
-            self.objective.is_proven(self.best.score, at) for at in ({0, level} if self.objective.pinned else {level})
-        )
+        """Whether the best plan has reached the lower bound of this level, and those of the waits and the pins."""
+        return all(self.objective.is_proven(self.best.score, at) for at in (*range(self.objective.hard_levels), level))
 
     def _search_level(self, pool: ThreadPoolExecutor, budget: Budget, level: int, began: float, until: float) -> None:
         def iterate(colony: Colony, shares: Iterator[float]) -> None:
             for spent in shares:
                 colony.iterate(max(0.0, spent - began) / (until - began))
 
-        data, weights = self.evaluator.instance.data, self._search_weights(level)
-        engine = engine_for(data, weighted_terms(weights.by_term))
-        colonies = [engine(data, weights, self.best.rows, rng, number) for number, rng in enumerate(self.rngs)]
+        instance, weights = self.evaluator.instance, self._search_weights(level)
+        engine = self.engine or engine_for(instance.data, weighted_terms(weights.by_term))
+        colonies = [engine(instance, weights, self.best.rows, rng, number) for number, rng in enumerate(self.rngs)]
         seen, migrate_at = [math.inf] * len(colonies), FIRST_MIGRATION
         while budget.spent() < until and not self._is_proven(level):
             first, *others = zip(colonies, budget.next_round(len(colonies), until), strict=True)

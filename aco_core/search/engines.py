@@ -11,6 +11,7 @@ from aco_core.model.shop import Shop
 from aco_core.model.terms import STEERING_TERMS
 from aco_core.search.colonies import Colony, FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
 from aco_core.search.features import Support
+from aco_core.search.general_colony import GeneralColony
 
 Engine = type[Colony]
 
@@ -19,10 +20,19 @@ _ONE_OPERATION = ("several machines", "mixed flows", "calendars", "setups", "pin
 # without them is also the best with them.
 _FLOW_SHOP = ("several operations", "several machines", "partly running orders")
 
-# What `kernels/timing.py` times and measures. The dispatch rules and every engine's answer go through it.
+# What `kernels/timing.py` times and measures.
 TIMING = Support.of(
     features=(*_ONE_OPERATION, "several operations", "partly running orders", "branching routes", "batches"),
     terms=t.MEASURED_TERMS,
+)
+# What the general engine's booking times and measures. The dispatch rules and the search for lots support the same.
+BOOKING = Support.of(
+    features=(
+        *TIMING.features,
+        *("people or tools", "waits between processes", "volumes", "orders that wait for others"),
+        "maintenance of machines that run unattended",
+    ),
+    terms=(*t.MEASURED_TERMS, t.WAIT_OVERRUN),
 )
 
 ENGINES: dict[Engine, Support] = {
@@ -37,6 +47,7 @@ ENGINES: dict[Engine, Support] = {
     FlowShopColony: Support.of(features=_FLOW_SHOP, terms=[t.MAKESPAN]),
     JobShopColony: Support.of(features=(*_FLOW_SHOP, "mixed flows", "releases", "busy machines"), terms=[t.MAKESPAN]),
     StagesColony: TIMING,
+    GeneralColony: BOOKING,
 }
 
 
@@ -58,6 +69,13 @@ def _refusal(missing: str | None) -> InputError:
     return InputError(f"this problem cannot be planned: no engine supports {missing}")
 
 
+def needs_booking(shop: Shop) -> bool:
+    """Whether the shop's orders will most likely have constraints that only the general engine can time."""
+    steps = (step for product in shop.products.values() for step in product.route)
+    has_waits = any(process.wait for process in shop.processes.values()) or any(step.wait for step in steps)
+    return bool(shop.resources or shop.has_volumes or has_waits or shop.has_unattended_maintenance)
+
+
 def engine_for_shop(shop: Shop) -> Engine:
     """The engine that live plans of this shop will most likely need, to compile before any order has come."""
     steps = max(len(product.processes or product.route) for product in shop.products.values())
@@ -65,4 +83,4 @@ def engine_for_shop(shop: Shop) -> Engine:
     features = {name for name, is_present in (("several operations", steps > 1), ("batches", batches)) if is_present}
     terms = {*STEERING_TERMS, *(term for level in shop.objective for term, weight in level.items() if weight)}
     fitting = (engine for engine, support in ENGINES.items() if features <= support.features and terms <= support.terms)
-    return next(fitting, StagesColony)
+    return GeneralColony if needs_booking(shop) else next(fitting, GeneralColony)

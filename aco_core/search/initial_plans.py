@@ -1,7 +1,6 @@
 """The plans that need no search: the dispatch rules', and the previous plan repaired."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,37 +8,17 @@ from aco_core.kernels import dispatch as rules
 from aco_core.kernels.dispatch import Queues, Rule, dispatch
 from aco_core.kernels.stages.decoding import GENE, Line, decode
 from aco_core.kernels.tables import NEVER, NONE, ROW, Scratch, Table
-from aco_core.model.orders import OperationKey
+from aco_core.search.assignments import Assignment, Assignments
+from aco_core.search.booked_plans import dispatched_with_resources, repaired_with_resources
 from aco_core.search.instance import Instance
 
 RULES = {"fifo": Rule(rules.FIFO), "edd": Rule(rules.EDD), "wspt": Rule(rules.WSPT), "atcs": Rule(rules.ATCS)}
 
 
-class Assignment(NamedTuple):
-    """Where and when a plan has an operation."""
-
-    machine: str
-    start: int
-
-
-class PlannedLot(NamedTuple):
-    number: int
-    machine: str
-    start: int
-    quantity: float
-
-
-class SplitAssignment(Assignment):
-    """The assignment of an operation's first lot, with a list of all its lots."""
-
-    lots: list[PlannedLot]
-
-
-Assignments = Mapping[OperationKey, Assignment]
-
-
 def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[Table]:
     """One plan for each of the dispatch rules."""
+    if instance.needs_booking:
+        return [dispatched_with_resources(instance, rule, compiled) for rule in chosen]
     data = instance.data
     queues, scratch, run = Queues.of(data), Scratch.of(data), dispatch if compiled else dispatch.py_func
     results = [np.zeros(len(data.ops), ROW) for _ in chosen]
@@ -55,13 +34,16 @@ def repaired(instance: Instance, previous: Assignments, compiled: bool, waits: S
     its slack runs out, but not sooner than that wait, in seconds from now.
     """
     data, ops = instance.data, instance.data.ops
-    machines, starts = _kept_places(instance, previous)
-    kept, pinned = machines != NONE, ops["pin"] != NONE
     work = np.minimum.reduceat(data.modes["work"], ops["first_mode"])
     latest = np.minimum(data.jobs["due"][ops["job"]], NEVER // 1024) - 2 * (work + ops["tail"])
+    new_keys = [np.maximum(latest, np.maximum(ops["release"], wait) + ops["head"]) for wait in waits]
+    if instance.needs_booking:
+        return repaired_with_resources(instance, previous, compiled, new_keys)
+    machines, starts = _kept_places(instance, previous)
+    kept, pinned = machines != NONE, ops["pin"] != NONE
     plans = []
-    for wait in waits[: 1 if (kept | pinned).all() else None]:
-        genes, new = np.zeros(len(ops), GENE), np.maximum(latest, np.maximum(ops["release"], wait) + ops["head"])
+    for new in new_keys[: 1 if (kept | pinned).all() else None]:
+        genes = np.zeros(len(ops), GENE)
         genes["held"], genes["machine"] = kept | pinned, machines
         genes["key"] = np.where(pinned, ops["pin"], np.where(kept, starts, new))
         line = Line.of(data, genes)

@@ -1,10 +1,8 @@
 """A problem as the kernels' tables, with the names that their row numbers stand for."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from operator import or_
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +12,8 @@ from aco_core.model.open_hours import ALWAYS_OPEN
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, OperationKey
 from aco_core.model.problem import Problem
 from aco_core.model.values import DAY
+from aco_core.search.arrays import joined
+from aco_core.search.booking_tables import BookingTables, booking_tables
 from aco_core.search.calendars import calendar_tables, machine_calendars
 from aco_core.search.changeovers import changeover_tables
 from aco_core.search.job_tables import JobTables, job_tables
@@ -31,10 +31,29 @@ class Instance:
     keys: list[OperationKey]
     machines: list[str]
     horizon: int  # the calendars are laid out this far
+    _booking: list[BookingTables] = field(default_factory=list)  # shared by copies that differ only in their options
+
+    @property
+    def booking(self) -> BookingTables:
+        """The general engine's tables, which are built when they are first needed."""
+        if not self._booking:
+            self._booking.append(booking_tables(self.problem, self.data, self.horizon))
+        return self._booking[0]
+
+    @cached_property
+    def cut_to_fit(self) -> Table:
+        """For each operation, whether it is one of the equal lots into which a step is cut to fit a volume."""
+        is_later_lot: Table = self.data.ops["lot_index"] > 0
+        return is_later_lot | np.roll(is_later_lot, -1)
+
+    @property
+    def needs_booking(self) -> bool:
+        """Whether it has constraints that only the general engine can time."""
+        return bool(self.data.omitted and self.operations)
 
     def with_horizon(self, horizon: int) -> "Instance":
         windows, buckets = calendar_tables(machine_calendars(self.problem.shop), self.problem.start, horizon)
-        return replace(self, data=self.data._replace(windows=windows, buckets=buckets), horizon=horizon)
+        return replace(self, data=self.data._replace(windows=windows, buckets=buckets), horizon=horizon, _booking=[])
 
 
 def build_instance(problem: Problem) -> Instance:
@@ -78,12 +97,9 @@ def _omitted(problem: Problem, parts: list[JobTables]) -> int:
     """The flags of the constraints that the problem has, and that `ProblemData` leaves out."""
     shop, flags = problem.shop, reduce(or_, {part.omitted for part in parts}, 0)
     waited_for = {order for job in problem.jobs for order in job.waits_for}
-    unattended = {name for name, machine in shop.machines.items() if machine.off_shift == "run"}
     flags |= t.RESOURCES * any(table.needs for table in shop.setups.values())
     flags |= t.DEPENDENCIES * bool(waited_for and any(job.order in waited_for for job in problem.jobs))
-    return flags | t.MAINTENANCE * any(
-        entry.machine in unattended and not entry.open for entry in shop.exceptions.values()
-    )
+    return flags | t.MAINTENANCE * shop.has_unattended_maintenance
 
 
 def _job_table(problem: Problem, parts: list[JobTables]) -> Table:
@@ -100,9 +116,9 @@ def _job_table(problem: Problem, parts: list[JobTables]) -> Table:
 
 def _operation_tables(problem: Problem, parts: list[JobTables], jobs: Table, families: Families) -> tuple[Table, ...]:
     """Join the jobs' operations, modes and links, renumber them, and count their times from the plan's start."""
-    ops, job_of_op, _ = _joined((part.ops for part in parts), t.OPERATION)
-    modes, job_of_mode, first_modes = _joined((part.modes for part in parts), t.MODE)
-    links, job_of_link, first_links = _joined((part.links for part in parts), np.dtype(np.int64))
+    ops, job_of_op, _ = joined((part.ops for part in parts), t.OPERATION)
+    modes, job_of_mode, first_modes = joined((part.modes for part in parts), t.MODE)
+    links, job_of_link, first_links = joined((part.links for part in parts), np.dtype(np.int64))
     modes["op"] += jobs["first_op"][job_of_mode]
     links += jobs["first_op"][job_of_link]
     for name in ("first_mode", "end_mode"):
@@ -114,14 +130,6 @@ def _operation_tables(problem: Problem, parts: list[JobTables], jobs: Table, fam
     ops["release"] = np.maximum(0, ops["release"] - problem.start)
     ops["pin"] = np.where(ops["pin"] == NEVER, NONE, np.maximum(0, ops["pin"] - problem.start))
     return ops, modes, links
-
-
-def _joined(pieces: Iterable[bytes], row: np.dtype[Any]) -> tuple[Table, Table, Table]:
-    """One table of all pieces; for each of its rows, the piece; and for each piece, its first row."""
-    pieces = list(pieces)
-    sizes = np.fromiter(map(len, pieces), np.int64, len(pieces)) // row.itemsize
-    table = np.frombuffer(bytearray().join(pieces), row)
-    return table, np.repeat(np.arange(len(pieces)), sizes), np.cumsum(sizes) - sizes
 
 
 def _first_horizon(problem: Problem, ops: Table, jobs: Table) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from aco_core.kernels import terms as t
-from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
+from aco_core.kernels.tables import NEVER, NONE, WAITS, ProblemData, Table
 from aco_core.model.shop import Shop
 from aco_core.model.terms import ALL_TERMS, TERMS_THAT_GAIN_FROM_DELAY, TERMS_WITHOUT_UNIT
 from aco_core.search.instance import Instance
@@ -26,8 +26,8 @@ def weighted_terms(weights: Table) -> frozenset[str]:
 
 
 class Objective:
-    """Lexicographic levels: the delay of pins if there are any, the given levels, and earliness if the shop plans
-    backward.
+    """Lexicographic levels: broken longest waits and the delay of pins, where there are any; the given levels; and
+    earliness if the shop plans backward.
     """
 
     def __init__(self, instance: Instance, given: Sequence[Level], early: bool = False) -> None:
@@ -43,9 +43,9 @@ class Objective:
             row[:] = per_second * [level.get(term, 0) for term in ALL_TERMS]
             row[t.CHURN] = level.get("churn", 0) * max(float(row @ changes), 1e-9)
         self.pinned = bool((data.ops["pin"] != NONE).any())
-        if self.pinned:
-            self.weights = np.vstack([np.eye(t.TERM_COUNT)[t.PIN_DELAY], self.weights])
-        self.shop_levels = given_count + self.pinned  # without the earliness level added for a backward shop
+        hard_terms = [t.WAIT_OVERRUN] * _has_longest_waits(instance) + [t.PIN_DELAY] * self.pinned
+        self.weights, self.hard_levels = np.vstack([np.eye(t.TERM_COUNT)[hard_terms], self.weights]), len(hard_terms)
+        self.shop_levels = given_count + self.hard_levels  # without the earliness level added for a backward shop
         # By name, so that a term which the kernels do not know is still there to be refused.
         named = {term for level in levels for term, weight in level.items() if weight}
         self.terms = frozenset(named) | weighted_terms(self.weights.sum(axis=0))
@@ -57,8 +57,8 @@ class Objective:
         return len(self.weights)
 
     def searched_levels(self) -> range:
-        """The levels to search in turn. The pins' level is skipped, because it is blended into every other."""
-        return range(max(0, min(self.pinned, len(self) - 1)), len(self))
+        """The levels to search in turn. Those of waits and pins are skipped, because they are blended into every other."""
+        return range(max(0, min(self.hard_levels, len(self) - 1)), len(self))
 
     def wants(self, term: int) -> bool:
         return bool(self.weights[:, term].any())
@@ -79,6 +79,12 @@ class Objective:
         """The factor of each level up to this one in its blend."""
         factors: Table = self.units[level] / self.units[: level + 1] * float(DOMINANCE) ** np.arange(level, -1, -1)
         return factors
+
+
+def _has_longest_waits(instance: Instance) -> bool:
+    if not instance.data.omitted & WAITS:
+        return False
+    return instance.booking.data.has_ties or bool((instance.booking.data.tasks["latest"] != NEVER).any())
 
 
 def _least_work(data: ProblemData) -> Table:

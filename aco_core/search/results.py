@@ -7,16 +7,20 @@ from operator import itemgetter
 
 import numpy as np
 
-from aco_core.kernels.tables import Table
+from aco_core.kernels.tables import RESOURCES, Table
+from aco_core.kernels.terms import WAIT_OVERRUN
 from aco_core.kernels.timing import find_setup_starts
 from aco_core.model.orders import Job, Operation
 from aco_core.model.problem import Problem
+from aco_core.model.resources import Staffing
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS, TERMS_WITHOUT_UNIT, Term
 from aco_core.model.values import Json, to_datetime
-from aco_core.search.initial_plans import Assignment, Assignments, PlannedLot, SplitAssignment
+from aco_core.search.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
 from aco_core.search.instance import Instance
+from aco_core.search.job_tables import job_tables
 from aco_core.search.timetable import Timetable
+from aco_core.search.timing import wait_overruns
 
 _assignment: Callable[[tuple[str, int]], Assignment] = partial(tuple.__new__, Assignment)
 _moment = lru_cache(maxsize=30_000)(to_datetime)  # most of a live plan's times outlast an event
@@ -33,10 +37,51 @@ def to_assignments(instance: Instance, timetable: Timetable) -> Assignments:
         map(names.__getitem__, rows["machine"].tolist()), (rows["start"] + instance.problem.start).tolist(), strict=True
     )
     assignments = dict(zip(map(keys.__getitem__, rows["op"].tolist()), map(_assignment, places), strict=True))
-    for op, lots in _lots(instance, rows).items():
-        assignments[keys[op]] = assignment = SplitAssignment(lots[0].machine, lots[0].start)
-        assignment.lots = lots
+    if instance.needs_booking:
+        for position, (op, staffings) in enumerate(zip(rows["op"].tolist(), _staffings(instance, rows), strict=True)):
+            assignment = assignments[keys[op]]
+            assignment.position, (assignment.staffing, assignment.setup_staffing) = position, staffings
+    for op, lots in (_lots(instance, rows) | _lots_to_fit(instance, rows)).items():
+        split = SplitAssignment(lots[0].machine, lots[0].start)
+        vars(split).update(vars(assignments[keys[op]]), lots=lots)
+        assignments[keys[op]] = split
     return assignments
+
+
+def _staffings(instance: Instance, rows: Table) -> list[tuple[Staffing, Staffing]]:
+    """For each booked row, the people and tools of its work and of its setup."""
+    named = [*instance.booking.staffings, ()]
+    work, setup = (
+        instance.booking.data.options["staffing"][rows["option"]],
+        np.where(rows["setup"] > 0, rows["crew"], -1),
+    )
+    return [(named[first], named[second]) for first, second in zip(work.tolist(), setup.tolist(), strict=True)]
+
+
+@lru_cache(maxsize=4096)
+def _resources(work: Staffing, setup: Staffing = ()) -> list[Json]:
+    uses = [*((use, "work") for use in work), *((use, "setup") for use in setup)]
+    return [{"resource": use.resource, "count": use.amount, "during": during} for use, during in uses]
+
+
+def _lots_to_fit(instance: Instance, rows: Table) -> dict[int, list[PlannedLot]]:
+    """For the first operation of each step that is cut to fit a volume, its lots by start."""
+    lots: dict[int, list[PlannedLot]] = {}
+    for start, machine, op in sorted(rows[instance.cut_to_fit[rows["op"]]][["start", "machine", "op"]].tolist()):
+        row, number = instance.data.ops[op], instance.operations[op][1].lot
+        lot = PlannedLot(number, instance.machines[machine], start + instance.problem.start, float(row.quantity))
+        lots.setdefault(op - int(row.lot_index), []).append(lot)
+    return lots
+
+
+def _broken_waits(instance: Instance, timetable: Timetable) -> list[Json]:
+    if not timetable.terms[WAIT_OVERRUN]:
+        return []
+    overruns, unit = wait_overruns(instance, timetable.rows), instance.problem.shop.unit
+    broken = zip(timetable.rows["op"][overruns > 0].tolist(), overruns[overruns > 0].tolist(), strict=True)
+    return [
+        {"order": instance.keys[op][0], **instance.keys[op][1]._asdict(), "over": over / unit} for op, over in broken
+    ]
 
 
 def _lots(instance: Instance, rows: Table) -> dict[int, list[PlannedLot]]:
@@ -67,6 +112,7 @@ def schedule_fields(instance: Instance, timetable: Timetable, compiled: bool) ->
         "proven": None,
         "orders": [_order(job, end, moments) for job, end in orders],
         "operations": [*_running_rows(problem, moments), *_planned_rows(instance, timetable.rows, compiled, moments)],
+        "broken_waits": _broken_waits(instance, timetable),
     }
 
 
@@ -84,7 +130,8 @@ def _order(job: Job, end: int, moments: _Moments) -> Json:
 def _row(job: Job, operation: Operation) -> Json:
     names = {"order": job.order, **operation.step._asdict(), "lot": operation.lot, "machine": None}
     times = {"setup_start": None, "start": None, "end": None, "state": "running" if operation.run else "planned"}
-    return names | {"quantity": float(operation.quantity or job.quantity)} | times
+    quantity = {"quantity": float(operation.quantity or job.quantity)}
+    return names | quantity | times | {"resources": _resources(operation.staffing if operation.run else ())}
 
 
 def _running_rows(problem: Problem, moments: _Moments) -> list[Json]:
@@ -105,10 +152,11 @@ def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Mom
     blanks, zero = [], instance.problem.start
     for job in instance.problem.jobs:
         if "blank rows" not in job.memo:
-            job.memo["blank rows"] = [_row(job, operation) for operation in job.operations if not operation.run]
+            job.memo["blank rows"] = [
+                _row(job, operation) for operation in job_tables(instance.problem.shop, job).operations
+            ]
         blanks += job.memo["blank rows"]
-    begins = np.zeros(len(rows), np.int64)
-    (find_setup_starts if compiled else find_setup_starts.py_func)(instance.data, rows, begins)
+    begins = _setup_starts(instance, rows, compiled)
     order = np.lexsort((np.argsort(np.argsort(instance.machines))[rows["machine"]], rows["start"]))
     columns = (rows["op"], rows["machine"], begins + zero, rows["start"] + zero, rows["end"] + zero)
     filled, lots = [], {op: iter(planned) for op, planned in _lots(instance, rows).items()}
@@ -119,4 +167,15 @@ def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Mom
             row["setup_start"] = moments[setup_start]
         if op in lots:
             row["lot"], _, _, row["quantity"] = next(lots[op])
+    if instance.data.omitted & RESOURCES and len(rows):
+        for row, staffings in zip(filled, _staffings(instance, rows[order]), strict=True):
+            row["resources"] = _resources(*staffings)
     return filled
+
+
+def _setup_starts(instance: Instance, rows: Table, compiled: bool) -> Table:
+    if instance.needs_booking:
+        return rows["setup_start"]
+    begins = np.zeros(len(rows), np.int64)
+    (find_setup_starts if compiled else find_setup_starts.py_func)(instance.data, rows, begins)
+    return begins

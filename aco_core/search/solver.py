@@ -16,12 +16,15 @@ from aco_core.model.orders import FURTHEST_AHEAD
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.model.values import Json
+from aco_core.search.assignments import Assignments
 from aco_core.search.budget import Iterations, Seconds
+from aco_core.search.compiling import Compilable, compile_booking
 from aco_core.search.driver import Driver, Settings
-from aco_core.search.engines import TIMING, Engine, engine_for, require_support
-from aco_core.search.initial_plans import RULES, Assignments, dispatched, repaired
+from aco_core.search.engines import BOOKING, Engine, engine_for, require_support
+from aco_core.search.general_colony import LotsColony
+from aco_core.search.initial_plans import RULES, dispatched, repaired
 from aco_core.search.instance import build_instance
-from aco_core.search.kernel_threads import Limits, Search, SearchInput, run_on_threads
+from aco_core.search.kernel_threads import Limits, SearchInput, run_on_threads
 from aco_core.search.lots import can_cut, cut_as_before
 from aco_core.search.objective import Objective, levels_of, weighted_terms
 from aco_core.search.paper_methods import LOT_SPLITTING, SEARCHES, cut_lots, require_paper_support
@@ -51,7 +54,7 @@ class Solver:
         self._true_jobs = self.instance.data.jobs if options.margins else None
         self.instance = apply_options(self.instance, options)
         self.objective = Objective(self.instance, options.levels, options.early)
-        require_support(TIMING, self.instance.data, self.objective.terms)
+        require_support(BOOKING, self.instance.data, self.objective.terms)
         while True:
             seeds = self._seeds(rules, previous, options.waits)
             last_end = max(int(rows["end"].max(initial=0)) for rows in seeds)
@@ -72,18 +75,20 @@ class Solver:
         ):
             self.best = _best(self.evaluator.evaluate(rows), self.whole)
 
-    def engines(self, method: str = "colony") -> list[Engine | Search]:
+    def engines(self, method: str = "colony") -> list[Compilable]:
         """The engines that the search will need to have compiled. Refuses a method that cannot plan this problem."""
         if method in SEARCHES:
             require_paper_support(method, self.instance, self.objective.terms)
             return [SEARCHES[method]]
         if method != "colony":
-            return []
+            return [compile_booking] if self.instance.needs_booking else []
         levels = self.objective.searched_levels() if self.instance.operations else ()
-        colonies: list[Engine | Search] = [
+        colonies: list[Compilable] = [
             engine_for(self.instance.data, weighted_terms(self.objective.blend(level))) for level in levels
         ]
-        return [*colonies, cut_lots] if can_cut(self.instance) else colonies
+        return (
+            [*colonies, LotsColony if self.instance.needs_booking else cut_lots] if can_cut(self.instance) else colonies
+        )
 
     def _seeds(self, rules: Sequence[str | Rule], previous: Assignments | None, waits: Sequence[int]) -> list[Table]:
         """The plans to start from. Repaired plans come first, so that they win a tie."""
@@ -136,21 +141,29 @@ class Solver:
         else:
             self._run_colony(settings, limits, show)
 
-    def _run_colony(self, settings: Settings, limits: Limits, show: Callable[[Table, float], None]) -> None:
+    def _run_colony(
+        self, settings: Settings, limits: Limits, show: Callable[[Table, float], None], engine: Engine | None = None
+    ) -> None:
+        """An `engine` is given only to search for lots."""
+
         def report(best: Timetable) -> None:
-            self.whole, self.best = best, _best(self.best, best)
+            self.whole, self.best = self.whole if engine else best, _best(self.best, best)
             show(self.best.terms, budget.spent())
 
         now, deadline = time.perf_counter(), limits.deadline
         budget = Seconds(now, deadline, self.stop) if deadline else Iterations(limits.cycles or 1, self.stop)
         if budget.spent() < 1:
-            driver = Driver(self.evaluator, self.whole, settings, report)
+            driver = Driver(self.evaluator, self.best if engine else self.whole, settings, report, engine)
             report(driver.run(budget))
             self.seen += driver.seen
 
-    def _cut_lots(self, settings: Settings, limits: Limits, show: Callable[[Table], None]) -> None:
+    def _cut_lots(self, settings: Settings, limits: Limits, show: Callable[..., None]) -> None:
         """Search for lots, starting from the colony's plan, so that allowing lots can only help."""
-        if any(self.best.score) and not self.stop.is_set():
+        if not any(self.best.score) or self.stop.is_set():
+            return
+        if self.instance.needs_booking:
+            self._run_colony(settings, limits, show, LotsColony)
+        else:
             require_support(LOT_SPLITTING, self.instance.data, self.objective.terms)
             found = run_on_threads(cut_lots, SearchInput(self.evaluator, self.best, front=settings.front), limits, show)
             self.best, self.seen = _best(self.best, *found.plans), self.seen + found.plans

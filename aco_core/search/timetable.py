@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from aco_core.kernels import terms as t
+from aco_core.kernels.general.tables import BOOKING, as_plain_rows
 from aco_core.kernels.tables import NEVER, NONE, Scratch, Table
 from aco_core.kernels.timing import time_and_measure
 from aco_core.model.orders import FURTHEST_AHEAD
 from aco_core.search.arrays import copied
 from aco_core.search.instance import Instance
 from aco_core.search.objective import Objective, Score
+from aco_core.search.timing import booked, on_their_machines
 
 MOST_CLOSINGS = 16
 
@@ -76,8 +78,15 @@ class Evaluator:
         return sorted(cap for cap in caps if cap <= latest)
 
     def _timed(self, rows: Table, cap: int) -> Timetable:
-        rows, terms = copied(rows), np.zeros(t.TERM_COUNT)
-        run = time_and_measure if self.compiled else time_and_measure.py_func
-        run(self.instance.data, rows, self.scratch, cap, self.objective.wants(t.LATE_QUANTITY), terms)
+        keep_output = self.objective.wants(t.LATE_QUANTITY)
+        if self.instance.needs_booking:
+            timed = booked(self.instance, on_their_machines(self.instance, rows), cap, keep_output, self.compiled)
+            if timed is None:
+                return Timetable(rows, np.zeros(t.TERM_COUNT), (math.inf,) * len(self.objective), cap)
+            rows, terms = timed
+        else:
+            rows, terms = as_plain_rows(rows) if rows.dtype == BOOKING else copied(rows), np.zeros(t.TERM_COUNT)
+            run = time_and_measure if self.compiled else time_and_measure.py_func
+            run(self.instance.data, rows, self.scratch, cap, keep_output, terms)
         void = rows["end"].max(initial=0) > self.instance.horizon
         return Timetable(rows, terms, (math.inf,) * len(self.objective) if void else self.objective.score(terms), cap)

@@ -17,6 +17,7 @@ from aco_core.model.terms import ALL_TERMS
 from aco_core.search.colonies import FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
 from aco_core.search.engines import ENGINES
 from aco_core.search.features import FEATURES, Support, features_of
+from aco_core.search.general_colony import GeneralColony
 from aco_core.search.instance import build_instance
 from aco_core.search.methods import METHODS, PAPERS
 from aco_core.search.paper_methods import PAPER_METHODS
@@ -75,6 +76,7 @@ def test_a_term_that_a_specialist_lacks_goes_to_the_general_engine(monkeypatch):
     monkeypatch.setitem(ENGINES, ParallelMachinesColony, replace(support, terms=support.terms - {"flow_time"}))
     assert engines_of(orders_of("plank"), "flow_time") == [StagesColony]
     monkeypatch.delitem(ENGINES, StagesColony)
+    monkeypatch.delitem(ENGINES, GeneralColony)
     with pytest.raises(InputError, match="no engine supports the objective term 'flow_time'"):
         engines_of(orders_of("plank"), "flow_time")
 

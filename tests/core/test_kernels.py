@@ -32,7 +32,7 @@ def colony_for(engine, problem, terms, seed, number=0):
     solver = Solver(problem, options=SearchOptions([dict.fromkeys(terms, 1)], anchors=anchors, early=True))
     by_term = solver.objective.weights[0]
     weights = SearchWeights(by_term, float(solver.objective.units[0]), minimises_length="makespan" in terms)
-    colony = engine(solver.instance.data, weights, solver.best.rows, new_rng(seed, 0), number)
+    colony = engine(solver.instance, weights, solver.best.rows, new_rng(seed, 0), number)
     return colony, solver.instance.data, lambda rows: solver.evaluator.evaluate(rows).terms @ by_term
 
 

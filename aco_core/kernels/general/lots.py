@@ -1,0 +1,93 @@
+"""Annealing on lots, where only booking can time them. The moves are those of `lot_splitting`."""
+
+import math
+from typing import NamedTuple
+
+from aco_core.kernels import terms as t
+from aco_core.kernels.general.booking import FAILED, BookingList, book
+from aco_core.kernels.general.finishing import Finish, finish_plan
+from aco_core.kernels.general.profiles import Timeline, copy_timeline
+from aco_core.kernels.general.tables import BookingData, variable
+from aco_core.kernels.incumbent import copy
+from aco_core.kernels.jit import inline, kernel
+from aco_core.kernels.lot_splitting.moves import random_move
+from aco_core.kernels.lot_splitting.split_rules import SplitRules
+from aco_core.kernels.rng import acceptance_margin, below
+from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.tables import NONE, ProblemData, Table, record
+from aco_core.kernels.terms import weighted_sum
+
+EFFORT = 12_000  # rows booked: about a millisecond
+LOT_PRICE = 1e-4  # in the weights' units: one more lot is more to handle, so it must gain something
+STATUS = record("count best_count", "cost best")
+
+
+class LotSearch(NamedTuple):
+    """The tables of rows have room for the most lots; `count` of them are in use."""
+
+    rng: Table
+    status: Table
+    rows: Table
+    best_rows: Table
+    trial: BookingList
+    empty: Timeline
+    timeline: Timeline
+    finish: Finish
+
+
+@kernel
+def anneal_lots(
+    data: ProblemData,
+    booking: BookingData,
+    splits: SplitRules,
+    weights: SearchWeights,
+    search: LotSearch,
+    temperature: float,
+) -> None:
+    status, trial, price = search.status[0], search.trial, LOT_PRICE * weights.unit
+    for _ in range(2 + EFFORT // (status.count + 8)):
+        copy(search.rows[: status.count], trial.rows)
+        count = status.count
+        if status.cost < math.inf:
+            count = random_move(data, splits, search.rng, trial.rows, count)
+        if count == NONE or not _make_bookable(booking, search, count):
+            continue
+        plan = BookingList(trial.order[:count], trial.rows, trial.op_ends, trial.op_rows, trial.costs, trial.limits)
+        copy_timeline(search.empty, search.timeline)
+        if (
+            book(data, booking, weights.by_term, plan, search.timeline, variable(0), count, math.inf, math.inf)
+            == FAILED
+        ):
+            continue
+        keep_output = weights.by_term[t.LATE_QUANTITY] > 0
+        finish_plan(data, booking, plan, search.timeline, search.finish, weights.cap, keep_output)
+        cost = weighted_sum(weights.by_term, search.finish.terms) + price * count
+        if cost <= status.cost + acceptance_margin(search.rng, temperature):
+            status.count, status.cost = count, cost
+            copy(trial.rows[:count], search.rows)
+            if cost < status.best:
+                status.best_count, status.best = count, cost
+                copy(trial.rows[:count], search.best_rows)
+
+
+@inline
+def _make_bookable(booking: BookingData, search: LotSearch, count: int) -> bool:
+    """Give each row that has moved an option on its machine. Returns whether all rows follow what they wait for."""
+    trial = search.trial
+    for at in range(count):
+        trial.op_rows[trial.rows[at].op], trial.op_ends[trial.rows[at].op] = at, 0
+    for at in range(count):
+        row, found = trial.rows[at], 0
+        task = booking.tasks[row.op]
+        for number in range(task.first_before, task.end_before):
+            if trial.op_rows[booking.links[number].other] > at:
+                return False
+        was_moved = row.option < task.first_option or row.option >= task.end_option
+        if was_moved or booking.options[row.option].machine != row.machine:
+            for number in range(task.first_option, task.end_option):
+                if booking.options[number].machine == row.machine:
+                    found += 1
+                    row.wanted = number if below(search.rng, found) == 0 else row.wanted
+            if not found:
+                return False
+    return True
