@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from aco_core.model.schedule import ScheduledResource
+from aco_core.model.orders import Step
+from aco_core.model.schedule import BrokenWait, ScheduledResource
 from aco_core.model.shop import Shop
 from services.contract.health import EventSummary
 
@@ -77,6 +78,10 @@ def staff(resources: Iterable[ScheduledResource], during: str = "work") -> str:
     return ", ".join(
         f"{used.count:,} x " * (used.count > 1) + used.resource for used in resources if used.during == during
     )
+
+
+def describe_wait(shop: Shop, wait: BrokenWait, subject: str = "it") -> str:
+    return f"{subject} waits {duration(wait.over * shop.unit)} too long for {Step(wait.process, wait.visit)}"
 
 
 def describe_event(event: EventSummary) -> str:

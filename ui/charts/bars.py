@@ -13,7 +13,7 @@ from ui.data.batches import Traits, describe_batch, order_traits
 from ui.data.bookings import routed_jobs
 from ui.data.runs import runs_by_machine
 from ui.data.view import ShopView
-from ui.text import duration, staff
+from ui.text import describe_wait, staff
 
 
 class Bar(NamedTuple):
@@ -62,11 +62,11 @@ def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job] = ()) -> Iterato
 
 def broken_waits(shop: Shop, schedule: Schedule) -> list[Bar]:
     """A mark at the start of each operation that comes too long after an earlier one."""
-    overruns = {(wait.order, wait.process, wait.visit): wait.over for wait in schedule.broken_waits}
+    waits = {(wait.order, wait.process, wait.visit): wait for wait in schedule.broken_waits}
     marks = []
-    for row in schedule.operations if overruns else ():
-        if over := overruns.get((row.order, row.process, row.visit)):
-            detail = f"{row.order} waits {duration(over * shop.unit)} too long for {row.process}"
+    for row in schedule.operations if waits else ():
+        if wait := waits.get((row.order, row.process, row.visit)):
+            detail = describe_wait(shop, wait, row.order)
             marks.append(Bar("Broken wait", row.machine, row.start, row.end, (row.order,), detail=detail))
     return marks
 

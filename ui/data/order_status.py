@@ -5,12 +5,10 @@ from datetime import datetime
 from math import inf
 from typing import Literal, NamedTuple
 
-from aco_core.model.orders import Step
-from aco_core.model.schedule import ScheduledOrder
+from aco_core.model.schedule import BrokenWait, ScheduledOrder
 from services.contract.order_book import OpenOrder
 from services.contract.payloads import Unplanned
 from ui.data.view import ShopView
-from ui.text import duration
 
 
 class OrderStatus(NamedTuple):
@@ -23,17 +21,16 @@ class OrderStatus(NamedTuple):
     end: datetime | None
     slack: float | None
     because: str
-    broken_waits: tuple[str, ...] = ()  # in words
+    broken_waits: tuple[BrokenWait, ...] = ()
 
 
 def order_statuses(view: ShopView) -> list[OrderStatus]:
     """List the open orders: first those that cannot be planned or break a wait, then the others by rising slack."""
     open_orders = {order.order: order for order in view.orders.orders}
     unplanned = [_unplanned(entry, open_orders.get(entry.order)) for entry in view.plan.unplanned]
-    waits = defaultdict[str, list[str]](list)
+    waits = defaultdict[str, list[BrokenWait]](list)
     for wait in view.plan.broken_waits:
-        over = duration(wait.over * view.shop.unit)
-        waits[wait.order].append(f"it waits {over} too long for {Step(wait.process, wait.visit)}")
+        waits[wait.order].append(wait)
     planned = (_planned(order, tuple(waits.get(order.order, ()))) for order in view.plan.orders)
     return unplanned + sorted(planned, key=lambda row: (not row.broken_waits, inf if row.slack is None else row.slack))
 
@@ -48,7 +45,7 @@ def _unplanned(entry: Unplanned, order: OpenOrder | None) -> OrderStatus:
     return OrderStatus(entry.order, product, "Cannot be planned", due, None, None, entry.reason)
 
 
-def _planned(order: ScheduledOrder, broken_waits: tuple[str, ...]) -> OrderStatus:
+def _planned(order: ScheduledOrder, broken_waits: tuple[BrokenWait, ...]) -> OrderStatus:
     slack = (order.due - order.end).total_seconds() if order.due else None
     because = order.cause.text if order.cause else ""
     return OrderStatus(

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from aco_core.model.values import LARGEST_COUNT, Json, to_seconds
-from ui.data.dated_hours import exceptions_in_force
+from ui.charts.exception_table import exceptions_in_force
 from ui.forms.context import FormContext
 from ui.text import markdown
 

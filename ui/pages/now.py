@@ -17,7 +17,7 @@ from ui.data.runs import planned_runs
 from ui.data.view import ShopView
 from ui.pages.kpi_tiles import show_tiles
 from ui.session import Session
-from ui.text import counted, describe_event, duration, listed, markdown, short_time
+from ui.text import counted, describe_event, describe_wait, duration, listed, markdown, short_time
 
 WINDOWS = {"4 h": 4, "12 h": 12, "24 h": 24, "3 days": 72, "All": None}
 ROWS = ("All rows", "Machines", "People and tools")
@@ -149,8 +149,8 @@ def _troubles(view: ShopView) -> list[str]:
     ]
     lines += [_line(f"◆ The pin of {pin.order} cannot hold", pin.reason) for pin in plan.broken_pins]
     for order in view.cached(order_statuses):
-        if order.broken_waits:
-            lines.append(_line(f"{TROUBLE_MARK} {order.order}: a wait is broken", "; ".join(order.broken_waits)))
+        for wait in order.broken_waits:
+            lines.append(_line(f"{TROUBLE_MARK} {order.order}: a wait is broken", describe_wait(shop, wait)))
         if order.status != "On time":
             state = f"{duration(-order.slack)} late" if order.slack is not None else "cannot be planned"
             lines.append(_line(f"{LATE_MARK} {order.order}: {state}", order.because))

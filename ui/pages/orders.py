@@ -15,7 +15,7 @@ from ui.data.bookings import routed_jobs
 from ui.data.order_status import OrderStatus, order_statuses, statuses_by_order
 from ui.data.view import ShopView
 from ui.session import Session
-from ui.text import day_and_time, duration, listed, local, markdown
+from ui.text import day_and_time, describe_wait, duration, listed, local, markdown
 
 TIME_COLUMN = st.column_config.DatetimeColumn(format="ddd D MMM HH:mm")
 MOST_NAMES = 12
@@ -57,11 +57,16 @@ def _rows(view: ShopView, moment: Callable[..., Any]) -> list[list[Any]]:
             *(row.due and moment(row.due), row.end and moment(row.end)),
             *(
                 None if row.slack is None else round(row.slack / 3600, 2),
-                "; ".join(filter(None, (*row.broken_waits, row.because))),
+                _because(view, row),
             ),
         ]
         for row in view.cached(order_statuses)
     ]
+
+
+def _because(view: ShopView, status: OrderStatus) -> str:
+    waits = [describe_wait(view.shop, wait) for wait in status.broken_waits]
+    return "; ".join(filter(None, (*waits, status.because)))
 
 
 def _download_rows(view: ShopView) -> list[list[Any]]:
@@ -143,8 +148,8 @@ def _show_broken_waits(view: ShopView, name: str, status: OrderStatus | None) ->
     }
     for step, over in past.items():
         st.error(markdown(f"A longest wait was broken: {name} waited {over} too long for {step}."))
-    for words in status.broken_waits if status else ():
-        st.error(markdown(f"A longest wait of {name} cannot be kept: {words}."))
+    for wait in status.broken_waits if status else ():
+        st.error(markdown(f"A longest wait of {name} cannot be kept: {describe_wait(view.shop, wait)}."))
 
 
 def _show_ties(view: ShopView, name: str) -> None:

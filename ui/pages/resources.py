@@ -8,8 +8,8 @@ import streamlit as st
 
 from services.contract.payloads import ResourceRun
 from ui.charts.duties import live_duties
+from ui.charts.exception_table import exceptions_in_force
 from ui.charts.gantt import Viewport, gantt
-from ui.data.dated_hours import exceptions_in_force
 from ui.data.resource_load import in_use_now, resource_loads
 from ui.data.view import ShopView
 from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row

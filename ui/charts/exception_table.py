@@ -1,4 +1,4 @@
-"""The dated exceptions that are in force, in words."""
+"""The rows of a table of the dated exceptions that are in force."""
 
 from typing import NamedTuple
 
