@@ -1,49 +1,78 @@
 """Reads the published plan and orders as a `Problem`, for a client that wants to search the open work itself."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from aco_core.files.schedule.resource_use import staffing_of
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job, Operation, OperationKey, Run, Step, work_seconds
-from aco_core.model.plannable import plannable
 from aco_core.model.problem import MachineState, Problem
+from aco_core.model.resources import Hold
 from aco_core.model.schedule import ScheduledOperation
 from aco_core.model.shop import Shop
 from services.contract.order_book import OpenOrder, OrderBook
 from services.contract.payloads import Plan
+from services.floor.staffing import kept_staffing, needs_on, times_needed, without_people
+from services.planning.remaining_work import on_working_machines, open_part
 
 Rows = Mapping[OperationKey, list[ScheduledOperation]]
 
 
 def open_problem(shop: Shop, plan: Plan, book: OrderBook) -> Problem:
     """The orders that the plan holds, with standard times for the work that has not started."""
+    if plan.exceptions != shop.exceptions and "exceptions" in plan.model_fields_set and not plan.truncated:
+        shop = shop.with_exceptions(plan.exceptions)
     now, planned = int(plan.start.timestamp()), {order.order for order in plan.orders}
     rows = defaultdict[OperationKey, list[ScheduledOperation]](list)
     for row in plan.operations:
         rows[row.order, Step(row.process, row.visit)].append(row)
-    repairs = {start.machine: start.repair for start in plan.machines if start.repair}
-    jobs = (_open_job(shop, order, rows, repairs) for order in book.orders if order.order in planned)
+    jobs = tuple(_open_job(shop, order, rows, plan) for order in book.orders if order.order in planned)
     machines = {start.machine: MachineState(int(start.free.timestamp()), start.family) for start in plan.machines}
-    return Problem(shop, now, tuple(plannable(shop, job, now) for job in jobs), machines)
+    holds = [Hold(x.resource, x.count, int(x.start.timestamp()), int(x.end.timestamp())) for x in plan.holds]
+    return Problem(shop, now, jobs, machines, (*holds, *_holds_of_unplanned(shop, plan, book, jobs)))
 
 
-def _open_job(shop: Shop, order: OpenOrder, rows: Rows, repairs: Mapping[str, str]) -> Job:
+def _open_job(shop: Shop, order: OpenOrder, rows: Rows, plan: Plan) -> Job:
     job = make_job(shop, order.as_order(), int(order.arrived.timestamp()))
     operations: list[Operation] = []
     for operation in job.operations:
         lots = rows.get((job.order, operation.step), [])
-        operations += _running(operation, lots)
+        operations += [_running(shop, operation, row, plan) for row in lots if row.state == "running"]
         if waiting := [row for row in lots if row.state == "planned"]:
-            operations.append(_on_allowed_machines(_remainder(shop, job, operation, waiting), order, repairs))
-    return replace(job, operations=tuple(operations))
+            operations.append(_on_allowed_machines(shop, job, _remainder(shop, job, operation, waiting), order, plan))
+    finished = {Step(step.process, step.visit): int(step.end.timestamp()) for step in order.finished}
+    return open_part(shop, job, operations, finished, int(plan.start.timestamp()))
 
 
-def _running(operation: Operation, lots: list[ScheduledOperation]) -> Iterator[Operation]:
-    for row in lots:
-        if row.state == "running":
-            run = Run(row.machine, int(row.start.timestamp()), int(row.end.timestamp()))
-            yield replace(operation, run=run, lot=row.lot, quantity=row.quantity)
+def _running(shop: Shop, operation: Operation, row: ScheduledOperation, plan: Plan) -> Operation:
+    uses = staffing_of(shop, row.resources, "work", needs_on(operation, row.machine))
+    staffing = kept_staffing(shop, row.machine, uses)
+    if any(down.machine == row.machine for down in plan.down):
+        staffing = without_people(shop, staffing)
+    return replace(operation, run=_run_of(row), lot=row.lot, quantity=row.quantity, staffing=staffing)
+
+
+def _holds_of_unplanned(shop: Shop, plan: Plan, book: OrderBook, jobs: Sequence[Job]) -> Iterator[Hold]:
+    """The running work of unplanned orders is left out of the problem, but keeps its people and tools."""
+    unplanned = {entry.order for entry in plan.unplanned}
+    orders = {order.order: order for order in book.orders if order.order in unplanned}
+    counted = {
+        (operation.run.machine, operation.run.end) for job in jobs for operation in job.operations if operation.run
+    }
+    for row in plan.operations:
+        if row.resources and row.order in orders and (batch := (row.machine, int(row.end.timestamp()))) not in counted:
+            counted.add(batch)
+            job = make_job(shop, orders[row.order].as_order(), 0)
+            operation = next(operation for operation in job.operations if operation.step == (row.process, row.visit))
+            staffing, run = _running(shop, operation, row, plan).staffing, _run_of(row)
+            for use in staffing:
+                times = times_needed(shop, shop.clock(row.machine, staffing), use, run)
+                yield from (Hold(use.resource, use.amount, *stretch) for stretch in times)
+
+
+def _run_of(row: ScheduledOperation) -> Run:
+    return Run(row.machine, int(row.start.timestamp()), int(row.end.timestamp()))
 
 
 def _remainder(shop: Shop, job: Job, operation: Operation, waiting: list[ScheduledOperation]) -> Operation:
@@ -55,11 +84,12 @@ def _remainder(shop: Shop, job: Job, operation: Operation, waiting: list[Schedul
     return replace(operation, work=work_seconds(shop, operation.modes, quantity), lot=lot, quantity=quantity)
 
 
-def _on_allowed_machines(operation: Operation, order: OpenOrder, repairs: Mapping[str, str]) -> Operation:
+def _on_allowed_machines(shop: Shop, job: Job, operation: Operation, order: OpenOrder, plan: Plan) -> Operation:
     for pin in order.pins:
         if (pin.process, pin.visit) == operation.step:
             start = int(pin.start.timestamp()) if pin.start else None
             return replace(operation, work={pin.machine: operation.work[pin.machine]}, pinned_start=start)
-    working = {name: seconds for name, seconds in operation.work.items() if name not in repairs}
-    overdue = {name: seconds for name, seconds in operation.work.items() if repairs.get(name) == "overdue"}
-    return replace(operation, work=working or overdue)
+    overdue, no_estimate = (
+        {x.machine for x in plan.machines if x.repair == repair} for repair in ("overdue", "unknown")
+    )
+    return on_working_machines(shop, job, operation, overdue, no_estimate)

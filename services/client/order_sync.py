@@ -11,6 +11,13 @@ from aco_core.model.spelling import loosely
 from aco_core.model.values import Json
 from services.contract.order_book import OpenOrder, OrderBook
 
+# An order's dump leaves these out while they are empty, but a change must be able to clear them.
+_UNUSED: Json = {
+    "waits_for": [],
+    "route": [],
+    "family": None,
+}
+
 
 class Update(NamedTuple):
     type: str
@@ -43,7 +50,7 @@ class Comparison:
     def overwriting(self, order: Order) -> Json:
         """The change for an order that is open, but that a truncated list left out. Its arrival is not known, so bare
         numbers, which count from that, are not sent."""
-        fields = order.model_dump(mode="json") | {"weight": order.true_weight}
+        fields = _UNUSED | order.model_dump(mode="json") | {"weight": order.true_weight}
         offsets = [name for name in ("release", "due") if isinstance(fields[name], float)]
         return {name: fields[name] for name in self.fields if name not in offsets}
 
@@ -66,6 +73,5 @@ def compare_orders(shop: Shop, orders: Iterable[Order], columns: Iterable[str], 
 def _differences(shop: Shop, order: Order, held: OpenOrder, fields: list[str]) -> Json:
     """Bare numbers count from the order's arrival, or the same file would move every date each day."""
     wanted = order.dated(shop, int(held.arrived.timestamp())).model_copy(update={"weight": order.true_weight})
-    return wanted.model_dump(
-        mode="json", include={name for name in fields if getattr(wanted, name) != getattr(held, name)}
-    )
+    values = _UNUSED | wanted.model_dump(mode="json")
+    return {name: values[name] for name in fields if getattr(wanted, name) != getattr(held, name)}

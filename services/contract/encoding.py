@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from itertools import islice
 
 import orjson
 from pydantic import BaseModel
@@ -18,13 +19,16 @@ def to_json(value: object) -> bytes:
 
 def encode_plan(plan: Json, largest: int) -> bytes:
     """Keeps only the earliest work, and its orders, where the message would be larger than `largest` bytes."""
-    lists = ("operations", "unplanned", "broken_pins", "down", "machines")
+    kinds = ("operations", "unplanned", "broken_pins", "broken_waits", "holds", "down", "machines", "exceptions")
+    lists = [key for key in kinds if key in plan]
     while len(payload := to_json(plan)) > largest and any(plan[key] for key in lists):
         share = 0.98 * largest / len(payload)
         # Unplanned orders are what a planner must act on, so they may take half of the message.
         crowding = [key for key in lists[1:] if len(to_json(plan[key])) > largest / 2]
         key = next(key for key in (*crowding, *lists) if plan[key])
-        plan = plan | {key: plan[key][: int(share * len(plan[key]))], "truncated": True}
+        length = int(share * len(plan[key]))
+        kept = dict(islice(plan[key].items(), length)) if key == "exceptions" else plan[key][:length]
+        plan = plan | {key: kept, "truncated": True}
         names = {row["order"] for row in plan["operations"]}
         plan["orders"] = [order for order in plan["orders"] if order["order"] in names]
     return payload

@@ -1,10 +1,12 @@
 """Standard times and remaining work of operations that have begun."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import cast
 
 from aco_core.model.orders import LONGEST_WORK, Job, Operation, work_seconds
+from aco_core.model.plannable import VOLUME_TOLERANCE
 from aco_core.model.shop import Shop
 from aco_core.model.values import whole_seconds
 from aco_core.model.work_clock import WorkClock
@@ -30,6 +32,11 @@ def unstarted_quantity(job: Job, progress: Progress) -> float:
     """The quantity that is neither made nor running."""
     rest = job.quantity - progress.made - sum(lot.quantity for lot in progress.running)
     return rest if progress.ended is None and rest > 1e-6 * job.quantity else 0.0
+
+
+def lots_needed(volume: float, room: float) -> int:
+    """The fewest equal lots into which so much must be cut, for a machine with this room."""
+    return max(1, math.ceil(volume / (room * (1 + VOLUME_TOLERANCE))))
 
 
 def standard_end(shop: Shop, lot: Lot) -> int:

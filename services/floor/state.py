@@ -72,6 +72,11 @@ class OrderState:
     def with_step(self, step: Step, progress: Progress) -> Self:
         return replace(self, steps={**self.steps, step: progress})
 
+    def with_lot(self, step: Step, lot: Lot) -> Self:
+        """Put this lot in place of the running one with its number."""
+        running = tuple(lot if other.number == lot.number else other for other in self.progress(step).running)
+        return self.with_step(step, replace(self.progress(step), running=running))
+
     def running(self) -> Iterator[tuple[Step, Lot]]:
         return ((step, lot) for step, progress in self.steps.items() for lot in progress.running)
 

@@ -17,15 +17,11 @@ def finished_steps(order_state: OrderState, job: Job) -> dict[Step, int]:
 def note_broken_waits(state: State, order_state: OrderState, job: Job) -> tuple[State, OrderState]:
     """Judge each running lot's start against its longest waits, once. An earlier step's end may be reported late."""
     for operation in job.operations:
-        progress = order_state.progress(operation.step)
-        if not operation.lags or not progress.running:
-            continue
-        finished, lots = finished_steps(order_state, job), list(progress.running)
-        for at, lot in enumerate(lots):
-            if lot.wait_over is None and (over := _wait_over(operation, finished, lot.start)) is not None:
-                lots[at] = replace(lot, wait_over=over)
+        for lot in order_state.progress(operation.step).running if operation.lags else ():
+            over = _wait_over(operation, finished_steps(order_state, job), lot.start)
+            if lot.wait_over is None and over is not None:
+                order_state = order_state.with_lot(operation.step, replace(lot, wait_over=over))
                 state = state.add_totals({"broken_waits": 1, "broken_wait_time": over}) if over else state
-        order_state = order_state.with_step(operation.step, replace(progress, running=tuple(lots)))
     return state, order_state
 
 

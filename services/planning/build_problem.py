@@ -1,17 +1,25 @@
 """From the floor's state to the problem of planning what is still open."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
 from aco_core.model.errors import InputError
+from aco_core.model.intervals import clipped
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, Order, Run, work_seconds
-from aco_core.model.plannable import plannable
 from aco_core.model.problem import MachineState, Problem
+from aco_core.model.resources import Hold, Staffing
 from aco_core.model.values import YEAR
+from aco_core.model.work_clock import WorkClock
 from services.floor.observed_durations import ObservedDurations
-from services.floor.progress import lots_of, standard_seconds, unstarted_quantity
-from services.floor.state import Lot, OrderState, Progress, State
+from services.floor.progress import busy_clock, lots_of, running_lots, standard_seconds, unstarted_quantity
+from services.floor.staffing import times_needed, without_people
+from services.floor.state import Lot, MachineStatus, OrderState, Progress, State
+from services.floor.waits import finished_steps
+from services.planning.dependent_orders import blocked_orders
+from services.planning.last_plan import LastPlan, as_last_planned
+from services.planning.remaining_work import on_working_machines, open_part
+from services.planning.resource_work import Booking
 
 HORIZON = 10 * YEAR  # every plan lays the calendars out as far as its furthest date
 BEYOND = "more than 10 years ahead, beyond the planning horizon"
@@ -26,34 +34,48 @@ class OpenWork:
     problem: Problem
     unplanned: dict[str, str]  # the reason, by order. Such an order is in the problem only with its running work.
     repairs: dict[str, str]  # `overdue` or `unknown`, for each machine that is down with no estimate that still holds
+    holds: list[Booking]  # those of the problem, each with its machine
+    machine_statuses: Mapping[str, MachineStatus]  # with the people and tools that this plan takes them to have
 
 
-def build_problem(state: State, now: int, learn: bool = False, set_aside: Mapping[str, str] | None = None) -> OpenWork:
+def build_problem(
+    state: State,
+    now: int,
+    learn: bool = False,
+    set_aside: Mapping[str, str] | None = None,
+    last_plan: LastPlan | None = None,
+) -> OpenWork:
     """With `learn`, observed durations replace standard times. `set_aside` gives orders to leave out, with reasons."""
+    state = as_last_planned(state, now, last_plan) if last_plan else state
     forecast = _Forecast(state, now, state.durations if learn else {})
-    jobs, unplanned = [], {}
+    open_jobs, unplanned = [], {}
     for name, order_state in state.orders.items():
         if set_aside and name in set_aside:
             unplanned[name] = set_aside[name]
-            continue
-        if isinstance(order_state.job, str):
+        elif isinstance(order_state.job, str):
             unplanned[name] = order_state.job
-            continue
-        try:
-            jobs.append(forecast.open_job(order_state, order_state.job))
-        except InputError as error:
-            unplanned[name] = str(error)
-            running = [
-                lot for operation in order_state.job.operations for lot in forecast.running(order_state, operation)
-            ]
-            jobs += [replace(order_state.job, due=None, operations=tuple(running))] if running else []
+        else:
+            try:
+                open_jobs.append(forecast.open_job(order_state, order_state.job))
+            except InputError as error:
+                unplanned[name] = str(error)
+                open_jobs.append(forecast.running_job(order_state, order_state.job))
+    if blocked := blocked_orders(state, open_jobs, unplanned):
+        unplanned |= blocked
+        open_jobs = [
+            forecast.running_job(state.orders[job.order], job) if job.order in blocked else job for job in open_jobs
+        ]
+    jobs = tuple(job for job in open_jobs if job.operations)
+    bookings = forecast.holds(jobs) if state.shop.resources else []
+    holds = tuple(Hold(booking.resource, booking.amount, *times) for booking in bookings for times in booking.times)
     repairs = dict.fromkeys(forecast.overdue, "overdue") | dict.fromkeys(forecast.no_estimate, "unknown")
-    return OpenWork(Problem(state.shop, now, tuple(jobs), forecast.machine_states()), unplanned, repairs)
+    problem = Problem(state.shop, now, jobs, forecast.machine_states(), holds)
+    return OpenWork(problem, unplanned, repairs, bookings, state.machine_statuses)
 
 
 def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:
     """A job that has not arrived, as it would be planned. Raises `InputError` if it could not be."""
-    order_state = OrderState(Order(order="new", product=job.product), now, job)
+    order_state = OrderState(Order.model_construct(order=job.order, product=job.product), now, job)
     return _Forecast(state, now, state.durations if learn else {}).open_job(order_state, job)
 
 
@@ -87,7 +109,7 @@ class _Forecast:
                 self.batch_ends[batch] = max(end, self.batch_ends.get(batch, end))
 
     def _lot_end(self, operation: Operation, lot: Lot) -> int:
-        clock = self.shop.clock(lot.machine)
+        clock = self.shop.clock(lot.machine, lot.staffing)
         if lot.machine in self.back_at or lot.machine in self.no_estimate:
             return clock.end(self.back_at.get(lot.machine, self.now), max(1, lot.left))
         if (end := clock.end(lot.timed, self._corrected(operation, lot.machine, lot.left))) > self.now:
@@ -112,27 +134,38 @@ class _Forecast:
             raise InputError(f"its release is {BEYOND}")
         if self.shop.moves_late and self.now + HORIZON < (job.due or 0) <= self.now + FURTHEST_AHEAD:
             raise InputError(f"its due date is {BEYOND}")
-        runs = [self._run(operation, lot) for operation, lot in lots_of(order_state)]
-        cache_key, cached = order_state.memo.get("open job", (None, None))
-        if cache_key == (self.conditions, runs):
+        running = [(self._run(operation, lot), self._staffing(lot)) for operation, lot in lots_of(order_state)]
+        shop, cache_key, cached = order_state.memo.get("open job", (None, None, None))
+        if shop is self.shop and cache_key == (self.conditions, running):
             return cast(Job, cached)
         operations: list[Operation] = []
         for operation in job.operations:
             progress = order_state.progress(operation.step)
             if progress.ended is None:
-                operations += [*self.running(order_state, operation), *self._waiting(job, operation, progress)]
-        fresh = plannable(self.shop, replace(job, operations=tuple(operations)), self.now)
-        cached = cached if cached == fresh else fresh  # an unchanged job keeps its memo
-        order_state.memo["open job"] = ((self.conditions, runs), cached)
+                operations += [self._as_running(operation, lot) for lot in progress.running]
+                operations += self._waiting(job, operation, progress)
+        fresh = open_part(self.shop, job, operations, finished_steps(order_state, job), self.now)
+        # An unchanged job keeps its memo, unless the hours have changed on which that may rest.
+        cached = cached if shop is self.shop and cached == fresh else fresh
+        order_state.memo["open job"] = (self.shop, (self.conditions, running), cached)
         return cast(Job, cached)
+
+    def running_job(self, order_state: OrderState, job: Job) -> Job:
+        """Only the running work of an order that cannot be planned."""
+        running = tuple(self._as_running(operation, lot) for operation, lot in lots_of(order_state))
+        return replace(job, due=None, operations=running, waits_for=())
 
     def _run(self, operation: Operation, lot: Lot) -> Run:
         end = self.batch_ends.get((lot.machine, operation.step.process)) or self._lot_end(operation, lot)
         return Run(lot.machine, min(lot.start, self.now), end)
 
-    def running(self, order_state: OrderState, operation: Operation) -> Iterator[Operation]:
-        for lot in order_state.progress(operation.step).running:
-            yield replace(operation, run=self._run(operation, lot), lot=lot.number, quantity=lot.quantity)
+    def _staffing(self, lot: Lot) -> Staffing:
+        is_down = lot.machine in self.back_at or lot.machine in self.no_estimate
+        return without_people(self.shop, lot.staffing) if is_down else lot.staffing
+
+    def _as_running(self, operation: Operation, lot: Lot) -> Operation:
+        run, staffing = self._run(operation, lot), self._staffing(lot)
+        return replace(operation, run=run, lot=lot.number, quantity=lot.quantity, staffing=staffing)
 
     def _waiting(self, job: Job, operation: Operation, progress: Progress) -> Iterator[Operation]:
         rest = unstarted_quantity(job, progress)
@@ -153,12 +186,30 @@ class _Forecast:
                 raise InputError(f"the pinned start of {operation.step} is {BEYOND}")
             yield replace(operation, work={pin.machine: operation.work[pin.machine]}, pinned_start=pin.start)
         else:
-            yield self._on_working_machines(operation)
+            yield on_working_machines(self.shop, job, operation, self.overdue, self.no_estimate)
 
-    def _on_working_machines(self, operation: Operation) -> Operation:
-        if self.no_estimate.isdisjoint(operation.work) and self.overdue.isdisjoint(operation.work):
-            return operation
-        for avoided in (self.no_estimate | self.overdue, self.no_estimate):
-            if work := {name: seconds for name, seconds in operation.work.items() if name not in avoided}:
-                return replace(operation, work=work)
-        raise InputError(f"every machine for {operation.step} is down with no estimate: {', '.join(operation.work)}")
+    def holds(self, jobs: Sequence[Job]) -> list[Booking]:
+        """The people and tools that are taken by other than the running work of these jobs."""
+        shop, planned = self.shop, {job.order for job in jobs}
+        found: list[Booking] = []
+        for machine, status in self.state.machine_statuses.items():
+            # Work of no open order has no resources of its own if the rest of its batch still runs.
+            is_in_batch = machine in self.busy and shop.machines[machine].capacity > 1
+            if (holding := status.holding) and not (holding.during == "work" and is_in_batch):
+                run, clock = Run(machine, holding.since, status.busy_until or 0), busy_clock(shop, machine, holding)
+                found += self._held(run, clock, holding.staffing, holding.during)
+                found += self._held(run, clock, holding.mounted, "work")
+        runs = {(lot.machine, self._run(op, lot).end): (order, op, lot) for order, op, lot in running_lots(self.state)}
+        for order, operation, lot in runs.values():
+            run, clock = self._run(operation, lot), shop.clock(lot.machine, lot.staffing)
+            if order not in planned:
+                found += self._held(run, clock, self._staffing(lot), "work")
+            if lot.machine in self.back_at:  # its people are free until the repair, and are then needed again
+                people = tuple(use for use in lot.staffing if use.first is None and not shop.is_tool(use.resource))
+                found += self._held(run._replace(start=self.back_at[lot.machine]), clock, people, "work")
+        return found
+
+    def _held(self, run: Run, clock: WorkClock, staffing: Staffing, during: str) -> Iterator[Booking]:
+        for use in staffing if run.end > self.now else ():
+            if times := clipped(times_needed(self.shop, clock, use, run), self.now, run.end):
+                yield Booking(use.resource, use.amount, run.machine, during, times, [])

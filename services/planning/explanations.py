@@ -1,16 +1,12 @@
-"""What a live plan says beside its times: why orders are late, and why a pin cannot hold."""
+"""The floor's past, from which a live plan says why its orders are late."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from aco_core.live import (
-    Assignments,
-    ShopHistory,
-)
+from aco_core.live import ShopHistory
 from aco_core.model.intervals import Interval
-from aco_core.model.orders import Job, Operation, Run, Step
+from aco_core.model.orders import Job, Run, Step
 from aco_core.model.problem import Problem
-from services.contract.payloads import BrokenPin
 from services.floor.state import State
 
 
@@ -33,40 +29,12 @@ def shop_history(state: State, problem: Problem, late: Iterable[str]) -> ShopHis
         for step, progress in state.orders[name].steps.items()
         if progress.pin and progress.pin.start
     }
-    return ShopHistory(state.shop, jobs, {name: state.orders[name].arrival for name in jobs}, done, breakdowns, pins)
-
-
-def broken_pins(state: State, problem: Problem, assignments: Assignments) -> list[BrokenPin]:
-    """The pinned starts that the plan does not keep, each with the reason. A pinned machine is always kept."""
-    broken = []
-    for job in problem.jobs:
-        for operation in job.operations:
-            assignment = assignments.get((job.order, operation.step))
-            if assignment and operation.pinned_start is not None and assignment.start > operation.pinned_start:
-                reason = _why_later(state, problem, job, operation, assignments)
-                broken.append(BrokenPin(order=job.order, **operation.step._asdict(), reason=reason))
-    return broken
-
-
-def _why_later(state: State, problem: Problem, job: Job, operation: Operation, assignments: Assignments) -> str:
-    wanted, (machine,) = operation.pinned_start or 0, operation.work
-    if wanted < problem.start:
-        return "its pinned start has passed"
-    if wanted < job.release:
-        return "the order is released only after its pinned start"
-    if not state.shop.hours(machine).between(wanted, wanted + 1):
-        return f"{machine} is closed at its pinned start"
-    if wanted < problem.machine_state(machine).free:
-        condition = "busy" if state.machine_status(machine).down_since is None else "down"
-        return f"{machine} is {condition} past its pinned start"
-    for earlier in reversed(job.operations):
-        if earlier.step in operation.after and _end(state, job, earlier, assignments) > wanted:
-            return f"{earlier.step} cannot end before its pinned start"
-    return f"a setup, another pin or the end of a shift leaves {machine} no room at its pinned start"
-
-
-def _end(state: State, job: Job, operation: Operation, assignments: Assignments) -> int:
-    if operation.run:
-        return operation.run.end
-    machine, start = assignments[job.order, operation.step]
-    return state.shop.clock(machine).end(start, operation.work[machine])
+    past_work = (
+        (Run(past.machine, past.start, past.end), past.staffing)
+        for past in state.history
+        if past.machine and past.start is not None and past.kind != "breakdown"
+    )
+    awaited = (state.closed[name] for job in jobs.values() for name in job.waits_for if name in state.closed)
+    order_ends = {other.order.order: other.closed for other in awaited if other.closed is not None}
+    arrivals = {name: state.orders[name].arrival for name in jobs}
+    return ShopHistory(state.shop, jobs, arrivals, done, breakdowns, pins, problem, past_work, order_ends)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from aco_core.live import Assignments, Kernels, LiveSearch, SearchOptions, SearchRun, compile_quick_plan
+from aco_core.model.errors import InputError, unknown
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job, Order
 from aco_core.model.plannable import plannable
@@ -13,22 +14,38 @@ from services.contract.event_types import order_fields, read_data
 from services.contract.payloads import Harm, Offer, Quote
 from services.floor.state import State
 from services.planning.build_problem import build_problem, plannable_now
+from services.planning.dependent_orders import why_blocked
+from services.planning.last_plan import LastPlan
 
 SEARCH_SECONDS = 0.3  # for each of the two offers
 INSERTION_POINTS = 16  # spread over the plan, at which the new order is first tried
 RUSH_WEIGHT = 100  # times that of all other orders together
 
 
-def quote_on_floor(state: State, now: int, previous: Assignments, data: Json, learn: bool, compiled: bool) -> Quote:
+def quote_on_floor(
+    state: State,
+    now: int,
+    previous: Assignments,
+    data: Json,
+    learn: bool,
+    compiled: bool,
+    last_plan: LastPlan | None = None,
+) -> Quote:
     """A quote against the live plan. `data` holds the new order's fields."""
-    problem, options = build_problem(state, now, learn).problem, SearchOptions([{"flow_time": 1}], early=True)
+    open_work, job = build_problem(state, now, learn, last_plan=last_plan), _new_job(state.shop, data, now)
+    if reason := why_blocked(state, job.waits_for, open_work.unplanned):
+        raise InputError(f"waits_for: {reason}")
+    problem, options = open_work.problem, SearchOptions([{"flow_time": 1}], early=True)
     current = LiveSearch(problem, previous=previous, rules=[], options=options, compiled=compiled)
-    return _quote(problem, current, plannable_now(state, now, _new_job(state.shop, data, now), learn))
+    return _quote(problem, current, plannable_now(state, now, job, learn))
 
 
 def quote_on_file(problem: Problem, data: Json) -> Quote:
     """A quote against a file of orders, which are first planned as `solve` would plan them."""
     job = plannable(problem.shop, _new_job(problem.shop, data, problem.start), problem.start)
+    known = [other.order for other in problem.jobs]
+    if missing := [name for name in job.waits_for if name not in known]:
+        raise InputError(f"waits_for: {unknown('order', missing[0], known)}")
     compile_quick_plan()
     current = LiveSearch(problem)
     current.kernels().compile()

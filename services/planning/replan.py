@@ -8,8 +8,10 @@ from aco_core.live import DISPATCH_RULES, Diagnosis, LiveSearch, PlanMemory, Sea
 from aco_core.model.values import Json, Model, to_datetime
 from services.contract.payloads import Down, Unplanned
 from services.floor.state import State
+from services.planning.broken_pins import broken_pins
 from services.planning.build_problem import OpenWork, build_problem
-from services.planning.explanations import broken_pins, shop_history
+from services.planning.explanations import shop_history
+from services.planning.last_plan import LastPlan
 from services.planning.live_objective import live_objective
 
 
@@ -45,7 +47,8 @@ class QuickPlan(Enum):
 class Replan:
     """One state's plan. Making it gives the quick plan, and `search` improves on that.
 
-    Orders that are `set_aside` are listed as unplanned, each with the given reason.
+    Orders that are `set_aside` are listed as unplanned, each with the given reason. Work whose report did not name
+    its people and tools has those that the `last_plan` showed.
     """
 
     def __init__(
@@ -56,9 +59,10 @@ class Replan:
         policy: Policy,
         quick_plan: QuickPlan = QuickPlan.COMPILED,
         set_aside: Mapping[str, str] | None = None,
+        last_plan: LastPlan | None = None,
     ) -> None:
         self.state, self.now, self.policy = state, now, policy
-        self.open_work = build_problem(state, now, policy.learn, set_aside)
+        self.open_work = build_problem(state, now, policy.learn, set_aside, last_plan)
         self._diagnoses: dict[str, Diagnosis] = {}
         self._is_warm = 2 * len(memory.previous) > sum(len(job.operations) for job in self.open_work.problem.jobs)
         self.best = self._quick_plan(memory, quick_plan)
@@ -104,17 +108,26 @@ class Replan:
         known = earlier._diagnoses_of_unchanged_orders(state) if earlier else {}
         wanted = (order["order"] for order in fields["orders"] if order["late"] and order["order"] not in known)
         self._diagnoses = explain_lateness(fields, shop_history(state, problem, wanted), known)
-        return fields | {
+        fields |= {
             "last_event": state.last_event,
             "event_count": state.event_count,
             "unplanned": [Unplanned(order=order, reason=reason) for order, reason in unplanned.items()],
             "truncated": False,
             "down": _down(state),
             "machines": _machine_starts(self.open_work),
-            "broken_pins": broken_pins(state, problem, self.best.assignments()) if self.best.has_pinned_starts else [],
+            "holds": _holds(self.open_work),
+            "exceptions": state.shop.exceptions,
         }
+        pins = broken_pins(state, problem, self.best.assignments(), fields) if self.best.has_pinned_starts else []
+        return fields | {"broken_pins": pins}
+
+    def as_last_plan(self, fields: Json) -> LastPlan:
+        """What the next plan needs of this one, once it has been published with these fields."""
+        return LastPlan(fields["operations"], self.open_work.machine_statuses)
 
     def _diagnoses_of_unchanged_orders(self, state: State) -> dict[str, Diagnosis]:
+        if state.shop is not self.state.shop:
+            return {}
         before = self.state.orders
         return {
             name: diagnosis for name, diagnosis in self._diagnoses.items() if state.orders.get(name) is before[name]
@@ -127,6 +140,15 @@ def _down(state: State) -> list[Down]:
         for name, status in state.machine_statuses.items()
         for since, back in [(status.down_since, status.back_at)]
         if since is not None
+    ]
+
+
+def _holds(open_work: OpenWork) -> list[Json]:
+    return [
+        {"resource": resource, "count": amount, "machine": machine, "during": during}
+        | {"start": to_datetime(since), "end": to_datetime(until)}
+        for resource, amount, machine, during, times, _ in open_work.holds
+        for since, until in times
     ]
 
 

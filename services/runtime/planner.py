@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from aco_core.live import Kernels, PlanMemory
 from aco_core.model.orders import Order
+from aco_core.model.problem import Problem
 from aco_core.model.values import Json
 from services.floor.state import State
 from services.planning.churn import changes_between
 from services.planning.fallback import find_failing_orders
+from services.planning.last_plan import LastPlan
 from services.planning.replan import Policy, QuickPlan, Replan
 from services.runtime.background import Background, RunningSearch
 
@@ -42,6 +44,7 @@ class Planner:
         self.policy = replace(policy, method="atcs") if no_kernels else policy
         self.background = Background(wake, fault=no_kernels)
         self.memory = PlanMemory()
+        self.last_plan = LastPlan()
         self.plan_changes = 0
         self._current: CurrentPlan | None = None
         self._search: RunningSearch | None = None
@@ -60,6 +63,12 @@ class Planner:
     @property
     def is_settled(self) -> bool:
         return bool(self._current and self._current.is_settled)
+
+    @property
+    def problem(self) -> Problem:
+        """That of the plan which was last handed out."""
+        assert self._handed_out
+        return self._handed_out.open_work.problem
 
     def has_plan_for(self, state: State) -> bool:
         return bool(self._current and self._current.replan.state is state)
@@ -137,7 +146,7 @@ class Planner:
             if name in state.orders and state.orders[name].order is order
         }
         quick_plan = QuickPlan.COMPILED if self.background.quick_plan_is_compiled else QuickPlan.UNCOMPILED
-        return Replan(state, now, self.memory, policy, quick_plan, set_aside)
+        return Replan(state, now, self.memory, policy, quick_plan, set_aside, self.last_plan)
 
     def _fall_back(self, state: State, now: int, error: Exception, is_in_memory: bool) -> Json:
         """A plan from a dispatch rule, without any order that makes even that fail."""
@@ -173,4 +182,5 @@ class Planner:
 
     def _hand_out(self, replan: Replan, earlier: Replan | None = None) -> Json:
         fields, self._handed_out = replan.fields(earlier), replan
+        self.last_plan = replan.as_last_plan(fields)
         return fields

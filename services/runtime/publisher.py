@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 
+from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract.encoding import encode_accepted, encode_machines, encode_plan
@@ -15,6 +16,7 @@ from services.floor.order_book import encode_book
 from services.floor.state import HistoryRecord, State
 from services.mqtt.connection import Connection
 from services.mqtt.outbox import Outbox
+from services.planning.resource_work import encode_resources
 from services.runtime.health import HealthLog
 from services.runtime.ingest import IngestResult
 
@@ -24,6 +26,7 @@ class Publisher:
         self.outbox, self.topics, self.shop, self.largest_plan = Outbox(connection), topics, shop, largest_plan
         self.health_log = HealthLog()
         self._plan: Json | None = None
+        self._resources: tuple[Problem, Json] | None = None
         self._book: tuple[State, int] | None = None  # the state and the time that the published orders show
         self._history: Sequence[HistoryRecord] | None = None
         self.outbox.retain(topics["shop"], shop.model_dump_json().encode())
@@ -46,6 +49,11 @@ class Publisher:
     def status(self, status: Status, even_if_same: bool = False) -> None:
         self.outbox.retain(self.topics["status"], status.model_dump_json().encode(), even_if_same)
 
+    def shop_in_force(self, shop: Shop) -> None:
+        if shop is not self.shop:
+            self.shop = shop
+            self.outbox.retain(self.topics["shop"], shop.model_dump_json().encode())
+
     def plan(self, plan: Json) -> None:
         self._plan = plan
         self.outbox.retain(self.topics["plan"], encode_plan(plan, self._largest))
@@ -54,9 +62,15 @@ class Publisher:
         for name, payload in encode_machines(plan, self.shop.machines).items():
             self.outbox.retain(self.topics.machine(name), payload)
 
-    def forget_machines(self, names: Iterable[str]) -> None:
-        for name in names:
-            self.outbox.retain(self.topics.machine(name), b"")
+    def resources(self, problem: Problem, plan: Json) -> None:
+        self._resources = (problem, plan)
+        for name, payload in encode_resources(problem, plan, self._largest).items():
+            self.outbox.retain(self.topics.resource(name), payload)
+
+    def forget(self, machines: Iterable[str], resources: Iterable[str]) -> None:
+        """Clear the topics of those that the shop no longer has."""
+        for topic in (*map(self.topics.machine, machines), *map(self.topics.resource, resources)):
+            self.outbox.retain(topic, b"")
 
     def floor_topics(self, state: State, now: int | None, plan: Json, plan_changes: int) -> None:
         kpis = realised_kpis(state, now).model_copy(update={"plan_changes": plan_changes})
@@ -92,4 +106,6 @@ class Publisher:
             self.outbox.latest[self.topics["plan"]] = encode_plan(self._plan, self._largest)
         if self._book:
             self.outbox.latest[self.topics["orders"]] = encode_book(*self._book, self._largest)
+        for name, payload in (encode_resources(*self._resources, self._largest) if self._resources else {}).items():
+            self.outbox.latest[self.topics.resource(name)] = payload
         return True

@@ -29,7 +29,7 @@ from services.runtime.logs import RejectionLog
 from services.runtime.metrics import Monitor
 from services.runtime.planner import Planner
 from services.runtime.publisher import Publisher
-from services.runtime.quote_worker import QuoteWorker
+from services.runtime.quote_worker import QuoteWorker, Standing
 
 LARGEST_BURST = 1000  # messages in one commit
 PAUSE_AFTER_EVENT, PAUSE_IN_BURST = 0.0003, 0.005  # seconds to wait for a further message before planning
@@ -66,10 +66,10 @@ class Service:
             will=(self.topics["status"], Status(state="offline").model_dump_json().encode()),
         )
         self.connection.warns = True
-        self.publisher = Publisher(self.connection, self.topics, shop, options.largest_plan)
-        self.publisher.forget_machines(self.journal.former_machines)
+        self.publisher = Publisher(self.connection, self.topics, self.journal.state.shop, options.largest_plan)
+        self.publisher.forget(self.journal.former_machines, self.journal.former_resources)
         self.planner = Planner(self.journal.state, options.policy, self.inbox.wake, _past_crash(options))
-        self.quote_worker = QuoteWorker(self.publisher.quote, options.policy.learn)
+        self.quote_worker = QuoteWorker(self.publisher.quote, options.policy.learn, self.journal.with_archived_orders)
         self.stopping = False
         self.fault: str | None = None
         self.plan_fault: str | None = None
@@ -153,7 +153,8 @@ class Service:
             if message.topic == quote_topic:
                 now, planner = now_of(clock, result.state), self.planner
                 compiled = planner.background.quick_plan_is_compiled
-                self.quote_worker.ask(message.payload, result.state, now, planner.memory.previous, compiled)
+                standing = Standing(result.state, now, planner.memory.previous, planner.last_plan, compiled)
+                self.quote_worker.ask(message.payload, standing)
         self.monitor.record_ingest(result)
         self.publisher.health_log.record_ingest(result, now_of(clock, result.state))
         self.rejections.note(result.rejected)
@@ -172,11 +173,13 @@ class Service:
         """A quick plan goes out first. A settled one goes last, so whoever has it finds the other topics current."""
         state, settled = self.journal.state, self.planner.is_settled
         plan |= {"revision": self.journal.next_revision(), "settled": settled}
+        self.publisher.shop_in_force(state.shop)
         if not settled:
             self._publish_plan(plan)
             self.publisher.outbox.drain(0.01)  # the network thread cannot send it while this one works
         self.publisher.floor_topics(state, now_of(self.options.clock, state), plan, self.planner.plan_changes)
         self.publisher.machines(plan)
+        self.publisher.resources(self.planner.problem, plan)
         if settled:
             self._publish_plan(plan)
         self.monitor.record_plan(plan)

@@ -22,6 +22,7 @@ from services.floor.handlers import apply
 from services.floor.state import State
 from services.mqtt.connection import Connection
 from services.planning.build_problem import build_problem
+from services.planning.last_plan import LastPlan
 from services.planning.replan import Policy, Replan
 from services.runtime.service import Options, Service
 
@@ -78,6 +79,16 @@ def assert_valid(problem, schedule):
     assert len(schedule.objective) == len(verdict.objective)
 
 
+def assert_valid_live(problem, plan):
+    """As `assert_valid`, but a longest wait may be broken if the plan says so."""
+    if plan.broken_waits:
+        faults = check(problem, plan).faults
+        assert all("the longest wait" in fault for fault in faults), faults
+        assert {fault.split()[0] for fault in faults} == {wait.order for wait in plan.broken_waits}
+    else:
+        assert_valid(problem, plan)
+
+
 def antfloor(*arguments, **options):
     command = [sys.executable, "-m", "antfloor", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
@@ -104,6 +115,7 @@ class Story:
 
     def __init__(self, shop=WORKSHOP, policy=None, hold=False):
         self.state, self.previous, self.hold = State(Shop.model_validate(shop)), {}, hold
+        self.last_plan = LastPlan()
         self.policy = policy or Policy(iterations=10, threads=1)
 
     def tell(self, at, type, **data):
@@ -113,14 +125,16 @@ class Story:
         return self
 
     def problem(self):
-        return build_problem(self.state, self.state.now).problem
+        return build_problem(self.state, self.state.now, last_plan=self.last_plan).problem
 
     def plan(self):
-        replan = Replan(self.state, self.state.now, PlanMemory(self.previous, self.previous), self.policy)
+        memory = PlanMemory(self.previous, self.previous)
+        replan = Replan(self.state, self.state.now, memory, self.policy, last_plan=self.last_plan)
         if replan.needs_search:
             replan.search()
-        self.previous, plan = replan.best.assignments(), Plan.model_validate(replan.fields())
-        assert_valid(replan.open_work.problem, plan)
+        self.previous, self.fields = replan.best.assignments(), replan.fields()
+        self.last_plan, plan = replan.as_last_plan(self.fields), Plan.model_validate(self.fields)
+        assert_valid_live(replan.open_work.problem, plan)
         return plan
 
     def rows(self):

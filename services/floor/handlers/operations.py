@@ -1,10 +1,11 @@
 """Handlers for operations that start, progress, end, fail or are pinned. A report is accepted whatever was planned."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from aco_core.model.errors import shown
-from aco_core.model.orders import Operation, Step
+from aco_core.model.orders import Job, Operation, Step
 from aco_core.model.values import Json
 from services.contract.event_types import (
     AboutOperation,
@@ -27,7 +28,7 @@ from services.floor.handlers.machines import (
 from services.floor.handlers.orders import close_if_done, reopen
 from services.floor.handlers.registry import handles
 from services.floor.handlers.resources import named_for_work, record_run, share_with_batch, staffed_lot
-from services.floor.progress import remaining_seconds, standard_seconds, timed_at, unstarted_quantity
+from services.floor.progress import lots_needed, remaining_seconds, standard_seconds, timed_at, unstarted_quantity
 from services.floor.staffing import Named
 from services.floor.state import HistoryRecord, Lot, OrderState, Pin, Progress, State
 from services.floor.waits import note_broken_waits
@@ -48,9 +49,9 @@ def started(state: State, data: Json, at: int) -> State:
     # With nothing left to start, or under the number of a running lot, this is that work again, perhaps elsewhere.
     again = _named_lot(progress, start.lot) if start.lot or not rest else None
     if again and again.machine == machine:
-        return _hand_over(state, start.order, operation, again.number, named, at)
+        return _hand_over(state, start.order, operation, again, named, at)
     rest += again.quantity if again else 0
-    quantity = (min(rest, start.quantity) if job.split and start.quantity else rest) or job.quantity
+    quantity = _lot_quantity(job, rest, start.quantity, state.shop.machines[machine].volume)
     number = again.number if again else (job.split and start.lot) or progress.lots + 1
     lot = Lot(number, machine, quantity, at, at, standard_seconds(state.shop, operation, machine, quantity))
     lot = staffed_lot(before, operation, replace(lot, named=named, wait_over=again.wait_over if again else None), at)
@@ -64,16 +65,21 @@ def started(state: State, data: Json, at: int) -> State:
     return share_with_batch(state, operation, lot) if named else state
 
 
-def _hand_over(state: State, order: str, operation: Operation, number: int, named: tuple[Named, ...], at: int) -> State:
+def _lot_quantity(job: Job, rest: float, reported: float | None, volume: float | None) -> float:
+    """With no quantity reported, it is all that is left; or an equal share of that, if the machine cannot hold it."""
+    if not job.split or not rest:
+        return rest or job.quantity
+    return min(rest, reported) if reported else rest / lots_needed(rest * job.size, volume or math.inf)
+
+
+def _hand_over(state: State, order: str, operation: Operation, lot: Lot, named: tuple[Named, ...], at: int) -> State:
     """A repeated start changes nothing, unless it names other people or tools. They then do the rest of the work."""
-    order_state = state.orders.get(order)
-    progress = order_state.progress(operation.step) if order_state else Progress()
-    lot = _named_lot(progress, number)
-    if not order_state or not lot or not named or named == lot.named or at < lot.timed:
+    if order not in state.orders or not named or named == lot.named or at < lot.timed:
         return state
-    handed = staffed_lot(state, operation, replace(timed_at(state.shop, lot, at), named=named), at)
-    progress = replace(progress, running=(*_other_lots(progress, lot), handed))
-    return share_with_batch(state.with_order(order_state.with_step(operation.step, progress)), operation, handed)
+    # This start may have ended a breakdown, and so have timed the lot anew.
+    lot = _named_lot(state.orders[order].progress(operation.step), lot.number) or lot
+    lot = staffed_lot(state, operation, replace(timed_at(state.shop, lot, at), named=named), at)
+    return share_with_batch(state.with_order(state.orders[order].with_lot(operation.step, lot)), operation, lot)
 
 
 @handles("operation.progressed")
@@ -167,6 +173,11 @@ def pinned(state: State, data: Json, at: int) -> State:
     if machine not in operation.modes:
         raise RejectionError(
             "cannot_pin", f"data.machine: {machine} cannot do {operation.step}; {', '.join(operation.modes)} can"
+        )
+    volume, job = state.shop.machines[machine].volume or math.inf, find_job(order_state)
+    if lots_needed(unstarted_quantity(job, progress) * job.size, volume) > (job.split.max_lots if job.split else 1):
+        raise RejectionError(
+            "cannot_pin", f"data.machine: {machine} holds {volume:,.10g}, too little for {operation.step}"
         )
     pin = Pin(machine, find_moment(state, "start", event.start, at))
     return _with_pin(state, order_state, operation.step, pin, at)

@@ -40,10 +40,7 @@ def share_with_batch(state: State, operation: Operation, lot: Lot) -> State:
     for name, other, mate in list(running_lots(state)):
         if (mate.machine, other.step.process) == (lot.machine, operation.step.process) and mate.named != lot.named:
             shared = replace(timed_at(state.shop, mate, lot.timed), named=lot.named, staffing=lot.staffing)
-            order_state, shared = state.orders[name], restaffed_lot(state.shop, other, shared)
-            progress = order_state.progress(other.step)
-            running = tuple(shared if entry is mate else entry for entry in progress.running)
-            state = state.with_order(order_state.with_step(other.step, replace(progress, running=running)))
+            state = state.with_order(state.orders[name].with_lot(other.step, restaffed_lot(state.shop, other, shared)))
     return state
 
 
