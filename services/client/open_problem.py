@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from aco_core.files.schedule.resource_use import staffing_of
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job, Operation, OperationKey, Run, Step, work_seconds
 from aco_core.model.problem import MachineState, Problem
@@ -13,7 +12,7 @@ from aco_core.model.schedule import ScheduledOperation
 from aco_core.model.shop import Shop
 from services.contract.order_book import OpenOrder, OrderBook
 from services.contract.payloads import Plan
-from services.floor.staffing import kept_staffing, needs_on, times_needed, without_people
+from services.floor.staffing import Named, needs_on, possible_staffings, times_needed, without_people
 from services.planning.remaining_work import on_working_machines, open_part
 
 Rows = Mapping[OperationKey, list[ScheduledOperation]]
@@ -46,8 +45,8 @@ def _open_job(shop: Shop, order: OpenOrder, rows: Rows, plan: Plan) -> Job:
 
 
 def _running(shop: Shop, operation: Operation, row: ScheduledOperation, plan: Plan) -> Operation:
-    uses = staffing_of(shop, row.resources, "work", needs_on(operation, row.machine))
-    staffing = kept_staffing(shop, row.machine, uses)
+    named = [Named(entry.resource, entry.count) for entry in row.resources]
+    staffing = possible_staffings(shop, row.machine, needs_on(operation, row.machine), named)[0]
     if any(down.machine == row.machine for down in plan.down):
         staffing = without_people(shop, staffing)
     return replace(operation, run=_run_of(row), lot=row.lot, quantity=row.quantity, staffing=staffing)

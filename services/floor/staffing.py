@@ -40,8 +40,11 @@ def _narrowed(shop: Shop, needs: Needs, named: list[Named]) -> Needs:
     if not named:
         return needs
     met: dict[int, Named] = {}
+    if len(named) >= len(needs):  # as in a row of the plan, which lists them in the order of the needs
+        met = {at: named[at] for at, need in enumerate(needs) if named[at].resource in need.resource}
+        named = [entry for at, entry in enumerate(named) if at not in met]
     for at in sorted(range(len(needs)), key=lambda at: len(needs[at].resource)):
-        if entry := next((entry for entry in named if entry.resource in needs[at].resource), None):
+        if at not in met and (entry := next((entry for entry in named if entry.resource in needs[at].resource), None)):
             met[at] = named.pop(named.index(entry))
     besides = []
     for entry in named:

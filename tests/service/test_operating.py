@@ -19,9 +19,10 @@ from services.contract.events import encode, new_event
 from services.contract.topics import Topics
 from services.mqtt.broker import Access, Broker
 from services.mqtt.processes import LOOPBACK, claim_port
-from tests.support.helpers import WORKSHOP, ZERO, antfloor, eventually, listening
+from tests.support.helpers import ZERO, antfloor, eventually, listening
 from tests.support.programs import program, running_mosquitto
 from tests.support.service_process import Process, get, random_events
+from tests.support.staffed_floor import random_staffed_events, staffed_workshop
 from ui.data.settings import BoardSettings
 
 pytestmark = pytest.mark.slow
@@ -119,8 +120,8 @@ def test_probes_metrics_and_json_logs_set_by_variables(tmp_path, mosquitto):
 
 def test_every_message_fits_its_schema(serve, mosquitto):
     schemas = {name.removesuffix(".schema.json"): json.loads(text) for name, text in asyncapi.files().items()}
-    with listening(mosquitto, "#") as heard, serve(WORKSHOP, mosquitto) as served:
-        for event in random_events(1, 150):
+    with listening(mosquitto, "#") as heard, serve(staffed_workshop(), mosquitto) as served:
+        for event in [*random_events(1, 150), *random_staffed_events(1, 150)]:
             jsonschema.validate(json.loads(encode(event)), schemas[event.type])
             served.client.send(event, "test")
         served.settle(0, "clock.tick")

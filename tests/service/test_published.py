@@ -12,10 +12,8 @@ import pytest
 
 from aco_core import InputError
 from services.client.open_problem import open_problem
-from services.contract.order_book import OrderBook
 from services.contract.rejections import RejectionCode
 from services.floor.handlers import apply
-from services.floor.order_book import encode_book
 from services.journal.database import NAME
 from services.journal.journal import Journal
 from services.mqtt.connection import Message
@@ -48,6 +46,13 @@ HISTORY = [
         (message("x", "order.cancelled", order="new"), "unknown_order"),
         (message("x", "machine.up", machine="lathe"), "unknown_machine"),
         (message("x", "operation.failed", order="open", process="paint"), "unknown_operation"),
+        (message("x", "setup.started", machine="booth", family="red", resources=["painters"]), "unknown_resource"),
+        (
+            message("x", "hours.changed", name="x", calendar="day", open=True, **{"from": 0, "to": 5}),
+            "unknown_calendar",
+        ),
+        (message("x", "hours.restored", name="overtime"), "unknown_exception"),
+        (message("x", "order.changed", order="open", waits_for="open"), "waiting_circle"),
         (message("x", "order.arrived", order="open", product="tile"), "order_open"),
         (message("x", "order.arrived", order="closed", product="tile"), "order_closed"),
         (message("x", "order.changed", order="closed", due=5), "order_closed"),
@@ -76,18 +81,14 @@ def test_a_remembered_rejection_outlives_a_restart_and_a_migration(tmp_path, for
         assert ingest(journal, [early], "events").rejected == [first | {"code": code}]
 
 
-def book_of(story):
-    return OrderBook.model_validate_json(encode_book(story.state, story.state.now, 1_000_000))
-
-
 def test_an_order_of_several_products_is_ready_after_the_longest_lead_time():
     def ready(story):
-        return [step.process for step in book_of(story).orders[0].ready]
+        return [step.process for step in story.book().orders[0].ready]
 
     shop = workshop()
     shop["products"]["tile"]["lead_time"] = 90
     story = Story(shop).tell(0, "order.arrived", order="A", product="white+tile")
-    assert (book_of(story).orders[0].released, ready(story)) == (minute(90), [])
+    assert (story.book().orders[0].released, ready(story)) == (minute(90), [])
     assert ready(story.tell(90, "clock.tick")) == ["cut"]
     assert ready(story.tell(90, "operation.started", order="A", process="cut", machine="saw-1")) == []
     assert ready(story.tell(100, "operation.completed", order="A", process="cut")) == ["bake"]
@@ -108,6 +109,6 @@ def test_a_client_reads_the_problem_that_the_service_plans(seed):
             story.state = apply(story.state, event, int(event.time.timestamp()))
         if story.state.now:
             plan, expected = story.plan(), story.problem()
-            found, planned = open_problem(SHOP, plan, book_of(story)), {order.order for order in plan.orders}
+            found, planned = open_problem(SHOP, plan, story.book()), {order.order for order in plan.orders}
             assert found.machine_states == expected.machine_states
             assert [*map(comparable, found.jobs)] == [comparable(job) for job in expected.jobs if job.order in planned]

@@ -16,10 +16,15 @@ from aco_core.live import PlanMemory
 from aco_core.model.shop import Shop
 from services.client.client import ShopClient
 from services.contract.events import new_event
-from services.contract.payloads import Plan
+from services.contract.order_book import OrderBook
+from services.contract.payloads import History, Plan
 from services.contract.topics import Topics
 from services.floor.handlers import apply
+from services.floor.history import encode_history
+from services.floor.kpis import realised_kpis
+from services.floor.order_book import encode_book
 from services.floor.state import State
+from services.journal.snapshots import decode_state, encode_state
 from services.mqtt.connection import Connection
 from services.planning.build_problem import build_problem
 from services.planning.last_plan import LastPlan
@@ -115,7 +120,7 @@ class Story:
 
     def __init__(self, shop=WORKSHOP, policy=None, hold=False):
         self.state, self.previous, self.hold = State(Shop.model_validate(shop)), {}, hold
-        self.last_plan = LastPlan()
+        self.last_plan, self.fields = LastPlan(), None
         self.policy = policy or Policy(iterations=10, threads=1)
 
     def tell(self, at, type, **data):
@@ -136,6 +141,21 @@ class Story:
         self.last_plan, plan = replan.as_last_plan(self.fields), Plan.model_validate(self.fields)
         assert_valid_live(replan.open_work.problem, plan)
         return plan
+
+    def book(self):
+        return OrderBook.model_validate_json(encode_book(self.state, self.state.now, 1_000_000))
+
+    def history(self):
+        return History.model_validate_json(encode_history(self.state.history, self.state.shop.unit, 1_000_000)).entries
+
+    def kpis(self):
+        return realised_kpis(self.state, self.state.now)
+
+    def restart(self, shop=None):
+        """From a snapshot, and perhaps with an edited shop file."""
+        shop = Shop.model_validate(shop) if shop else self.state.shop_file or self.state.shop
+        self.state, self.last_plan = decode_state(shop, encode_state(self.state)), LastPlan()
+        return self
 
     def rows(self):
         rows = self.plan().operations
