@@ -1,5 +1,7 @@
 """The open orders, written as the payload of `orders`."""
 
+import math
+
 from aco_core.model.orders import Job, Step
 from aco_core.model.values import Json, to_datetime
 from services.contract.encoding import to_json
@@ -21,15 +23,16 @@ def encode_book(state: State, now: int, largest: int) -> bytes:
 
 
 def _encode_order(state: State, order_state: OrderState, now: int) -> bytes:
-    """Cached on the order, since an event leaves most orders as they were."""
-    if "unblocked" not in order_state.memo:
-        order_state.memo["unblocked"] = _unblocked_steps(order_state)
-    ready = [step for step, earliest in order_state.memo["unblocked"] if earliest <= now]
-    if order_state.order.waits_for and not all(is_done(state, name) for name in order_state.order.waits_for):
-        ready = []
-    if "line" not in order_state.memo or order_state.memo["line"][0] != ready:
-        order_state.memo["line"] = (ready, to_json(_order_fields(order_state, ready)))
-    return bytes(order_state.memo["line"][1])
+    """Cached on the order for as long as the same steps are ready, since an event leaves most orders as they were."""
+    waits_for = order_state.order.waits_for
+    must_wait = bool(waits_for) and not all(is_done(state, name) for name in waits_for)
+    since, until, had_to_wait, line = order_state.memo.get("line", (0, 0, False, b""))
+    if not since <= now < until or must_wait != had_to_wait:
+        steps = [] if must_wait else _unblocked_steps(order_state)
+        until = min((earliest for _, earliest in steps if earliest > now), default=math.inf)
+        line = to_json(_order_fields(order_state, [step for step, earliest in steps if earliest <= now]))
+        order_state.memo["line"] = (now, until, must_wait, line)
+    return bytes(line)
 
 
 def _order_fields(order_state: OrderState, ready: list[Step]) -> Json:

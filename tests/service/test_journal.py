@@ -10,15 +10,23 @@ import pytest
 
 from aco_core import InputError
 from aco_core.model.shop import Shop
+from services.floor.state import State
 from services.journal import journal as journal_module
 from services.journal.database import NAME
 from services.journal.journal import Journal
 from services.journal.migrations import FORMAT_VERSION
+from services.journal.replay import Replay
 from services.journal.snapshots import encode_state
 from services.mqtt.connection import Message
+from services.planning.build_problem import build_problem
 from services.runtime.ingest import ingest
 from tests.support.helpers import WORKSHOP, Story, antfloor, workshop
 from tests.support.service_process import SHOP, TOPIC, messages, random_events, stored, undisturbed
+from tests.support.staffed_floor import STAFFED, random_staffed_events
+
+each_shop = pytest.mark.parametrize(
+    ("shop", "make_events"), [(SHOP, random_events), (STAFFED, random_staffed_events)], ids=["plain", "staffed"]
+)
 
 
 @pytest.fixture
@@ -94,12 +102,15 @@ def test_another_shops_journal_is_refused(old):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
-def test_random_events_and_restarts_give_the_undisturbed_state_and_valid_plans(tmp_path, monkeypatch, seed):
-    events, draw, story = random_events(seed, 300), Random(seed), Story()
-    expected = undisturbed(tmp_path / "undisturbed", events)
+@each_shop
+def test_random_events_and_restarts_give_the_undisturbed_state_and_valid_plans(
+    tmp_path, monkeypatch, shop, make_events, seed
+):
+    events, draw, story = make_events(seed, 300), Random(seed), Story()
+    expected = undisturbed(tmp_path / "undisturbed", events, shop)
     monkeypatch.setattr(journal_module, "SNAPSHOT_EVERY", 7)
     while events:
-        with closing(Journal(tmp_path / "state", SHOP)) as journal:
+        with closing(Journal(tmp_path / "state", shop)) as journal:
             for _ in range(draw.randint(1, 6)):
                 size = draw.randint(1, 8)
                 result, events = ingest(journal, messages(events[:size]), "events"), events[size:]
@@ -108,30 +119,36 @@ def test_random_events_and_restarts_give_the_undisturbed_state_and_valid_plans(t
                 if story.state.now:
                     plan = story.plan()
                     assert {entry.order for entry in (*plan.orders, *plan.unplanned)} == set(story.state.orders)
-    assert stored(tmp_path / "state") == expected
+    assert stored(tmp_path / "state", shop) == expected
+    (replay := Replay(State(shop))).play_journal(tmp_path / "state" / NAME)
+    assert json.loads(encode_state(replay.state)) == expected
+    assert build_problem(replay.state, replay.state.now).unplanned == {x.order: x.reason for x in plan.unplanned}
 
 
 ODDITIES = [None, True, -1, 0, 1e308, 10**30, 1e-320, "", " ", "NaN", "9999-12-31", "0001-01-01T00:00", "\0", [], {}]
 
 
 @pytest.mark.slow
-def test_a_fuzzed_event_is_taken_or_rejected_with_a_cause(tmp_path):
+@each_shop
+def test_a_fuzzed_event_is_taken_or_rejected_with_a_cause(tmp_path, shop, make_events):
     draw, story = Random(1), Story()
-    with closing(Journal(tmp_path, SHOP)) as journal:
-        for number, message in enumerate(messages(random_events(1, 3000))):
+    with closing(Journal(tmp_path, shop)) as journal:
+        for number, message in enumerate(messages(make_events(1, 3000))):
             body, payload = json.loads(message.payload), bytearray(message.payload)
             if number % 3 == 1:
                 payload[draw.randrange(len(payload))] = draw.randrange(256)
             elif number % 3:
                 part = draw.choice([body, body["data"], body["data"]])
-                part[draw.choice([*part, "release", "weight", "visit"])] = draw.choice(ODDITIES)
+                part[draw.choice([*part, "release", "weight", "visit", "resources", "waits_for"])] = draw.choice(
+                    ODDITIES
+                )
                 payload = json.dumps(body).encode()
             result = ingest(journal, [Message(TOPIC, bytes(payload))], "wall")
             assert len(result.accepted) + len(result.rejected) == 1
             assert not any(entry["code"] == "internal_error" for entry in result.rejected)
         story.state = journal.state
     assert story.plan().event_count > 300
-    assert stored(tmp_path) == json.loads(encode_state(story.state))
+    assert stored(tmp_path, shop) == json.loads(encode_state(story.state))
 
 
 def replayed(folder, *flags):

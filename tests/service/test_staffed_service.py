@@ -3,7 +3,6 @@
 import json
 import sqlite3
 from contextlib import closing, suppress
-from random import Random
 
 import pytest
 
@@ -24,9 +23,7 @@ from services.planning.resource_work import encode_resources
 from services.runtime.ingest import ingest
 from tests.support.helpers import ZERO, Story, assert_valid_live, eventually, listening, minute, minutes
 from tests.support.service_process import SHOP, messages
-from tests.support.staffed_floor import hours, random_staffed_events, staffed_workshop
-
-STAFFED = Shop.model_validate(staffed_workshop())
+from tests.support.staffed_floor import STAFFED, hours, random_staffed_events, staffed_workshop
 
 
 def take_in(folder, *events, shop=SHOP, hold=False):
@@ -101,30 +98,6 @@ def test_a_senders_own_keys_are_not_taken_for_misspellings_of_the_added_ones():
     assert story.rows()[0][5] == "running"
     with pytest.raises(InputError, match="did you mean 'waits_for'"):
         story.tell(0, "order.arrived", order="B", product="plank", wait_for="A")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
-def test_random_events_and_restarts_give_the_undisturbed_state_and_valid_plans(tmp_path, monkeypatch, seed):
-    events, draw, story = random_staffed_events(seed, 250), Random(seed), Story()
-    with closing(Journal(tmp_path / "undisturbed", STAFFED)) as journal:
-        ingest(journal, messages(events), "events")
-        expected = journal.state
-    monkeypatch.setattr(journal_module, "SNAPSHOT_EVERY", 7)
-    while events:
-        with closing(Journal(tmp_path / "state", STAFFED)) as journal:
-            for _ in range(draw.randint(1, 6)):
-                size = draw.randint(1, 8)
-                result, events = ingest(journal, messages(events[:size]), "events"), events[size:]
-                assert not any(entry["code"] == "internal_error" for entry in result.rejected)
-                story.state = journal.state
-                if story.state.now:
-                    plan = story.plan()
-                    assert {entry.order for entry in (*plan.orders, *plan.unplanned)} == set(story.state.orders)
-    (replay := Replay(State(STAFFED))).play_journal(tmp_path / "state" / NAME)
-    assert json.loads(encode_state(story.state)) == json.loads(encode_state(expected))
-    assert (story.state.shop.exceptions, replay.state.orders) == (expected.shop.exceptions, expected.orders)
-    assert story.book() == Story.book(replay)
 
 
 @pytest.mark.slow

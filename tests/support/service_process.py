@@ -97,16 +97,16 @@ def messages(events):
     return [Message(TOPIC, encode(event)) for event in events]
 
 
-def undisturbed(folder, events):
+def undisturbed(folder, events, shop=SHOP):
     """The stored state after these events, with no crash or restart in between."""
-    journal = Journal(folder, SHOP)
+    journal = Journal(folder, shop)
     ingest(journal, messages(events), "events")
     journal.close()
-    return stored(folder)
+    return stored(folder, shop)
 
 
-def stored(folder):
-    journal = Journal(folder, SHOP)
+def stored(folder, shop=SHOP):
+    journal = Journal(folder, shop)
     journal.close()
     return json.loads(encode_state(journal.state))
 

@@ -2,6 +2,7 @@
 
 from random import Random
 
+from aco_core.model.shop import Shop
 from services.contract.events import new_event
 from tests.support.helpers import WORKDAYS, workshop
 from tests.support.service_process import random_events
@@ -30,6 +31,9 @@ def staffed_workshop(**changes):
     processes["paint"] |= {"needs": ["gun"], "machines": {"booth": {"rate": 1}, "booth-2": {"rate": 1}}}
     shop["products"]["brick"] = {"processes": ["bake"], "split": {"max_lots": 3}}
     return shop | changes
+
+
+STAFFED = Shop.model_validate(staffed_workshop())
 
 
 def hours(name, since, until, **keys):
