@@ -74,6 +74,12 @@ def test_a_setup_takes_its_crew_and_the_tool_is_held_from_the_setup_on():
     assert MOULD not in (page := plan_page(SHOP, schedule)) and "<summary>&lt;i&gt;mould" in page
 
 
+def test_a_setup_that_is_done_long_before_its_work_is_drawn_only_while_it_is_worked():
+    crew = {"resource": "fitters", "during": "setup"}
+    schedule = schedule_of(row("A", "mould", "press", 100, 160, MOULD, crew, setup_start=minute(0)))
+    assert drawn(schedule_gantt(SHOP, schedule), "Changeover", below=False) == [(0, 0, 15)]
+
+
 def test_maintenance_overtime_absences_and_closed_hours_are_told_apart():
     exceptions = {
         "oil": {"machine": "bench-2", "from": minute(60), "to": minute(90), "open": False},

@@ -55,6 +55,14 @@ def test_each_crew_and_tool_has_a_work_list_with_an_address(served, board):
     assert dict(overview["Present"]) == {"fitters": 2, "chemist": 1, MOULD: 1}
 
 
+def test_people_whose_running_work_pauses_are_not_in_use(served, board):
+    served.send(470, "operation.started", order="frame", process="fit", machine="bench-1")
+    app = board("People and tools", {"resource": "fitters"})
+    assert shows(app, "1 in use now, of 1 present")
+    served.settle(490, "clock.tick")
+    assert shows(app, "0 in use now, of 0 present") and "<td>Paused" in work_list(app)
+
+
 def test_a_shop_without_resources_says_so(serve, mosquitto, board):
     with serve(WORKSHOP, mosquitto):
         assert shows(board("People and tools"), "This shop has no people or tools")
@@ -85,7 +93,7 @@ def test_a_broken_wait_is_trouble_on_now_and_on_the_order(served, board):
 def test_an_order_shows_its_own_route_and_the_orders_that_it_waits_for(served, board):
     route = [{"process": "etch", "machines": {"bench-1": {"duration": 5}}, "needs": ["chemist"]}, "fit"]
     served.settle(0, "order.arrived", order="special", route=route, waits_for=["frame"])
-    app = board("Orders")
+    app = board("Orders", actions=True)
     assert shows(app, "4 of 4 open orders")
     fill(app, **{"One order's way": "special"})
     assert shows(app, "It has its own route: etch → fit.") and "It waits for frame (done on Mon" in page_text(app)
@@ -114,6 +122,13 @@ def test_hours_are_changed_and_restored(served, board, values, change):
     fill(app, Exception="**x**")
     assert shows(click(app, "Remove it"), "the usual hours hold")
     assert not served.service.journal.state.shop.exceptions
+
+
+def test_an_absence_that_would_add_people_outside_their_shift_is_questioned(served, board):
+    fill(app := act(board, "Hours"), **{"Who or what": "fitters", "How many are there in that time": 1})
+    assert "from 0 to 2 in that time" in page_text(app) and "give the shift's hours" in page_text(app)
+    fill(app, **{"From, time": time(8), "To, time": time(12)})
+    assert not app.warning
 
 
 def test_hours_that_end_before_they_begin_are_rejected_with_the_reason(served, board):

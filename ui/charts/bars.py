@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
+from aco_core.files.schedule.resource_use import Booking
 from aco_core.model.orders import Job
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
+from aco_core.model.values import to_datetime
 from services.contract.payloads import History, HistoryEntry, Plan
 from ui.data.batches import Traits, describe_batch, order_traits
-from ui.data.bookings import routed_jobs
+from ui.data.bookings import planned_bookings, routed_jobs, staffed_times
 from ui.data.runs import runs_by_machine
 from ui.data.view import ShopView
 from ui.text import describe_wait, staff
@@ -37,7 +39,8 @@ class Placed(NamedTuple):
     bar: Bar
 
 
-def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job] = ()) -> Iterator[Bar]:
+def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job], bookings: Iterable[Booking]) -> Iterator[Bar]:
+    staffed = staffed_times(bookings)
     late, traits = {order.order for order in schedule.orders if order.late}, order_traits(shop, schedule, jobs)
     in_lots = {(row.order, row.process) for row in schedule.operations if row.lot > 1}
     for machine, runs in runs_by_machine(schedule).items():
@@ -47,7 +50,9 @@ def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job] = ()) -> Iterato
             family, details = traits.get(first.order, Traits()).family, [first.process]
             if first.setup_start:
                 crew = staff(first.resources, "setup")
-                yield Bar("Changeover", machine, first.setup_start, first.start, detail=f"to {family}", staff=crew)
+                worked = staffed.get((machine, first.setup_start))  # it may end long before the work's people come
+                ends = to_datetime(worked[-1][1]) if worked else first.start
+                yield Bar("Changeover", machine, first.setup_start, ends, detail=f"to {family}", staff=crew)
             if len(rows) == 1 and (first.order, first.process) in in_lots:
                 details.append(f"lot {first.lot} of {first.quantity or 0:,.6g}")
             if vessel and (len(rows) > 1 or vessel.volume):
@@ -94,4 +99,7 @@ def breakdowns(plan: Plan, until: datetime) -> Iterator[Bar]:
 
 
 def past_and_planned(view: ShopView) -> list[Bar]:
-    return [*past(view.history), *planned(view.shop, view.plan, view.cached(routed_jobs))]
+    return [
+        *past(view.history),
+        *planned(view.shop, view.plan, view.cached(routed_jobs), view.cached(planned_bookings)),
+    ]

@@ -37,7 +37,11 @@ def live_duties(view: ShopView) -> list[Bar]:
         for hold in view.plan.holds
         for kind in ["Changeover" if hold.during == "setup" else "Running"]
     ]
-    return [*_past_duties(view, work), *held, *planned_duties(view.shop, view.cached(planned_bookings), work)]
+    planned = [  # the people's part of a running operation may be over
+        duty._replace(kind="Done", late=()) if duty.kind == "Running" and duty.end <= view.plan.start else duty
+        for duty in planned_duties(view.shop, view.cached(planned_bookings), work)
+    ]
+    return [*_past_duties(view, work), *held, *planned]
 
 
 def _by_run(work: Iterable[Bar]) -> dict[RunKey, Bar]:

@@ -65,8 +65,9 @@ def schedule_gantt(shop: Shop, schedule: Schedule, jobs: Collection[Job] = ()) -
     """`jobs` tell the needs and families of orders that have their own route."""
     since = min((row.setup_start or row.start for row in schedule.operations), default=schedule.start)
     until = max((row.end for row in schedule.operations), default=since + timedelta(hours=1))
-    work = list(bars.planned(shop, schedule, jobs))
-    work += planned_duties(shop, find_bookings(shop, schedule, jobs), work)
+    bookings = find_bookings(shop, schedule, jobs)
+    work = list(bars.planned(shop, schedule, jobs, bookings))
+    work += planned_duties(shop, bookings, work)
     resources = resources_worth_a_row(shop, work, since, until)
     viewport = Viewport(since, until + (until - since) / 100, list(shop.machines), resources=resources)
     figure = gantt(shop, work, viewport, bars.broken_waits(shop, schedule))
@@ -211,7 +212,7 @@ def _caption(bar: Bar, viewport: Viewport) -> str:
     if bar.kind in CHANGED_HOURS:
         texts = [bar.detail]
     elif bar.resource:  # people and tools ask first where they are needed
-        texts = [f"{bar.machine}: {full.strip()}" if size else bar.machine, f"{mark} {bar.machine}".strip(), mark]
+        texts = [f"{bar.machine}: {full.strip()}" if size else bar.machine, f"{mark} {bar.machine}".strip(), *texts]
     return label(next((text for text in texts if share > 0.008 * len(text) + 0.004), ""))
 
 

@@ -1,10 +1,12 @@
 """What the live plan's rows leave unsaid: their orders' families and sizes, and when they take people and tools."""
 
 import logging
+from collections.abc import Iterable
 from datetime import datetime
 
 from aco_core.files.schedule.resource_use import Booking, find_bookings
 from aco_core.model.errors import InputError
+from aco_core.model.intervals import Interval, intersection
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job
 from ui.data.batches import Traits, order_traits
@@ -28,13 +30,21 @@ def planned_traits(view: ShopView) -> dict[str, Traits]:
     return order_traits(view.shop, view.plan, view.cached(routed_jobs))
 
 
-def pausing_runs(view: ShopView) -> dict[tuple[str, datetime], int]:
-    """The seconds of work in each run whose people stop and come back, by its machine and start."""
-    return {
-        (booking.rows[0].machine, booking.rows[0].start): sum(ends - begins for begins, ends in booking.intervals)
-        for booking in view.cached(planned_bookings)
-        if booking.during == "work" and len(booking.intervals) > 1
-    }
+def staffed_times(bookings: Iterable[Booking]) -> dict[tuple[str, datetime], list[Interval]]:
+    """When work goes on in each setup that needs anyone, and in each run that pauses, by its machine and start."""
+    found: dict[tuple[str, datetime], list[Interval]] = {}
+    for booking in bookings:
+        row = booking.rows[0]
+        if booking.during == "setup" and row.setup_start:
+            key = (row.machine, row.setup_start)
+            found[key] = intersection(found.get(key, booking.intervals), booking.intervals)
+        elif len(booking.intervals) > 1:
+            found[row.machine, row.start] = booking.intervals
+    return found
+
+
+def planned_times(view: ShopView) -> dict[tuple[str, datetime], list[Interval]]:
+    return staffed_times(view.cached(planned_bookings))
 
 
 def planned_bookings(view: ShopView) -> list[Booking]:

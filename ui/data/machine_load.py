@@ -4,10 +4,11 @@ from datetime import datetime, time, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from aco_core.model.intervals import Interval
 from aco_core.model.schedule import ScheduledOperation
 from aco_core.model.shop import Shop
 from ui.data.batches import batch_fill
-from ui.data.bookings import pausing_runs, planned_traits
+from ui.data.bookings import planned_times, planned_traits
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
 
@@ -45,15 +46,27 @@ def _load(view: ShopView, machine: str, ready: set[tuple[str, str, int]], edges:
     is_vessel = vessel.capacity > 1 or vessel.volume
     fills = [batch_fill(vessel, run, view.cached(planned_traits)) or 0 for run in runs] if is_vessel else []
     fill = sum(fills) / len(fills) if fills else None
-    spans = [(int((run[0].setup_start or run[0].start).timestamp()), int(run[0].end.timestamp())) for run in runs]
+    spans = [span for run in runs for span in _busy_spans(view, run[0])]
     days = [_utilisation(shop, machine, spans, since, until) for since, until in pairwise(edges)]
     return MachineLoad(machine, sum(map(len, waiting)), seconds, fill, days)
 
 
 def _worked_seconds(view: ShopView, row: ScheduledOperation) -> int:
-    """Without the pauses for closed hours, and for people who are needed throughout."""
-    pausing = view.cached(pausing_runs).get((row.machine, row.start)) if row.resources else None
-    return pausing or view.shop.clock(row.machine).worked(int(row.start.timestamp()), int(row.end.timestamp()))
+    clock = view.shop.clock(row.machine)
+    return sum(clock.worked(*span) for span in _spans(view, row, row.start, row.end))
+
+
+def _busy_spans(view: ShopView, row: ScheduledOperation) -> list[Interval]:
+    if not row.resources:
+        return [(int((row.setup_start or row.start).timestamp()), int(row.end.timestamp()))]
+    setup = _spans(view, row, row.setup_start, row.start) if row.setup_start else []
+    return setup + _spans(view, row, row.start, row.end)
+
+
+def _spans(view: ShopView, row: ScheduledOperation, start: datetime, end: datetime) -> list[Interval]:
+    """The time of a run or of its setup, without the hours in which it waits for people."""
+    staffed = view.cached(planned_times).get((row.machine, start)) if row.resources else None
+    return staffed or [(int(start.timestamp()), int(end.timestamp()))]
 
 
 def _utilisation(shop: Shop, machine: str, spans: list[tuple[int, int]], since: int, until: int) -> float | None:

@@ -22,14 +22,17 @@ def resource_loads(view: ShopView) -> dict[str, list[float | None]]:
     }
 
 
-def in_use_now(view: ShopView) -> dict[str, int]:
-    """How many are taken by work that is running, as each work list tells it."""
-    counts = dict.fromkeys(view.shop.resources, 0)
-    for name, listing in view.resource_work.items():
-        running = (run for run in listing.work if run.state == "running" and run.start <= view.plan.start < run.end)
-        is_paused = listing.kind == "people" and not listing.present
-        counts[name] = 0 if is_paused else sum(run.count for run in running)
-    return counts
+def busy_now(view: ShopView) -> dict[str, Counter[str]]:
+    """For each crew and tool, how many are at each machine. People are free while their running work pauses."""
+    now, busy = int(view.plan.start.timestamp()), {name: Counter[str]() for name in view.shop.resources}
+    for booking in view.cached(planned_bookings):
+        row = booking.rows[0]
+        if row.state == "running" and any(begins <= now < ends for begins, ends in booking.intervals):
+            busy[booking.resource][row.machine] += booking.amount
+    for hold in view.plan.holds:
+        if hold.resource in busy and hold.start <= view.plan.start < hold.end:
+            busy[hold.resource][hold.machine] += hold.count
+    return busy
 
 
 def _holds(view: ShopView) -> list[Hold]:

@@ -5,6 +5,7 @@ from datetime import date, datetime
 import pandas as pd
 import streamlit as st
 
+from aco_core.model.shop import Shop
 from aco_core.model.values import LARGEST_COUNT, Json, to_seconds
 from ui.charts.exception_table import exceptions_in_force
 from ui.forms.context import FormContext
@@ -26,7 +27,7 @@ def change_hours(form: FormContext) -> None:
     subject = form.choose(label, names, f"hours-{key}")
     since, until = (form.ask_time(end, f"hours-{end}", needed=True) for end in ("From", "To"))
     st.caption("A day with no time means that whole day.")
-    change = _ask_count(form, subject, since) if key == "resource" else _ask_open(form, key)
+    change = _ask_count(form, subject, since, until) if key == "resource" else _ask_open(form, key)
     usual_name = f"{subject} {since.replace('T', ' ')[:16]}" if subject and since else ""
     name = st.text_input("Name", key=form.key("hours-name"), placeholder=usual_name, persist_state="session")
     name = name.strip() or usual_name
@@ -44,18 +45,23 @@ def _ask_open(form: FormContext, key: str) -> Json:
     return {"open": chosen == choices[1]}
 
 
-def _ask_count(form: FormContext, resource: str | None, since: str | None) -> Json:
+def _ask_count(form: FormContext, resource: str | None, since: str | None, until: str | None) -> Json:
     count = st.number_input(
         "How many are there in that time", 0, LARGEST_COUNT, None, key=form.key("hours-count"), persist_state="session"
     )
-    if resource and since:
-        shop = form.view.shop
-        begins = to_seconds(datetime.fromisoformat(since) if "T" in since else date.fromisoformat(since), shop.zone)
-        # A day begins at midnight, when a crew is seldom there.
-        counts = shop.presence(resource).headcounts(begins, begins + (1 if "T" in since else 86_400))
-        now = f"{max(entry.present for entry in counts):,} {'at its start' if 'T' in since else 'at most on that day'}"
-        st.caption(f"As things stand: {now}. Your number holds for all of that time, also outside the usual shifts.")
+    shop = form.view.shop
+    begins, ends = (_seconds(shop, since), _seconds(shop, until, end_of_day=True)) if since and until else (0, 0)
+    if resource and begins < ends:
+        counts = [entry.present for entry in shop.presence(resource).headcounts(begins, ends)]
+        fewest, most = min(counts), max(counts)
+        st.caption(f"As things stand, there are {f'from {fewest:,} to ' * (fewest < most)}{most:,} in that time.")
+        if count is not None and fewest < count < most:
+            st.warning("That is more than are there in part of that time. For an absence, give the shift's hours.")
     return {"count": count}
+
+
+def _seconds(shop: Shop, moment: str, end_of_day: bool = False) -> int:
+    return to_seconds((datetime if "T" in moment else date).fromisoformat(moment), shop.zone, end_of_day=end_of_day)
 
 
 def _restore(form: FormContext) -> None:

@@ -10,7 +10,7 @@ from services.contract.payloads import ResourceRun
 from ui.charts.duties import live_duties
 from ui.charts.exception_table import exceptions_in_force
 from ui.charts.gantt import Viewport, gantt
-from ui.data.resource_load import in_use_now, resource_loads
+from ui.data.resource_load import busy_now, resource_loads
 from ui.data.view import ShopView
 from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row
 from ui.session import Session
@@ -34,17 +34,17 @@ def _show_one(view: ShopView, name: str) -> None:
     if not (listing := view.resource_work.get(name)):
         st.info("The service has not published this work list, or the board's user at the broker may not read it.")
         return
-    st.markdown(f"**{view.cached(in_use_now)[name]:,} in use now, of {listing.present:,} present.**")
+    st.markdown(f"**{view.cached(busy_now)[name].total():,} in use now, of {listing.present:,} present.**")
     for entry in view.cached(exceptions_in_force):
         if entry.resource == name:
             st.warning(markdown(f"{entry.name}: {entry.change}, from {entry.since} to {entry.until}."))
     _show_chart(view, (name,))
-    show_work_list(_work_row(view, run) for run in listing.work)
+    show_work_list(_work_row(view, name, run) for run in listing.work)
     if listing.truncated:
         st.caption("The list was cut short to fit one message.")
 
 
-def _work_row(view: ShopView, run: ResourceRun) -> str:
+def _work_row(view: ShopView, name: str, run: ResourceRun) -> str:
     rows, many = run.operations, f"needs {run.count:,}" * (run.count > 1)
     if run.during == "setup":
         title, details = "changeover", [f"for {order_names(view, rows)}" if rows else ""]
@@ -54,7 +54,8 @@ def _work_row(view: ShopView, run: ResourceRun) -> str:
             details.append(f"it runs on alone until {short_time(view.shop, rows[0].end, view.plan.start)}")
     else:
         title, details = "work for no open order", []
-    return work_row(view, run.state, run.start, run.end, f"{run.machine}: {title}", [*details, many])
+    state = "paused" if run.state == "running" and run.machine not in view.cached(busy_now)[name] else run.state
+    return work_row(view, state, run.start, run.end, f"{run.machine}: {title}", [*details, many])
 
 
 def _show_all(view: ShopView) -> None:
@@ -74,15 +75,15 @@ def _overview(view: ShopView) -> pd.DataFrame:
     for name, days in view.cached(resource_loads).items():
         listing = view.resource_work.get(name)
         work = listing.work if listing else []
-        running = [run.machine for run in work if run.state == "running" and run.start <= view.plan.start < run.end]
+        busy = view.cached(busy_now)[name]
         following = next((run for run in work if run.state == "planned"), None)
         rows.append(
             {
                 "Name": name,
                 "Kind": view.shop.resources[name].kind.capitalize(),
                 "Present": listing and listing.present,
-                "In use": view.cached(in_use_now)[name],
-                "Now at": listed(list(dict.fromkeys(running)), 3),
+                "In use": busy.total(),
+                "Now at": listed(list(busy), 3),
                 "Next": following and f"{short_time(view.shop, following.start, view.plan.start)} {following.machine}",
                 "Planned today": days[0] and round(100 * days[0]),
                 "Worked so far": duration(worked.get(name, 0)),
