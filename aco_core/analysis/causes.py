@@ -82,11 +82,12 @@ def _diagnose(history: ShopHistory, job: Job, path: list[PathStep], losses: Loss
     if not cause:
         return Diagnosis(_largest_loss(losses), queues)
     # An order that could not be on time may still owe most of its lateness to something that a planner can change.
-    late = max((step.run.end for step in path), default=0) - (job.due or 0)
+    late = (path[-1].run.end if path else 0) - (job.due or 0)
     told = ("maintenance", cause.machine)
-    large = {key: lost for key, lost in losses.items() if key[0] not in _USUAL_HOURS and 2 * lost > late > 0}
-    if large := {key: lost for key, lost in large.items() if key != told}:
-        cause = cause.model_copy(update={"text": f"{cause.text}; besides, {_largest_loss(large).text}"})
+    large = (key for key, lost in losses.items() if 2 * lost > late > 0 and key[0] not in _USUAL_HOURS and key != told)
+    if changeable := {key: losses[key] for key in large}:
+        text = f"{cause.text}; besides, {_largest_loss(changeable).text}"
+        cause = Cause(kind=cause.kind, machine=cause.machine, resource=cause.resource, text=text)
     return Diagnosis(cause, queues)
 
 
@@ -97,7 +98,8 @@ def _largest_loss(losses: Losses) -> Cause:
         return Cause(kind="queue", text="it runs on a slower machine than the quickest, which is taken")
     _, lost, loss_kind, name = max(found)
     kind, field, text = _CAUSES[loss_kind]
-    return Cause(kind=kind, text=text.format(format_duration(lost), name), **{field: name} if field else {})
+    machine, resource = name if field == "machine" else None, name if field == "resource" else None
+    return Cause(kind=kind, machine=machine, resource=resource, text=text.format(format_duration(lost), name))
 
 
 def _loads(schedule: Json, history: ShopHistory) -> Counter[str]:

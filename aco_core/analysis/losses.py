@@ -1,7 +1,7 @@
 """Where an order's time goes, along its critical path."""
 
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Set
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from aco_core.analysis.empty_shop import at_start
@@ -31,7 +31,7 @@ def critical_path(job: Job, done: Mapping[Step, Run], rows: LastLots) -> list[Pa
     ends = {step: run.end for step, run in done.items() if step in operations}
     ends |= {step: int(rows[step]["end"].timestamp()) for step in operations if step in rows}
     path: list[PathStep] = []
-    candidates = frozenset(ends)
+    candidates: Set[Step] = ends.keys()
     for step in sorted(ends, key=ends.__getitem__, reverse=True):
         if step in candidates:
             operation, row, waits_end = operations[step], rows.get(step), 0
@@ -40,7 +40,7 @@ def critical_path(job: Job, done: Mapping[Step, Run], rows: LastLots) -> list[Pa
             if operation.lags and (ready := {earlier: ends[earlier] for earlier in candidates & ends.keys()}):
                 ready |= {other: ends[other] + lag.least for other, lag in operation.lags.items() if other in ready}
                 waits_end, last = max((moment, earlier) for earlier, moment in ready.items())
-                candidates = frozenset([last])
+                candidates = {last}
             path.append(PathStep(operation, run, row, waits_end))
     return path[::-1]
 
@@ -50,6 +50,7 @@ class LossFinder:
 
     def __init__(self, schedule: Json, history: ShopHistory, late: list[str]) -> None:
         self._schedule, self._history, self._shop, self._late = schedule, history, history.shop, late
+        self._usual_clock = cache(history.usual_shop.clock)
 
     def losses(self, job: Job, path: list[PathStep]) -> Losses:
         losses: Losses = {}
@@ -85,12 +86,12 @@ class LossFinder:
         operation, (machine, start, end), ready = step.operation, step.run, min(ready, step.run.start)
         pinned = history.pins.get((job.order, operation.step), ready) if history.pins else ready
         may_start = min(max(ready, pinned), start)
-        hours, clock = history.usual_shop.hours(machine), history.usual_shop.clock(machine)
+        hours = (clock := self._usual_clock(machine)).hours
         waited, worked = hours.between(may_start, start), clock.worked(start, end)
         losses = [("pin", machine, may_start - ready), ("closed_hours", machine, end - may_start - waited - worked)]
         if staffing := self._staffing(step) if operation.needs else ():
-            hours = history.usual_shop.clock(machine, at_start(staffing)).hours
-            clock, in_open_hours = history.usual_shop.clock(machine, staffing), waited + worked
+            hours = self._usual_clock(machine, at_start(staffing)).hours
+            clock, in_open_hours = self._usual_clock(machine, staffing), waited + worked
             waited, worked = hours.between(may_start, start), clock.worked(start, end)
             if off_shift := in_open_hours - waited - worked:
                 losses.append(("off_shift", self._least_present(staffing, may_start, end), off_shift))
@@ -102,7 +103,8 @@ class LossFinder:
         tied = _tied_machines(path, number) if number + 1 < len(path) and path[number + 1].operation.lags else []
         if waited > 0 and (tied or self._shop.resources):
             return losses + self._waiting_losses(step, staffing, tied, hours, may_start, waited)
-        return [*losses, ("queue", machine, waited)]
+        losses.append(("queue", machine, waited))
+        return losses
 
     def _staffing(self, step: PathStep) -> Staffing:
         """Where nobody said who did finished work, it is taken to be the first choice for each need."""
@@ -131,7 +133,7 @@ class LossFinder:
             yield "breakdown", machine, before, hours.between(max(start, since), min(end, until))
         if not self._shop.exceptions:
             return
-        usual, actual = history.usual_shop.clock(machine, staffing), self._shop.clock(machine, staffing)
+        usual, actual = self._usual_clock(machine, staffing), self._shop.clock(machine, staffing)
         paused = usual.worked(start, end) - actual.worked(start, end)
         if closures := history.maintenance.get(machine):
             # Work that cannot pause cannot start either in the time before maintenance that is too short for it.
