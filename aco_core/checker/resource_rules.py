@@ -83,12 +83,12 @@ def _bookings_under_way(problem: Problem, hours: Hours) -> Iterator[_Booking]:
     """Running work holds what the floor says, whatever the schedule names. A batch holds it once."""
     for hold in problem.holds:
         yield _Booking(*hold, "other work under way", False)
-    batches: dict[tuple[str, str, int], Row] = {}
+    batches: dict[tuple[str, int, Staffing], Row] = {}
     for job in problem.jobs:
         for operation in job.operations:
             if (run := operation.run) and operation.staffing:
                 row = Row(job, operation, operation.lot, run.machine, 0, None, run.start, run.end)
-                batches.setdefault((run.machine, operation.step.process, run.end), row)
+                batches.setdefault((run.machine, run.end, operation.staffing), row)
     for row in batches.values():
         staffing = row.operation.staffing
         working = hours.working(row.machine, staffing, row.start, row.end)

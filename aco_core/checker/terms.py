@@ -41,9 +41,9 @@ def _definitions(problem: Problem, rows: list[Row]) -> dict[Term, float]:
 
 
 def _made_after(hours: Hours, row: Row, due: int) -> float:
-    """A lot's output is even over its working time."""
+    """A lot's output is even over the working time of its machine, whoever is on shift."""
     if row.end <= due:
         return 0
-    whole = seconds_in(hours.working(row.machine, row.staffing, row.start, row.end))
-    late = seconds_in(hours.working(row.machine, row.staffing, max(due, row.start), row.end))
+    whole = seconds_in(hours.working(row.machine, (), row.start, row.end))
+    late = seconds_in(hours.working(row.machine, (), max(due, row.start), row.end))
     return row.quantity * late / whole if whole else row.quantity

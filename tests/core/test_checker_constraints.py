@@ -264,8 +264,9 @@ def test_work_pauses_for_maintenance_and_extra_people_can_be_used():
     assert faults({"T3 test": {"work": ["analysts"]}}, plant((50, 60, {"resource": "analysts", "count": 3}))) == []
 
 
-def test_output_is_even_over_the_time_in_which_the_people_work():
-    assert check(plant(T2={"due": 150}), schedule_of({})).kpis["late_quantity"] == pytest.approx(30 / 60)
+def test_output_is_even_over_the_machine_s_hours_outside_its_maintenance():
+    problem = plant((220, 230, closed("bench-1")), T1={"due": 225})
+    assert check(problem, schedule_of({"T1 test": at(210, 280)})).kpis["late_quantity"] == pytest.approx(50 / 60)
 
 
 def test_running_work_keeps_what_it_holds():
