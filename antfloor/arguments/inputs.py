@@ -11,7 +11,7 @@ from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.table import OrderTable, read_order_table
 from aco_core.model.errors import InputError, nearest, shown
 from aco_core.model.shop import Shop
-from aco_core.model.spelling import read_iso
+from aco_core.model.spelling import by_loose_spelling, read_iso
 from aco_core.model.values import to_datetime, to_seconds
 from antfloor.output.terminal import note
 
@@ -40,6 +40,9 @@ def read_shop(files: ShopFiles, say: Callable[[str], object] = note) -> Shop:
             say(f"No setup table names the family {shown(family)}; if it is a slip, did you mean {shown(guess)}?")
     for table in shop.setups.keys() - {machine.setups for machine in shop.machines.values()}:
         say(f"No machine uses the setup table {shown(table)}")
+    for kind, names in (("processes", shop.processes), ("resources", shop.resources)):
+        if twins := sorted(names.keys() - by_loose_spelling(names).values()):
+            say(f"Some {kind} are spelt almost alike, but count as different ones: {', '.join(twins[:6])}")
     return shop
 
 

@@ -10,12 +10,14 @@ import pytest
 import yaml
 
 from aco_core import InputError
+from aco_core.examples import ShopFiles
 from aco_core.files.formats.needs_text import WrittenNeed, read_needs, write_needs
 from aco_core.files.formats.writing import as_workbook
 from aco_core.files.loading import load_shop
 from aco_core.files.shop import templates
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.shop import Shop
+from antfloor.arguments.inputs import read_shop
 from tests.support.spreadsheets import as_xlsx
 from tests.support.staffed_shop import STAFFED
 
@@ -99,12 +101,12 @@ def test_any_name_comes_back_from_a_cell_of_needs():
 
 def test_the_new_sheets_take_what_planners_type():
     shop = with_rows(
-        Resources=[["packers", "Crew", "early", "3"], ["packers", None, "late"]],
+        Resources=[["packers", "Crew", "early", "3"], ["packers", None, "late"], ["Total", None, None, 11]],
         Processes=[["pack", "press", "vat", 5, None, "packers / setters (first 0:30)"], ["pack", None, "press-2", 5]],
         Waits=[["pack", "press", None, timedelta(hours=36)]],
         Exceptions=[["fair", "late", None, None, "18.03.2027 14:00", date(2027, 3, 19), False]],
     )
-    assert shop.resources["packers"].shifts == {"early": 3, "late": 1}
+    assert shop.resources["packers"].shifts == {"early": 3, "late": 1} and "Total" not in shop.resources
     (need,) = shop.process_needs["pack"]["press-2"]
     assert (need.resource, need.first, shop.processes["pack"].wait["press"].max) == (("packers", "setters"), 30, 2160)
     fair = shop.exceptions["fair"]
@@ -143,6 +145,12 @@ def test_a_fault_names_its_sheet_and_cell(sheet, row, message):
     assert f"sheet {sheet}, row {openpyxl.load_workbook('shop.xlsx')[sheet].max_row}" in str(refusal.value)
 
 
+def test_names_that_differ_only_in_case_are_pointed_out():
+    with_rows(Resources=[["Operators", None, "late", 2]])
+    read_shop(ShopFiles.named("shop.xlsx"), (notes := []).append)
+    assert notes == ["Some resources are spelt almost alike, but count as different ones: Operators, operators"]
+
+
 def test_a_planners_own_sheets_and_columns_keep_their_meaning():
     Path("plain.xlsx").write_bytes(as_xlsx(**PLAIN_SHEETS))
     extended = PLAIN_SHEETS | {
@@ -163,6 +171,7 @@ def test_a_planners_own_sheets_and_columns_keep_their_meaning():
     [
         ({"Resource": [["resource", "count"], ["a", 2]]}, "is this the sheet Resources?"),
         ({"Resources": [["resource", "count", "Shift"], ["a", 2, "early"]]}, "the column 'Shift' is none of"),
+        ({"Resources": [["resource", "count"]], "Exceptions": [["machine", "from"]]}, "Exceptions: has no header row"),
         ({"Waits": [["process", "after", "max_wait (h)"]]}, r"the column 'max_wait \(h\)' is none of"),
     ],
 )

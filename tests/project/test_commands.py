@@ -1,6 +1,7 @@
 """Each `antfloor` command, run as a subprocess."""
 
 import json
+import re
 import signal
 import socket
 import subprocess
@@ -10,8 +11,10 @@ from pathlib import Path
 import psutil
 import pytest
 
+from aco_core.examples import EXAMPLES
 from antfloor.cli import app
 from tests.support.helpers import WORKSHOP, antfloor
+from tests.support.staffed_shop import STAFFED
 
 pytestmark = pytest.mark.slow
 
@@ -85,6 +88,57 @@ def test_send_delivers_a_file_once_and_reports_a_rejection(serve, mosquitto):
         refused = antfloor("send", "shop.json", "machine.down", "machine=lathe", *where)
         assert (refused.returncode, "unknown machine" in refused.stdout) == (1, True)
         assert served.settle(0, "clock.tick").event_count == 3
+
+
+def test_the_help_names_every_example():
+    assert set(EXAMPLES) <= set(re.findall(r"[\w-]+", re.sub(r"-\n\s+", "-", antfloor("solve", "--help").stdout)))
+
+
+def test_solve_and_check_print_the_use_of_people_and_the_broken_waits():
+    no_wait = {"route": [{"process": "press"}, {"process": "press", "wait": {"max": 0}}]}
+    staffed = STAFFED | {"products": STAFFED["products"] | {"twice": no_wait}}
+    shift = {"weekly": [{"days": ["mon"], "from": "06:00", "to": "06:20"}]}  # holds only one of the two steps
+    staffed |= {"calendars": STAFFED["calendars"] | {"short": shift}, "exceptions": {}}
+    staffed["machines"] = STAFFED["machines"] | {name: {"calendar": "short"} for name in ("press-1", "press-2")}
+    staffed["setups"] = {}
+    Path("shop.json").write_text(json.dumps(staffed))
+    Path("orders.csv").write_text("order,product\nA,twice\n")
+    solved = antfloor("solve", "shop.json", "orders.csv", "--start", "2027-03-08", "--method", "edd", "--out", "p.xlsx")
+    assert re.search(r"Broken: 1 longest wait\n.*\nA +press \(visit 2\) +[\d,]+ minutes", solved.stdout)
+    checked = antfloor("check", "shop.json", "orders.csv", "p.xlsx")
+    assert (checked.returncode, "the longest wait" in checked.stdout) == (1, True)
+    use = re.compile(r"operators .*% +\d of 3")
+    assert use.search(solved.stdout)[0] == use.search(checked.stdout)[0]
+
+
+def test_send_takes_hours_resources_routes_and_orders_that_wait(serve, embedded):
+    Path("shop.json").write_text(json.dumps(STAFFED))
+
+    def send(*words):
+        return antfloor("send", "shop.json", *words, "--broker", embedded, "--time", "2027-03-08T09:00")
+
+    def send_file(rows):
+        Path("orders.csv").write_text(f"order,product,waits_for\n{rows}")
+        return send("orders.csv")
+
+    with serve(STAFFED, embedded) as served:
+        for words in (
+            ["hours.changed", "name=repair", "machine=vat", "from=60", "to=2027-03-09", "open=no"],
+            ["hours.restored", "name=service"],
+            ["order.arrived", "order=007", "route=press"],
+            ["operation.started", "order=007", "process=press", "machine=press-1", "resources=14 + 2 x operators"],
+            ["operation.completed", "order=007", "process=press"],
+            ["order.arrived", "order=A", 'route=[{"process": "trim", "machines": {"vat": {"duration": 5}}}]'],
+        ):
+            assert "1 accepted" in send(*words).stdout
+        served.settle(0, "clock.tick")
+        assert "1 new" in send_file("B,cup,7+A\n").stdout
+        assert "1 as before" in send_file("B,cup,7+A\n").stdout
+        state = served.service.journal.state
+        assert state.orders["B"].order.waits_for == ("007", "A")
+        assert "repair" in state.shop.exceptions and "service" not in state.shop.exceptions
+        refused = send_file("C,cup,Z\n")
+        assert (refused.returncode, "row 2, column waits_for: unknown order 'Z'" in refused.stderr) == (2, True)
 
 
 def test_the_demo_runs_to_its_end_and_prints_the_kpis():

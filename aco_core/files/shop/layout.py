@@ -70,16 +70,26 @@ class ShopSheets:
                 f"{sheets[0].file}: is no shop, because it lacks the sheets {', '.join(missing)}; {advice}"
             )
         other_sheets = [name for name in by_name if name not in map(fold, LAYOUT)]
+        unreadable = []
         for name in LAYOUT:
             sheet = by_name.get(fold(name)) or by_name.get(nearest(fold(name), other_sheets, 0.85) or "?")
             if not sheet:
                 continue
             if name in _ADDED_SHEETS and not _header_row(sheet, name):
-                self.notes += [f"{sheet.place}: not used, {_lacks_header(name, 'as it ')}"] * bool(sheet.rows)
+                unreadable += [(sheet, name)] * bool(sheet.rows)
             elif fold(sheet.name or "") == fold(name):
                 self.sheets[name] = sheet
             else:
                 self.faults.append(f"{sheet.place}: is this the sheet {name}? Then give it that name")
+        for sheet, name in unreadable:
+            if self._uses_additions and fold(sheet.name or "") == fold(name):
+                self.faults.append(f"{sheet.place}: {_lacks_header(name)}; if it is a sheet of your own, rename it")
+            else:
+                self.notes.append(f"{sheet.place}: not used, as it {_lacks_header(name)}")
+
+    @property
+    def _uses_additions(self) -> bool:
+        return any(name in self.sheets for name in _ADDED_SHEETS)
 
     def rows(self, name: str, unit: int) -> Iterator[tuple[str, Fields]]:
         """The place and the filled cells of each row. `unit` is the shop's, in seconds."""
@@ -101,11 +111,10 @@ class ShopSheets:
 
     def _columns(self, name: str, header: Row, body: list[Row]) -> dict[str, Column]:
         names, place, columns = LAYOUT[name], self.sheets[name].place, dict[str, Column]()
-        uses_additions = any(added in self.sheets for added in _ADDED_SHEETS)
-        reserved = tuple(key for key in names if uses_additions or key not in _ADDED_COLUMNS)
+        reserved = tuple(key for key in names if self._uses_additions or key not in _ADDED_COLUMNS)
         for at, text in enumerate(header.texts()):
             key = next((key for key in names if fold(key) == fold(text) and key not in columns), None)
-            if key in NEEDS_COLUMNS and not uses_additions:
+            if key in NEEDS_COLUMNS and not self._uses_additions:
                 self.notes.append(f"{place}: column not used, as there is no sheet Resources: {text}")
             elif key:
                 columns[key] = Column.of(text, body, at)
@@ -129,8 +138,8 @@ def _header_row(sheet: Sheet, name: str) -> Row | None:
     return None
 
 
-def _lacks_header(name: str, subject: str = "") -> str:
-    return f"{subject}has no header row with {', '.join(LAYOUT[name])}"
+def _lacks_header(name: str) -> str:
+    return f"has no header row with {', '.join(LAYOUT[name])}"
 
 
 def _meant_column(text: str, names: tuple[str, ...]) -> str | None:

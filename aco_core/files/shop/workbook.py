@@ -17,6 +17,7 @@ from aco_core.model.spelling import fold
 
 Keys = tuple[str | int, ...]
 _SECTIONS = ("calendars", "resources", "exceptions", "setups", "machines", "processes", "products")
+_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt):?")
 _KINDS = {"person": "people", "crew": "people", "tools": "tool"}
 _OPEN_WORDS = dict.fromkeys(("yes", "y", "true", "1", "open", "ja", "wahr", "oui", "vrai", "si", "sim"), True)
 _OPEN_WORDS |= dict.fromkeys(("no", "n", "false", "0", "closed", "nein", "falsch", "non", "faux", "nao"), False)
@@ -111,6 +112,9 @@ class _ShopReader:
 
     def resources(self, row: Fields) -> None:
         path, is_known = ("resources", name := row["resource"]), name in self.data["resources"]
+        if _TOTAL.fullmatch(name) and row.keys() == {"resource", "count"}:
+            self.book.notes.append(f"{self.place}: passed over as a total; if it is a resource, give its kind")
+            return
         resource = self.data["resources"].setdefault(name, {})
         if is_known and not ("calendar" in row and "shifts" in resource):
             raise ValueError(f"{shown(name)} is repeated; a crew may have several rows only if each has a calendar")
