@@ -14,4 +14,4 @@ def plot(problem: "Problem", schedule: "Schedule") -> "Figure":
     """The schedule's Gantt chart, as a Plotly figure, which a notebook shows."""
     from ui.charts.gantt import schedule_gantt
 
-    return schedule_gantt(problem.shop, schedule)
+    return schedule_gantt(problem.shop, schedule, problem.jobs)

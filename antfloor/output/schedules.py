@@ -18,7 +18,7 @@ WRITERS: dict[str, Callable[[Problem, Schedule], str | bytes]] = {
     ".json": lambda problem, schedule: schedule.model_dump_json(indent=1),
     ".xlsx": lambda problem, schedule: as_workbook(plan_pages(problem.shop, schedule, problem.jobs)),
     ".csv": lambda problem, schedule: as_csv(operation_rows(problem.shop, schedule)),
-    ".html": lambda problem, schedule: plan_page(problem.shop, schedule),
+    ".html": lambda problem, schedule: plan_page(problem.shop, schedule, problem.jobs),
 }
 
 

@@ -99,7 +99,8 @@ def test_solve_and_check_print_the_use_of_people_and_the_broken_waits():
     staffed = STAFFED | {"products": STAFFED["products"] | {"twice": no_wait}}
     shift = {"weekly": [{"days": ["mon"], "from": "06:00", "to": "06:20"}]}  # holds only one of the two steps
     staffed |= {"calendars": STAFFED["calendars"] | {"short": shift}, "exceptions": {}}
-    staffed["machines"] = STAFFED["machines"] | {name: {"calendar": "short"} for name in ("press-1", "press-2")}
+    press = {"calendar": "short", "off_shift": "avoid"}
+    staffed["machines"] = STAFFED["machines"] | {"press-1": press, "press-2": press}
     staffed["setups"] = {}
     Path("shop.json").write_text(json.dumps(staffed))
     Path("orders.csv").write_text("order,product\nA,twice\n")
@@ -141,8 +142,9 @@ def test_send_takes_hours_resources_routes_and_orders_that_wait(serve, embedded)
         assert (refused.returncode, "row 2, column waits_for: unknown order 'Z'" in refused.stderr) == (2, True)
 
 
-def test_the_demo_runs_to_its_end_and_prints_the_kpis():
-    done = antfloor("demo", "food", "--no-board", "--hours", 3, "--speed", "max")
+@pytest.mark.parametrize("example", ["food", "lab-staffed", "food-crew", "moulding", "dairy"])
+def test_the_demo_runs_to_its_end_and_prints_the_kpis(example):
+    done = antfloor("demo", example, "--no-board", "--hours", 3, "--speed", "max")
     assert (done.returncode, "Weighted tardiness" in done.stdout, "On-time share" in done.stdout) == (0, True, True)
 
 
