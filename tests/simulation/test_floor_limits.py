@@ -6,8 +6,9 @@ import pytest
 
 from aco_core import check
 from aco_core.model.dated_exceptions import DatedException
+from aco_core.model.schedule import Schedule
 from tests.simulation.careless_planner import careless_floor, work_through
-from tests.support.helpers import WORKDAYS, ZERO, problem_of
+from tests.support.helpers import START, WORKDAYS, ZERO, minute, problem_of
 from tests.support.random_shops import random_constrained_case
 
 CALENDARS = {
@@ -157,3 +158,47 @@ def test_a_batch_is_divided_by_volume_and_a_large_order_goes_to_the_vessel_that_
     schedule = work_through(careless_floor(shop, orders))
     assert minutes(schedule) == [(0, 60), (0, 60), (60, 120), (60, 120), (120, 180)]
     assert {row.machine for row in schedule.operations} == {"a"}
+
+
+def test_a_lot_is_cut_down_to_its_vessel():
+    shop = benches({}, volume=10)
+    shop["products"]["a"] |= {"size": 2, "split": {"max_lots": 3}}
+    floor = careless_floor(shop, [{"order": "A", "product": "a", "quantity": 12}])
+    floor.link.new_plan = iter([plan_of(("A", "a", 0), quantity=12), *[None] * 9]).__next__
+    floor.run(ZERO + 60)
+    assert [event.data["quantity"] for event in floor.link.events if event.type == "operation.started"] == [5]
+    assert [operation.quantity for operation in floor.work.waiting.values()] == [7]
+
+
+def presses(*setup_needs):
+    """The benches as presses, which share one mould and need ten minutes to be set up for it."""
+    shop = benches({}, need="mould", setups="change", initial_family="other")
+    shop["resources"]["mould"] = {"kind": "tool"}
+    shop["setups"] = {"change": {"default": 10, "needs": setup_needs}}
+    shop["products"] = {name: {"family": "moulded", "processes": [name]} for name in "ab"}
+    return shop
+
+
+def plan_of(*runs, quantity=None):
+    """Each run is an order, its machine and its start in minutes. Any setup is planned for the plan's start."""
+    rows = [
+        {"order": order, "process": name, "machine": name, "quantity": quantity, "resources": [{"resource": "mould"}]}
+        | {"setup_start": START, "start": minute(start), "end": minute(start + 60)}
+        for order, name, start in runs
+    ]
+    orders = [{"order": order, "product": name, "end": START} for order, name, _ in runs]
+    return Schedule(shop="benches", start=START, orders=orders, operations=rows)
+
+
+@pytest.mark.parametrize("setup_needs", [["crew"], ["mould"]])
+def test_a_mould_is_held_from_the_start_of_the_setup(setup_needs):
+    assert minutes(work_through(careless_floor(presses(*setup_needs), orders_of("ab")))) == [(10, 70), (80, 140)]
+
+
+def test_an_idle_press_gives_up_its_mould_when_a_new_plan_puts_another_first():
+    floor, plans = careless_floor(presses("crew"), orders_of("ab")), [plan_of(("a0", "a", 500))]
+    floor.link.new_plan = lambda: plans.pop() if plans else None
+    floor.run(ZERO + 20 * 60)
+    assert floor.resources.pools["mould"].free == 0
+    plans.append(plan_of(("b1", "b", 30), ("a0", "a", 90)))
+    assert minutes(work_through(floor)) == [(30, 90), (90, 150)]

@@ -13,7 +13,8 @@ from aco_core.files.formats.documents import Document
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
 from simulator.studies.estimates import estimate, gain
 from simulator.studies.policies import read_policy
-from simulator.studies.study import Design, run_study
+from simulator.studies.study import Design, Study, as_csv, run_study
+from simulator.studies.tables import comparison_rows
 from simulator.studies.what_if import make_cases
 from simulator.studies.workers import cluster_workers, local_workers
 from tests.support.helpers import WORKSHOP, antfloor
@@ -141,3 +142,41 @@ def test_the_command_writes_json_csv_and_a_report_that_needs_no_network(tmp_path
     page.context.set_offline(True)
     page.goto((tmp_path / "a.html").as_uri())
     assert page.locator(".trace.bars").count() == 6 * 9
+
+
+TWO_BENCHES = ONE_SERVER | {
+    "calendars": {"day": {"weekly": [{"days": ["mon"], "from": "06:00", "to": "22:00"}]}},
+    "resources": {"crew": {"count": 1}, "shift": {"shifts": {"day": 1}}},
+    "machines": {"a": {}, "b": {}},
+    "processes": {"serve": {"needs": ["crew", "shift"], "machines": {"a": {"duration": 30}, "b": {"duration": 30}}}},
+}
+FOUR_AT_ONCE = {"backlog": 4, "arrivals": {"every": 1e6}, "orders": {"due": 60}, "noise": 0}
+
+
+@pytest.mark.slow
+def test_a_sweep_over_counts_and_shifts_says_what_one_more_person_buys():
+    sweep = cases(TWO_BENCHES, FOUR_AT_ONCE, **{"resources.crew.count": "1,2", "resources.shift.shifts.day": "1,2"})
+    result = study(design(sweep, ["fifo"], 1, hours=4, warm_up=0))
+    rows = list(csv.DictReader(as_csv(result).splitlines()))
+    assert [[float(row[name]) for name in ("weighted_tardiness", "use:crew", "use:shift")] for row in rows] == [
+        [90, 0.5, 0.5],
+        [90, 0.5, 0.25],
+        [90, 0.25, 0.5],
+        [0, 0.25, 0.25],
+    ]
+    saved = Study.model_validate_json(result.model_dump_json())
+    assert comparison_rows(saved, saved.cases[1])[-2:] == [["Use of crew", "50%"], ["Use of shift", "25%"]]
+
+
+@pytest.mark.slow
+def test_a_study_counts_the_waits_that_the_floor_really_breaks():
+    shop = TWO_BENCHES | {"products": {"thing": {"route": ["serve", {"process": "serve", "wait": {"max": 10}}]}}}
+    illness = [{"resource": "crew", "from": "2027-03-08T06:30", "to": "2027-03-08T07:15"}]
+    scenario = FOUR_AT_ONCE | {"backlog": 1, "absences": illness}
+    (result,) = study(design(cases(shop, scenario), ["fifo"], 1, hours=4, warm_up=0)).policies["fifo"].replications
+    assert (result["broken_waits"], result["broken_wait_time"]) == (1, 35)
+
+
+def test_a_misspelt_crew_is_refused():
+    with pytest.raises(InputError, match="unknown resource 'crow'; did you mean 'crew'"):
+        cases(TWO_BENCHES, **{"resources.crow.count": "2"})
