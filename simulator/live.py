@@ -22,12 +22,19 @@ class BrokerLink:
 
     def __init__(self, client: ShopClient, shop: Shop, speed: float | None, on_time: Callable[[int], object]) -> None:
         self.client, self.shop, self.speed, self.on_time = client, shop, speed, on_time
-        self.sent, self.revision, self.needs_replan = 0, 0, False
+        self.revision, self.needs_replan = 0, False
+        self._sent_ids: list[str] = []
+        self._from_others = 0  # the events of others that the last current plan took in
+        self._last_event: str | None = None  # of that plan
         self.paced_to = time.monotonic()
+
+    @property
+    def sent(self) -> int:
+        return len(self._sent_ids)
 
     def send(self, event: Event) -> None:
         self.client.send(event, "simulator")
-        self.sent += 1
+        self._sent_ids.append(event.id)
         self.needs_replan |= event.type not in EXPECTED_EVENTS
 
     def new_plan(self) -> Plan | None:
@@ -67,9 +74,16 @@ class BrokerLink:
         return reached
 
     def _current(self) -> Plan | None:
-        """The service's plan, if it takes in every event that was sent."""
-        plan = self.client.plan
-        return plan if plan and plan.event_count >= self.sent - len(self.client.rejected) else None
+        """The service's plan, if it takes in every event that was sent. Its count includes the events of others."""
+        if not (plan := self.client.plan):
+            return None
+        rejected = self.client.rejected
+        surplus = plan.event_count - (self.sent - len(rejected)) - self._from_others
+        last_sent = next((name for name in reversed(self._sent_ids) if name not in rejected), None)
+        if surplus < 0 or (surplus == 0 and plan.last_event not in (last_sent, self._last_event)):
+            return None
+        self._from_others, self._last_event = self._from_others + surplus, plan.last_event
+        return plan
 
     def _settled(self) -> Plan | None:
         return plan if (plan := self._current()) and plan.settled else None

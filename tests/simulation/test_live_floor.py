@@ -22,11 +22,9 @@ def test_others_routes_waits_and_hours_reach_the_floor_and_its_absences_reach_th
         floor = Floor(shop, scenario, 1, link)
         served.settle(0, "order.arrived", order="part", product="special", route=route)
         served.settle(0, "order.arrived", order="whole", product="special", route=route, waits_for=["part"], due=1)
-        link.sent = 2  # so that the link waits for the plans that take in the floor's own events too
         floor.run(ZERO + 600)
         closure = {"machine": "saw-1", "from": minute(20).isoformat(), "to": minute(35).isoformat(), "open": False}
         served.settle(10, "hours.changed", name="repair", **closure)
-        link.sent += 1
         floor.run(ZERO + 4 * 3600)
         assert link.settled_plan().orders == [] and served.client.rejected == {}
     assert [(event.type, event.data.get("order"), event.time) for event in sent if event.type != "clock.tick"] == [
