@@ -40,12 +40,13 @@ class CheckingLink(DirectLink):
         self.events.append(event)
         super().send(event)
 
-    def check_start(self, order, process, visit, machine, at, lot=None, quantity=None):
+    def check_start(self, order, process, visit, machine, at, lot=None, quantity=None, resources=()):
         state, ticket = self.state, self.state.orders[order]
         (operation,) = [operation for operation in ticket.job.operations if operation.step == Step(process, visit)]
         assert all(ticket.progress(step).ended is not None for step in operation.after)
         assert at >= ticket.job.release and state.shop.hours(machine).between(at, at + 1)
         assert state.machine_status(machine).down_since is None
+        assert len(resources) == len(operation.needs.get(machine, ()))
         beside = [lot.start for other in state.orders.values() for _, lot in other.running() if lot.machine == machine]
         assert set(beside) <= {at} and len(beside) < state.shop.machines[machine].capacity
 
