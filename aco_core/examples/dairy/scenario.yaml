@@ -1,8 +1,8 @@
-# About 13 orders a day. Times are in minutes, and all are made up.
+# About 11 orders a day. Times are in minutes, and all are made up.
 version: 1
 start: 2027-03-08T06:00
 backlog: 10
-arrivals: {every: 110}
+arrivals: {every: 130}
 orders:
   products: {plain-pot: 3, plain-tub: 2, berry-pot: 3, berry-drink: 2, kefir: 2}
   quantity: [2500, 7000]
