@@ -14,6 +14,8 @@ from tests.support.helpers import problem_of
 from tests.support.random_shops import random_constrained_case
 from tests.support.work_under_way import part_way_through
 
+pytestmark = pytest.mark.slow
+
 
 def assert_sound(problem, schedule):
     """The only faults are the longest waits that the plan itself lists, and the checker agrees with every number."""
