@@ -76,6 +76,6 @@ class Support:
 
     def first_missing(self, data: ProblemData, terms: frozenset[str]) -> str | None:
         """In words, something that the problem needs and this search lacks; or None if it supports all of it."""
-        if missing := terms - self.terms:
-            return f"the objective term {min(missing)!r}"
-        return next(features_of(data, ignoring=self.features), None)
+        missing = terms - self.terms
+        feature = next(features_of(data, ignoring=self.features), None) if missing <= {"wait_overrun"} else None
+        return feature or (f"the objective term {min(missing)!r}" if missing else None)

@@ -1,4 +1,4 @@
-"""One job's waits, as the general engine reads them. They are built once, and joined into every problem with the job."""
+"""One job's waits, as the general engine reads them. They are built once, for every problem that has the job."""
 
 from functools import lru_cache
 from typing import NamedTuple

@@ -57,7 +57,7 @@ class Objective:
         return len(self.weights)
 
     def searched_levels(self) -> range:
-        """The levels to search in turn. Those of waits and pins are skipped, because they are blended into every other."""
+        """The levels to search in turn. Those of waits and pins are skipped: they are blended into every other."""
         return range(max(0, min(self.hard_levels, len(self) - 1)), len(self))
 
     def wants(self, term: int) -> bool:

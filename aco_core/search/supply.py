@@ -13,7 +13,7 @@ PLENTY = 1 << 40
 
 
 def supply_steps(problem: Problem, horizon: int) -> list[Steps]:
-    """For each machine, and then for each resource. Past the horizon there is plenty, so every search for a gap ends."""
+    """For each machine, and then for each resource. Past the horizon there is plenty, so a search for a gap ends."""
     shop, start, holds = problem.shop, problem.start, defaultdict[str, list[Hold]](list)
     for hold in (*problem.holds, *_running_holds(problem)) if shop.resources else ():
         holds[hold.resource].append(hold)

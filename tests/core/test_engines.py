@@ -11,7 +11,7 @@ import pytest
 
 import aco_core
 from aco_core import InputError, solve
-from aco_core.kernels.terms import MEASURED_TERMS
+from aco_core.kernels.terms import MEASURED_TERMS, WAIT_OVERRUN
 from aco_core.model.problem import MachineState
 from aco_core.model.terms import ALL_TERMS
 from aco_core.search.colonies import FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
@@ -42,7 +42,7 @@ def engines_of(problem, *terms):
 
 
 def test_every_term_of_the_table_is_measured_and_every_method_declares_its_support():
-    assert sorted(MEASURED_TERMS) == list(range(len(ALL_TERMS)))
+    assert sorted((*MEASURED_TERMS, WAIT_OVERRUN)) == list(range(len(ALL_TERMS)))
     assert PAPER_METHODS.keys() == PAPERS.keys()
 
 
@@ -68,7 +68,7 @@ def test_the_makespan_engines_get_no_pin_and_no_other_term():
     first, second = problem.jobs[0].operations
     assert engines_of(flow_shop(operations=(replace(first, pinned_start=problem.start), second))) == [StagesColony]
     for term in set(ALL_TERMS) - {"makespan"}:
-        assert engines_of(problem, "makespan", term) == [StagesColony]
+        assert engines_of(problem, "makespan", term) == [GeneralColony if term == "wait_overrun" else StagesColony]
 
 
 def test_a_term_that_a_specialist_lacks_goes_to_the_general_engine(monkeypatch):

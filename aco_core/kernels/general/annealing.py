@@ -7,8 +7,9 @@ import numpy as np
 
 from aco_core.kernels.general.current import Search, accept, changed_stretch, take_back, try_change
 from aco_core.kernels.general.moves import make_move, useful_moves
-from aco_core.kernels.general.tables import BookingData, variable
+from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, kernel
+from aco_core.kernels.references import by_reference
 from aco_core.kernels.rng import acceptance_margin, uniform
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import ProblemData, Table, record
@@ -46,11 +47,13 @@ def anneal(
     is_new: bool,
 ) -> None:
     """With `is_new`, only book the list that `search` was made from."""
+    data, booking, weights = by_reference(data), by_reference(booking), by_reference(weights)
+    search, state = by_reference(search), by_reference(state)
     status, tally = search.current.status[0], state.tally[0]
     _update_chances(state.moves)
     status.effort = 0
     while status.effort < EFFORT:
-        first, cost = variable(0), math.inf
+        first, cost = 0, math.inf
         if not is_new:
             move, effort = _draw_move(state), status.effort
             make_move(data, booking, weights.by_term, search, state.rng, move)
@@ -79,19 +82,21 @@ def anneal(
 @inline
 def _update_chances(moves: Table) -> None:
     rates, useful = 0.0, 0.0
-    for move in moves:
+    for number in range(len(moves)):
+        move = moves[number]
         move.effort, move.gain = move.effort * MEMORY, move.gain * MEMORY
         move.chance = move.useful * (move.gain + 0.01) / (move.effort + 1000)
         rates, useful = rates + move.chance, useful + move.useful
     total = 0.0
-    for move in moves:
+    for number in range(len(moves)):
+        move = moves[number]
         total += FAIR_SHARE * move.useful / useful + (1 - FAIR_SHARE) * move.chance / rates
         move.chance = total
 
 
 @inline
 def _draw_move(state: AnnealingState) -> int:
-    draw, move = uniform(state.rng) * state.moves[-1].chance, 0
+    draw, move = uniform(state.rng) * state.moves[len(state.moves) - 1].chance, 0
     while state.moves[move].chance < draw:
         move += 1
     return move

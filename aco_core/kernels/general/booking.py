@@ -12,9 +12,7 @@ import numpy as np
 from aco_core.kernels import terms as t
 from aco_core.kernels.general.placing import (
     Place,
-    Resources,
     place_run,
-    resources_of,
     simple_start,
     start_to_last_until,
     take_run,
@@ -36,6 +34,7 @@ GIVEN_UP = -1
 class BookingList(NamedTuple):
     """`order` lists rows by number. Unless some operations are in lots, a row's number is its operation's."""
 
+    size: Table  # its one entry is how much of `order` is in use
     order: Table
     rows: Table
     op_ends: Table
@@ -48,9 +47,8 @@ class BookingList(NamedTuple):
         """The rows in their own order."""
         order, op_rows = np.arange(len(rows)), np.zeros(len(data.ops), np.int64)
         op_rows[rows["op"]] = order
-        return BookingList(
-            order, rows, np.zeros_like(op_rows), op_rows, np.zeros(len(rows)), np.full(len(rows), np.inf)
-        )
+        costs, limits = np.zeros(len(rows)), np.full(len(rows), np.inf)
+        return BookingList(np.array([len(rows)]), order, rows, np.zeros_like(op_rows), op_rows, costs, limits)
 
 
 @subroutine
@@ -70,23 +68,23 @@ def book(
     It returns FAILED for a batch that fits no machine, and as soon as the cost passes `limit`, or the position's own
     limit by `slack`. With a finite `limit`, a wait that is hard to keep fails too.
     """
-    resources, order, rows = resources_of(booking, timeline.profiles, timeline.steps), plan.order, plan.rows
+    order, rows = plan.order, plan.rows
     block_start = fresh = position
     open_ties = 0
     while position < until or position > block_start:
         end, ready = _gather_run(booking, plan, position, fresh)
         fresh = max(fresh, end)
-        if not book_run(data, booking, resources, plan, position, end, ready):
+        if not book_run(data, booking, timeline, plan, position, end, ready):
             return FAILED
         if booking.has_ties:
-            held = _hold_back(booking, resources, plan, position, end)
+            held = _hold_back(booking, plan, position, end)
             if held != NONE:
                 if rows[order[held]].tries > PATIENCE:
                     if limit < np.inf:
                         return FAILED
                     held = _lose_patience(plan, held, block_start, fresh)
                 held = run_start(plan, held)
-                open_ties -= _undo(data, booking, resources, plan, held, position, end)
+                open_ties -= _undo(data, booking, timeline, plan, held, position, end)
                 position = held
                 continue
             for at in range(position, end):
@@ -114,7 +112,7 @@ def ready_time(booking: BookingData, op_ends: Table, op: int) -> int:
 def _gather_run(booking: BookingData, plan: BookingList, position: int, fresh: int) -> tuple[int, int]:
     """Where the run that begins at `position` ends in the list, and when all its members are ready."""
     end, ready = position, 0
-    while end == position or (end < len(plan.order) and plan.rows[plan.order[end]].joins):
+    while end == position or (end < plan.size[0] and plan.rows[plan.order[end]].joins):
         row = plan.rows[plan.order[end]]
         if booking.has_ties:
             if end >= fresh:
@@ -126,7 +124,7 @@ def _gather_run(booking: BookingData, plan: BookingList, position: int, fresh: i
 
 @inline
 def book_run(
-    data: ProblemData, booking: BookingData, resources: Resources, plan: BookingList, first: int, end: int, ready: int
+    data: ProblemData, booking: BookingData, timeline: Timeline, plan: BookingList, first: int, end: int, ready: int
 ) -> bool:
     """Book one run on the option that its first row wants, or else on the one that ends it first."""
     leader = plan.rows[plan.order[first]]
@@ -139,27 +137,27 @@ def book_run(
         if end > first + 1:
             work = batch_work(data, booking, plan, first, end, option)
         if work != NONE and ready + work < place.end:
-            setup, found = place_option(data, booking, resources, option, task.family, work, ready)
+            setup, found = place_option(data, booking, timeline, option, task.family, work, ready)
             if found.end < place.end:
                 best, best_setup, place = number, setup, found
     if best == NONE:
         return False
-    _write_run(data, booking, resources, plan, first, end, best, best_setup, place)
+    _write_run(data, booking, timeline, plan, first, end, best, best_setup, place)
     return True
 
 
 @inline
 def place_option(
-    data: ProblemData, booking: BookingData, resources: Resources, option: Record, family: int, work: int, ready: int
+    data: ProblemData, booking: BookingData, timeline: Timeline, option: Record, family: int, work: int, ready: int
 ) -> tuple[int, Place]:
     """The setup's length, and the earliest place. A machine with setups takes work only after all that it has."""
     if option.simple:
-        start = simple_start(resources, option, ready, work)
+        start = simple_start(booking, timeline, option, ready, work)
         return 0, Place(start, start, start + work, NONE)
-    table, state = data.machines[option.machine].setups, resources.profiles[option.machine]
+    table, state = data.machines[option.machine].setups, timeline.profiles[option.machine]
     setup, machine = int(data.setup_time[table, state.family, family]), NONE if table else option.machine
     station = booking.stations[option.machine]
-    return setup, place_run(resources, station, machine, option.staffing, work, setup, state.free, ready)
+    return setup, place_run(booking, timeline, station, machine, option.staffing, work, setup, state.free, ready)
 
 
 @inline
@@ -189,7 +187,7 @@ def batch_work(data: ProblemData, booking: BookingData, plan: BookingList, first
 def _write_run(
     data: ProblemData,
     booking: BookingData,
-    resources: Resources,
+    timeline: Timeline,
     plan: BookingList,
     first: int,
     end: int,
@@ -208,10 +206,10 @@ def _write_run(
         else:
             plan.op_ends[row.op], row.work = row.end, booking.options[row.option].work
     if option.simple:
-        take_simple(resources, option, place.start, place.end)
+        take_simple(booking, timeline, option, place.start, place.end)
         return
-    table, state = data.machines[option.machine].setups, resources.profiles[option.machine]
-    take_run(resources, leader, NONE if table else option.machine, option.staffing, 1)
+    table, state = data.machines[option.machine].setups, timeline.profiles[option.machine]
+    take_run(booking, timeline, leader, NONE if table else option.machine, option.staffing, 1)
     if table:
         family = booking.tasks[leader.op].family
         leader.setup_cost = data.setup_cost[table, state.family, family]
@@ -220,7 +218,7 @@ def _write_run(
 
 
 @inline
-def _hold_back(booking: BookingData, resources: Resources, plan: BookingList, first: int, end: int) -> int:
+def _hold_back(booking: BookingData, plan: BookingList, first: int, end: int) -> int:
     """Hold back each operation that ends too long before this run. Returns the first one's position, or NONE."""
     position = NONE
     for at in range(first, end):
@@ -232,7 +230,7 @@ def _hold_back(booking: BookingData, resources: Resources, plan: BookingList, fi
                 hours = booking.staffings[booking.options[earlier.option].staffing]
                 # In a batch, the longest member sets the time.
                 work = earlier.end - earlier.start if hours.calendar == NONE else _run_work(plan, earlier.position)
-                start = start_to_last_until(resources, hours, row.start - link.most, work)
+                start = start_to_last_until(booking, hours, row.start - link.most, work)
                 earlier.held_until, earlier.tries = max(earlier.start + 1, start), earlier.tries + 1
                 position = earlier.position if position == NONE else min(position, earlier.position)
     return position
@@ -249,7 +247,7 @@ def run_start(plan: BookingList, position: int) -> int:
 def _run_work(plan: BookingList, position: int) -> int:
     at = run_start(plan, position)
     work: int = plan.rows[plan.order[at]].work
-    while at + 1 < len(plan.order) and plan.rows[plan.order[at + 1]].joins:
+    while at + 1 < plan.size[0] and plan.rows[plan.order[at + 1]].joins:
         at += 1
         work = max(work, plan.rows[plan.order[at]].work)
     return work
@@ -273,7 +271,7 @@ def _lose_patience(plan: BookingList, position: int, block_start: int, fresh: in
 
 @inline
 def _undo(
-    data: ProblemData, booking: BookingData, resources: Resources, plan: BookingList, first: int, last: int, end: int
+    data: ProblemData, booking: BookingData, timeline: Timeline, plan: BookingList, first: int, last: int, end: int
 ) -> int:
     """Give back the runs from that at `first` to that at `last`, which ends at `end`. Returns the ties of all but the
     last, which were counted as open."""
@@ -282,8 +280,15 @@ def _undo(
         row = plan.rows[plan.order[at]]
         ties += booking.tasks[row.op].ties if at < last else 0
         if not row.joins:
-            has_setups, state = data.machines[row.machine].setups != 0, resources.profiles[row.machine]
-            take_run(resources, row, NONE if has_setups else row.machine, booking.options[row.option].staffing, -1)
+            has_setups, state = data.machines[row.machine].setups != 0, timeline.profiles[row.machine]
+            take_run(
+                booking,
+                timeline,
+                row,
+                NONE if has_setups else row.machine,
+                booking.options[row.option].staffing,
+                -1,
+            )
             if has_setups:
                 state.free, state.family = row.free_before, row.family_before
     return ties

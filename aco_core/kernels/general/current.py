@@ -15,7 +15,7 @@ from aco_core.kernels.general.finishing import Finish, finish_plan
 from aco_core.kernels.general.profiles import Timeline, copy_timeline
 from aco_core.kernels.general.sequence import Sequence, batch_rings, resequence, sort_by_key
 from aco_core.kernels.general.tables import BookingData
-from aco_core.kernels.jit import inline, inline_ir
+from aco_core.kernels.jit import inline
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NONE, ProblemData, Table, record
 from aco_core.kernels.terms import weighted_sum
@@ -34,7 +34,7 @@ class Current(NamedTuple):
     places: Table
     changes: Table  # the operations that the move in hand has changed
     status: Table
-    checkpoints: Timeline  # each of its tables has a first axis more
+    checkpoints: Timeline  # one after another
     checkpoint_positions: Table
 
 
@@ -64,7 +64,7 @@ class Search(NamedTuple):
             places=np.zeros(count, PLACE),
             changes=np.zeros(count, np.int64),
             status=status,
-            checkpoints=Timeline(*(np.repeat(table[None], saved, axis=0) for table in timeline)),
+            checkpoints=Timeline(*(np.tile(table, saved) for table in timeline)),
             checkpoint_positions=np.append(0, np.full(saved - 1, count)),
         )
         sequence = Sequence.of(positions, batch_rings(order, rows["joins"]))
@@ -94,19 +94,13 @@ def note_change(current: Current, op: int) -> None:
 @inline
 def changed_stretch(search: Search) -> tuple[int, int]:
     """The whole blocks of the list from the first to the last that the move touches."""
-    current, count = search.current, len(search.plan.order)
+    current, count = search.current, search.plan.size[0]
     first, last = count - 1, 0
     for at in range(current.status[0].changes):
         op = current.changes[at]
         key, position = search.sequence.genes[op].key, current.places[op].position
         first, last = min(first, position, max(0, math.ceil(key))), max(last, position, min(count - 1, int(key)))
     return current.places[current.order[first]].block_first, current.places[current.order[last]].block_end
-
-
-@inline
-def _checkpoint(current: Current, number: int) -> Timeline:
-    saved = current.checkpoints
-    return Timeline(saved.profiles[number], saved.steps[number], saved.job_ends[number], saved.totals[number])
 
 
 @inline
@@ -122,11 +116,11 @@ def _rewind(search: Search, first: int) -> int:
         if status.needs_finish or status.patient:
             search.plan.rows[op] = current.rows[op]
     status.stale_from = position
-    copy_timeline(_checkpoint(current, number), search.timeline)
+    copy_timeline(current.checkpoints, number, search.timeline, 0)
     return number
 
 
-@inline_ir
+@inline
 def try_change(
     data: ProblemData,
     booking: BookingData,
@@ -152,7 +146,7 @@ def try_change(
     position = current.checkpoint_positions[_rewind(search, first)]
     bound = math.inf if status.patient else limit
     for is_rest in range(2):
-        until, allowed = (len(plan.order), slack) if is_rest else (end, math.inf)
+        until, allowed = (plan.size[0], slack) if is_rest else (end, math.inf)
         reached = book(data, booking, weights.by_term, plan, search.timeline, position, until, bound, allowed)
         status.effort += (search.timeline.totals[0].booked - position) if reached == FAILED else reached - position
         if reached == FAILED or (not is_rest and not booking.has_ties and _is_unchanged(search, first, end)):
@@ -173,13 +167,13 @@ def _is_unchanged(search: Search, first: int, end: int) -> bool:
     return True
 
 
-@inline_ir
+@inline
 def _whole_cost(data: ProblemData, booking: BookingData, weights: SearchWeights, search: Search) -> float:
     if not search.current.status[0].needs_finish:
         return total_cost(weights.by_term, search.timeline.totals[0])
     keep_output = weights.by_term[t.LATE_QUANTITY] > 0
     finish_plan(data, booking, search.plan, search.timeline, search.finish, weights.cap, keep_output)
-    search.current.status[0].effort += len(search.plan.order) * (1 if weights.cap == NONE else 12)
+    search.current.status[0].effort += search.plan.size[0] * (1 if weights.cap == NONE else 12)
     return weighted_sum(weights.by_term, search.finish.terms)
 
 
@@ -201,7 +195,7 @@ def take_back(search: Search, first: int, end: int) -> None:
     current.status[0].changes = 0
 
 
-@inline_ir
+@inline
 def accept(
     data: ProblemData, booking: BookingData, weights: SearchWeights, search: Search, first: int, cost: float
 ) -> None:
@@ -211,7 +205,7 @@ def accept(
     worse, and is undone if it does. Blocks of tied operations overlap in time, so their list keeps its order.
     """
     current, plan, queue = search.current, search.plan, search.sequence.queue
-    count = len(plan.order)
+    count = plan.size[0]
     sorts = not booking.has_ties and cost < math.inf
     if sorts:
         for at in range(first, count):
@@ -228,7 +222,7 @@ def accept(
             position = book(data, booking, weights.by_term, plan, search.timeline, position, until, math.inf, math.inf)
             if number < len(current.checkpoint_positions):
                 current.checkpoint_positions[number] = position
-                copy_timeline(search.timeline, _checkpoint(current, number))
+                copy_timeline(search.timeline, 0, current.checkpoints, number)
         current.status[0].cost = _whole_cost(data, booking, weights, search)
         current.status[0].effort += 2 * (count - first)
         if not sorts or current.status[0].cost <= cost + 1e-9 * abs(cost):
@@ -259,7 +253,7 @@ def _sort_by_time(search: Search, first: int) -> int:
 @inline
 def _remember(booking: BookingData, search: Search, first: int) -> None:
     current, plan, status = search.current, search.plan, search.current.status[0]
-    count, block_first, open_ties = len(plan.order), first, 0
+    count, block_first, open_ties = plan.size[0], first, 0
     status.patient = status.patient and first > 0
     for at in range(first, count):
         op = current.order[at] = plan.order[at]

@@ -11,10 +11,10 @@ import numpy as np
 
 from aco_core.kernels.dispatch import ENTRY, Queues, Rule, rank_now, write_entry
 from aco_core.kernels.general.booking import BookingList, book_run, place_option, ready_time, same_option
-from aco_core.kernels.general.placing import Resources, resources_of
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, kernel
+from aco_core.kernels.references import by_reference
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Table, record
 
 # An entry is for one option of an operation. Its `ready` rises when its people or tools turn out to be taken.
@@ -43,7 +43,8 @@ def dispatch(
     data: ProblemData, booking: BookingData, rule: Rule, state: Dispatcher, plan: BookingList, timeline: Timeline
 ) -> None:
     """Fill `plan.rows`, in the order in which they start."""
-    resources, queues = resources_of(booking, timeline.profiles, timeline.steps), state.queues
+    data, booking, state = by_reference(data), by_reference(booking), by_reference(state)
+    plan, timeline, queues = by_reference(plan), by_reference(timeline), state.queues
     for op in range(len(booking.tasks)):
         queues.blockers[op] = booking.tasks[op].end_before - booking.tasks[op].first_before
         if queues.blockers[op] == 0:
@@ -52,11 +53,11 @@ def dispatch(
     while placed < len(plan.rows):
         machine = _next_machine(data, rule, state, timeline)
         entry, now = queues.entries[state.choices[machine].best], queues.machines[machine].wakes
-        option = _quickest_option(data, booking, resources, state, plan, entry, now)
+        option = _quickest_option(data, booking, timeline, state, plan, entry, now)
         if option == NONE:
             continue
         end, ready = _fill_batch(data, booking, state, plan, placed, entry.op, option, now)
-        book_run(data, booking, resources, plan, placed, end, ready)
+        book_run(data, booking, timeline, plan, placed, end, ready)
         state.choices[plan.rows[placed].machine].free = plan.rows[placed].end
         for at in range(placed, end):
             task = booking.tasks[plan.rows[at].op]
@@ -131,7 +132,7 @@ def _rank_queue(data: ProblemData, rule: Rule, state: Dispatcher, machine: int, 
 def _quickest_option(
     data: ProblemData,
     booking: BookingData,
-    resources: Resources,
+    timeline: Timeline,
     state: Dispatcher,
     plan: BookingList,
     entry: Record,
@@ -144,7 +145,7 @@ def _quickest_option(
         option = booking.options[number]
         choice, is_own = state.choices[option.machine], number == entry.option
         if is_own or (state.queues.machines[option.machine].wakes == now and choice.pinned == NONE):
-            _, place = place_option(data, booking, resources, option, task.family, option.work, max(ready, choice.free))
+            _, place = place_option(data, booking, timeline, option, task.family, option.work, max(ready, choice.free))
             begins = place.setup_start
             if choice.pinned != NONE and entry.fixed_rank != -math.inf:
                 pinned = state.queues.entries[choice.pinned]

@@ -6,10 +6,11 @@ import numpy as np
 
 from aco_core.kernels import terms as t
 from aco_core.kernels.general.booking import FAILED, BookingList, book, run_start, wait_overrun
-from aco_core.kernels.general.placing import Place, Resources, place_run, resources_of, start_to_end_by, take_run
+from aco_core.kernels.general.placing import Place, place_run, start_to_end_by, take_run
 from aco_core.kernels.general.profiles import Timeline
-from aco_core.kernels.general.tables import BOOKING, BookingData, variable
+from aco_core.kernels.general.tables import BOOKING, BookingData
 from aco_core.kernels.jit import inline, kernel, subroutine
+from aco_core.kernels.references import by_reference, head
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Scratch, Table, record
 from aco_core.kernels.terms import BROKEN_WAIT_SECONDS, add_completion
 from aco_core.kernels.timing import measure_rows
@@ -48,7 +49,9 @@ def book_and_measure(
     keep_output: bool,
 ) -> bool:
     """Book the whole list on an empty timeline, and finish it. Returns False if a batch fits no machine."""
-    if book(data, booking, finish.terms, plan, timeline, variable(0), len(plan.order), np.inf, np.inf) == FAILED:
+    data, booking, plan = by_reference(data), by_reference(booking), by_reference(plan)
+    timeline, finish = by_reference(timeline), by_reference(finish)
+    if book(data, booking, finish.terms, plan, timeline, 0, plan.size[0], np.inf, np.inf) == FAILED:
         return False
     finish_plan(data, booking, plan, timeline, finish, cap, keep_output)
     return True
@@ -65,17 +68,15 @@ def finish_plan(
     keep_output: bool,
 ) -> None:
     """Write `finish.rows` and `finish.terms`. Unless `cap` is NONE, work is first delayed as in `time_late`."""
-    count, terms = len(plan.order), finish.terms
-    rows = finish.rows[:count]
+    count, terms = plan.size[0], finish.terms
+    rows = head(finish.rows, count)
     for at in range(count):
         rows[at] = plan.rows[plan.order[at]]
     for op in range(len(data.ops)):
         finish.op_ends[op], finish.op_starts[op] = plan.op_ends[op], NEVER
     _link_runs(rows, finish)
     if cap != NONE:
-        _delay_all(
-            data, booking, resources_of(booking, timeline.profiles, timeline.steps), plan, finish, cap, keep_output
-        )
+        _delay_all(data, booking, timeline, plan, finish, cap, keep_output)
     measure_rows(data, rows, finish.scratch, terms)
     for job in range(len(data.jobs)):
         add_completion(terms, data.jobs[job], finish.scratch.job_time[job])
@@ -115,7 +116,7 @@ def _link_runs(rows: Table, finish: Finish) -> None:
 def _delay_all(
     data: ProblemData,
     booking: BookingData,
-    resources: Resources,
+    timeline: Timeline,
     plan: BookingList,
     finish: Finish,
     cap: int,
@@ -125,17 +126,17 @@ def _delay_all(
     rows, job_ends = finish.rows, finish.scratch.job_time
     for job in range(len(data.jobs)):
         job_ends[job] = data.jobs[job].ended
-    for at in range(len(plan.order)):
+    for at in range(plan.size[0]):
         job = booking.tasks[rows[at].op].job
         job_ends[job] = max(job_ends[job], rows[at].end)
-    end = block_start = len(plan.order)
+    end = block_start = plan.size[0]
     while end > 0:
         first = run_start(plan, end - 1)
         is_new_block = end == block_start
         if is_new_block:
             block_start = _block_start(booking, rows, end)
         is_whole_block = is_new_block and block_start < first
-        _delay(data, booking, resources, finish, block_start if is_whole_block else first, end, cap, keep_output)
+        _delay(data, booking, timeline, finish, block_start if is_whole_block else first, end, cap, keep_output)
         end = end if is_whole_block else first
 
 
@@ -153,7 +154,7 @@ def _block_start(booking: BookingData, rows: Table, end: int) -> int:
 def _delay(
     data: ProblemData,
     booking: BookingData,
-    resources: Resources,
+    timeline: Timeline,
     finish: Finish,
     first: int,
     end: int,
@@ -168,11 +169,11 @@ def _delay(
         longest = min(longest, _longest_delay(booking, finish, at, end))
     good, bad, delay = 0, longest + 1, longest
     while delay > 0:
-        _move(booking, resources, finish, first, end, delay)
+        _move(booking, timeline, finish, first, end, delay)
         good, bad = (delay, bad) if _keeps_limits(booking, finish, first, end) else (good, delay)
         delay = (good + bad) // 2 if good + 1 < bad else 0
     if longest > 0 and good < longest:
-        _move(booking, resources, finish, first, end, good)
+        _move(booking, timeline, finish, first, end, good)
     for at in range(first, end):
         op = rows[at].op
         finish.op_starts[op] = min(finish.op_starts[op], rows[at].start) if rows[at].quantity else rows[at].start
@@ -201,12 +202,12 @@ def _longest_delay(booking: BookingData, finish: Finish, at: int, end: int) -> i
 
 
 @subroutine
-def _move(booking: BookingData, resources: Resources, finish: Finish, first: int, end: int, delay: int) -> None:
+def _move(booking: BookingData, timeline: Timeline, finish: Finish, first: int, end: int, delay: int) -> None:
     """Place the rows at least `delay` later than they were, or for 0 exactly where they were."""
     rows, early = finish.rows, finish.early
     for at in range(first, end):
         if not rows[at].joins:
-            take_run(resources, rows[at], variable(NONE), booking.options[rows[at].option].staffing, variable(-1))
+            take_run(booking, timeline, rows[at], NONE, booking.options[rows[at].option].staffing, -1)
     place = Place(0, 0, 0, 0)
     for at in range(first, end):
         row, was = rows[at], early[at]
@@ -219,13 +220,13 @@ def _move(booking: BookingData, resources: Resources, finish: Finish, first: int
                 work, last = max(work, rows[last].work), last + 1
             free, station = was.setup_start, booking.stations[row.machine]
             if row.setup:
-                free = max(free, start_to_end_by(resources, booking.staffings[was.crew], was.start + delay, row.setup))
-            place = place_run(resources, station, variable(NONE), staffing, work, row.setup, free, was.start + delay)
+                free = max(free, start_to_end_by(booking, booking.staffings[was.crew], was.start + delay, row.setup))
+            place = place_run(booking, timeline, station, NONE, staffing, work, row.setup, free, was.start + delay)
         row.setup_start, row.start, row.end, row.crew = place
         if not row.quantity:
             finish.op_starts[row.op], finish.op_ends[row.op] = row.start, row.end
         if not row.joins:
-            take_run(resources, row, variable(NONE), staffing, variable(1))
+            take_run(booking, timeline, row, NONE, staffing, 1)
 
 
 @inline

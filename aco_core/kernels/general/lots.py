@@ -7,11 +7,12 @@ from aco_core.kernels import terms as t
 from aco_core.kernels.general.booking import FAILED, BookingList, book
 from aco_core.kernels.general.finishing import Finish, finish_plan
 from aco_core.kernels.general.profiles import Timeline, copy_timeline
-from aco_core.kernels.general.tables import BookingData, variable
+from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.incumbent import copy
 from aco_core.kernels.jit import inline, kernel
 from aco_core.kernels.lot_splitting.moves import random_move
 from aco_core.kernels.lot_splitting.split_rules import SplitRules
+from aco_core.kernels.references import by_reference, head
 from aco_core.kernels.rng import acceptance_margin, below
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NONE, ProblemData, Table, record
@@ -44,30 +45,29 @@ def anneal_lots(
     search: LotSearch,
     temperature: float,
 ) -> None:
+    data, booking, splits = by_reference(data), by_reference(booking), by_reference(splits)
+    weights, search = by_reference(weights), by_reference(search)
     status, trial, price = search.status[0], search.trial, LOT_PRICE * weights.unit
     for _ in range(2 + EFFORT // (status.count + 8)):
-        copy(search.rows[: status.count], trial.rows)
+        copy(head(search.rows, status.count), trial.rows)
         count = status.count
         if status.cost < math.inf:
             count = random_move(data, splits, search.rng, trial.rows, count)
         if count == NONE or not _make_bookable(booking, search, count):
             continue
-        plan = BookingList(trial.order[:count], trial.rows, trial.op_ends, trial.op_rows, trial.costs, trial.limits)
-        copy_timeline(search.empty, search.timeline)
-        if (
-            book(data, booking, weights.by_term, plan, search.timeline, variable(0), count, math.inf, math.inf)
-            == FAILED
-        ):
+        trial.size[0] = count
+        copy_timeline(search.empty, 0, search.timeline, 0)
+        if book(data, booking, weights.by_term, trial, search.timeline, 0, count, math.inf, math.inf) == FAILED:
             continue
         keep_output = weights.by_term[t.LATE_QUANTITY] > 0
-        finish_plan(data, booking, plan, search.timeline, search.finish, weights.cap, keep_output)
+        finish_plan(data, booking, trial, search.timeline, search.finish, weights.cap, keep_output)
         cost = weighted_sum(weights.by_term, search.finish.terms) + price * count
         if cost <= status.cost + acceptance_margin(search.rng, temperature):
             status.count, status.cost = count, cost
-            copy(trial.rows[:count], search.rows)
+            copy(head(trial.rows, count), search.rows)
             if cost < status.best:
                 status.best_count, status.best = count, cost
-                copy(trial.rows[:count], search.best_rows)
+                copy(head(trial.rows, count), search.best_rows)
 
 
 @inline
@@ -82,8 +82,9 @@ def _make_bookable(booking: BookingData, search: LotSearch, count: int) -> bool:
         for number in range(task.first_before, task.end_before):
             if trial.op_rows[booking.links[number].other] > at:
                 return False
-        was_moved = row.option < task.first_option or row.option >= task.end_option
-        if was_moved or booking.options[row.option].machine != row.machine:
+        # A lot's work is for its machine, so it cannot leave the choice open.
+        chosen = row.option if row.wanted == NONE and not row.quantity else row.wanted
+        if not task.first_option <= chosen < task.end_option or booking.options[chosen].machine != row.machine:
             for number in range(task.first_option, task.end_option):
                 if booking.options[number].machine == row.machine:
                     found += 1

@@ -7,7 +7,7 @@ import numpy as np
 from aco_core.kernels import terms as t
 from aco_core.kernels.general.booking import same_option
 from aco_core.kernels.general.current import UNKNOWN, Current, Search, note_change
-from aco_core.kernels.general.tables import BookingData, variable
+from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.rng import below, uniform
 from aco_core.kernels.tables import NONE, ProblemData, Table
@@ -173,7 +173,7 @@ def _blocker(booking: BookingData, current: Current, op: int) -> int:
 
 @inline
 def _overtake(booking: BookingData, search: Search, rng: Table, op: int, direction: int) -> None:
-    """The operation goes ahead of the one that it waited for, or that one goes behind it, or it takes another option."""
+    """The operation goes ahead of the one that it waited for, or that one goes behind; or it takes another option."""
     current, task = search.current, booking.tasks[op]
     blocker, further = current.places[op].blocker, 0.5 + (below(rng, 24) if below(rng, 10) < 3 else 0)
     is_contested = blocker != NONE
@@ -322,7 +322,7 @@ def _enter_batch(
         note_change(current, member)
     genes[before].mate, genes[op].mate = genes[op].mate, op
     genes[op].mate, genes[host].mate = genes[host].mate, op
-    _set_option(booking, search, op, variable(NONE))
+    _set_option(booking, search, op, NONE)
     member = op
     while True:
         _set_key(search, member, key + uniform(rng) * spread)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.general.tables import STEP, BookingData
-from aco_core.kernels.jit import inline
+from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.tables import ProblemData, Record, Table, record
 
 # `first` and `last` index the steps. `next_supply` is the first step of the supply that is not yet copied in, and
@@ -41,16 +41,19 @@ class Timeline(NamedTuple):
         return Timeline(profiles, steps, data.jobs["ended"].copy(), np.zeros(1, TOTALS))
 
 
-@inline
-def copy_timeline(source: Timeline, target: Timeline) -> None:
-    for resource in range(len(source.profiles)):
-        profile = source.profiles[resource]
-        target.profiles[resource] = profile
+@subroutine
+def copy_timeline(source: Timeline, source_number: int, target: Timeline, target_number: int) -> None:
+    """Either may hold several timelines, one after another in each table, and the numbers say which is meant."""
+    single = source if len(source.totals) == 1 else target
+    resources, room, jobs = len(single.profiles), len(single.steps), len(single.job_ends)
+    for resource in range(resources):
+        profile = source.profiles[source_number * resources + resource]
+        target.profiles[target_number * resources + resource] = profile
         for at in range(profile.first, profile.last + 1):
-            target.steps[at] = source.steps[at]
-    for job in range(len(source.job_ends)):
-        target.job_ends[job] = source.job_ends[job]
-    target.totals[0] = source.totals[0]
+            target.steps[target_number * room + at] = source.steps[source_number * room + at]
+    for job in range(jobs):
+        target.job_ends[target_number * jobs + job] = source.job_ends[source_number * jobs + job]
+    target.totals[target_number] = source.totals[source_number]
 
 
 @inline

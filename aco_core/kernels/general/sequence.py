@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.general.booking import BookingList
-from aco_core.kernels.general.tables import BookingData, variable
+from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, kernel, subroutine
+from aco_core.kernels.references import by_reference
 from aco_core.kernels.tables import NONE, Table, record
 
 # `mate` links the members of a batch in a ring. `placed` and `gathered` hold the stamp of the last pass that did so.
@@ -46,7 +47,7 @@ def batch_rings(ops: Table, joins: Table) -> Table:
 
 @kernel
 def order_by_keys(booking: BookingData, plan: BookingList, sequence: Sequence) -> bool:
-    return resequence(booking, plan, sequence, variable(0), len(plan.order))
+    return resequence(by_reference(booking), by_reference(plan), by_reference(sequence), 0, plan.size[0])
 
 
 @subroutine

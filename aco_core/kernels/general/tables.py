@@ -1,14 +1,10 @@
 """What the general engine reads beside `ProblemData`: people, tools, waits and volumes; and the rows that it writes."""
 
-from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from aco_core.kernels.tables import NONE, ROW, Table, record
-
-# numba compiles a subroutine anew for each constant that it is called with. Passed through this, it is a plain integer.
-variable = cast(Callable[[int], int], np.int64)
 
 THROUGHOUT, TOOL = 0, -1  # what a use's `first` holds, if it is not a number of seconds
 

@@ -4,7 +4,7 @@ noise that pheromone lessens.
 
 import math
 
-from aco_core.kernels.jit import inline, inline_ir, subroutine
+from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.parallel_machines.move_costs import copy_tasks, cost_of_trial, cost_with_tail
 from aco_core.kernels.parallel_machines.moves import REACH, ActiveList, activate_cut
 from aco_core.kernels.parallel_machines.sequences import MachineSequences, append_task, length_cost, prefix_at, retime
@@ -135,7 +135,7 @@ def _least_setup(data: ProblemData, sequence: Record, slots: Table, family: int)
     return best
 
 
-@inline_ir
+@inline
 def _cost_with_late_timing(
     data: ProblemData, weights: SearchWeights, plan: MachineSequences, number: int, cut: int, task: int
 ) -> float:
@@ -145,7 +145,7 @@ def _cost_with_late_timing(
     return cost_of_trial(data, weights, plan, number, size + 1)
 
 
-@inline_ir
+@inline
 def _insert(
     data: ProblemData, weights: SearchWeights, plan: MachineSequences, active: ActiveList, task: int, cut: int
 ) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.jit import inline, inline_ir, kernel, subroutine
+from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.parallel_machines.ants import destroy, repair
 from aco_core.kernels.parallel_machines.elite import Elite, admit, has_link, order_crossover, perturb
 from aco_core.kernels.parallel_machines.moves import ActiveList, activate_cut, clear, local_search
@@ -100,7 +100,7 @@ def anneal(
     lay_trails(plan, state.trails)
 
 
-@inline_ir
+@inline
 def _crossover(
     data: ProblemData, weights: SearchWeights, plan: MachineSequences, state: AnnealingState, progress: float
 ) -> None:
@@ -115,7 +115,7 @@ def _crossover(
             activate_cut(plan, state.active, 0, at)
 
 
-@inline_ir
+@inline
 def _destroy_and_repair(
     data: ProblemData, weights: SearchWeights, plan: MachineSequences, state: AnnealingState, limit: float
 ) -> bool:
@@ -129,7 +129,7 @@ def _destroy_and_repair(
     return budget > -math.inf
 
 
-@inline_ir
+@inline
 def _send_ant(
     data: ProblemData,
     weights: SearchWeights,

@@ -2,7 +2,7 @@
 
 import math
 
-from aco_core.kernels.jit import inline, inline_ir
+from aco_core.kernels.jit import inline
 from aco_core.kernels.parallel_machines.sequences import (
     MachineSequences,
     Prefix,
@@ -96,7 +96,7 @@ def copy_tasks(source: Table, first: int, last: int, target: Table, at: int) -> 
     return at
 
 
-@inline_ir
+@inline
 def cost_of_trial(data: ProblemData, weights: SearchWeights, plan: MachineSequences, number: int, size: int) -> float:
     """The whole cost of sequence `number` if it held the tasks that are in the spare sequence."""
     spare = len(plan.sequences) - 1

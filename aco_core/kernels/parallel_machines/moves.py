@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.jit import inline, inline_ir, subroutine
+from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.parallel_machines.move_costs import (
     append_block,
     bound_block,
@@ -76,7 +76,7 @@ def local_search(
                 break
 
 
-@inline_ir
+@inline
 def move_block(
     data: ProblemData,
     weights: SearchWeights,
@@ -115,7 +115,7 @@ def move_block(
     return False
 
 
-@inline_ir
+@inline
 def _swap(
     data: ProblemData,
     weights: SearchWeights,
@@ -142,7 +142,7 @@ def _swap(
     return False
 
 
-@inline_ir
+@inline
 def try_exchange(
     data: ProblemData,
     weights: SearchWeights,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.jit import inline_ir, kernel, subroutine
+from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.rng import acceptance_margin, below, uniform
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.stages.decoding import Line
@@ -86,7 +86,7 @@ def _try(
             state.best_genes[op], state.best_rows[op] = line.genes[op], line.rows[op]
 
 
-@inline_ir
+@inline
 def _walk_ant(data: ProblemData, line: Line, draft: Draft, rng: Table, op: int) -> None:
     """Of a few other orders, the one with the nearest due date lends its priority."""
     number = data.ops[op].job

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels import terms as t
-from aco_core.kernels.jit import inline, inline_ir, subroutine
+from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.stages.decoding import Line, decode_stage
 from aco_core.kernels.tables import NONE, ROW, ProblemData, Scratch, Table, record
@@ -100,7 +100,7 @@ def evaluate(data: ProblemData, weights: SearchWeights, line: Line, draft: Draft
     return cost + _cost_of_ends(data, weights, line.ends, draft.terms)
 
 
-@inline_ir
+@inline
 def _retime(data: ProblemData, weights: SearchWeights, line: Line, draft: Draft, number: int) -> None:
     stage, cost = line.stages[number], 0.0
     decode_stage(data, line, stage)

@@ -1,6 +1,6 @@
 """The local search's moves: small random changes to the genes, often on the path that makes an order late."""
 
-from aco_core.kernels.jit import inline, inline_ir, subroutine
+from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.rng import below, uniform
 from aco_core.kernels.stages.decoding import Line
 from aco_core.kernels.stages.editing import Draft, queue_position, set_gene
@@ -99,7 +99,7 @@ def _place_nearby(line: Line, rng: Table, stage: int, op: int) -> tuple[int, flo
     return line.queue[target], key + (beyond - key) * uniform(rng)
 
 
-@inline_ir
+@inline
 def _swap_orders(
     data: ProblemData, line: Line, draft: Draft, op: int, other: int, align: bool, with_holds: bool
 ) -> None:
