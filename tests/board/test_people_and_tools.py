@@ -46,6 +46,19 @@ def test_finished_work_keeps_its_people_for_as_long_as_it_needed_them(served, bo
     assert [(bar.resource, minutes(bar.start), minutes(bar.end)) for bar in done] == [("fitters", 0, 10)]
 
 
+def test_a_setup_under_way_is_drawn_whole_and_once(served, board):
+    def fitters_on_the_press():
+        view = shared_feed().state("workshop").view
+        duties = live_duties(view) if minutes(view.plan.start) == 5 else []
+        on_the_press = (bar for bar in duties if (bar.resource, bar.machine) == ("fitters", "press"))
+        return [(minutes(bar.start), minutes(bar.end)) for bar in on_the_press]
+
+    board("Now")
+    served.settle(0, "setup.started", machine="press", family="cup")
+    served.settle(5, "clock.tick")
+    assert eventually(fitters_on_the_press) == [(0, 5), (5, 15)]
+
+
 def test_each_crew_and_tool_has_a_work_list_with_an_address(served, board):
     app = board("People and tools", {"resource": "fitters"})
     eventually(lambda: "press: changeover" in work_list(app))

@@ -11,7 +11,7 @@ from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime
 from services.contract.payloads import History, HistoryEntry, Plan
-from ui.data.batches import Traits, describe_batch, order_traits
+from ui.data.batches import UNKNOWN, describe_batch, order_traits
 from ui.data.bookings import planned_bookings, routed_jobs, staffed_times
 from ui.data.runs import runs_by_machine
 from ui.data.view import ShopView
@@ -34,9 +34,7 @@ class Bar(NamedTuple):
     amount: int = 1
 
 
-class Placed(NamedTuple):
-    y: float
-    bar: Bar
+Placed = tuple[float, Bar]  # a bar, after the height at which it is drawn
 
 
 def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job], bookings: Iterable[Booking]) -> Iterator[Bar]:
@@ -47,20 +45,18 @@ def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job], bookings: Itera
         vessel = shop.machines.get(machine)  # a changed shop is published before its plan
         for rows in runs:
             first, orders = rows[0], tuple(row.order for row in rows)
-            family, details = traits.get(first.order, Traits()).family, [first.process]
+            family, details = traits.get(first.order, UNKNOWN).family, [first.process]
             if first.setup_start:
                 crew = staff(first.resources, "setup")
                 worked = staffed.get((machine, first.setup_start))  # it may end long before the work's people come
                 ends = to_datetime(worked[-1][1]) if worked else first.start
                 yield Bar("Changeover", machine, first.setup_start, ends, detail=f"to {family}", staff=crew)
-            if len(rows) == 1 and (first.order, first.process) in in_lots:
+            if len(rows) == 1 and in_lots and (first.order, first.process) in in_lots:
                 details.append(f"lot {first.lot} of {first.quantity or 0:,.6g}")
             if vessel and (len(rows) > 1 or vessel.volume):
                 details += describe_batch(vessel, rows, traits)
-            late_orders, crew = (
-                tuple(filter(late.__contains__, orders)),
-                staff(first.resources) if first.resources else "",
-            )
+            late_orders = () if late.isdisjoint(orders) else tuple(name for name in orders if name in late)
+            crew = staff(first.resources) if first.resources else ""
             kind, detail = first.state.capitalize(), ", ".join(details)
             yield Bar(kind, machine, first.start, first.end, orders, late_orders, family, detail, crew)
 

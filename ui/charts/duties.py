@@ -63,15 +63,16 @@ def _pauses(shop: Shop, machine: str, worked: list[Interval]) -> Iterator[Bar]:
 
 
 def _past_duties(view: ShopView, work: Iterable[Bar]) -> Iterator[Bar]:
-    shop, runs = view.shop, _by_run(bar for bar in work if bar.end <= view.plan.start)
+    """Up to now. The plan tells the rest of a setup under way, and all of a batch that has only partly ended."""
+    shop, runs = view.shop, _by_run(work)
     for entry in view.history.entries:
         if not (entry.resources and entry.start and entry.machine in shop.machines):
             continue
         machine, is_setup = str(entry.machine), entry.kind == "setup"
-        if bar := runs.pop((machine, entry.start, is_setup), None):  # once for a batch
+        if (bar := runs.pop((machine, entry.start, is_setup), None)) and bar.kind != "Running":  # once for a batch
             staffing = _past_staffing(shop, entry)
             clock = (shop.setup_clock if is_setup else shop.clock)(machine, staffing)
-            since, until = int(entry.start.timestamp()), int(entry.end.timestamp())
+            since, until = int(entry.start.timestamp()), int(min(entry.end, view.plan.start).timestamp())
             # The floor may have worked when nobody was meant to be there.
             worked = clock.working_hours.intervals(since, until) or [(since, until)]
             for resource, amount, first in staffing:

@@ -90,16 +90,16 @@ def gantt(shop: Shop, work: Iterable[Bar], viewport: Viewport, marks: Collection
     seen = [bar for bar in work if bar.end > viewport.since and bar.start < viewport.until]
     below = resource_rows(shop, viewport.resources, seen if viewport.resources else (), since, until, len(rows) - 0.5)
     seen += machine_hours(shop, [name for name in rows if name in shop.machines], since, until)
-    above = [Placed(rows[bar.machine], bar) for bar in seen if not bar.resource and bar.machine in rows]
+    above = [(rows[bar.machine], bar) for bar in seen if not bar.resource and bar.machine in rows]
     groups: dict[str, list[Placed]] = defaultdict(list)
     for placed in (*above, *below.bars):
-        if not viewport.keeps or viewport.keeps(placed.bar):
-            groups[_style(placed.bar)].append(placed)
+        if not viewport.keeps or viewport.keeps(placed[1]):
+            groups[_style(placed[1])].append(placed)
     traces = [_trace(shop, style, groups[style], viewport) for style in BAR_STYLES if groups[style]]
     traces += profile_traces(shop, below)
     traces += _legend_traces(shop, viewport.colouring, {bar.family for group in groups.values() for _, bar in group})
     for kind in MARKERS:
-        if shown := [Placed(rows[mark.machine], mark) for mark in marks if mark.kind == kind and mark.machine in rows]:
+        if shown := [(rows[mark.machine], mark) for mark in marks if mark.kind == kind and mark.machine in rows]:
             traces.append(_marks(shop, kind, shown))
     # Checking each of many thousand values would take ten times as long as all the rest.
     return go.Figure({"data": traces, "layout": _layout(shop, viewport, below)}, _validate=False)
@@ -224,7 +224,7 @@ def _hover(style: str, bar: Bar, start: datetime, end: datetime) -> str:
     return "<br>".join([f"<b>{style}</b>", *lines, f"{start:%a %d %b %H:%M} to {end:%a %H:%M}"])
 
 
-def _marks(shop: Shop, kind: str, placed: list[Placed]) -> Json:
+def _marks(shop: Shop, kind: str, placed: Sequence[Placed]) -> Json:
     symbol, colour = MARKERS[kind]
     return {
         "type": "scatter",

@@ -64,7 +64,7 @@ def _add_resource(
         lanes = list(in_lanes(duties, present))
         count = max(1, most_present * (most_present <= MOST_LANES), *(lane + 1 for lane, _ in lanes))
         lanes += _absences(shop, name, count, present, usual)
-        rows.bars += [Placed(rows.bottom + 0.5 + lane, bar) for lane, bar in lanes]
+        rows.bars += [(rows.bottom + 0.5 + lane, bar) for lane, bar in lanes]
         rows.ticks[rows.bottom + count / 2] = f"<b>{label(name)}</b>"
         rows.bottom += count
     if max(most_in_use, most_present) > 1:

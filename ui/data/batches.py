@@ -15,9 +15,12 @@ class Traits(NamedTuple):
     size: float = 1
 
 
+UNKNOWN = Traits()
+
+
 def order_traits(shop: Shop, schedule: Schedule, jobs: Iterable[Job] = ()) -> dict[str, Traits]:
     """The family and size of each order: those of its job if it is among `jobs`, or else of its first product."""
-    products = {order.product: Traits() for order in schedule.orders}
+    products = {order.product: UNKNOWN for order in schedule.orders}
     for name in products:
         if product := shop.products.get((split_names(name) or [""])[0]):
             products[name] = Traits(product.family, product.size)
@@ -25,11 +28,12 @@ def order_traits(shop: Shop, schedule: Schedule, jobs: Iterable[Job] = ()) -> di
     return traits | {job.order: Traits(job.family, job.size) for job in jobs}
 
 
-def batch_fill(machine: Machine, rows: Sequence[ScheduledOperation], traits: dict[str, Traits]) -> float | None:
-    """The share that is taken of whichever limit is nearer, or None if the machine takes one order of any size."""
-    shares = [len(rows) / machine.capacity] if 1 < machine.capacity < LARGEST_COUNT else []
-    shares += [_volume(rows, traits) / machine.volume] if machine.volume else []
-    return max(shares, default=None)
+def batch_fill(machine: Machine, rows: Sequence[ScheduledOperation], traits: dict[str, Traits]) -> float:
+    """The share that is taken of the capacity or of the volume, whichever is higher."""
+    by_count = len(rows) / machine.capacity
+    if not machine.volume:
+        return by_count
+    return max(by_count * (machine.capacity > 1), _volume(rows, traits) / machine.volume)
 
 
 def describe_batch(machine: Machine, rows: Sequence[ScheduledOperation], traits: dict[str, Traits]) -> list[str]:
@@ -43,4 +47,4 @@ def describe_batch(machine: Machine, rows: Sequence[ScheduledOperation], traits:
 
 
 def _volume(rows: Sequence[ScheduledOperation], traits: dict[str, Traits]) -> float:
-    return sum((row.quantity or 0) * traits.get(row.order, Traits()).size for row in rows)
+    return sum((row.quantity or 0) * traits.get(row.order, UNKNOWN).size for row in rows)

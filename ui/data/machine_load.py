@@ -44,9 +44,13 @@ def _load(view: ShopView, machine: str, ready: set[tuple[str, str, int]], edges:
     ]
     seconds = sum(_worked_seconds(view, run[0]) for run in waiting if run)
     is_vessel = vessel.capacity > 1 or vessel.volume
-    fills = [batch_fill(vessel, run, view.cached(planned_traits)) or 0 for run in runs] if is_vessel else []
+    traits = view.cached(planned_traits) if vessel.volume else {}
+    fills = [batch_fill(vessel, run, traits) for run in runs] if is_vessel else []
     fill = sum(fills) / len(fills) if fills else None
-    spans = [span for run in runs for span in _busy_spans(view, run[0])]
+    if shop.resources:
+        spans = [span for run in runs for span in _busy_spans(view, run[0])]
+    else:
+        spans = [(int((run[0].setup_start or run[0].start).timestamp()), int(run[0].end.timestamp())) for run in runs]
     days = [_utilisation(shop, machine, spans, since, until) for since, until in pairwise(edges)]
     return MachineLoad(machine, sum(map(len, waiting)), seconds, fill, days)
 
@@ -57,8 +61,6 @@ def _worked_seconds(view: ShopView, row: ScheduledOperation) -> int:
 
 
 def _busy_spans(view: ShopView, row: ScheduledOperation) -> list[Interval]:
-    if not row.resources:
-        return [(int((row.setup_start or row.start).timestamp()), int(row.end.timestamp()))]
     setup = _spans(view, row, row.setup_start, row.start) if row.setup_start else []
     return setup + _spans(view, row, row.start, row.end)
 

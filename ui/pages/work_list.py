@@ -40,7 +40,8 @@ def show_work_list(rows: Iterable[str]) -> None:
 def work_row(view: ShopView, state: str, start: datetime, end: datetime, title: str, details: Iterable[str]) -> str:
     """One row of the list, as HTML."""
     begins, ends = (short_time(view.shop, moment, view.plan.start) for moment in (start, end))
-    when = f"{begins if state == 'planned' else state.capitalize()}<small>until {ends}</small>"
+    until = "ends" if state == "paused" else "until"
+    when = f"{begins if state == 'planned' else state.capitalize()}<small>{until} {ends}</small>"
     return f"<tr class={state}><td>{when}<td>{escape(title)}<small>{escape(' · '.join(filter(None, details)))}</small>"
 
 
