@@ -4,14 +4,20 @@ The choice is the first engine that supports all of the problem's features and o
 problem's name or size, and nothing that an engine lacks is dropped in silence.
 """
 
+from dataclasses import replace
+
 from aco_core.kernels import terms as t
 from aco_core.kernels.tables import ProblemData
 from aco_core.model.errors import InputError
+from aco_core.model.jobs import make_job
+from aco_core.model.orders import Order
+from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
 from aco_core.model.terms import STEERING_TERMS
 from aco_core.search.colonies import Colony, FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
 from aco_core.search.features import Support
 from aco_core.search.general_colony import GeneralColony
+from aco_core.search.instance import build_instance
 
 Engine = type[Colony]
 
@@ -19,12 +25,12 @@ _ONE_OPERATION = ("several machines", "mixed flows", "calendars", "setups", "pin
 # Both makespan engines leave out the ends of running work. Those are a constant under the makespan, so the best plan
 # without them is also the best with them.
 _FLOW_SHOP = ("several operations", "several machines", "partly running orders")
+_STAGES = ("several operations", "partly running orders", "batches")
+_ONE_WAY = (*_ONE_OPERATION, *_STAGES, "branching routes")
+_CIRCLES = "work that flows in circles"
 
 # What `kernels/timing.py` times and measures.
-TIMING = Support.of(
-    features=(*_ONE_OPERATION, "several operations", "partly running orders", "branching routes", "batches"),
-    terms=t.MEASURED_TERMS,
-)
+TIMING = Support.of(features=(*_ONE_WAY, _CIRCLES), terms=t.MEASURED_TERMS)
 # What the general engine's booking times and measures. The dispatch rules and the search for lots support the same.
 BOOKING = Support.of(
     features=(
@@ -45,8 +51,10 @@ ENGINES: dict[Engine, Support] = {
         ),
     ),
     FlowShopColony: Support.of(features=_FLOW_SHOP, terms=[t.MAKESPAN]),
-    JobShopColony: Support.of(features=(*_FLOW_SHOP, "mixed flows", "releases", "busy machines"), terms=[t.MAKESPAN]),
-    StagesColony: TIMING,
+    JobShopColony: Support.of(
+        features=(*_FLOW_SHOP, "mixed flows", _CIRCLES, "releases", "busy machines"), terms=[t.MAKESPAN]
+    ),
+    StagesColony: Support.of(features=_ONE_WAY, terms=t.MEASURED_TERMS, made_for=_STAGES),
     GeneralColony: BOOKING,
 }
 
@@ -54,7 +62,7 @@ ENGINES: dict[Engine, Support] = {
 def engine_for(data: ProblemData, terms: frozenset[str]) -> Engine:
     """The first engine that supports the problem with these objective terms."""
     for engine, support in ENGINES.items():
-        if not (missing := support.first_missing(data, terms)):
+        if not (missing := support.first_missing(data, terms)) and support.suits(data):
             return engine
     raise _refusal(missing)  # the last engine is the most general, so what it lacks says the most
 
@@ -78,9 +86,8 @@ def needs_booking(shop: Shop) -> bool:
 
 def engine_for_shop(shop: Shop) -> Engine:
     """The engine that live plans of this shop will most likely need, to compile before any order has come."""
-    steps = max(len(product.processes or product.route) for product in shop.products.values())
-    batches = any(machine.capacity > 1 for machine in shop.machines.values())
-    features = {name for name, is_present in (("several operations", steps > 1), ("batches", batches)) if is_present}
+    if needs_booking(shop):
+        return GeneralColony
+    jobs = tuple(replace(make_job(shop, Order(order=name, product=name), 0), family=None) for name in shop.products)
     terms = {*STEERING_TERMS, *(term for level in shop.objective for term, weight in level.items() if weight)}
-    fitting = (engine for engine, support in ENGINES.items() if features <= support.features and terms <= support.terms)
-    return GeneralColony if needs_booking(shop) else next(fitting, GeneralColony)
+    return engine_for(build_instance(Problem(shop, 0, jobs)).data, frozenset(terms))

@@ -10,6 +10,7 @@ import numpy as np
 
 from aco_core.kernels import tables
 from aco_core.kernels.flow_shop.list_scheduling import is_flow_shop
+from aco_core.kernels.stages.decoding import tangled_stages
 from aco_core.kernels.tables import NONE, ProblemData, Table
 from aco_core.model.terms import ALL_TERMS
 
@@ -51,6 +52,7 @@ FEATURES: dict[str, Callable[[ProblemData], bool | np.bool_]] = {
     "releases": lambda data: data.ops["release"].any(),
     "busy machines": lambda data: data.machines["free"].any(),  # at the plan's start
     "branching routes": _has_branching_routes,
+    "work that flows in circles": lambda data: len(tangled_stages(data)) > 0,  # between machines, as in a job shop
     "mixed flows": lambda data: not is_flow_shop(data),  # not one route through stages of identical machines
 }
 
@@ -66,13 +68,17 @@ class Support:
 
     features: frozenset[str]
     terms: frozenset[str]
+    made_for: frozenset[str] = frozenset()  # if any are given, it is worth using only with one of these features
 
     @staticmethod
-    def of(features: Iterable[str], terms: Iterable[int]) -> "Support":
-        support = Support(frozenset(features), frozenset(ALL_TERMS[term] for term in terms))
-        if unknown := support.features - FEATURES.keys():
+    def of(features: Iterable[str], terms: Iterable[int], made_for: Iterable[str] = ()) -> "Support":
+        support = Support(frozenset(features), frozenset(ALL_TERMS[term] for term in terms), frozenset(made_for))
+        if unknown := (support.features | support.made_for) - FEATURES.keys():
             raise ValueError(f"unknown features: {', '.join(sorted(unknown))}")
         return support
+
+    def suits(self, data: ProblemData) -> bool:
+        return not self.made_for or any(FEATURES[name](data) for name in self.made_for)
 
     def first_missing(self, data: ProblemData, terms: frozenset[str]) -> str | None:
         """In words, something that the problem needs and this search lacks; or None if it supports all of it."""

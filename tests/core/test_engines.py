@@ -15,7 +15,7 @@ from aco_core.kernels.terms import MEASURED_TERMS, WAIT_OVERRUN
 from aco_core.model.problem import MachineState
 from aco_core.model.terms import ALL_TERMS
 from aco_core.search.colonies import FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
-from aco_core.search.engines import ENGINES
+from aco_core.search.engines import ENGINES, engine_for_shop
 from aco_core.search.features import FEATURES, Support, features_of
 from aco_core.search.general_colony import GeneralColony
 from aco_core.search.instance import build_instance
@@ -71,10 +71,17 @@ def test_the_makespan_engines_get_no_pin_and_no_other_term():
         assert engines_of(problem, "makespan", term) == [GeneralColony if term == "wait_overrun" else StagesColony]
 
 
+def test_a_job_shop_has_a_specialist_only_for_the_makespan():
+    problem = shapes.job_shop([[{0: 3}, {1: 2}], [{1: 4}, {0: 1}]])
+    assert engines_of(problem) == [JobShopColony]
+    assert engines_of(problem, "flow_time") == [GeneralColony]
+    assert engine_for_shop(problem.shop) is GeneralColony
+
+
 def test_a_term_that_a_specialist_lacks_goes_to_the_general_engine(monkeypatch):
     support = ENGINES[ParallelMachinesColony]
     monkeypatch.setitem(ENGINES, ParallelMachinesColony, replace(support, terms=support.terms - {"flow_time"}))
-    assert engines_of(orders_of("plank"), "flow_time") == [StagesColony]
+    assert engines_of(orders_of("plank"), "flow_time") == [GeneralColony]
     monkeypatch.delitem(ENGINES, StagesColony)
     monkeypatch.delitem(ENGINES, GeneralColony)
     with pytest.raises(InputError, match="no engine supports the objective term 'flow_time'"):
