@@ -65,14 +65,16 @@ def oven(seed: int, orders: int = 50, volume: int = 10) -> Problem:
     return shapes.oven([shapes.Load(time, size, 2 * time + rng.randint(0, spread)) for time, size in loads], volume)
 
 
-def backlog(example: str, seed: int, orders: int, first_due: int, hours_per_order: float) -> Problem:
+def backlog(example: str, seed: int, orders: int, first_due: int, hours_per_order: float, **mix: object) -> Problem:
     """An example's shop as it is, with so many of its scenario's orders all open at the start.
 
-    They are due from `first_due` hours on, at a pace of `hours_per_order` that the shop cannot keep.
+    They are due from `first_due` hours on, at a pace of `hours_per_order` that the shop cannot keep. `mix` replaces
+    keys of the scenario's `orders`.
     """
     files, rng = ShopFiles.named(example), Random(seed)
     shop = files.shop()
-    demand = Demand(shop, read_scenario(files, shop), seed)
+    scenario = read_scenario(files, shop)
+    demand = Demand(shop, scenario.model_copy(update={"orders": scenario.orders.model_copy(update=mix)}), seed)
     earliest, latest = 60 * first_due, round(60 * (first_due + hours_per_order * orders))
     rows = [
         arrival.order.model_dump() | {"due": to_datetime(demand.start + 60 * rng.randint(earliest, latest))}
@@ -86,11 +88,14 @@ def lab_staffed(seed: int, orders: int = 70) -> Problem:
 
 
 def food_crew(seed: int, orders: int = 100) -> Problem:
-    return backlog("food-crew", seed, orders, first_due=4, hours_per_order=0.15)
+    """The orders are short, so that the lines queue for the one cleaning crew."""
+    return backlog("food-crew", seed, orders, first_due=1, hours_per_order=0.07, quantity=(3, 10))
 
 
 def moulding(seed: int, orders: int = 60) -> Problem:
-    return backlog("moulding", seed, orders, first_due=6, hours_per_order=0.45)
+    """Half of the orders are lids and tubs, whose single moulds each fit three presses."""
+    products = dict.fromkeys(ShopFiles.named("moulding").shop().products, 1) | {"clear-lid": 4, "tub": 4}
+    return backlog("moulding", seed, orders, first_due=3, hours_per_order=0.3, products=products, quantity=(600, 2400))
 
 
 def dairy(seed: int, orders: int = 30) -> Problem:

@@ -102,7 +102,8 @@ def job_shop_with_due_dates(routes: Sequence[Sequence[Times]], allowance: int = 
 
 def job_shop_with_operators(routes: Sequence[Sequence[Times]], operators: int) -> Problem:
     """Makespan. Every operation needs an operator throughout."""
-    shop = _routed(routes, "makespan") | {"resources": {"operators": {"count": operators}}}
+    shop = _routed(routes, "makespan")
+    shop["resources"] = {"operators": {"count": operators}}
     shop["processes"]["work"]["needs"] = ["operators"]
     return problem_of(shop, _one_order_each(len(routes)))
 
