@@ -17,6 +17,7 @@ from aco_core.kernels.stages.editing import Draft
 from aco_core.kernels.stages.genes import genes_for
 from aco_core.kernels.tables import ROW, ProblemData, Table, padded_copy
 from aco_core.search.instance import Instance
+from aco_core.search.working_time import in_working_time
 
 
 class Colony(Protocol):
@@ -106,7 +107,7 @@ class JobShopColony:
     """Tabu search on the critical path, restarted by ants."""
 
     def __init__(self, instance: Instance, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
-        data = instance.data
+        data = in_working_time(instance.data)
         self.data, self.weights, self.graph = data, weights, padded_copy(Graph.of(data))
         self.state = padded_copy(job_shop.TabuState.of(data, rng))
         self._restart(_modes_of(data, rows))

@@ -1,22 +1,28 @@
 """Runs one colony on each thread, level by level, and keeps the best that any has found."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from aco_core.kernels import terms as t
 from aco_core.kernels.rng import new_rng
 from aco_core.kernels.search_weights import SearchWeights
+from aco_core.kernels.tables import Table
 from aco_core.model.values import Model
+from aco_core.search.booked_plans import bookable
 from aco_core.search.budget import Budget
 from aco_core.search.colonies import Colony
 from aco_core.search.engines import Engine, engine_for
+from aco_core.search.instance import Instance
 from aco_core.search.objective import weighted_terms
+from aco_core.search.shortcuts import Shortcut
 from aco_core.search.timetable import Evaluator, Timetable
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
 FIRST_MIGRATION, MIGRATE_EVERY = 0.62, 0.1  # of a level's budget; until then, the colonies search independently
+MOST_POOR_ROUNDS = 2  # in a row, in which a shortcut loses too much
+WARM_AFTER = 0.5  # of a level's budget: a shortcut that has lasted this long hands over a plan that is already good
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,7 @@ class Settings:
 
 
 class Driver:
-    """Unless it is given an `engine`, it takes the first that supports each level."""
+    """Unless it is given an `engine`, it takes the first that supports each level. A level's shortcut goes first."""
 
     def __init__(
         self,
@@ -41,9 +47,11 @@ class Driver:
         settings: Settings,
         report: Callable[[Timetable], None],
         engine: Engine | None = None,
+        shortcuts: Mapping[int, Shortcut] | None = None,
     ) -> None:
         self.evaluator, self.objective, self.settings = evaluator, evaluator.objective, settings
         self.best, self.report, self.engine = seed, report, engine
+        self.shortcuts = shortcuts or {}
         self.seen: list[Timetable] = []
         self.rngs = [new_rng(settings.seed, number) for number in range(settings.threads)]
 
@@ -62,14 +70,56 @@ class Driver:
         return all(self.objective.is_proven(self.best.score, at) for at in (*range(self.objective.hard_levels), level))
 
     def _search_level(self, pool: ThreadPoolExecutor, budget: Budget, level: int, began: float, until: float) -> None:
+        warm = self.settings.warm
+        if shortcut := self.shortcuts.get(level):
+            length = until - began
+            self._take_shortcut(shortcut, pool, budget, began, until - shortcut.last_share * length)
+            warm |= budget.spent() > began + WARM_AFTER * length
+            began = budget.spent()
+            if began >= until or self._is_proven(level):
+                return
+        instance, weights = self.evaluator.instance, _search_weights(self.evaluator, self.best, level, self.settings)
+        engine = self.engine or engine_for(instance.data, weighted_terms(weights.by_term))
+        colonies = self._colonies(engine, instance, weights._replace(warm=warm), self._rows_to_search_from())
+        for plans in self._rounds(colonies, pool, budget, level, began, until):
+            for rows in plans:
+                self._consider(self.evaluator.evaluate(rows))
+
+    def _take_shortcut(
+        self, shortcut: Shortcut, pool: ThreadPoolExecutor, budget: Budget, began: float, until: float
+    ) -> None:
+        """Search the simpler problem for as long as the best true score stays near the best that it promises."""
+        simpler, level, seed = shortcut.simpler, shortcut.level, shortcut.simplify(self.best)
+        weights = _search_weights(simpler, seed, level, self.settings)
+        colonies = self._colonies(shortcut.engine, simpler.instance, weights, seed.rows)
+        promised, poor_rounds = seed.score, 0
+        for plans in self._rounds(colonies, pool, budget, level, began, until):
+            for plan in map(simpler.evaluate, plans):
+                promised = min(promised, plan.score)
+                self._consider(shortcut.restore(plan))
+            poor_rounds = poor_rounds + 1 if shortcut.loss(promised, self.best.score) > shortcut.most_loss else 0
+            if poor_rounds == MOST_POOR_ROUNDS:
+                return
+
+    def _rows_to_search_from(self) -> Table:
+        instance, best = self.evaluator.instance, self.best
+        if best.from_shortcut and instance.needs_booking and instance.booking.data.has_ties:
+            return bookable(instance, best.rows, self.evaluator.compiled)
+        return best.rows
+
+    def _colonies(self, engine: Engine, instance: Instance, weights: SearchWeights, rows: Table) -> list[Colony]:
+        return [engine(instance, weights, rows, rng, number) for number, rng in enumerate(self.rngs)]
+
+    def _rounds(
+        self, colonies: list[Colony], pool: ThreadPoolExecutor, budget: Budget, level: int, began: float, until: float
+    ) -> Iterator[list[Table]]:
+        """After each round, the best plans of those colonies that have a new one."""
+
         def iterate(colony: Colony, shares: Iterator[float]) -> None:
             for spent in shares:
                 colony.iterate(max(0.0, spent - began) / (until - began))
 
-        instance, weights = self.evaluator.instance, self._search_weights(level)
-        engine = self.engine or engine_for(instance.data, weighted_terms(weights.by_term))
-        colonies = [engine(instance, weights, self.best.rows, rng, number) for number, rng in enumerate(self.rngs)]
-        seen, migrate_at = [math.inf] * len(colonies), FIRST_MIGRATION
+        costs, migrate_at = [math.inf] * len(colonies), FIRST_MIGRATION
         while budget.spent() < until and not self._is_proven(level):
             first, *others = zip(colonies, budget.next_round(len(colonies), until), strict=True)
             running = [pool.submit(iterate, *other) for other in others]
@@ -78,14 +128,12 @@ class Driver:
                 future.result()
             if budget.stop.is_set():
                 return
-            for number, colony in enumerate(colonies):
-                cost, rows = colony.best()
-                if cost != seen[number]:
-                    seen[number] = cost
-                    self._consider(self.evaluator.evaluate(rows))
+            bests = [colony.best() for colony in colonies]
+            yield [rows for (cost, rows), before in zip(bests, costs, strict=True) if cost != before]
+            costs = [cost for cost, _ in bests]
             if (budget.spent() - began) / (until - began) >= migrate_at:
                 migrate_at += MIGRATE_EVERY
-                _migrate(colonies, seen)
+                _migrate(colonies, costs)
             self.report(self.best)
 
     def _consider(self, timetable: Timetable) -> None:
@@ -94,17 +142,19 @@ class Driver:
         if timetable.score < self.best.score:
             self.best = timetable
 
-    def _search_weights(self, level: int) -> SearchWeights:
-        blend, level_weights = self.objective.blend(level), self.objective.weights[level]
-        return SearchWeights(
-            by_term=blend,
-            unit=float(self.objective.units[level]),
-            minimises_length=bool(level_weights[t.MAKESPAN] or level_weights[t.SPAN]),
-            cap=self.evaluator.search_cap(self.best, blend),
-            pheromone=self.settings.pheromone,
-            local_search=self.settings.local_search,
-            warm=self.settings.warm,
-        )
+
+def _search_weights(evaluator: Evaluator, best: Timetable, level: int, settings: Settings) -> SearchWeights:
+    objective = evaluator.objective
+    blend, level_weights = objective.blend(level), objective.weights[level]
+    return SearchWeights(
+        by_term=blend,
+        unit=float(objective.units[level]),
+        minimises_length=bool(level_weights[t.MAKESPAN] or level_weights[t.SPAN]),
+        cap=evaluator.search_cap(best, blend),
+        pheromone=settings.pheromone,
+        local_search=settings.local_search,
+        warm=settings.warm,
+    )
 
 
 def _migrate(colonies: list[Colony], costs: list[float]) -> None:

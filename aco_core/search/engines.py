@@ -21,10 +21,11 @@ from aco_core.search.instance import build_instance
 
 Engine = type[Colony]
 
-_ONE_OPERATION = ("several machines", "mixed flows", "calendars", "setups", "pins", "releases", "busy machines")
+_HOURS = ("calendars", "uneven hours")
+_ONE_OPERATION = ("several machines", "mixed flows", "setups", "pins", "releases", "busy machines", *_HOURS)
 # Both makespan engines leave out the ends of running work. Those are a constant under the makespan, so the best plan
-# without them is also the best with them.
-_FLOW_SHOP = ("several operations", "several machines", "partly running orders")
+# without them is also the best with them. Under a calendar that all machines share, they plan in working time.
+_FLOW_SHOP = ("several operations", "several machines", "partly running orders", "calendars")
 _STAGES = ("several operations", "partly running orders", "batches")
 _ONE_WAY = (*_ONE_OPERATION, *_STAGES, "branching routes")
 _CIRCLES = "work that flows in circles"

@@ -13,6 +13,7 @@ from aco_core.kernels.flow_shop.list_scheduling import is_flow_shop
 from aco_core.kernels.stages.decoding import tangled_stages
 from aco_core.kernels.tables import NONE, ProblemData, Table
 from aco_core.model.terms import ALL_TERMS
+from aco_core.search.working_time import has_uneven_hours
 
 
 def operation_counts(data: ProblemData) -> Table:
@@ -47,6 +48,7 @@ FEATURES: dict[str, Callable[[ProblemData], bool | np.bool_]] = {
     "several machines": lambda data: len(machines_in_use(data)) > 1,
     "partly running orders": lambda data: ((operation_counts(data) > 0) & (data.jobs["ended"] > 0)).any(),
     "calendars": lambda data: (data.machines["calendar"][machines_in_use(data)] != NONE).any(),
+    "uneven hours": has_uneven_hours,
     "setups": lambda data: data.setup_time.any(),
     "pins": lambda data: (data.ops["pin"] != NONE).any(),
     "releases": lambda data: data.ops["release"].any(),

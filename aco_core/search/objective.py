@@ -1,5 +1,6 @@
 """The objective as the search sees it: a row of weights for each level, with a lower bound and a scale."""
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 
@@ -52,6 +53,14 @@ class Objective:
         self.moves_late = (shop.moves_late or bool(self.terms & TERMS_THAT_GAIN_FROM_DELAY)) and not early
         self.bounds = self.score(_least_terms(data))
         self.units = np.maximum(self.weights @ changes, 1e-9)
+
+    def simplified(self, data: ProblemData, terms: frozenset[str]) -> "Objective":
+        """The same levels with only these terms, scaled for a simpler problem."""
+        simpler = copy.copy(self)
+        simpler.weights, simpler.terms = self.weights * [term in terms for term in ALL_TERMS], self.terms & terms
+        simpler.moves_late = self.moves_late and bool(simpler.terms & TERMS_THAT_GAIN_FROM_DELAY)
+        simpler.units = np.maximum(simpler.weights @ _typical_changes(data), 1e-9)
+        return simpler
 
     def __len__(self) -> int:
         return len(self.weights)

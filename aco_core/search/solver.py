@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +31,7 @@ from aco_core.search.objective import Objective, levels_of, weighted_terms
 from aco_core.search.paper_methods import LOT_SPLITTING, SEARCHES, cut_lots, require_paper_support
 from aco_core.search.results import kpis_of, schedule_fields, to_assignments
 from aco_core.search.search_options import SearchOptions, apply_options
+from aco_core.search.shortcuts import Shortcut, shortcut_for
 from aco_core.search.timetable import Evaluator, Timetable
 
 SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
@@ -50,6 +52,7 @@ class Solver:
         compiled: bool = True,
     ) -> None:
         self.compiled, self.stop = compiled, threading.Event()
+        self._takes_shortcuts = options is None  # a live search must not wait for a second engine to compile
         self.instance, options = build_instance(problem), options or SearchOptions(levels_of(problem.shop))
         self._true_jobs = self.instance.data.jobs if options.margins else None
         self.instance = apply_options(self.instance, options)
@@ -82,13 +85,20 @@ class Solver:
             return [SEARCHES[method]]
         if method != "colony":
             return [compile_booking] if self.instance.needs_booking else []
-        levels = self.objective.searched_levels() if self.instance.operations else ()
-        colonies: list[Compilable] = [
-            engine_for(self.instance.data, weighted_terms(self.objective.blend(level))) for level in levels
-        ]
+        colonies: list[Compilable] = [shortcut.engine for shortcut in self._shortcuts.values()]
+        colonies += [engine_for(self.instance.data, weighted_terms(self.objective.blend(at))) for at in self._levels()]
         return (
             [*colonies, LotsColony if self.instance.needs_booking else cut_lots] if can_cut(self.instance) else colonies
         )
+
+    def _levels(self) -> Sequence[int]:
+        return self.objective.searched_levels() if self.instance.operations else ()
+
+    @cached_property
+    def _shortcuts(self) -> dict[int, Shortcut]:
+        """By level. They are chosen once, so that the search uses only engines that `engines` has named."""
+        levels = self._levels() if self._takes_shortcuts else ()
+        return {level: found for level in levels if (found := shortcut_for(self.evaluator, self.whole, level))}
 
     def _seeds(self, rules: Sequence[str | Rule], previous: Assignments | None, waits: Sequence[int]) -> list[Table]:
         """The plans to start from. Repaired plans come first, so that they win a tie."""
@@ -153,7 +163,8 @@ class Solver:
         now, deadline = time.perf_counter(), limits.deadline
         budget = Seconds(now, deadline, self.stop) if deadline else Iterations(limits.cycles or 1, self.stop)
         if budget.spent() < 1:
-            driver = Driver(self.evaluator, self.best if engine else self.whole, settings, report, engine)
+            seed, shortcuts = (self.best, {}) if engine else (self.whole, self._shortcuts)
+            driver = Driver(self.evaluator, seed, settings, report, engine, shortcuts)
             report(driver.run(budget))
             self.seen += driver.seen
 

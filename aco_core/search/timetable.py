@@ -24,6 +24,7 @@ class Timetable:
     terms: Table
     score: Score
     cap: int  # the cap under which `time_late` delayed the rows, or NONE if they are early
+    from_shortcut: bool = False  # then its rows are in order of time, which may part those that longest waits tie
 
 
 class Evaluator:
@@ -35,11 +36,14 @@ class Evaluator:
 
     def evaluate(self, rows: Table) -> Timetable:
         """The best timing of these rows."""
-        early = self._timed(rows, NONE)
+        early = self.timed_early(rows)
         if not self.objective.moves_late or not len(rows):
             return early
         tried = [early, *(self._timed(rows, cap) for cap in self._caps(rows, early))]
         return min(reversed(tried) if self.objective.backward else tried, key=lambda timetable: timetable.score)
+
+    def timed_early(self, rows: Table) -> Timetable:
+        return self._timed(rows, NONE)
 
     def search_cap(self, best: Timetable, weights: Table) -> int:
         """The one cap under which a search times all its plans, chosen to cost those near `best` correctly.
