@@ -7,10 +7,11 @@ import pytest
 from aco_core import InputError
 from aco_core.examples import EXAMPLES, ShopFiles
 from aco_core.files.formats.documents import Document
+from aco_core.live import PlanMemory
 from aco_core.model.orders import Step
 from aco_core.model.shop import Shop
 from services.floor.kpis import realised_kpis
-from services.planning.replan import Policy
+from services.planning.replan import Policy, Replan
 from simulator.direct import DirectLink
 from simulator.floor import Floor
 from simulator.scenario import Scenario, read_scenario
@@ -104,3 +105,23 @@ def test_a_floor_makes_each_order_in_full_from_its_lots(seed):
         assert [progress.made for progress in ticket.steps.values()] == pytest.approx(
             [ticket.job.quantity] * len(ticket.steps)
         )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("example", ["lab-staffed", "food-crew", "moulding", "dairy"])
+def test_without_noise_the_floor_starts_all_work_when_a_sound_plan_says(example):
+    files = ShopFiles.named(example)
+    scenario = read_scenario(files, files.shop()).model_copy(
+        update={"noise": 0, "failures": 0, "cancellations": 0, "breakdowns": None, "backlog": 10}
+    )
+    link = CheckingLink(files.shop(), Policy("atcs"))
+    floor = Floor(files.shop(), scenario, 1, link)
+    floor.last_arrival = floor.start
+    floor.run(floor.start)
+    planned = Replan(link.state, floor.start, PlanMemory({}, {}), link.policy).best.schedule()
+    link.new_plan = lambda: None
+    floor.run(floor.start + 7 * 86_400)
+    starts = [event for event in link.events if event.type == "operation.started"]
+    assert {(event.data["order"], event.data["process"]): event.time for event in starts} == {
+        (row.order, row.process): row.start for row in planned.operations
+    }

@@ -1,8 +1,8 @@
-# About 60 samples a day, two at a time. Times are in minutes, and all are estimates.
+# About 50 samples a day, two at a time. Times are in minutes, and all are estimates.
 version: 1
 start: 2027-03-08T06:00
 backlog: 24
-arrivals: {every: 12, group: 2, calendar: reception}
+arrivals: {every: 14, group: 2, calendar: reception}
 orders:
   products: {commercial: 5, proximate: 4, screening: 1}
   extras:
