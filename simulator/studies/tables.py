@@ -1,6 +1,6 @@
 """A study's figures as tables of text, for the terminal, the board and the report."""
 
-from simulator.studies.estimates import Estimate
+from simulator.studies.estimates import Estimate, gain
 from simulator.studies.metrics import Metric, metric_named
 from simulator.studies.study import CaseOutcome, Study
 
@@ -31,6 +31,15 @@ def method_note(study: Study) -> str:
     )
 
 
+def _gain_over_first_case(study: Study, case: CaseOutcome, policy: str) -> Estimate:
+    """What a change buys in weighted tardiness. All cases have the same seeds, so their replications pair up."""
+    sample, baseline = (
+        [result["weighted_tardiness"] for result in entry.policies[policy].replications]
+        for entry in (case, study.cases[0])
+    )
+    return gain(sample, baseline)
+
+
 def comparison_rows(study: Study, case: CaseOutcome, differences: bool = False) -> list[list[str]]:
     """A header, and then a row for each metric, with a column for each policy."""
     table = [["", *case.policies]]
@@ -40,6 +49,9 @@ def comparison_rows(study: Study, case: CaseOutcome, differences: bool = False) 
             for name, outcome in case.policies.items()
         ]
         table.append([f"Gain over {study.baseline}", *gains])
+    if not differences and case.set != study.cases[0].set:
+        gains = [format_estimate(_gain_over_first_case(study, case, name), True, True) for name in case.policies]
+        table.append(["Gain over the first case", *gains])
     for metric, (_, unit) in study_metrics(study).items():
         values = [
             (outcome.differences if differences else outcome.metrics).get(metric, Estimate())

@@ -166,6 +166,7 @@ def test_a_sweep_over_counts_and_shifts_says_what_one_more_person_buys():
     ]
     saved = Study.model_validate_json(result.model_dump_json())
     assert comparison_rows(saved, saved.cases[1])[-2:] == [["Use of crew", "50%"], ["Use of shift", "25%"]]
+    assert comparison_rows(saved, saved.cases[3])[1] == ["Gain over the first case", "+100%"]
 
 
 @pytest.mark.slow
