@@ -1,21 +1,22 @@
 """Runs the solvers that are compared. Every schedule goes through the checker, whose objective is reported."""
 
 import time
-from collections.abc import Iterator
-from importlib.util import find_spec
+from collections.abc import Iterator, Mapping
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from aco_core import InputError, Problem, Schedule, check, solve
+from aco_core import Problem, Schedule, Verdict, check, solve
 from aco_core.search.driver import Settings
+from aco_core.search.methods import RULE_NAMES
 from aco_core.search.solver import Solver
 from aco_core.search.solving import collector_paused, prepare
+from benchmarks.cpsat import improve_with_cpsat, solve_with_cpsat
 
-RULES = ("fifo", "edd", "wspt", "atcs")
 ABLATIONS: dict[str, dict[str, Any]] = {
     "no pheromone": {"pheromone": False},
     "no local search": {"local_search": False},
 }
+CPSAT = {"CP-SAT": solve_with_cpsat, "CP-SAT from the rule": improve_with_cpsat}
 
 
 class Result(NamedTuple):
@@ -26,17 +27,21 @@ class Result(NamedTuple):
     took: float
 
 
-def checked_objective(problem: Problem, schedule: Schedule | None) -> float | None:
-    if schedule is None:
-        return None
+def checked(problem: Problem, schedule: Schedule) -> Verdict:
     verdict = check(problem, schedule)
     if verdict.faults:
         raise AssertionError(f"an invalid schedule: {verdict.faults[0]}")
-    return verdict.objective[0]
+    return verdict
+
+
+def checked_objective(problem: Problem, schedule: Schedule) -> float:
+    """The objective's first level."""
+    return checked(problem, schedule).objective[0]
 
 
 def best_rule(problem: Problem) -> Schedule:
-    return min((solve(problem, method=rule) for rule in RULES), key=lambda schedule: schedule.objective)
+    plans = (solve(problem, method=rule) for rule in RULE_NAMES)
+    return min(plans, key=lambda plan: (bool(plan.broken_waits), plan.objective))
 
 
 def run_colony(case: str, problem: Problem, name: str, seconds: float, seeds: int, threads: int = 2) -> Result:
@@ -50,25 +55,23 @@ def run_colony(case: str, problem: Problem, name: str, seconds: float, seeds: in
             solver.search(Settings(seed, threads, **ABLATIONS.get(name, {})), deadline=began + seconds)
             schedule = solver.schedule()
             took = max(took, time.perf_counter() - began)
-        values.append(checked_objective(problem, schedule) or 0)
+        values.append(checked_objective(problem, schedule))
     return Result(case, name, seconds, fmean(values), took)
 
 
 def against_peers(
-    case: str, problem: Problem, budgets: list[float], cpsat_budgets: list[float], seeds: int
+    case: str, problem: Problem, budgets: list[float], cpsat_budgets: Mapping[str, list[float]], seeds: int
 ) -> Iterator[Result]:
     rule_plan = best_rule(problem)
     yield Result(case, "best rule", 0, checked_objective(problem, rule_plan), 0)
     for seconds in budgets:
         yield run_colony(case, problem, "antfloor", seconds, seeds if seconds <= 1 else 1)
-    if cpsat_budgets and not find_spec("pyjobshop"):
-        raise InputError("CP-SAT is missing. Install it with `pip install -e '.[benchmarks]'`, or pass --cpsat alone.")
-    for seconds in cpsat_budgets:
-        from benchmarks.cpsat import solve_with_cpsat
-
-        began = time.perf_counter()
-        schedule = solve_with_cpsat(problem, rule_plan, seconds, threads=2)
-        yield Result(case, "CP-SAT", seconds, checked_objective(problem, schedule), time.perf_counter() - began)
+    for name, limits in cpsat_budgets.items():
+        for seconds in limits:
+            began = time.perf_counter()
+            schedule = CPSAT[name](problem, rule_plan, seconds, threads=2)
+            objective = None if schedule is None else checked_objective(problem, schedule)
+            yield Result(case, name, seconds, objective, time.perf_counter() - began)
 
 
 def ablations(case: str, problem: Problem, seconds: float, seeds: int) -> Iterator[Result]:

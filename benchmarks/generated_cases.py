@@ -7,7 +7,7 @@ from typing import Any
 
 from aco_core import Problem
 from aco_core.examples import ShopFiles
-from benchmarks import shapes
+from benchmarks import constrained_cases, shapes
 from simulator.demand import Demand
 from simulator.scenario import read_scenario
 
@@ -73,12 +73,16 @@ def example(name: str, rng: Random, count: int, shifts: bool) -> tuple[dict[str,
     return shop, [arrival.order.model_dump() for arrival in arrivals]
 
 
-CaseGenerator = Callable[[Random], Problem]
-STANDARD: dict[str, CaseGenerator] = {
-    generator.__name__.replace("_", " "): generator
+def _seeded(generator: Callable[[Random], Problem]) -> Callable[[int], Problem]:
+    return lambda seed: generator(Random(seed))
+
+
+PLAIN: dict[str, Callable[[int], Problem]] = {
+    generator.__name__.replace("_", "-"): _seeded(generator)
     for generator in (one_machine, unrelated_machines, job_shop, flow_shop, lab, food)
 }
-LARGE: dict[str, CaseGenerator] = {
-    "lab, 700 samples, shifts": lambda rng: lab(rng, 700, shifts=True),
-    "food, 1,200 orders, 20 lines, shifts": lambda rng: food(rng, 1200, shifts=True, plants=2),
+LARGE: dict[str, Callable[[int], Problem]] = {
+    "lab, 700 samples, shifts": lambda seed: lab(Random(seed), 700, shifts=True),
+    "lab-staffed, 700 samples": lambda seed: constrained_cases.lab_staffed(seed, 700),
+    "food, 1,200 orders, 20 lines, shifts": lambda seed: food(Random(seed), 1200, shifts=True, plants=2),
 }

@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 
 from benchmarks.comparison import Result
 
-COLOURS = {"antfloor": "#1b5e9e", "CP-SAT": "#d1751f"}
+COLOURS = {"antfloor": "#1b5e9e", "CP-SAT": "#d1751f", "CP-SAT from the rule": "#8a3d0a"}
 
 
 def _base(results: list[Result], case: str) -> Result:

@@ -23,8 +23,8 @@ def event_at(second: int, kind: str, **data: object) -> Json:
     return {"type": kind, "time": to_datetime(START + second).isoformat(), "data": data}
 
 
-def lab_orders(samples: int, spare: int) -> tuple[Json, list[Json]]:
-    shop, orders = generated_cases.example("lab", rng := Random(1), samples + spare, shifts=True)
+def lab_orders(samples: int, spare: int, example: str = "lab") -> tuple[Json, list[Json]]:
+    shop, orders = generated_cases.example(example, rng := Random(1), samples + spare, shifts=True)
     return shop, [order | {"release": None, "due": rng.randint(400, 400 + 30 * samples)} for order in orders]
 
 
@@ -51,8 +51,8 @@ def _delays(rig: Rig, events: Iterator[Json], pause: float) -> tuple[float, floa
     return statistics.median(delays), statistics.quantiles(delays, n=20)[-1]
 
 
-def latency(broker: str, samples: int, count: int) -> list[str]:
-    shop, orders = lab_orders(samples, count // 6)
+def latency(broker: str, example: str, samples: int, count: int) -> list[str]:
+    shop, orders = lab_orders(samples, count // 6, example)
     with closing(Rig(broker, shop)) as rig:
         rig.start()
         rig.send([event_at(0, "order.arrived", **order) for order in orders[:samples]])
@@ -63,7 +63,7 @@ def latency(broker: str, samples: int, count: int) -> list[str]:
         rig.start()
         echo = _delays(rig, itertools.repeat(event_at(0, "clock.tick"), count), 0.02)
     figures = (*ours, echo[1], ours[1] / echo[1])
-    return [broker, f"{operations:,}", *(f"{figure:.1f}" for figure in figures), f"{memory:.0f}"]
+    return [broker, example, f"{operations:,}", *(f"{figure:.1f}" for figure in figures), f"{memory:.0f}"]
 
 
 def _order_life_cycles(shop: Json, orders: list[Json]) -> Iterator[Json]:
@@ -109,12 +109,20 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.service", description=__doc__)
     parser.add_argument("what", nargs="?", choices=["latency", "burst", "endurance"], help="default: all three")
     parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of orders and events")
+    parser.add_argument("--shop", choices=["lab", "lab-staffed"], help="for latency: only this example's runs")
     options = parser.parse_args(arguments)
     samples, scale = round(SAMPLES_FOR_1000 * options.scale), options.scale
     if options.what in (None, "latency"):
-        runs = [("mosquitto", samples, 300), ("embedded", samples, 120), ("mosquitto", 10 * samples, 60)]
-        rows = (latency(broker, size, max(6, round(count * scale))) for broker, size, count in runs)
-        print_rows("Broker | Operations | Median, ms | 95th percentile, ms | The echo's | Ratio | Memory, MB", rows)
+        runs = [
+            ("mosquitto", "lab", samples, 300),
+            ("mosquitto", "lab-staffed", samples, 300),
+            ("embedded", "lab", samples, 120),
+            ("mosquitto", "lab", 10 * samples, 60),
+        ]
+        chosen = (run for run in runs if options.shop in (None, run[1]))
+        rows = (latency(broker, shop, size, max(6, round(count * scale))) for broker, shop, size, count in chosen)
+        figures = "Median, ms | 95th percentile, ms | The echo's | Ratio | Memory, MB"
+        print_rows(f"Broker | Shop | Open operations | {figures}", rows)
     if options.what in (None, "burst"):
         rows = (burst(broker, round(10_000 * scale)) for broker in ("mosquitto", "embedded"))
         print_rows("Broker | Burst | Events a second | The echo's | Ratio", rows)

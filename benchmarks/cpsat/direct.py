@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any, Literal
 
 from ortools.sat.python import cp_model
@@ -10,7 +11,6 @@ from aco_core import InputError, Problem, Schedule
 from aco_core.model.orders import Job, Lag, Operation
 from aco_core.model.resources import Staffing
 from aco_core.model.schedule import ScheduledOperation, ScheduledResource
-from aco_core.model.values import to_seconds
 from aco_core.model.work_clock import WorkClock
 from benchmarks.cpsat.batches import add_batches
 from benchmarks.cpsat.resources import add_resources
@@ -22,16 +22,13 @@ HORIZON = 2  # times the length of the rule's plan
 
 
 def solve(problem: Problem, rule_plan: Schedule, seconds: float, threads: int) -> Schedule | None:
-    last_end = max(to_seconds(row.end, problem.shop.zone) for row in rule_plan.operations)
-    return DirectModel(problem, HORIZON * (last_end - problem.start)).solve(seconds, threads)
+    return DirectModel(problem, rule_plan).solve(seconds, threads)
 
 
 class DirectModel:
-    """All work ends within `horizon` seconds of the start."""
-
-    def __init__(self, problem: Problem, horizon: int) -> None:
+    def __init__(self, problem: Problem, rule_plan: Schedule) -> None:
         self.shop, self.ticks, self.model = problem.shop, Ticks(problem), cp_model.CpModel()
-        self.horizon = self.ticks.length(horizon)
+        self.horizon = HORIZON * self._at(max(row.end for row in rule_plan.operations))
         by_job = [(job, self._add_job(job)) for job in problem.jobs]
         self.tasks = [task for _, tasks in by_job for task in tasks]
         add_batches(self.model, self.shop, self.tasks)
@@ -70,6 +67,9 @@ class DirectModel:
             for choice in task.choices[name]:
                 model.add(task.end == start + choice.timing.length).only_enforce_if(choice.chosen)
         return task
+
+    def _at(self, moment: datetime) -> int:
+        return self.ticks.at(round(moment.timestamp()))
 
     def _time(self, least: int = 0) -> Variable:
         return self.model.new_int_var(least, self.horizon, "")
@@ -141,6 +141,23 @@ class DirectModel:
                 weighted.append(whole(job.weight) * late)
         terms = {"makespan": makespan, "weighted_tardiness": sum(weighted), "max_tardiness": greatest}
         self.model.minimize(sum(weight * terms[term] for term, weight in weights.items()))
+
+    def start_from(self, plan: Schedule) -> None:
+        """CP-SAT makes little of a partial hint, so a first solve, with the plan's times fixed, completes it."""
+        fixed, rows = self.model.clone(), {(row.order, row.process, row.visit): row for row in plan.operations}
+        for task in self.tasks:
+            row = rows[task.job.order, *task.operation.step]
+            fixed.add(task.start == self._at(row.start))
+            fixed.add(task.end == self._at(row.end))
+            for name, is_here in task.on_machine.items():
+                if name != row.machine:
+                    fixed.add(is_here == 0)
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        if solver.solve(fixed) != cp_model.OPTIMAL:
+            raise AssertionError("CP-SAT's model does not allow a plan that the checker does")
+        for index, value in enumerate(solver.response_proto.solution):
+            self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
 
     def solve(self, seconds: float, threads: int) -> Schedule | None:
         solver = cp_model.CpSolver()
