@@ -1,10 +1,10 @@
 """An event's data, from words such as `order=S1` on the command line."""
 
-from aco_core.files.formats.documents import parse_json
 from aco_core.files.formats.needs_text import read_needs
 from aco_core.model.errors import InputError, shown
 from aco_core.model.orders import split_names
 from aco_core.model.shop import Shop
+from aco_core.model.strict_json import parse_json
 from aco_core.model.values import Json
 from antfloor.arguments.options import read_pairs
 

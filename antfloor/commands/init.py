@@ -24,6 +24,7 @@ def init(
     from aco_core.files.orders.table import read_order_table
     from aco_core.files.shop import templates
     from aco_core.model.errors import InputError
+    from aco_core.model.shop_schema import editor_schema
     from antfloor.output import writing
 
     if Path(shop).suffix and not Path(shop).exists():
@@ -45,7 +46,7 @@ def init(
     writing.make_folder(out.parent)
     arguments = [*map(str, contents), *["orders.csv"] * (not orders)]
     if out.suffix.lower() != ".xlsx" and not (schema := out.with_name(templates.SCHEMA_FILE)).exists():
-        contents[schema] = json.dumps(templates.editor_schema(), indent=1)
+        contents[schema] = json.dumps(editor_schema(), indent=1)
     for path, content in contents.items():
         writing.write_file(path, content)
         print(f"Wrote {path}")

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, create_model
 
-from aco_core.files.shop.templates import editor_schema
 from aco_core.model.shop import Shop
+from aco_core.model.shop_schema import editor_schema
 from aco_core.model.values import Json
 from services.contract import events, payloads
 from services.contract.event_types import EVENT_TYPES, OrderArrived

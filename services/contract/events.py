@@ -6,9 +6,9 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 
-from aco_core.files.formats.documents import parse_json
 from aco_core.model.errors import InputError, explain, shown
 from aco_core.model.spelling import read_iso
+from aco_core.model.strict_json import parse_json
 from aco_core.model.values import Json, Name, to_datetime
 from services.contract.rejections import RejectionError, rejecting_as
 

@@ -16,6 +16,7 @@ from aco_core.files.formats.writing import as_workbook
 from aco_core.files.loading import load_shop
 from aco_core.files.shop import templates
 from aco_core.model.shop import Shop
+from aco_core.model.shop_schema import editor_schema
 from antfloor import plot
 from tests.support.helpers import START, WORKSHOP, antfloor, workshop
 from tests.support.spreadsheets import as_text, as_xlsx
@@ -44,9 +45,9 @@ def test_a_template_reads_back_as_the_same_shop_from_yaml_and_from_a_workbook(na
     Path("shop.xlsx").write_bytes(as_workbook(templates.as_pages(shop, [])))
     assert load_shop("shop.yaml") == shop
     assert load_shop("shop.xlsx") == shop
-    jsonschema.validate(data := yaml.safe_load(Path("shop.yaml").read_text()), templates.editor_schema())
+    jsonschema.validate(data := yaml.safe_load(Path("shop.yaml").read_text()), editor_schema())
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(data | {"machnes": {}}, templates.editor_schema())
+        jsonschema.validate(data | {"machnes": {}}, editor_schema())
 
 
 @pytest.mark.slow

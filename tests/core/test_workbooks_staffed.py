@@ -17,6 +17,7 @@ from aco_core.files.loading import load_shop
 from aco_core.files.shop import templates
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.shop import Shop
+from aco_core.model.shop_schema import editor_schema
 from antfloor.arguments.inputs import read_shop
 from tests.support.spreadsheets import as_xlsx
 from tests.support.staffed_shop import STAFFED
@@ -52,7 +53,7 @@ def test_every_key_comes_back_from_yaml_json_and_a_workbook():
     assert "1000000" not in text and "needs: [setters]" in text
     assert read_shop_document("shop.xlsx").notes == ()
     for data in (yaml.safe_load(text), STAFFED):
-        jsonschema.validate(data, templates.editor_schema())
+        jsonschema.validate(data, editor_schema())
 
 
 def test_yaml_keeps_dates_and_words_for_the_model_to_read():
@@ -77,7 +78,7 @@ def test_yaml_keeps_dates_and_words_for_the_model_to_read():
 )
 def test_the_schema_refuses_a_slip(change):
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(STAFFED | change, templates.editor_schema())
+        jsonschema.validate(STAFFED | change, editor_schema())
 
 
 @pytest.mark.parametrize(

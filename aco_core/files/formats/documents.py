@@ -1,7 +1,5 @@
 """YAML and JSON documents, read into models."""
 
-import json
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from aco_core.files.formats.text import File, FileName, read_text
 from aco_core.model import errors
 from aco_core.model.errors import InputError, dotted, explain, shown
+from aco_core.model.strict_json import parse_json
 
 MAX_DEPTH = 40
 MAX_VALUES = 3_000_000  # with aliases written out
@@ -59,24 +58,6 @@ def read_document(source: FileName | File) -> Document:
         raise InputError(f"{path}{line}: {', '.join(filter(None, [error.context, error.problem]))}") from None
     except yaml.YAMLError as error:
         raise InputError(f"{path}: is not YAML: {str(error).splitlines()[0]}") from None
-
-
-def parse_json(text: str, source: str) -> Any:
-    try:
-        return json.loads(text, object_pairs_hook=_unique_keys)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{source}, line {error.lineno}: is not JSON: {error.msg}") from None
-    except RecursionError:
-        raise InputError(f"{source}: is nested too deeply") from None
-    except ValueError as error:
-        raise InputError(f"{source}: {error}") from None
-
-
-def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    mapping = dict(pairs)
-    if len(mapping) < len(pairs):
-        raise ValueError(f"the key {shown(Counter(key for key, _ in pairs).most_common(1)[0][0])} is repeated")
-    return mapping
 
 
 def _fault(problem: str, mark: Any) -> yaml.MarkedYAMLError:

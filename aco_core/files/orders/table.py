@@ -7,7 +7,6 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
-from aco_core.files.formats.documents import parse_json
 from aco_core.files.formats.flag_advice import FlagFault, located
 from aco_core.files.formats.sheets import Row, Sheet, is_total, sheet_named
 from aco_core.files.formats.text import File, FileName
@@ -25,6 +24,7 @@ from aco_core.files.orders.options import ROUTE_FIELDS, ReadOptions
 from aco_core.model.errors import InputError, shown
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
+from aco_core.model.strict_json import parse_json
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from aco_core.files.formats.columns import Column, DateOrder, read_dates, read_names, read_numbers
-from aco_core.files.formats.documents import Document, parse_json
+from aco_core.files.formats.documents import Document
 from aco_core.files.formats.needs_text import read_needs
 from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Row, Sheet, as_text
 from aco_core.files.formats.text import File, FileName
@@ -18,6 +18,7 @@ from aco_core.model.errors import InputError, explain, shown, unknown
 from aco_core.model.schedule import BrokenWait, Schedule, ScheduledOperation, ScheduledResource
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold, read_date
+from aco_core.model.strict_json import parse_json
 from aco_core.model.values import to_datetime, to_seconds
 
 _EARLIEST = to_datetime(0)

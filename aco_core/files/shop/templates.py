@@ -11,50 +11,10 @@ from aco_core.files.shop.layout import LAYOUT, NEEDS_COLUMNS, SETTINGS
 from aco_core.files.shop.workbook_rows import workbook_rows, written_capacity
 from aco_core.model.orders import Order
 from aco_core.model.shop import Shop
-from aco_core.model.terms import TERMS
+from aco_core.model.shop_schema import KEY_HELP
 from aco_core.model.values import Json
 
 SCHEMA_FILE = "shop.schema.json"
-_KEY_HELP = {
-    "version": ["Of this format. Leave it as it is."],
-    "name": ["Letters, digits, - and _."],
-    "timezone": ["Of the shifts, and of all times that have no offset."],
-    "time_unit": ["Of every duration, rate and bare number: second, minute, hour or day."],
-    "direction": ["forward, or backward to start work as late as the due dates allow."],
-    "objective": [
-        "What a plan should keep low. A later level only breaks ties. The terms are:",
-        ", ".join(TERMS[:5]) + ",",
-        ", ".join(TERMS[5:]) + ".",
-    ],
-    "calendars": ["When machines are open. A shift whose `to` is not after its `from` ends the next day."],
-    "resources": [
-        "People and tools that work may need. kind: people or tool. count: how many are always there.",
-        "shifts: instead of a count, how many people are there in each calendar's hours.",
-    ],
-    "exceptions": [
-        "Dated changes to the usual hours, each with from and to. A date stands for the whole day.",
-        "For a calendar or a machine, open says whether it is overtime or a closure. For a resource, give the count.",
-    ],
-    "setups": [
-        "Changeovers, from one family to the next: their time, their cost, and a default time for pairs left out.",
-        "needs: the people and tools that a changeover takes.",
-    ],
-    "machines": [
-        "capacity: how many orders of one process and family run together. calendar: its shifts, if it closes.",
-        "off_shift: when a shift ends, work can pause, run on, or avoid it. setups: its table of changeovers.",
-        "volume: what a batch may take up. With a volume and no capacity, any number of orders share it.",
-    ],
-    "processes": [
-        "The machines that can do each process. It takes duration + quantity / rate; give either or both.",
-        "after: the processes that must end first, if the order needs them.",
-        "needs: its people and tools. wait: the least and the most time since an earlier process ended.",
-    ],
-    "products": [
-        "The processes that each product needs, or else a route. family: what changeovers and batches go by.",
-        "lead_time: the wait for material. max_lots and min_lot let an order be split.",
-        "size: the volume that one unit takes up in a batch.",
-    ],
-}
 _YAML_HELP = {
     "calendars": ['day: {weekly: [{days: [mon, tue], from: "07:00", to: "15:00"}], holidays: [2027-03-10]}'],
     "setups": ["A table may be a file, holding a matrix or a from, to, time list: {time: changeovers.xlsx}"],
@@ -68,21 +28,21 @@ _YAML_HELP = {
 _NEEDS_HELP = "Write needs as: mould-14 + 2 x operators + chemist or analysts (first 10)"
 _SHEET_HELP = {
     "Shop": ["The shop's settings. Plan this workbook with `antfloor solve`."],
-    "Objective": _KEY_HELP["objective"],
-    "Machines": [*_KEY_HELP["machines"][:2], "batch_volume: what a batch may take up. It needs no capacity beside it."],
+    "Objective": KEY_HELP["objective"],
+    "Machines": [*KEY_HELP["machines"][:2], "batch_volume: what a batch may take up. It needs no capacity beside it."],
     "Resources": [
         "People and tools that work may need. kind: people or tool. count: how many there are.",
         "A crew on shifts has a row for each calendar. With no calendar, they are always there.",
     ],
     "Processes": [
-        *_KEY_HELP["processes"][:2],
+        *KEY_HELP["processes"][:2],
         "One row for each machine. Join several names with +.",
         "needs: the process's people and tools, on all its machines. machine_needs replaces them on one machine.",
         _NEEDS_HELP,
     ],
     "Waits": ["The least and the most time from the end of the process under after to the start of this one."],
     "Products": [
-        *_KEY_HELP["products"][:2],
+        *KEY_HELP["products"][:2],
         "Join processes with +. Leave them out for a product that has a route.",
         "unit_volume: the volume that one unit takes up in a batch; 1 if it is empty.",
     ],
@@ -90,14 +50,14 @@ _SHEET_HELP = {
         "Steps that run strictly one after another. Give a machine and its times only to override the process's.",
         "needs replaces the process's too; write none for no needs. The waits count from the end of the step before.",
     ],
-    "Shifts": [*_KEY_HELP["calendars"], "Write days as mon-fri, or as mon, wed."],
+    "Shifts": [*KEY_HELP["calendars"], "Write days as mon-fri, or as mon, wed."],
     "Holidays": ["No shift begins on these dates."],
     "Exceptions": [
         "Dated changes to the usual hours. Give each a name, and one of calendar, machine and resource.",
         "For a calendar or a machine, open is yes for overtime, or no for a closure. For a resource, give the count.",
         "from and to: a date and time, or a date for the whole day.",
     ],
-    "Setups": [*_KEY_HELP["setups"], "Name the sheets that hold them: each a matrix, or a list of from, to and time."],
+    "Setups": [*KEY_HELP["setups"], "Name the sheets that hold them: each a matrix, or a list of from, to and time."],
 }
 _TEXT_COLUMNS = (
     *("machine", "process", "product", "family", "initial_family", "calendar", "table", "processes", "after"),
@@ -143,7 +103,7 @@ def _shorten_needs(holder: Json) -> None:
 
 def as_yaml(shop: Shop) -> str:
     data, lines = _data(shop), [f"# yaml-language-server: $schema={SCHEMA_FILE}"]
-    for key, about in _KEY_HELP.items():
+    for key, about in KEY_HELP.items():
         if key in SETTINGS:
             lines.append(f"{key}: {_inline(data[key])}  # {about[0]}")
         else:
@@ -193,7 +153,7 @@ def as_pages(shop: Shop, orders: Sequence[Order]) -> list[Page]:
     names = sheet_names([*LAYOUT, "Orders", *(f"{kind.capitalize()} {name}" for name, kind in tables)])
     sheets = dict(zip(tables, names[len(LAYOUT) + 1 :], strict=True))
     rows_by_sheet = workbook_rows(shop, sheets)
-    rows_by_sheet["Shop"] = [[key, value, _KEY_HELP[key][0]] for key, value in rows_by_sheet["Shop"]]
+    rows_by_sheet["Shop"] = [[key, value, KEY_HELP[key][0]] for key, value in rows_by_sheet["Shop"]]
     pages = [
         Page(
             name,
@@ -213,27 +173,3 @@ def _matrix(name: str, kind: str, entries: dict[str, dict[str, float]]) -> Page:
     return Page(
         name, [["from \\ to", *families], *rows], [[f"The {kind} of a change from a row's family to a column's."]], [0]
     )
-
-
-def editor_schema() -> Json:
-    """The model's schema, widened by the short forms that a shop file may use, and closed to misspelt keys."""
-    schema = Shop.model_json_schema(ref_template="#/definitions/{model}")
-    parts, text = schema.pop("$defs"), {"type": "string"}
-    for model in (schema, *parts.values()):
-        model["additionalProperties"] = False
-    for key, about in _KEY_HELP.items():
-        schema["properties"][key]["description"] = " ".join(about)
-    for key in ("from", "to"):
-        parts["Shift"]["properties"][key] = text | {"pattern": r"^\d\d?:\d\d(:\d\d)?$"}
-    for kind in ("time", "cost"):
-        pointer = {"type": "object", "properties": {"file": text, "sheet": text}, "required": ["file"]}
-        parts["Setups"]["properties"][kind] = {"anyOf": [parts["Setups"]["properties"][kind], text, pointer]}
-    route, objective = parts["Product"]["properties"]["route"], schema["properties"]["objective"]
-    route["items"] = {"anyOf": [text, route["items"]]}
-    parts["Machine"]["type"] = parts["Resource"]["type"] = ["object", "null"]
-    parts["DatedException"]["properties"]["open"]["anyOf"].append({"enum": ["yes", "no"]})  # text, in YAML 1.2
-    schema["properties"]["objective"] = {
-        "description": objective.pop("description"),
-        "anyOf": [objective["items"], objective],
-    }
-    return {"$schema": "http://json-schema.org/draft-07/schema#", "definitions": parts} | schema
