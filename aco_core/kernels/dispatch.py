@@ -3,20 +3,16 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from aco_core.kernels.clock import next_open, place_early
 from aco_core.kernels.jit import inline, kernel, subroutine
-from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Scratch, Table, record
+from aco_core.kernels.queues import FURTHEST_SLACK, Queues, drop, is_long, next_ready, refill
+from aco_core.kernels.references import by_reference
+from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Scratch, Table
 from aco_core.kernels.timing import ready_time, reset_machine_state, run_batch
 
 FIFO, EDD, WSPT, ATCS = range(4)
 TAIL_STRETCH = 1.3  # later steps also wait in queues, so they take longer than their work
-
-# `wakes` is the earliest that the machine can start any of its queue.
-QUEUE = record("first end wakes", "mean_work mean_setup")
-# `fixed_rank` is the part of the rank that does not change with time; `urgent` is when the slack runs out.
-ENTRY = record("op work family ready urgent", "fixed_rank rank")
+WINDOW = 128  # of a long queue, at least so many entries are ranked
 
 
 class Rule(NamedTuple):
@@ -25,30 +21,15 @@ class Rule(NamedTuple):
     setup_scale: float = 0.6  # its k2, in mean setup times
 
 
-class Queues(NamedTuple):
-    """For each machine, the operations that it can do and whose predecessors have been placed."""
-
-    machines: Table
-    entries: Table
-    blockers: Table  # for each operation, its predecessors still to place; NONE once it is placed itself
-
-    @staticmethod
-    def of(data: ProblemData) -> "Queues":
-        count, machine = len(data.machines), data.modes["machine"]
-        sizes = np.bincount(machine, minlength=count)
-        queues = np.zeros(count, QUEUE)
-        queues["first"] = np.cumsum(sizes) - sizes
-        queues["mean_work"] = np.bincount(machine, data.modes["work"], count) / np.maximum(sizes, 1)
-        between_families = data.setup_time[:, 1:, 1:].sum(axis=(1, 2)) / max(1, data.setup_time.shape[1] - 1) ** 2
-        queues["mean_setup"] = np.maximum(between_families, 1)[data.machines["setups"]]
-        return Queues(queues, np.zeros(len(machine), ENTRY), np.zeros(len(data.ops), np.int64))
+def empty_queues(data: ProblemData, rule: Rule, option_machines: Table, width: int = WINDOW) -> Queues:
+    return Queues.of(data, option_machines, width, rule.slack_scale if rule.kind == ATCS else 0)
 
 
 @kernel
 def dispatch(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch, rows: Table) -> None:
+    data, queues, scratch = by_reference(data), by_reference(queues), by_reference(scratch)
     for machine in range(len(data.machines)):
         reset_machine_state(data, scratch.machine_states, machine)
-        queues.machines[machine].end, queues.machines[machine].wakes = queues.machines[machine].first, NEVER
     for op in range(len(data.ops)):
         queues.blockers[op] = data.ops[op].end_before - data.ops[op].first_before
         if queues.blockers[op] == 0:
@@ -69,6 +50,7 @@ def _enqueue(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch, op
         machine, work = data.modes[mode].machine, data.modes[mode].work
         queue = queues.machines[machine]
         write_entry(data, rule, queues.entries[queue.end], op, work, ready)
+        queues.entries[queue.end].option = mode
         queue.end += 1
         could_start = next_open(data, data.machines[machine], max(ready, scratch.machine_states[machine].free))
         queue.wakes = min(queue.wakes, could_start)
@@ -87,8 +69,7 @@ def rank_now(data: ProblemData, rule: Rule, queue: Record, entry: Record, table:
     """The entry's rank, lowest first, on a machine that is set up for `family`."""
     rank: float = entry.fixed_rank
     if rule.kind == ATCS:
-        # An order with no due date has the slack of a distant one, not an endless one, or it would hide setups.
-        rank += min(max(0, entry.urgent - now) / (rule.slack_scale * queue.mean_work), 1e6)
+        rank += min(max(0, entry.urgent - now) / queue.slack_unit, FURTHEST_SLACK)
         rank += data.setup_time[table, family, entry.family] / (rule.setup_scale * queue.mean_setup)
     return rank
 
@@ -111,11 +92,12 @@ def _start_next(
     best = _rank_queue(data, rule, queues, scratch, machine, now)
     if best == NONE:
         return placed
-    op = queues.entries[best].op
-    machine = _quickest_idle_machine(data, queues, scratch, op, machine, now)
+    ready = queues.entries[best].ready
+    mode = data.modes[_quickest_mode(data, queues, scratch, queues.entries[best], machine, now)]
+    machine = mode.machine
     if data.machines[machine].capacity > 1:
         _rank_queue(data, rule, queues, scratch, machine, now)
-    end, ready = _fill_batch(data, queues, rows, placed, machine, op)
+    end, ready = _fill_batch(data, queues, rows, placed, mode, ready)
     run_batch(data, rows, placed, end, scratch.machine_states[machine], ready, scratch.op_time)
     queues.machines[machine].wakes = next_open(data, data.machines[machine], scratch.machine_states[machine].free)
     for at in range(placed, end):
@@ -137,6 +119,9 @@ def _rank_queue(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch,
     )
     reserved = _drop_placed(queues, queue, now)
     best, soonest = NONE, NEVER
+    if is_long(queue):
+        refill(queues, machine, now)
+        reserved, soonest = _drop_placed(queues, queue, now), next_ready(queues, machine)
     for at in range(queue.first, queue.end):
         entry = queues.entries[at]
         entry.rank = math.inf
@@ -163,8 +148,7 @@ def _drop_placed(queues: Queues, queue: Record, now: int) -> int:
     while at < queue.end:
         entry = queues.entries[at]
         if queues.blockers[entry.op] == NONE:
-            queue.end -= 1
-            queues.entries[at] = queues.entries[queue.end]
+            drop(queues, queue, at)
             continue
         pinned = entry.fixed_rank == -math.inf and entry.ready > now
         if pinned and (reserved == NONE or entry.ready < queues.entries[reserved].ready):
@@ -187,9 +171,9 @@ def _delays_pin(
 
 
 @inline
-def _quickest_idle_machine(data: ProblemData, queues: Queues, scratch: Scratch, op: int, first: int, now: int) -> int:
-    """Of the machines that can start work now, the one that would end this operation first."""
-    best, best_end = first, NEVER
+def _quickest_mode(data: ProblemData, queues: Queues, scratch: Scratch, entry: Record, first: int, now: int) -> int:
+    """Of the operation's modes whose machines can start work now, the one that would end it first."""
+    op, best, best_end = entry.op, entry.option, NEVER
     for mode in range(data.ops[op].first_mode, data.ops[op].end_mode):
         machine, work = data.modes[mode].machine, data.modes[mode].work
         if queues.machines[machine].wakes != now:
@@ -200,21 +184,22 @@ def _quickest_idle_machine(data: ProblemData, queues: Queues, scratch: Scratch, 
         setup = int(data.setup_time[settings.setups, scratch.machine_states[machine].family, data.ops[op].family])
         _, end = place_early(data, settings, now, setup, now, work)
         if end < best_end:
-            best, best_end = machine, end
-    return best
+            best, best_end = mode, end
+    return int(best)
 
 
 @inline
-def _fill_batch(data: ProblemData, queues: Queues, rows: Table, first: int, machine: int, op: int) -> tuple[int, int]:
-    """Write the operation's row, then those of the best ranked that can share its batch."""
-    queue, end, ready = queues.machines[machine], first, 0
+def _fill_batch(
+    data: ProblemData, queues: Queues, rows: Table, first: int, mode: Record, ready: int
+) -> tuple[int, int]:
+    """Write the mode's row, then those of the best ranked that can share its batch."""
+    op, machine, queue, end = mode.op, mode.machine, queues.machines[mode.machine], first + 1
+    rows[first].op, rows[first].machine, rows[first].work, queues.blockers[op] = op, machine, mode.work, NONE
     while end - first < data.machines[machine].capacity:
         best = NONE
         for at in range(queue.first, queue.end):
             entry = queues.entries[at]
-            if end == first:
-                best = at if entry.op == op else best
-            elif entry.rank < math.inf and _can_join(data, queues, entry, op):
+            if entry.rank < math.inf and _can_join(data, queues, entry, op):
                 best = at if best == NONE or _ranks_before(entry, queues.entries[best]) else best
         if best == NONE:
             break

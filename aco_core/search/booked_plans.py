@@ -24,7 +24,7 @@ def dispatched_with_resources(instance: Instance, rule: Rule, compiled: bool, ke
     data, booking = instance.data, instance.booking.data
     plan = BookingList.of(data, np.zeros(len(data.ops), BOOKING))
     run = dispatch if compiled else dispatch.py_func
-    run(data, booking, rule, Dispatcher.of(data, booking, keys), plan, Timeline.of(data, booking))
+    run(data, booking, rule, Dispatcher.of(data, booking, rule, keys), plan, Timeline.of(data, booking))
     return bookable(instance, plan.rows, compiled) if booking.has_ties else plan.rows
 
 

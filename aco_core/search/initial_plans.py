@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aco_core.kernels import dispatch as rules
-from aco_core.kernels.dispatch import Queues, Rule, dispatch
+from aco_core.kernels.dispatch import Rule, dispatch, empty_queues
 from aco_core.kernels.stages.decoding import GENE, Line, decode
 from aco_core.kernels.tables import NEVER, NONE, ROW, Scratch, Table
 from aco_core.search.assignments import Assignment, Assignments
@@ -20,10 +20,10 @@ def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[T
     if instance.needs_booking:
         return [dispatched_with_resources(instance, rule, compiled) for rule in chosen]
     data = instance.data
-    queues, scratch, run = Queues.of(data), Scratch.of(data), dispatch if compiled else dispatch.py_func
+    scratch, run = Scratch.of(data), dispatch if compiled else dispatch.py_func
     results = [np.zeros(len(data.ops), ROW) for _ in chosen]
     for rule, rows in zip(chosen, results, strict=True):
-        run(data, rule, queues, scratch, rows)
+        run(data, rule, empty_queues(data, rule, data.modes["machine"]), scratch, rows)
     return results
 
 

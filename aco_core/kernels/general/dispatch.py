@@ -9,33 +9,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.dispatch import ENTRY, Queues, Rule, rank_now, write_entry
+from aco_core.kernels.dispatch import Rule, empty_queues, rank_now, write_entry
 from aco_core.kernels.general.booking import BookingList, book_run, place_option, ready_time, same_option
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, kernel
+from aco_core.kernels.queues import Queues, drop, is_long, next_ready, refill
 from aco_core.kernels.references import by_reference
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Table, record
 
-# An entry is for one option of an operation. Its `ready` rises when its people or tools turn out to be taken.
-OPTION_ENTRY = np.dtype((np.record, [*ENTRY.descr, *record("option").descr]), align=True)
+WINDOW = 32  # narrower than in a plain shop, since a queue is ranked again whenever its best entry is postponed
 # `best` is the entry that the machine would start when it wakes; `pinned` is the next start that is pinned to it.
 CHOICE = record("free best pinned stale")
 
 
 class Dispatcher(NamedTuple):
-    queues: Queues
+    queues: Queues  # an entry's `ready` rises when its people or tools turn out to be taken
     choices: Table  # by machine
     keys: Table  # by operation, to rank by in place of the rule; or empty
 
     @staticmethod
-    def of(data: ProblemData, booking: BookingData, keys: Table) -> "Dispatcher":
-        queues, sizes = Queues.of(data), np.bincount(booking.options["machine"], minlength=len(data.machines))
-        queues.machines["first"] = queues.machines["end"] = np.cumsum(sizes) - sizes
-        queues.machines["wakes"] = NEVER
-        choices = np.zeros(len(sizes), CHOICE)
+    def of(data: ProblemData, booking: BookingData, rule: Rule, keys: Table) -> "Dispatcher":
+        choices = np.zeros(len(data.machines), CHOICE)
         choices["free"] = data.machines["free"]
-        return Dispatcher(queues._replace(entries=np.zeros(sizes.sum(), OPTION_ENTRY)), choices, keys)
+        return Dispatcher(empty_queues(data, rule, booking.options["machine"], WINDOW), choices, keys)
 
 
 @kernel
@@ -106,13 +103,11 @@ def _next_machine(data: ProblemData, rule: Rule, state: Dispatcher, timeline: Ti
 def _rank_queue(data: ProblemData, rule: Rule, state: Dispatcher, machine: int, family: int) -> None:
     """Drop what has been placed, find when the machine can next start work, and rank what it could start then."""
     queue, entries, choice = state.queues.machines[machine], state.queues.entries, state.choices[machine]
-    at, soonest = queue.first, NEVER
-    while at < queue.end:
-        if state.queues.blockers[entries[at].op] == NONE:
-            queue.end -= 1
-            entries[at] = entries[queue.end]
-        else:
-            at, soonest = at + 1, min(soonest, entries[at].ready)
+    soonest = _drop_placed(state.queues, queue)
+    if is_long(queue):
+        soonest = min(soonest, next_ready(state.queues, machine))
+        refill(state.queues, machine, choice.free if soonest == NEVER else max(soonest, choice.free))
+        soonest = _drop_placed(state.queues, queue)
     queue.wakes, choice.best, choice.pinned, choice.stale = max(soonest, choice.free), NONE, NONE, False
     for at in range(queue.first, queue.end):
         entry = entries[at]
@@ -126,6 +121,18 @@ def _rank_queue(data: ProblemData, rule: Rule, state: Dispatcher, machine: int, 
                 choice.best = at
         elif entry.fixed_rank == -math.inf and (choice.pinned == NONE or entry.ready < entries[choice.pinned].ready):
             choice.pinned = at
+
+
+@inline
+def _drop_placed(queues: Queues, queue: Record) -> int:
+    """Returns when the first of the other entries is ready."""
+    at, soonest = queue.first, NEVER
+    while at < queue.end:
+        if queues.blockers[queues.entries[at].op] == NONE:
+            drop(queues, queue, at)
+        else:
+            at, soonest = at + 1, min(soonest, queues.entries[at].ready)
+    return soonest
 
 
 @inline
