@@ -23,6 +23,7 @@ from aco_core.model.spelling import Decimal
 from aco_core.model.values import to_seconds
 
 MAX_FAULTS = 1000
+MAX_OPERATIONS = 250_000
 
 
 class _RowFault(NamedTuple):
@@ -95,6 +96,7 @@ def read_orders(
     table_ids = (str(row["order"]) for row in table.rows.values() if "order" in row)
     ids = OrderIds([*table_ids, *(other_ids or ())], complete=other_ids is not None)
     places: dict[str, str] = {}
+    operations = 0
     for place, row in table.rows.items():
         unread = table.cell_faults.get(place, {})
         row_faults = [_RowFault(name, cause) for name, cause in unread.items()]
@@ -107,10 +109,13 @@ def read_orders(
             row, row_faults = row | {"waits_for": ()}, [*row_faults, *map(_RowFault.of, error.faults)]
         try:
             orders.append(_read_order(shop, row, start))
+            operations += len(orders[-1][1].operations)
         except InputError as error:
             # A cell that could not be read has its fault already, and must not be called missing too.
             row_faults += [fault for fault in map(_RowFault.of, error.faults) if fault.field not in unread]
         faults += [fault.located(place, table.headers) for fault in row_faults]
+        if operations > MAX_OPERATIONS:
+            raise InputError(f"{place}: the orders pass the limit of {MAX_OPERATIONS:,} operations; plan fewer at once")
         if len(faults) >= MAX_FAULTS:
             raise InputError(f"{place}: reading stops here, after these {len(faults):,} faults", *faults)
     if circle := waiting_circle({order.order: order.waits_for for order, _ in orders if order.waits_for}):

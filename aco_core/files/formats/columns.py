@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
+from functools import cache
 from typing import Any, Literal, Self
 
 from aco_core.files.formats.flag_advice import FlagFault
@@ -91,6 +92,7 @@ def _convert_by_convention(
     columns: list[Column], read: Readings, given: str | None, default: str | None, flags: str, label: str
 ) -> None:
     """Convert each column by one convention: the given one, else the one its cells prove, else the other columns'."""
+    read = cache(read)  # a long column repeats its texts
     found = [{row: values for row, text in column.texts().items() if (values := read(text))} for column in columns]
     evidence = [_proven_conventions(readings) for readings in found]
     in_file = {convention for proven in evidence for convention in proven}

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -46,7 +47,10 @@ class Sheet:
         return self.file if self.name is None else f"{self.file}, sheet {self.name}"
 
     def add(self, number: int, cells: Iterable[Cell]) -> None:
-        stripped = [cell.strip().strip(_INVISIBLE).strip() if isinstance(cell, str) else cell for cell in cells]
+        # Large tables repeat their texts, which interning keeps only once.
+        stripped = [
+            sys.intern(cell.strip().strip(_INVISIBLE).strip()) if isinstance(cell, str) else cell for cell in cells
+        ]
         self.size += (width := len(stripped))
         while stripped and stripped[-1] == "":
             stripped.pop()

@@ -1,6 +1,7 @@
 """Reading a sheet of changeovers: a from-to matrix of families, or a list with the columns from, to and time."""
 
 import re
+from collections.abc import Callable, Iterator
 
 from aco_core.files.formats.columns import Column, read_numbers
 from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Cell, Row, Sheet, as_text, is_total, seconds_in
@@ -9,10 +10,12 @@ from aco_core.model.spelling import fold, loosely, unit_in
 
 Entries = dict[str, dict[str, float]]
 Entry = tuple[int, str, str, Cell]  # its row, the families before and after, and the value
+EntrySource = Callable[[], Iterator[Entry]]  # a matrix may have millions, which are never listed
 _FROM_HEADERS = ("from", "fromfamily", "fromproduct", "before", "previous", "von")
 _TO_HEADERS = ("to", "tofamily", "toproduct", "after", "next", "nach")
 _TIME_HEADERS = ("time", "duration", "setup", "changeover")
 _EMPTY_MARKS = ("", "-", "\u2013", "\u2014", "x", "X")
+MOST_FAULTS = 1000
 CHANGEOVER_HEADERS = (*_FROM_HEADERS, *_TO_HEADERS)
 
 
@@ -29,23 +32,35 @@ def read_changeovers(sheet: Sheet, kind: str, unit: int, notes: list[str]) -> En
     entries, title = _read_list(sheet, header, kind) if header else _read_matrix(sheet, notes)
     factor = (unit_in(title) or unit) / unit if kind == "time" else 1
     notes += [f"{sheet.place}: times are read in the unit of {shown(title)}"] * (factor != 1)
-    column = Column(kind, {at: cell for at, (_, _, _, cell) in enumerate(entries)})
-    read_numbers([column], None, "point" if sheet.separator == "," else None)
-    if None in column.faults:
-        raise InputError(f"{sheet.place}: its numbers leave the decimal mark in doubt; write no thousands marks")
+    values, causes = _read_values(sheet, kind, entries, factor, unit)
     table: Entries = {}
     faults = []
-    for at, (row, before, after, cell) in enumerate(entries):
-        value = _amount(column.cells.get(at, ""), factor, unit)
+    for row, before, after, cell in entries():
+        value = values.get(cell)
         if value is None or not before or not after:
-            cause = column.faults.get(at, f"must be a number from 0 up, not {shown(cell)}")
+            cause = causes.get(cell, f"must be a number from 0 up, not {shown(cell)}")
             cause = cause if before and after else "a family is missing"
             faults.append(f"{sheet.place}, row {row}, from {before or '?'} to {after or '?'}: {cause}")
         elif table.setdefault(before, {}).setdefault(after, value) != value:
             faults.append(f"{sheet.place}, row {row}: from {before} to {after} is repeated, with another {kind}")
+        if len(faults) >= MOST_FAULTS:
+            break
     if faults:
         raise InputError(*faults)
     return table
+
+
+def _read_values(
+    sheet: Sheet, kind: str, entries: EntrySource, factor: float, unit: int
+) -> tuple[dict[Cell, float | None], dict[Cell, str]]:
+    """Each distinct cell is read once. Returns their values, and the causes of those that hold an error."""
+    cells = list(dict.fromkeys(entry[3] for entry in entries()))
+    column = Column(kind, dict(enumerate(cells)))
+    read_numbers([column], None, "point" if sheet.separator == "," else None)
+    if None in column.faults:
+        raise InputError(f"{sheet.place}: its numbers leave the decimal mark in doubt; write no thousands marks")
+    values = {cells[at]: _amount(cell, factor, unit) for at, cell in column.cells.items()}
+    return values, {cells[at]: cause for at, cause in column.faults.items() if at is not None}
 
 
 def _amount(cell: Cell, factor: float, unit: int) -> float | None:
@@ -58,7 +73,7 @@ def _column_among(row: Row, words: tuple[str, ...]) -> int | None:
     return next((at for at, text in enumerate(row.texts()) if fold(text) in words), None)
 
 
-def _read_list(sheet: Sheet, header: Row, kind: str) -> tuple[list[Entry], str]:
+def _read_list(sheet: Sheet, header: Row, kind: str) -> tuple[EntrySource, str]:
     """The entries of a from, to, value list, and the header of its values."""
 
     def kind_of(text: str) -> str | None:
@@ -71,10 +86,10 @@ def _read_list(sheet: Sheet, header: Row, kind: str) -> tuple[list[Entry], str]:
     before, after, (value,) = _column_among(header, _FROM_HEADERS), _column_among(header, _TO_HEADERS), found
     rows = [row for row in sheet.rows if row.number > header.number and row.cell(value) != ""]
     entries = [(row.number, as_text(row.cell(before)), as_text(row.cell(after)), row.cell(value)) for row in rows]
-    return [entry for entry in entries if entry[2] or not is_total(entry[1])], header.texts()[value]
+    return [entry for entry in entries if entry[2] or not is_total(entry[1])].__iter__, header.texts()[value]
 
 
-def _read_matrix(sheet: Sheet, notes: list[str]) -> tuple[list[Entry], str]:
+def _read_matrix(sheet: Sheet, notes: list[str]) -> tuple[EntrySource, str]:
     """The entries of a matrix, and the text of its corner and titles, which may name a unit."""
     header, left = _matrix_header(sheet)
     names = {loosely(name): name for name in header.texts()[left + 1 :] if name}
@@ -82,16 +97,19 @@ def _read_matrix(sheet: Sheet, notes: list[str]) -> tuple[list[Entry], str]:
     remark_columns = [at for at in range(left + 1, len(header.cells)) if _is_remarks(header, body, left, at)]
     if skipped := [*skipped, *(as_text(header.cell(at)) for at in remark_columns)]:
         notes.append(f"{sheet.place}: rows or columns passed over: {', '.join(skipped)}")
-    corner, entries = as_text(header.cell(left)), []
+    corner, width = as_text(header.cell(left)), max((len(row.cells) for row in body), default=0)
     is_transposed = re.match(r"(?i)(to|nach)\b", corner)  # then each row is the family that is changed to
-    for row in body:
-        family = names.get(loosely(label := as_text(row.cell(left))), label)
-        for at, cell in enumerate(row.cells[left + 1 :], left + 1):
-            other = as_text(header.cell(at))
-            if cell != "" and at not in remark_columns and not (family == other and cell in _EMPTY_MARKS):
-                entries.append(
-                    (row.number, other, family, cell) if is_transposed else (row.number, family, other, cell)
-                )
+    columns = [(at, as_text(header.cell(at))) for at in range(left + 1, width) if at not in remark_columns]
+
+    def entries() -> Iterator[Entry]:
+        for row in body:
+            number, cells, family = row.number, row.cells, names.get(loosely(label := as_text(row.cell(left))), label)
+            for at, other in columns:
+                if at >= len(cells):
+                    break
+                if (cell := cells[at]) != "" and not (family == other and cell in _EMPTY_MARKS):
+                    yield (number, other, family, cell) if is_transposed else (number, family, other, cell)
+
     titles = [text for row in sheet.rows if row.number < header.number for text in row.texts()]
     return entries, " ".join(filter(None, [corner, *titles]))
 

@@ -73,6 +73,8 @@ def _in_shop_spelling(table: dict[str, dict[str, float]], families: set[str]) ->
     loose, respelt = by_loose_spelling(families), dict[str, dict[str, float]]()
     names = {name for before, row in table.items() for name in (before, *row)}
     spelling = {name: name if name in families else loose.get(loosely(name), name) for name in names}
+    if all(name == spelt for name, spelt in spelling.items()):
+        return table
     for before, row in table.items():
         respelt.setdefault(spelling[before], {}).update({spelling[after]: value for after, value in row.items()})
     return respelt
