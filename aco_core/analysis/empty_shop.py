@@ -15,7 +15,7 @@ MOST_STAFFINGS_TRIED = 32
 
 def unavoidable_cause(history: ShopHistory, job: Job) -> Cause | None:
     assert job.due is not None
-    arrival, work = min(history.arrivals[job.order], job.release), _end(job, 0, _without_closing)
+    arrival, work = min(history.arrivals[job.order], job.release), _end(job, 0, _without_closing, quickest_only=True)
     if arrival + work > job.due:
         allowed = f"allows {format_duration(job.due - arrival)}" if job.due > arrival else "had already passed"
         waits = work - _end(job, 0, _without_closing, with_waits=False) if job.due > arrival else 0
@@ -25,6 +25,9 @@ def unavoidable_cause(history: ShopHistory, job: Job) -> Cause | None:
         return Cause(kind="due_date", text=f"an empty shop needs {format_duration(work)}, and its due date {allowed}")
     if job.release + work > job.due:
         return Cause(kind="material", text=f"it is released {format_duration(job.release + work - job.due)} too late")
+    has_choice = any(len(operation.work) > 1 for operation in job.operations)
+    if has_choice and _end_within_shifts(history.shop, job, with_people=True, quickest_only=True) <= job.due:
+        return None  # as for most orders, so the other machines need not be tried
     end = _end_within_shifts(history.shop, job, with_people=True)
     return _cause_in_hours(history, job, job.due, end) if end > job.due else None
 
@@ -68,13 +71,20 @@ def _scarcest_crew(shop: Shop, job: Job, until: int) -> str | None:
     return min(crews)[1] if crews else None
 
 
-def _end(job: Job, release: int, end_on: Callable[[Operation, str, int], int], with_waits: bool = True) -> int:
+def _end(
+    job: Job,
+    release: int,
+    end_on: Callable[[Operation, str, int], int],
+    with_waits: bool = True,
+    quickest_only: bool = False,
+) -> int:
     ends: dict[Step, int] = {}
     for operation in job.operations:
         ready = max((ends[step] for step in operation.after), default=release)
         if operation.lags and with_waits:
             ready = max(ready, *(ends[step] + lag.least for step, lag in operation.lags.items()))
-        ends[operation.step] = min(end_on(operation, machine, ready) for machine in operation.work)
+        machines = [min(operation.work, key=operation.work.__getitem__)] if quickest_only else operation.work
+        ends[operation.step] = min([end_on(operation, machine, ready) for machine in machines])
     return max(ends.values())
 
 
@@ -82,7 +92,7 @@ def _without_closing(operation: Operation, machine: str, ready: int) -> int:
     return ready + operation.work[machine]
 
 
-def _end_within_shifts(shop: Shop, job: Job, with_people: bool) -> int:
+def _end_within_shifts(shop: Shop, job: Job, with_people: bool, quickest_only: bool = False) -> int:
     def end_on(operation: Operation, machine: str, ready: int) -> int:
         seconds = operation.work[machine]
         if with_people and machine in operation.needs:
@@ -93,7 +103,7 @@ def _end_within_shifts(shop: Shop, job: Job, with_people: bool) -> int:
         clock = shop.clock(machine)
         return clock.end(clock.earliest_start(ready, seconds), seconds)
 
-    return _end(job, job.release, end_on)
+    return _end(job, job.release, end_on, quickest_only=quickest_only)
 
 
 def _staffed_end(shop: Shop, machine: str, staffing: Staffing, ready: int, seconds: int) -> int:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aco_core.analysis.history import ShopHistory
+from aco_core.model.hours_tables import Spans, headcount_spans, open_spans
 from aco_core.model.open_hours import OpenHours
 from aco_core.model.orders import Job
 from aco_core.model.resources import Needs, Use
@@ -24,14 +25,14 @@ Span = tuple[int, int, int]  # from, to, and a count
 class _Counts:
     """The sum of some spans' counts, at any moment."""
 
-    def __init__(self, spans: Sequence[Span]) -> None:
-        table = np.array(spans, np.int64).reshape(-1, 3)
+    def __init__(self, table: Spans, more: Sequence[Span] = ()) -> None:
+        table = np.concatenate([table, np.array(more, np.int64)]) if more else table
         moments, changes = table[:, :2].T.ravel(), np.concatenate([table[:, 2], -table[:, 2]])
         order = np.argsort(moments)
         self.moments, self._sums = moments[order], np.concatenate([[0], np.cumsum(changes[order])])
 
     def at(self, moments: NDArray[np.int64]) -> NDArray[np.int64]:
-        return self._sums[np.searchsorted(self.moments, moments, "right")]
+        return self._sums[self.moments.searchsorted(moments, "right")]
 
 
 class Waiting(NamedTuple):
@@ -49,7 +50,7 @@ class Occupancy:
         self._history, self._shop, self._rows, self._since, self._until = history, history.shop, rows, since, until
         self._idle: dict[str, _Counts] = {}
         self._supply: dict[str, tuple[_Counts, _Counts]] = {}
-        self._open: dict[OpenHours, list[Span]] = {}
+        self._open: dict[OpenHours, Spans] = {}
         self._totals: dict[object, tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool]]] = {}
 
     def waiting(self, machines: tuple[str, ...], needs: Needs, hours: OpenHours, since: int, until: int) -> Waiting:
@@ -59,7 +60,7 @@ class Occupancy:
             self._totals[key] = self._running_totals(machines, needs, hours)
         moments, totals, holds = self._totals[key]
         since, until = max(since, self._since), max(until, self._since)
-        first, last = np.searchsorted(moments, (since, until), "right") - 1
+        first, last = (moments.searchsorted((since, until), "right") - 1).tolist()
         seconds = totals[last] - totals[first]
         seconds += holds[last] * (until - moments[last]) - holds[first] * (since - moments[first])
         *for_needs, for_any_need, for_nothing = seconds.tolist()
@@ -87,9 +88,9 @@ class Occupancy:
         np.cumsum(holds[:-1] * np.diff(moments)[:, None], axis=0, out=totals[1:])
         return moments, totals, holds
 
-    def _open_spans(self, hours: OpenHours) -> list[Span]:
+    def _open_spans(self, hours: OpenHours) -> Spans:
         if hours not in self._open:
-            self._open[hours] = [(*interval, 1) for interval in hours.intervals(self._since, self._until)]
+            self._open[hours] = open_spans(hours, self._since, self._until)
         return self._open[hours]
 
     def _idle_counts(self, machine: str) -> _Counts:
@@ -99,14 +100,14 @@ class Occupancy:
             busy += [(start, end) for name, start, end in self._history.past_staffings if name == machine]
             busy += self._history.breakdowns.get(machine, ())
             spans = [(start, end, -1) for start, end in busy]
-            self._idle[machine] = _Counts(self._open_spans(self._shop.hours(machine)) + spans)
+            self._idle[machine] = _Counts(self._open_spans(self._shop.hours(machine)), spans)
         return self._idle[machine]
 
     def _present_and_free(self, resource: str) -> tuple[_Counts, _Counts]:
         if resource not in self._supply:
-            present: list[Span] = [*self._shop.presence(resource).headcounts(self._since, self._until)]
+            present = headcount_spans(self._shop.presence(resource), self._since, self._until)
             taken = [(since, until, -count) for since, until, count in self._taken(resource)]
-            self._supply[resource] = _Counts(present), _Counts(present + taken)
+            self._supply[resource] = _Counts(present), _Counts(present, taken)
         return self._supply[resource]
 
     def _taken(self, resource: str) -> Iterator[Span]:
@@ -130,16 +131,24 @@ class Occupancy:
             elif is_tool:
                 yield _seconds(row, "setup_start"), _seconds(row, "end"), entry["count"]
             else:
-                start, end, first = _seconds(row, "start"), _seconds(row, "end"), self._first(row, number)
-                yield start, min(end, start + round(first * self._shop.unit)) if first else end, entry["count"]
+                start, end = int(row["start"].timestamp()), int(row["end"].timestamp())
+                first = self._first_seconds(row, number)
+                yield start, min(end, start + first) if first else end, entry["count"]
 
-    def _first(self, row: Json, number: int) -> float | None:
+    def _first_seconds(self, row: Json, number: int) -> int | None:
         """For how long after its start the row has this need, if not throughout."""
-        job, step = self._jobs.get(row["order"]), (row["process"], row["visit"])
-        for operation in job.operations if job else ():
-            if operation.step == step and number < len(needs := operation.needs.get(row["machine"], ())):
-                return needs[number].first
-        return None
+        if not (job := self._jobs.get(row["order"])):
+            return None
+        if "firsts" not in job.memo:
+            job.memo["firsts"] = {
+                (*operation.step, machine, at): round(need.first * self._shop.unit)
+                for operation in job.operations
+                for machine, needs in operation.needs.items()
+                for at, need in enumerate(needs)
+                if need.first
+            }
+        seconds: int | None = job.memo["firsts"].get((row["process"], row["visit"], row["machine"], number))
+        return seconds
 
     @cached_property
     def _jobs(self) -> dict[str, Job]:

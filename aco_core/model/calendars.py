@@ -54,6 +54,10 @@ class Calendar(Model):
             raise ValueError("the calendar never opens: give it a shift on at least one day")
         return weekly
 
+    def __hash__(self) -> int:
+        """Calendars are looked up for every plan, and hashing every shift would be slow."""
+        return hash((self.weekly[0].opens, self.weekly[0].closes, self.weekly[0].days, len(self.holidays)))
+
     def intervals(self, zone: tzinfo, since: int, until: int) -> list[Interval]:
         """The open intervals between two moments. Shifts that touch are joined."""
         # A shift that is open in a week began at most two days before it, whatever the zone.

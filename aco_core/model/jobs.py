@@ -10,6 +10,8 @@ from aco_core.model.shop import Shop
 from aco_core.model.shop_file import Product, Route, RouteStep, Wait
 from aco_core.model.shop_validation import route_faults, staffing_faults
 
+MOST_REMEMBERED = 10_000  # kinds of order, for each shop
+
 
 def make_job(shop: Shop, order: Order, arrival: int) -> Job:
     """The order's operations in this shop."""
@@ -31,7 +33,7 @@ def make_job(shop: Shop, order: Order, arrival: int) -> Job:
         release=release,
         due=moment_of(shop, "due", order.due, arrival),
         split=products[0].split,
-        operations=_operations(shop, order, products),
+        operations=_operations(shop, order, products) if order.route else _shared_operations(shop, order, products),
         size=products[0].size,
         waits_for=tuple(dict.fromkeys(order.waits_for)),
     )
@@ -68,6 +70,15 @@ def _product_with_route(shop: Shop, order: Order) -> Product:
     if product is None or any(step.process not in shop.processes for step in order.route):
         product = Product.model_construct()
     return product.model_copy(update={"processes": (), "route": order.route, "family": order.family or product.family})
+
+
+def _shared_operations(shop: Shop, order: Order, products: list[Product]) -> tuple[Operation, ...]:
+    """Orders of the same product and quantity have the same operations."""
+    key = (order.product, order.skip, order.quantity)
+    operations: tuple[Operation, ...] = shop.memo.get(key) or _operations(shop, order, products)
+    if len(shop.memo) < MOST_REMEMBERED:
+        shop.memo[key] = operations
+    return operations
 
 
 def _operations(shop: Shop, order: Order, products: list[Product]) -> tuple[Operation, ...]:

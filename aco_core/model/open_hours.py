@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -58,7 +58,7 @@ class OpenHours(ABC):
 
     @cached_property
     def _quarters(self) -> dict[int, _Quarter]:
-        return {}
+        return _quarters_of(self)
 
     def _quarter(self, number: int) -> _Quarter:
         if number not in self._quarters:
@@ -67,6 +67,12 @@ class OpenHours(ABC):
             opened = list(accumulate((ends - begins for begins, ends in intervals), initial=0))
             self._quarters[number] = _Quarter(opens, closes, opened)
         return self._quarters[number]
+
+
+@lru_cache(maxsize=1024)
+def _quarters_of(hours: OpenHours) -> dict[int, _Quarter]:
+    """Equal hours share what is worked out, so a new dated exception costs only the hours that it changes."""
+    return {}
 
 
 @dataclass(frozen=True)

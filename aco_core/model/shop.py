@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -24,6 +24,11 @@ class Shop(ShopFile):
         if faults := find_faults(self):
             raise KeyFaultsError(faults)
         return self
+
+    @cached_property
+    def memo(self) -> dict[Any, Any]:
+        """A cache of what is computed from this shop, and used again by later jobs and plans."""
+        return {}
 
     @cached_property
     def machine_numbers(self) -> dict[str, int]:
@@ -107,7 +112,13 @@ class Shop(ShopFile):
         """The same shop with these dated exceptions in place of its own. Check new ones with `exception_faults`."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         fields["exceptions"] = dict(exceptions)
-        return Shop.model_construct(**fields)
+        shop = Shop.model_construct(**fields)
+        vars(shop)["staffings"] = self.staffings  # they are those of an ordinary week, and costly to find
+        return shop
+
+    def differs_only_in_exceptions(self, other: "Shop") -> bool:
+        """Whether the two are the same shop, or come from the same one through `with_exceptions`."""
+        return self is other or self.staffings is other.staffings
 
     def setup_seconds(self, machine: str, before: str | None, after: str | None) -> int:
         name = self.machines[machine].setups

@@ -39,7 +39,7 @@ def booking_tables(problem: Problem, data: ProblemData, horizon: int) -> Booking
     options["simple"] = ~has_calendar & (data.machines["setups"][options["machine"]] == 0)
     supply = supply_steps(problem, horizon)
     sizes = np.array([len(steps) for steps in supply])
-    windows, buckets = calendar_tables(list(staffing.calendars), problem.start, horizon)
+    windows, buckets = calendar_tables(staffing.calendars, problem.start, horizon)
     lots = np.array([min(job.split.max_lots, MOST_LOTS) if job.split else 1 for job in problem.jobs], int)
     bookings = _most_bookings(options, lots[tasks["job"][option_ops]], staffings, uses, stations, len(sizes))
     pauses = np.where(np.arange(len(sizes)) < len(stations), 0, windows.size)
@@ -50,7 +50,7 @@ def booking_tables(problem: Problem, data: ProblemData, horizon: int) -> Booking
         staffings=staffings,
         uses=uses,
         stations=stations,
-        supply=np.array([step for steps in supply for step in steps], g.STEP),
+        supply=np.frombuffer(bytearray(np.concatenate(supply).tobytes()), g.STEP),
         first_supply=np.cumsum(sizes) - sizes,
         room=sizes + 2 * (bookings + pauses) + 4,
         windows=windows,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aco_core.kernels.tables import BUCKET_BITS, NEVER, WINDOW, Table
+from aco_core.model.hours_tables import open_spans
 from aco_core.model.open_hours import ALWAYS_OPEN, OpenHours
 from aco_core.model.shop import Shop
 
@@ -20,12 +21,12 @@ def calendar_tables(calendars: Sequence[OpenHours], start: int, horizon: int) ->
     Past the horizon a machine counts as always open, so every look-up ends. A plan that reaches there scores
     infinity.
     """
-    intervals = [hours.intervals(start, start + horizon) for hours in calendars]
+    intervals = [open_spans(hours, start, start + horizon)[:, :2] - start for hours in calendars]
     edges = np.arange((horizon >> BUCKET_BITS) + 1 if intervals else 0) << BUCKET_BITS
     windows = np.full((len(intervals), max(map(len, intervals), default=0) + 2), 4 * NEVER, WINDOW)
     buckets = np.zeros((len(intervals), 2, len(edges)), np.int32)
     for number, open_hours in enumerate(intervals):
-        opens, closes = np.array([*open_hours, (start + horizon, start + 4 * NEVER)]).T - start
+        opens, closes = np.concatenate([open_hours, [(horizon, 4 * NEVER)]]).T
         open_before = np.concatenate([[0], np.cumsum((closes - opens)[:-1])])
         used = windows[number, : len(opens)]
         used["opens"], used["closes"], used["open_before"] = opens, closes, open_before

@@ -1,6 +1,7 @@
 """Each machine's choices of people and tools, with their hours, as the general engine's tables."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,18 @@ NOBODY: dict[Staffing, float] = {(): math.inf}
 MOST_CHOICES = 64  # for one list of needs on one machine; of more, an even sample is planned with
 
 
+class _Choice(NamedTuple):
+    """A staffing of one machine, as far as it is the same in every plan of the shop."""
+
+    staffing: Staffing
+    longest: float
+    hours: OpenHours | None  # None if always open; equal hours are one object
+    pauses: bool
+    unbroken: OpenHours | None
+    uses: list[tuple[int, ...]]
+    has_tool: bool
+
+
 class StaffingTables:
     """It numbers each staffing and each calendar when it is first asked for."""
 
@@ -21,43 +34,67 @@ class StaffingTables:
         self.shop = shop
         self.staffings: list[Staffing] = []
         self.longest: list[float] = []  # the longest work that each staffing allows
-        self.calendars: dict[OpenHours, int] = {}
+        self.calendars: list[OpenHours] = []
+        self._calendar_numbers: dict[int, int] = {}  # by identity, since hashing hours is slow
         self._ranges: dict[tuple[str, Needs, bool], range] = {}
         self._rows: list[tuple[int, ...]] = []
         self._uses: list[tuple[int, ...]] = []
-        self._numbers = {name: number for number, name in enumerate(shop.resources, len(shop.machines))}
 
     def numbers(self, machine: str, needs: Needs, setup: bool = False) -> range:
         """The rows of the staffings that can meet these needs on the machine."""
         key = (machine, needs, setup)
-        if key not in self._ranges:
-            choices = self.shop.staffings.of(machine, needs, setup) if needs else NOBODY
-            first = len(self._rows)
-            for staffing in _sample(choices):
-                if not setup or choices[staffing] == math.inf:
-                    self._add(machine, staffing, setup)
-                    self.longest.append(choices[staffing])
-            self._ranges[key] = range(first, len(self._rows))
-        return self._ranges[key]
+        if (found := self._ranges.get(key)) is None:
+            if (choices := self.shop.memo.get(key)) is None:
+                choices = self.shop.memo[key] = _choices(self.shop, machine, needs, setup)
+            found = self._ranges[key] = range(len(self._rows), len(self._rows) + len(choices))
+            for choice in choices:
+                self._add(choice)
+        return found
 
     def tables(self) -> tuple[Table, Table]:
         return np.array(self._rows, STAFFING), np.array(self._uses, USE)
 
-    def _add(self, machine: str, staffing: Staffing, setup: bool) -> None:
-        clock = self.shop.setup_clock(machine, staffing) if setup else self.shop.clock(machine, staffing)
+    def _add(self, choice: _Choice) -> None:
         first_use = len(self._uses)
-        for resource, amount, first in staffing:
-            alongside = (use for use in staffing if use.resource == resource)
-            checked = sum(use.amount for use in alongside if (use.first or math.inf) >= (first or math.inf))
-            kind = TOOL if self.shop.is_tool(resource) else first or THROUGHOUT
-            self._uses.append((self._numbers[resource], amount, checked, kind))
-        has_tool = any(self.shop.is_tool(use.resource) for use in staffing)
-        hours = (self._calendar(clock.hours), clock.off_shift == "pause", self._calendar(clock.unbroken))
-        self._rows.append((*hours, first_use, len(self._uses), has_tool))
-        self.staffings.append(staffing)
+        self._uses += choice.uses
+        hours = (self._calendar(choice.hours), choice.pauses, self._calendar(choice.unbroken))
+        self._rows.append((*hours, first_use, len(self._uses), choice.has_tool))
+        self.staffings.append(choice.staffing)
+        self.longest.append(choice.longest)
 
-    def _calendar(self, hours: OpenHours) -> int:
-        return NONE if hours == ALWAYS_OPEN else self.calendars.setdefault(hours, len(self.calendars))
+    def _calendar(self, hours: OpenHours | None) -> int:
+        if hours is None:
+            return NONE
+        if id(hours) not in self._calendar_numbers:
+            self._calendar_numbers[id(hours)] = len(self.calendars)
+            self.calendars.append(hours)
+        return self._calendar_numbers[id(hours)]
+
+
+def _choices(shop: Shop, machine: str, needs: Needs, setup: bool) -> list[_Choice]:
+    longest, choices = shop.staffings.of(machine, needs, setup) if needs else NOBODY, []
+    for staffing in _sample(longest):
+        if not setup or longest[staffing] == math.inf:
+            clock = shop.setup_clock(machine, staffing) if setup else shop.clock(machine, staffing)
+            hours, unbroken = (
+                None if part == ALWAYS_OPEN else shop.memo.setdefault(part, part)
+                for part in (clock.hours, clock.unbroken)
+            )
+            pauses, has_tool = clock.off_shift == "pause", any(shop.is_tool(use.resource) for use in staffing)
+            choices.append(
+                _Choice(staffing, longest[staffing], hours, pauses, unbroken, _uses(shop, staffing), has_tool)
+            )
+    return choices
+
+
+def _uses(shop: Shop, staffing: Staffing) -> list[tuple[int, ...]]:
+    rows: list[tuple[int, ...]] = []
+    for resource, amount, first in staffing:
+        alongside = (use for use in staffing if use.resource == resource)
+        checked = sum(use.amount for use in alongside if (use.first or math.inf) >= (first or math.inf))
+        kind = TOOL if shop.is_tool(resource) else first or THROUGHOUT
+        rows.append((len(shop.machines) + list(shop.resources).index(resource), amount, checked, kind))
+    return rows
 
 
 def _sample(choices: dict[Staffing, float]) -> list[Staffing]:

@@ -1,42 +1,45 @@
 """How many of each crew and tool are free over time, before anything is planned."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 
-from aco_core.kernels.tables import NEVER
+import numpy as np
+
+from aco_core.kernels.tables import NEVER, Table
+from aco_core.model.hours_tables import headcount_spans
 from aco_core.model.problem import Problem
 from aco_core.model.resources import Hold
 
-Steps = list[tuple[int, int]]  # from this time on, so many are free
 FIRST_STEP, LAST_STEP = (-NEVER, 0), (16 * NEVER, 0)
 PLENTY = 1 << 40
 
 
-def supply_steps(problem: Problem, horizon: int) -> list[Steps]:
-    """For each machine, and then for each resource. Past the horizon there is plenty, so a search for a gap ends."""
+def supply_steps(problem: Problem, horizon: int) -> list[Table]:
+    """For each machine, and then for each resource. Past the horizon there is plenty, so a search for a gap ends.
+
+    A row says that from this time on, so many are free.
+    """
     shop, start, holds = problem.shop, problem.start, defaultdict[str, list[Hold]](list)
     for hold in (*problem.holds, *_running_holds(problem)) if shop.resources else ():
         holds[hold.resource].append(hold)
-    machines = [[(max(0, problem.machine_state(name).free - start), 1)] for name in shop.machines]
+    machines = [(max(0, problem.machine_state(name).free - start), 1) for name in shop.machines]
     resources = [_free(problem, name, holds[name], horizon) for name in shop.resources]
-    return [[FIRST_STEP, *steps, LAST_STEP] for steps in (*machines, *resources)]
+    return [np.array([FIRST_STEP, step, LAST_STEP]) for step in machines] + [
+        np.concatenate([[FIRST_STEP], steps, [LAST_STEP]]) for steps in resources
+    ]
 
 
-def _free(problem: Problem, resource: str, holds: list[Hold], horizon: int) -> Steps:
-    start, changes = problem.start, Counter[int]()
-    for since, until, present in problem.shop.presence(resource).headcounts(start, start + horizon):
-        changes[since - start] += present
-        changes[until - start] -= present
-    for hold in holds:
-        if hold.until > max(start, hold.since):
-            changes[max(0, hold.since - start)] -= hold.amount
-            changes[hold.until - start] += hold.amount
-    changes[horizon] += PLENTY
-    steps, free = [], 0
-    for time in sorted(changes):
-        free += changes[time]
-        if changes[time] and time < NEVER:
-            steps.append((time, free))
+def _free(problem: Problem, resource: str, holds: list[Hold], horizon: int) -> Table:
+    start = problem.start
+    taken = [
+        (max(start, hold.since), hold.until, -hold.amount) for hold in holds if hold.until > max(start, hold.since)
+    ]
+    present = headcount_spans(problem.shop.presence(resource), start, start + horizon)
+    since, until, counts = np.concatenate([present, [*taken, (start + horizon, start + NEVER, PLENTY)]]).T
+    times, at = np.unique(np.append(since, until) - start, return_inverse=True)
+    changes = np.zeros(len(times), np.int64)
+    np.add.at(changes, at, np.append(counts, -counts))
+    steps: Table = np.column_stack([times, np.cumsum(changes)])[(changes != 0) & (times < NEVER)]
     return steps
 
 

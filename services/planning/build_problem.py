@@ -84,6 +84,7 @@ class _Forecast:
 
     def __init__(self, state: State, now: int, durations: ObservedDurations) -> None:
         self.state, self.shop, self.now = state, state.shop, now
+        self.horizon, self.moves_late = now + HORIZON, state.shop.moves_late
         self.factors = {key: sums.factor for key, sums in durations.items()}
         self.back_at: dict[str, int] = {}
         self.no_estimate: set[str] = set()  # down, with no estimate
@@ -130,13 +131,16 @@ class _Forecast:
 
     def open_job(self, order_state: OrderState, job: Job) -> Job:
         """The job's running work, and what is still to plan. Raises `InputError` if that cannot be planned."""
-        if job.release > self.now + HORIZON:
+        if job.release > self.horizon:
             raise InputError(f"its release is {BEYOND}")
-        if self.shop.moves_late and self.now + HORIZON < (job.due or 0) <= self.now + FURTHEST_AHEAD:
+        if self.moves_late and self.horizon < (job.due or 0) <= self.now + FURTHEST_AHEAD:
             raise InputError(f"its due date is {BEYOND}")
-        running = [(self._run(operation, lot), self._staffing(lot)) for operation, lot in lots_of(order_state)]
+        lots = lots_of(order_state)
+        running = [(self._run(operation, lot), self._staffing(lot)) for operation, lot in lots] if lots else None
         shop, cache_key, cached = order_state.memo.get("open job", (None, None, None))
-        if shop is self.shop and cache_key == (self.conditions, running):
+        # Dated hours bear on a job only through its running work.
+        is_current = shop is self.shop or (shop and not running and self.shop.differs_only_in_exceptions(shop))
+        if is_current and cache_key == (self.conditions, running):
             return cast(Job, cached)
         operations: list[Operation] = []
         for operation in job.operations:
@@ -145,8 +149,7 @@ class _Forecast:
                 operations += [self._as_running(operation, lot) for lot in progress.running]
                 operations += self._waiting(job, operation, progress)
         fresh = open_part(self.shop, job, operations, finished_steps(order_state, job), self.now)
-        # An unchanged job keeps its memo, unless the hours have changed on which that may rest.
-        cached = cached if shop is self.shop and cached == fresh else fresh
+        cached = cached if is_current and cached == fresh else fresh  # an unchanged job keeps its memo
         order_state.memo["open job"] = (self.shop, (self.conditions, running), cached)
         return cast(Job, cached)
 
