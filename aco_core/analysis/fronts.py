@@ -10,9 +10,10 @@ from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.model.terms import ALL_TERMS, TERMS, TERMS_WITHOUT_UNIT
 from aco_core.search.assignments import Assignments
-from aco_core.search.compiling import compile_kernels, compile_repair
+from aco_core.search.compiling import compile_booking, compile_kernels, compile_repair
 from aco_core.search.driver import Settings
 from aco_core.search.initial_plans import RULES
+from aco_core.search.instance import problem_needs_booking
 from aco_core.search.methods import RULE_NAMES
 from aco_core.search.objective import Level
 from aco_core.search.results import schedule_fields, to_assignments
@@ -49,7 +50,7 @@ def find_front(
     """
     if settings.method in RULE_NAMES:
         raise InputError(f"--front: the rule {settings.method} makes only one plan; leave out --method")
-    compile_kernels()
+    compile_kernels(*[compile_booking] * problem_needs_booking(problem))
     compile_repair()
     first, second = terms
     front, searches = _ParetoFront(problem, terms, settings), SEARCHES if settings.method == "colony" else 1

@@ -11,7 +11,7 @@ from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
 from aco_core.model.open_hours import ALWAYS_OPEN
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, OperationKey
 from aco_core.model.problem import Problem
-from aco_core.model.values import DAY
+from aco_core.model.values import DAY, YEAR
 from aco_core.search.arrays import joined
 from aco_core.search.booking_tables import BookingTables, booking_tables
 from aco_core.search.calendars import calendar_tables, machine_calendars
@@ -20,6 +20,8 @@ from aco_core.search.job_tables import JobTables, job_tables
 from aco_core.search.stages import find_stages
 
 OFF_SHIFT = {"pause": t.PAUSE, "run": t.RUN, "avoid": t.AVOID}
+# Times the busiest machine's work: a single shift is open a quarter of the week, and the solver wants room to spare.
+HORIZON_IN_LOADS = 20
 Families = dict[str | None, int]
 
 
@@ -67,7 +69,7 @@ def build_instance(problem: Problem) -> Instance:
     starts = [op.run.start for job in problem.jobs for op in job.operations if op.run]
     running_since = min(starts) - problem.start if starts else NEVER
     machine_table = _machine_table(problem, families)
-    horizon = _first_horizon(problem, ops, jobs)
+    horizon = _first_horizon(problem, ops, modes, jobs, machine_table)
     times, costs = changeover_tables(problem.shop, list(families))
     windows, buckets = calendar_tables(machine_calendars(problem.shop), problem.start, horizon)
     data = ProblemData(
@@ -91,6 +93,12 @@ def build_instance(problem: Problem) -> Instance:
         machines=machines,
         horizon=horizon,
     )
+
+
+def problem_needs_booking(problem: Problem) -> bool:
+    """As `Instance.needs_booking`, from the jobs' own tables, which are kept for the instance."""
+    parts = [job_tables(problem.shop, job) for job in problem.jobs]
+    return bool(_omitted(problem, parts)) and any(part.keys for part in parts)
 
 
 def _omitted(problem: Problem, parts: list[JobTables]) -> int:
@@ -132,13 +140,16 @@ def _operation_tables(problem: Problem, parts: list[JobTables], jobs: Table, fam
     return ops, modes, links
 
 
-def _first_horizon(problem: Problem, ops: Table, jobs: Table) -> int:
+def _first_horizon(problem: Problem, ops: Table, modes: Table, jobs: Table, machines: Table) -> int:
     """How far to lay out the calendars at first. The solver extends it if a plan comes near it."""
     shop = problem.shop
     if not (machine_calendars(shop) or shop.exceptions or any(crew.shifts for crew in shop.resources.values())):
         return NEVER
     dues = jobs["due"][(jobs["due"] <= FURTHEST_AHEAD) & problem.shop.moves_late]
-    return int(max(ops["release"].max(initial=0), np.max(dues, initial=0))) + 60 * DAY
+    shares = (ops["end_mode"] - ops["first_mode"])[modes["op"]] * machines["capacity"][modes["machine"]]
+    load = np.bincount(modes["machine"], modes["work"] / shares).max(initial=0)
+    room = min(max(60 * DAY, HORIZON_IN_LOADS * load), 10 * YEAR)
+    return int(max(ops["release"].max(initial=0), np.max(dues, initial=0)) + room)
 
 
 def _machine_table(problem: Problem, families: Families) -> Table:

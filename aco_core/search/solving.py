@@ -5,13 +5,19 @@ import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from aco_core.model.errors import InputError
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.search.methods import RULE_NAMES, read_parameters
 
+if TYPE_CHECKING:
+    from aco_core.search.solver import Solver
+
 MOST_THREADS = 256
+FEW_OPERATIONS = 2000  # up to here, all the dispatch rules together take a few milliseconds
+RULES_SHARE = 0.4  # of the budget; no further rule is begun that would end after it
 
 
 def solve(
@@ -43,7 +49,8 @@ def solve(
         return Solver(problem, rules=[method]).schedule()
     with collector_paused():
         began = time.perf_counter()
-        solver = Solver(problem)
+        began += _compile_rules(problem)
+        solver = Solver(problem) if iterations else _after_rules(problem, began + RULES_SHARE * (seconds or 1.0))
         engines, paused = solver.engines(method), time.perf_counter()
         compile_kernels(*engines)
         began += time.perf_counter() - paused
@@ -51,6 +58,36 @@ def solve(
         settings = Settings(seed, threads, method=method, parameters=checked)
         solver.search(settings, deadline=deadline, iterations=iterations, progress=progress)
         return solver.schedule()
+
+
+def _compile_rules(problem: Problem) -> float:
+    """Returns the seconds that the compiler took."""
+    from aco_core.search.compiling import compile_booking, compile_kernels
+    from aco_core.search.instance import problem_needs_booking
+
+    engines, began = [compile_booking] if problem_needs_booking(problem) else [], time.perf_counter()
+    compile_kernels(*engines)
+    return time.perf_counter() - began
+
+
+def _after_rules(problem: Problem, deadline: float) -> "Solver":
+    """A solver with the best plan of the dispatch rules. A large problem gets as many as there is time for."""
+    from aco_core.search.initial_plans import RULES, dispatched
+    from aco_core.search.solver import Solver
+
+    if sum(len(job.operations) for job in problem.jobs) <= FEW_OPERATIONS:
+        return Solver(problem)
+    began = time.perf_counter()
+    solver = Solver(problem, rules=["atcs"])
+    takes = (time.perf_counter() - began) / 3  # the rest went on building the tables
+    for name in ("edd", "wspt", "fifo"):
+        if (began := time.perf_counter()) + takes > deadline:
+            break
+        plan = solver.evaluator.evaluate(*dispatched(solver.instance, [RULES[name]], compiled=True))
+        if plan.score < solver.best.score:
+            solver.best = solver.whole = plan
+        takes = time.perf_counter() - began
+    return solver
 
 
 @contextmanager
@@ -81,5 +118,5 @@ def prepare(problem: Problem, method: str) -> None:
     from aco_core.search.compiling import compile_kernels
     from aco_core.search.solver import Solver
 
-    compile_kernels()
+    _compile_rules(problem)
     compile_kernels(*Solver(problem, rules=["fifo"]).engines(method))

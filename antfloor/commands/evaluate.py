@@ -41,7 +41,7 @@ def evaluate(
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError
     from aco_core.search.compiling import compile_kernels, compile_repair, engines_for_shop
-    from antfloor.output import summaries, terminal, writing
+    from antfloor.output import long_work, summaries, terminal, writing
     from simulator.studies import policies, study, what_if
     from simulator.studies.workers import cluster_workers, local_workers
     from ui.reports.study import study_page
@@ -64,7 +64,7 @@ def evaluate(
         for engine in engines_for_shop(case.shop, contender.policy.method)
     ]
     if not scheduler:
-        with terminal.note_if_slow(terminal.COMPILING, 3):  # once here, instead of in every worker
+        with long_work.noting_compiler():  # once here, instead of in every worker
             compile_kernels(*engines)
             compile_repair()
     pool = cluster_workers(scheduler) if scheduler else local_workers(min(workers or os.cpu_count() or 1, design.size))

@@ -38,7 +38,7 @@ def quote(
     from aco_core.model.errors import InputError
     from antfloor.arguments import inputs
     from antfloor.arguments.event_fields import read_event_fields
-    from antfloor.output import summaries, terminal
+    from antfloor.output import long_work, summaries
     from services.client.client import ShopClient
     from services.contract.topics import Topics
     from services.planning.quotes import quote_on_file
@@ -49,7 +49,7 @@ def quote(
         problem = make_problem(
             model, inputs.read_orders_file(model, orders, read_options), inputs.read_time(model, "--start", start)
         )
-        with terminal.note_if_slow(terminal.COMPILING, 4):
+        with long_work.noting_compiler():
             answer = quote_on_file(problem, data)
     else:
         with ShopClient(broker, Topics(model.name, root)) as client:

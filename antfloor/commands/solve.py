@@ -48,9 +48,9 @@ def solve(
     from aco_core.model.values import to_datetime, to_seconds
     from aco_core.search.driver import Settings
     from aco_core.search.methods import read_parameters
-    from aco_core.search.solving import check_options, prepare
+    from aco_core.search.solving import check_options, collector_paused
     from antfloor.arguments import inputs
-    from antfloor.output import schedules, terminal
+    from antfloor.output import long_work, schedules, terminal
     from simulator.scenario import read_scenario
 
     check_options(seconds, iterations, threads)
@@ -69,23 +69,27 @@ def solve(
     assert orders
     schedules.check_out_paths(out or [], [shop, orders, *files.document.sources], is_front=bool(terms and not pick))
     read = read_order_table if files.example and orders == files.orders else inputs.read_orders_file
-    problem = make_problem(model, read(model, orders, read_options), begins)
-    with terminal.note_if_slow(terminal.COMPILING, 3):
-        prepare(problem, method)
-    if terms:
-        schedules.output_front(
-            problem, terms, find_front(problem, terms, settings, seconds, iterations), pick, json, out or []
-        )
-        return
-    with terminal.progress_bar() as show:
-        schedule = aco_core.solve(
-            problem,
-            seconds=seconds,
-            iterations=iterations,
-            seed=seed,
-            threads=threads,
-            method=method,
-            parameters=parameters,
-            progress=lambda share, best: show(share, f"best so far: {', '.join(map(terminal.format_number, best))}"),
-        )
-    schedules.output_schedule(problem, schedule, json, out or [])
+    # A large order book is millions of objects that all stay in use, and collecting would double the time.
+    with long_work.exiting_on_interrupt(), long_work.noting_compiler(), collector_paused():
+        problem = make_problem(model, read(model, orders, read_options), begins)
+        if terms:
+            front_plans = long_work.on_own_thread(lambda: find_front(problem, terms, settings, seconds, iterations))
+            return schedules.output_front(problem, terms, front_plans, pick, json, out or [])
+        with terminal.progress_bar() as show:
+
+            def show_best(share: float, best: list[float]) -> None:
+                show(share, f"best so far: {', '.join(map(terminal.format_number, best))}")
+
+            schedule = long_work.on_own_thread(
+                lambda: aco_core.solve(
+                    problem,
+                    seconds=seconds,
+                    iterations=iterations,
+                    seed=seed,
+                    threads=threads,
+                    method=method,
+                    parameters=parameters,
+                    progress=show_best,
+                )
+            )
+        return schedules.output_schedule(problem, schedule, json, out or [])
