@@ -20,6 +20,7 @@ from aco_core.model.values import Json, Model
 from aco_core.search.assignments import Assignments
 from aco_core.search.compiling import (
     Compilable,
+    compile_booking,
     compile_kernels,
     compile_repair,
     engines_for_shop,
@@ -27,6 +28,7 @@ from aco_core.search.compiling import (
 )
 from aco_core.search.driver import Settings
 from aco_core.search.initial_plans import RULES
+from aco_core.search.instance import problem_needs_booking
 from aco_core.search.job_tables import job_tables
 from aco_core.search.objective import Level, levels_of
 from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
@@ -50,6 +52,7 @@ __all__ = [
     "compile_quick_plan",
     "explain_lateness",
     "levels_of",
+    "needs_compiler",
     "waiting_operations",
 ]
 
@@ -97,9 +100,17 @@ class Kernels(NamedTuple):
 
 
 def compile_quick_plan() -> None:
-    """Compile the dispatch rules and the repair. After this, a `LiveSearch` can be made with `compiled` true."""
+    """Compile the dispatch rules and the repair. See `needs_compiler` for what this leaves out."""
     compile_kernels()
     compile_repair()
+
+
+def needs_compiler(problem: Problem) -> bool:
+    """Whether a compiled `LiveSearch` would wait for the compiler even after `compile_quick_plan`.
+
+    People, tools, waits and volumes have rules and a repair of their own, which come with `LiveSearch.kernels`.
+    """
+    return not is_compiled(compile_booking) and problem_needs_booking(problem)
 
 
 def waiting_operations(problem: Problem) -> set[OperationKey]:
@@ -135,10 +146,12 @@ class LiveSearch:
 
     def kernels(self, method: str = "colony") -> Kernels:
         """What `improve` will need. Refuses a method that cannot plan this problem."""
-        return Kernels(tuple(self._solver.engines(method)))
+        booking = [compile_booking] if self._solver.instance.needs_booking else []
+        return Kernels((*booking, *self._solver.engines(method)))
 
     def improve(self, run: SearchRun) -> None:
-        """Search until the budget is spent, or `stop` is called."""
+        """Search until the budget is spent, or `stop` is called. Compiling comes first, and is not counted."""
+        self.kernels(run.method).compile()
         deadline = None if run.iterations else time.perf_counter() + run.seconds
         if run.try_rules:
             self._solver.try_rules()

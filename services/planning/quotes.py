@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from aco_core.live import Assignments, Kernels, LiveSearch, SearchOptions, SearchRun, compile_quick_plan
+from aco_core.live import Assignments, Kernels, LiveSearch, SearchOptions, SearchRun, compile_quick_plan, needs_compiler
 from aco_core.model.errors import InputError, unknown
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job, Order
@@ -36,8 +36,10 @@ def quote_on_floor(
     if reason := why_blocked(state, job.waits_for, open_work.unplanned):
         raise InputError(f"waits_for: {reason}")
     problem, options = open_work.problem, SearchOptions([{"flow_time": 1}], early=True)
+    job = plannable_now(state, now, job, learn)
+    compiled = compiled and not needs_compiler(replace(problem, jobs=(*problem.jobs, job)))
     current = LiveSearch(problem, previous=previous, rules=[], options=options, compiled=compiled)
-    return _quote(problem, current, plannable_now(state, now, job, learn))
+    return _quote(problem, current, job)
 
 
 def quote_on_file(problem: Problem, data: Json) -> Quote:
@@ -48,7 +50,6 @@ def quote_on_file(problem: Problem, data: Json) -> Quote:
         raise InputError(f"waits_for: {unknown('order', missing[0], known)}")
     compile_quick_plan()
     current = LiveSearch(problem)
-    current.kernels().compile()
     Kernels.for_shop(problem.shop, "colony").compile()
     current.improve(SearchRun(seconds=1))
     return _quote(problem, current, job)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from aco_core.live import DISPATCH_RULES, Diagnosis, LiveSearch, PlanMemory, SearchRun, explain_lateness
+from aco_core.live import DISPATCH_RULES, Diagnosis, LiveSearch, PlanMemory, SearchRun, explain_lateness, needs_compiler
 from aco_core.model.values import Json, Model, to_datetime
 from services.contract.payloads import Down, Unplanned
 from services.floor.state import State
@@ -41,6 +41,7 @@ class QuickPlan(Enum):
 
     COMPILED = auto()  # repair the previous plan; where that covers little of the work, try the dispatch rules too
     UNCOMPILED = auto()  # the same in plain Python, with one rule, for when the kernels are not ready
+    AS_COMPILED = auto()  # the first, unless this problem needs kernels that are not ready; then the second
     REPAIR_ONLY = auto()
 
 
@@ -69,11 +70,13 @@ class Replan:
 
     def _quick_plan(self, memory: PlanMemory, how: QuickPlan) -> LiveSearch:
         problem, policy, compiled = self.open_work.problem, self.policy, how is not QuickPlan.UNCOMPILED
+        if how is QuickPlan.AS_COMPILED:
+            compiled = not needs_compiler(problem)
         if not policy.searches:
             rule = DISPATCH_RULES[policy.method]
             rule = rule._replace(slack_scale=policy.slack_scale, setup_scale=policy.setup_scale)
             return LiveSearch(problem, rules=[rule], compiled=compiled)
-        # The rules' time grows with the square of the open work, so where there is a plan they wait for the search.
+        # The rules take longer than the repair, so where there is a plan they wait for the search.
         skips_rules = self._is_warm or how is QuickPlan.REPAIR_ONLY
         rules = [] if skips_rules else list(DISPATCH_RULES) if compiled else ["atcs"]
         options = live_objective(self.state, problem, memory.committed, policy.calm, policy.frozen)
@@ -126,8 +129,6 @@ class Replan:
         return LastPlan(fields["operations"], self.open_work.machine_statuses)
 
     def _diagnoses_of_unchanged_orders(self, state: State) -> dict[str, Diagnosis]:
-        if state.shop is not self.state.shop:
-            return {}
         before = self.state.orders
         return {
             name: diagnosis for name, diagnosis in self._diagnoses.items() if state.orders.get(name) is before[name]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from aco_core.live import Kernels, PlanMemory
+from aco_core.live import Kernels, PlanMemory, needs_compiler
 from aco_core.model.orders import Order
 from aco_core.model.problem import Problem
 from aco_core.model.values import Json
@@ -126,12 +126,16 @@ class Planner:
     def _settles_without_search(self, current: CurrentPlan, state: State) -> bool:
         """Start the search that is due, or the compiler that it needs. Returns True if a fault rules both out."""
         background = self.background
-        if self._search or current.is_settled or current.replan.state is not state or background.is_compiling:
+        if self._search or current.replan.state is not state or background.is_compiling:
             return False
-        if not current.replan.best.compiled:
+        if current.is_settled:  # by a rule, whose later plans should not stay in plain Python
+            if not (current.replan.best.compiled or background.fault) and needs_compiler(self.problem):
+                background.start_compiling(current.replan.best.kernels("atcs"))
+            return False
+        if not current.replan.best.compiled and not needs_compiler(current.replan.open_work.problem):
             self._rebuild(current)
         kernels = current.replan.best.kernels(self.policy.method)
-        if kernels.are_compiled and background.quick_plan_is_compiled:
+        if kernels.are_compiled and current.replan.best.compiled:
             self._search = background.start_search(current.replan)
         elif background.fault:
             return True
@@ -145,7 +149,7 @@ class Planner:
             for name, (order, reason) in self._set_aside.items()
             if name in state.orders and state.orders[name].order is order
         }
-        quick_plan = QuickPlan.COMPILED if self.background.quick_plan_is_compiled else QuickPlan.UNCOMPILED
+        quick_plan = QuickPlan.AS_COMPILED if self.background.quick_plan_is_compiled else QuickPlan.UNCOMPILED
         return Replan(state, now, self.memory, policy, quick_plan, set_aside, self.last_plan)
 
     def _fall_back(self, state: State, now: int, error: Exception, is_in_memory: bool) -> Json:
