@@ -99,7 +99,7 @@ class Dispatcher:
             tools = resources.tools(work_way)
             if tools and is_early:  # the earlier work might need the same tools
                 continue
-            setup = Activity(resources, machine, resources.beside(setup_way, tools), seconds, is_setup=True)
+            setup = Activity(resources, machine, setup_way, seconds, is_setup=True)
             clock = resources.shop.clock(machine.name, work_way)
             start = max(run.start, setup.expected_end)
             claim = Claim(tools, clock.end(clock.earliest_start(start, standard), standard) if tools else start)

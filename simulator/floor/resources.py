@@ -110,16 +110,6 @@ class Resources:
     def tools(self, staffing: Staffing) -> Staffing:
         return tuple(use for use in staffing if self.shop.is_tool(use.resource))
 
-    def beside(self, setup: Staffing, tools: Staffing) -> Staffing:
-        """What a setup takes beside the work's tools. It uses the work's copy of a tool if the shop has no other."""
-
-        def has_enough(name: str) -> bool:
-            wanted = sum(use.amount for use in (*setup, *tools) if use.resource == name)
-            return wanted <= (self.shop.resources[name].count or 1)
-
-        shared = {use.resource for use in tools if not has_enough(use.resource)}
-        return tuple(use for use in setup if use.resource not in shared)
-
     def admit(self, claims: Iterable[Claim]) -> bool:
         """Take all that the claims ask for, if it is free, and enough will be there for as long as it is needed."""
         claims = [claim for claim in claims if claim.uses]

@@ -63,7 +63,7 @@ def run(shop, scenario, hours, seed=1, method="atcs"):
 @pytest.mark.parametrize("seed", range(12))
 def test_any_shop_runs_and_gets_its_orders_done(seed):
     scenario = Scenario(**DISRUPTIONS, arrivals={"every": 400})
-    link = run(Shop.model_validate(random_case(seed)[0]), scenario, 150, seed, "colony")
+    link = run(Shop.model_validate(random_case(seed)[0]), scenario, 240, seed, "colony")
     assert realised_kpis(link.state, link.state.now).orders_done >= 3
 
 

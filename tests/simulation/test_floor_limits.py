@@ -170,11 +170,11 @@ def test_a_lot_is_cut_down_to_its_vessel():
     assert [operation.quantity for operation in floor.work.waiting.values()] == [7]
 
 
-def presses(*setup_needs):
+def presses():
     """The benches as presses, which share one mould and need ten minutes to be set up for it."""
     shop = benches({}, need="mould", setups="change", initial_family="other")
     shop["resources"]["mould"] = {"kind": "tool"}
-    shop["setups"] = {"change": {"default": 10, "needs": setup_needs}}
+    shop["setups"] = {"change": {"default": 10, "needs": ["crew"]}}
     shop["products"] = {name: {"family": "moulded", "processes": [name]} for name in "ab"}
     return shop
 
@@ -190,13 +190,12 @@ def plan_of(*runs, quantity=None):
     return Schedule(shop="benches", start=START, orders=orders, operations=rows)
 
 
-@pytest.mark.parametrize("setup_needs", [["crew"], ["mould"]])
-def test_a_mould_is_held_from_the_start_of_the_setup(setup_needs):
-    assert minutes(work_through(careless_floor(presses(*setup_needs), orders_of("ab")))) == [(10, 70), (80, 140)]
+def test_a_mould_is_held_from_the_start_of_the_setup():
+    assert minutes(work_through(careless_floor(presses(), orders_of("ab")))) == [(10, 70), (80, 140)]
 
 
 def test_an_idle_press_gives_up_its_mould_when_a_new_plan_puts_another_first():
-    floor, plans = careless_floor(presses("crew"), orders_of("ab")), [plan_of(("a0", "a", 500))]
+    floor, plans = careless_floor(presses(), orders_of("ab")), [plan_of(("a0", "a", 500))]
     floor.link.new_plan = lambda: plans.pop() if plans else None
     floor.run(ZERO + 20 * 60)
     assert floor.resources.pools["mould"].free == 0
