@@ -7,6 +7,7 @@ import numpy as np
 from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.job_shop.graph import Graph, load_plan, move
 from aco_core.kernels.job_shop.moves import best_slot, choose_move, find_critical_path
+from aco_core.kernels.references import by_reference
 from aco_core.kernels.rng import acceptance_margin, below, uniform
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table, record
@@ -48,6 +49,11 @@ class TabuState(NamedTuple):
 @kernel
 def tabu_search(data: ProblemData, weights: SearchWeights, graph: Graph, state: TabuState, restart: bool) -> None:
     """Search for about a millisecond. With `restart`, only load the plan that is in `state.best`."""
+    _tabu_search(by_reference(data), by_reference(weights), by_reference(graph), by_reference(state), restart)
+
+
+@inline
+def _tabu_search(data: ProblemData, weights: SearchWeights, graph: Graph, state: TabuState, restart: bool) -> None:
     status, effort = state.status[0], 0
     if restart:
         status.found, status.best, status.makespan = NEVER, NEVER, load_plan(data, graph, state.best)

@@ -15,9 +15,10 @@ from aco_core.kernels.parallel_machines.elite import Elite, admit, has_link, ord
 from aco_core.kernels.parallel_machines.moves import ActiveList, activate_cut, clear, local_search
 from aco_core.kernels.parallel_machines.pheromone import lay_trails
 from aco_core.kernels.parallel_machines.sequences import MachineSequences, retime, set_prices
+from aco_core.kernels.references import by_reference
 from aco_core.kernels.rng import acceptance_margin, below, uniform
 from aco_core.kernels.search_weights import SearchWeights
-from aco_core.kernels.tables import ProblemData, Table, record
+from aco_core.kernels.tables import ProblemData, Record, Table, record
 
 EFFORT = 70_000  # about a millisecond
 # The temperature adapts so that this share of the ants is accepted though worse, at the start and at the end.
@@ -75,6 +76,18 @@ def anneal(
     restart: bool,
 ) -> None:
     """Search for about a millisecond. With `restart`, only time and accept the tasks that are in `plan`."""
+    _anneal(by_reference(data), by_reference(weights), by_reference(plan), by_reference(state), progress, restart)
+
+
+@inline
+def _anneal(
+    data: ProblemData,
+    weights: SearchWeights,
+    plan: MachineSequences,
+    state: AnnealingState,
+    progress: float,
+    restart: bool,
+) -> None:
     prices, crosses = plan.prices[0], len(state.elite.used) > 0
     prices.effort = 0
     if restart:
@@ -169,10 +182,17 @@ def _copy_touched(plan: MachineSequences, sequences: Table, slots: Table, to_seq
             plan.sequences[number].touched = False
             to_sequences[number] = sequences[number]
             for at in range(sequences[number].size + 2):
-                to_slots[number, at] = slots[number, at]
+                _copy_slot(slots[number, at], to_slots[number, at])
             for at in range(1, sequences[number].size + 1):
                 place = plan.places[plan.tasks[slots[number, at].task].op]
                 place.sequence, place.slot = number, at
+
+
+@inline
+def _copy_slot(slot: Record, to: Record) -> None:
+    """Field by field, since numba copies a row of a two-dimensional table byte by byte."""
+    to.task, to.end, to.family, to.setup, to.busy = slot.task, slot.end, slot.family, slot.setup, slot.busy
+    to.turn, to.slack, to.cost, to.rate, to.slope = slot.turn, slot.slack, slot.cost, slot.rate, slot.slope
 
 
 @subroutine

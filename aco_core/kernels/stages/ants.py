@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.jit import inline, kernel, subroutine
+from aco_core.kernels.references import by_reference
 from aco_core.kernels.rng import acceptance_margin, below, uniform
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.stages.decoding import Line
@@ -38,6 +39,27 @@ class AnnealingState(NamedTuple):
 
 @kernel
 def anneal(
+    data: ProblemData,
+    weights: SearchWeights,
+    line: Line,
+    draft: Draft,
+    state: AnnealingState,
+    progress: float,
+    restart: bool,
+) -> None:
+    _anneal(
+        by_reference(data),
+        by_reference(weights),
+        by_reference(line),
+        by_reference(draft),
+        by_reference(state),
+        progress,
+        restart,
+    )
+
+
+@inline
+def _anneal(
     data: ProblemData,
     weights: SearchWeights,
     line: Line,

@@ -50,7 +50,7 @@ def set_gene(data: ProblemData, line: Line, draft: Draft, op: int, key: float, h
     reshaped = tied or held != gene.held or machine != gene.machine
     gene.key, gene.held, gene.machine = key, held, machine
     stage = data.ops[op].stage
-    if _requeue(line, stage, op) or reshaped or line.stages[stage].tangled:
+    if _requeue(line, stage, op) or reshaped:
         draft.stages[stage].stale = True
 
 

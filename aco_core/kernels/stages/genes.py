@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aco_core.kernels.stages.decoding import GENE, tangled_stages
+from aco_core.kernels.stages.decoding import GENE
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
 
 
@@ -18,8 +18,6 @@ def genes_for(data: ProblemData, rows: Table, keep_machines: bool) -> Table:
     keys = job_keys[ops["job"]] + ops["job"] * 1e-3
     genes["key"][np.lexsort((keys, starts, ops["stage"]))] = keys[np.lexsort((keys, ops["stage"]))]
     genes["machine"], genes["held"] = NONE, _waited_for(data, starts, ends) | (ops["pin"] != NONE)
-    tangled = np.isin(ops["stage"], tangled_stages(data))
-    genes["key"][tangled] = starts[tangled]
     # Where the choice of machine matters, the first to end an operation need not be the one that has it.
     modes = data.modes
     unlike = np.bincount(modes["op"], modes["work"] != modes["work"][ops["first_mode"][modes["op"]]]) > 0

@@ -70,7 +70,7 @@ def _move_hold(data: ProblemData, line: Line, draft: Draft, rng: Table, op: int)
 def _has_unlike_machines(data: ProblemData, line: Line, op: int) -> bool:
     """Among equal machines the first to end is as good as any, and binding work to one only gets in the way."""
     first, stage = data.modes[data.ops[op].first_mode], line.stages[data.ops[op].stage]
-    shared = data.ops[op].end_mode - data.ops[op].first_mode < stage.end_machine - stage.first_machine or stage.tangled
+    shared = data.ops[op].end_mode - data.ops[op].first_mode < stage.end_machine - stage.first_machine
     for number in range(data.ops[op].first_mode + 1, data.ops[op].end_mode):
         mode = data.modes[number]
         one, other = data.machines[first.machine], data.machines[mode.machine]
@@ -121,8 +121,6 @@ def _swap_orders(
 def move_order(data: ProblemData, line: Line, draft: Draft, op: int, key: float, align: bool) -> None:
     """Give the operation this key, and let its order follow: by the same amount, or with `align` to the same key."""
     job, shift = data.jobs[data.ops[op].job], key - line.genes[op].key
-    align = align and not line.stages[data.ops[op].stage].tangled
     for sibling in range(job.first_op, job.end_op):
         gene = line.genes[sibling]
-        same = align and not line.stages[data.ops[sibling].stage].tangled
-        set_gene(data, line, draft, sibling, key if same else gene.key + shift, gene.held, gene.machine)
+        set_gene(data, line, draft, sibling, key if align else gene.key + shift, gene.held, gene.machine)
