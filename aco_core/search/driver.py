@@ -21,7 +21,6 @@ from aco_core.search.timetable import Evaluator, Timetable
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
 FIRST_MIGRATION, MIGRATE_EVERY = 0.62, 0.1  # of a level's budget; until then, the colonies search independently
-MOST_POOR_ROUNDS = 2  # in a row, in which a shortcut loses too much
 WARM_AFTER = 0.5  # of a level's budget: a shortcut that has lasted this long hands over a plan that is already good
 
 
@@ -72,9 +71,8 @@ class Driver:
     def _search_level(self, pool: ThreadPoolExecutor, budget: Budget, level: int, began: float, until: float) -> None:
         warm = self.settings.warm
         if shortcut := self.shortcuts.get(level):
-            length = until - began
-            self._take_shortcut(shortcut, pool, budget, began, until - shortcut.last_share * length)
-            warm |= budget.spent() > began + WARM_AFTER * length
+            self._take_shortcut(shortcut, pool, budget, began, until)
+            warm |= budget.spent() > began + WARM_AFTER * (until - began)
             began = budget.spent()
             if began >= until or self._is_proven(level):
                 return
@@ -88,17 +86,17 @@ class Driver:
     def _take_shortcut(
         self, shortcut: Shortcut, pool: ThreadPoolExecutor, budget: Budget, began: float, until: float
     ) -> None:
-        """Search the simpler problem for as long as the best true score stays near the best that it promises."""
+        """Search the simpler problem for as long as its plans truly score about what they promise."""
         simpler, level, seed = shortcut.simpler, shortcut.level, shortcut.simplify(self.best)
         weights = _search_weights(simpler, seed, level, self.settings)
         colonies = self._colonies(shortcut.engine, simpler.instance, weights, seed.rows)
-        promised, poor_rounds = seed.score, 0
-        for plans in self._rounds(colonies, pool, budget, level, began, until):
+        promised = achieved = (math.inf,) * len(self.objective)
+        for plans in self._rounds(colonies, pool, budget, level, began, until - shortcut.last_share * (until - began)):
             for plan in map(simpler.evaluate, plans):
-                promised = min(promised, plan.score)
-                self._consider(shortcut.restore(plan))
-            poor_rounds = poor_rounds + 1 if shortcut.loss(promised, self.best.score) > shortcut.most_loss else 0
-            if poor_rounds == MOST_POOR_ROUNDS:
+                restored = shortcut.restore(plan)
+                promised, achieved = min(promised, plan.score), min(achieved, restored.score)
+                self._consider(restored)
+            if not shortcut.is_worth_keeping(promised, achieved, (budget.spent() - began) / (until - began)):
                 return
 
     def _rows_to_search_from(self) -> Table:

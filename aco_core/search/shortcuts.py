@@ -20,6 +20,7 @@ from aco_core.search.booked_plans import bookable
 from aco_core.search.colonies import ParallelMachinesColony
 from aco_core.search.engines import ENGINES, Engine, engine_for
 from aco_core.search.features import features_of
+from aco_core.search.initial_plans import RULES, dispatched
 from aco_core.search.instance import Instance
 from aco_core.search.no_wait import NoWaitLine
 from aco_core.search.objective import Score, weighted_terms
@@ -62,10 +63,7 @@ class Shortcut:
 
     @property
     def last_share(self) -> float:
-        """Whether one plan meets a break is chance, so other hours always count as some loss."""
-        true, simpler = self.exact.instance.data.machines, self.simpler.instance.data.machines
-        has_same_hours = (true["calendar"] == simpler["calendar"]).all()
-        return LAST_SHARE_WITHOUT_LOSS if self.first_loss <= NO_LOSS and has_same_hours else LAST_SHARE
+        return LAST_SHARE_WITHOUT_LOSS if self.first_loss <= NO_LOSS else LAST_SHARE
 
     def simplify(self, plan: Timetable) -> Timetable:
         """A plan of the true problem as one of the simpler."""
@@ -77,6 +75,10 @@ class Shortcut:
         if instance.data.omitted & tables.DEPENDENCIES:  # an order may have been put before one that it waits for
             return self.exact.evaluate(bookable(instance, on_their_machines(instance, rows), self.exact.compiled))
         return replace(self.exact.evaluate(rows), from_shortcut=True)
+
+    def is_worth_keeping(self, promised: Score, achieved: Score, progress: float) -> bool:
+        """Near the end any loss is too much, since the engine that can win it back needs time."""
+        return self.loss(promised, achieved) <= (self.most_loss if progress < 1 - LAST_SHARE else NO_LOSS)
 
     def loss(self, seemed: Score, exact: Score) -> float:
         """Any loss at an earlier level outweighs all of this one. Near a cost of 0, the scale is the level's unit."""
@@ -124,11 +126,19 @@ def shortcut_for(exact: Evaluator, seed: Timetable, level: int) -> Shortcut | No
     """The first shortcut that loses little on this plan. So a constraint that plainly binds costs no search."""
     for shortcut in _candidates(exact, level):
         if shortcut.simpler.objective.weights[level].any():
-            simple = shortcut.simplify(seed)
-            shortcut.first_loss = shortcut.loss(simple.score, shortcut.restore(simple).score)
+            trials = _trial_plans(shortcut, seed)
+            shortcut.first_loss = max(shortcut.loss(plan.score, shortcut.restore(plan).score) for plan in trials)
             if shortcut.first_loss <= shortcut.most_loss:
                 return shortcut
     return None
+
+
+def _trial_plans(shortcut: Shortcut, seed: Timetable) -> Iterator[Timetable]:
+    """The seed's batches fit their volumes already, so only a plan that is made without those shows if they bind."""
+    yield shortcut.simplify(seed)
+    if shortcut.exact.instance.data.omitted & tables.VOLUMES:
+        simpler = shortcut.simpler
+        yield from map(simpler.evaluate, dispatched(simpler.instance, [RULES["fifo"]], simpler.compiled))
 
 
 def _candidates(exact: Evaluator, level: int) -> Iterator[Shortcut]:

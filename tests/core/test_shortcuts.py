@@ -150,3 +150,12 @@ def test_the_search_soon_leaves_a_shortcut_that_turns_out_to_lose(monkeypatch):
     driver.run(Iterations(1000, threading.Event()))
     assert len(calls) >= 950
     assert not any(calls)
+
+
+@pytest.mark.parametrize(("volume", "engines"), [(100, [StagesColony, GeneralColony]), (2, [GeneralColony])])
+def test_volumes_are_left_out_only_if_they_hardly_bind(volume, engines):
+    shop = routed_shop(Random(4), orders=1, count=1, objective={"flow_time": 1})
+    shop["machines"]["m0"] = {"capacity": 6, "volume": volume}
+    problem = problem_of(shop, [{"order": str(number), "product": "0"} for number in range(9)])
+    assert Solver(problem).engines() == engines
+    checked(problem)
