@@ -43,10 +43,15 @@ class Diagnosis(NamedTuple):
 def explain_lateness(
     schedule: Json, history: ShopHistory, known: Mapping[str, Diagnosis] | None = None
 ) -> dict[str, Diagnosis]:
-    """Write each late order's cause, and the bottleneck, into the schedule. `known` diagnoses are reused."""
+    """Write each late order's cause, and the bottleneck, into the schedule. `known` diagnoses are reused.
+
+    An order that is neither known nor among the history's jobs is left without a cause.
+    """
     late = {order["order"]: order for order in schedule["orders"] if order["late"]}
     diagnoses = {name: known[name] for name in late if known and name in known}
-    rows: dict[str, dict[tuple[str, int], Json]] = {name: {} for name in late if name not in diagnoses}
+    rows: dict[str, dict[tuple[str, int], Json]] = {
+        name: {} for name in late if name not in diagnoses and name in history.jobs
+    }
     for row in schedule["operations"] if rows else ():
         if row["order"] in rows:
             last_lots, step = rows[row["order"]], (row["process"], row["visit"])
@@ -58,8 +63,8 @@ def explain_lateness(
         path = critical_path(job, history.done.get(name, {}), last_lots)
         diagnoses[name] = _diagnose(history, job, path, finder.losses(job, path))
     queues: Counter[str] = Counter()
-    for name, order in late.items():
-        order["cause"] = diagnoses[name].cause
+    for name in filter(diagnoses.__contains__, late):
+        late[name]["cause"] = diagnoses[name].cause
         for awaited, lost in diagnoses[name].queues.items():
             queues[awaited] += lost
     bottleneck = (+queues or _loads(schedule, history)).most_common(1)

@@ -23,7 +23,7 @@ from aco_core.model.spelling import Decimal
 from aco_core.model.values import to_seconds
 
 MAX_FAULTS = 1000
-MAX_OPERATIONS = 250_000
+MAX_OPERATIONS, MAX_LONGEST_WAITS = 250_000, 20_000
 
 
 class _RowFault(NamedTuple):
@@ -39,6 +39,21 @@ class _RowFault(NamedTuple):
     def located(self, place: str, headers: Mapping[str, str]) -> str:
         column = f", column {headers.get(self.field, self.field)}" if self.field else ""
         return f"{place}{column}: {self.cause}"
+
+
+class _Size:
+    """Of the orders that have been read so far."""
+
+    operations = longest_waits = 0
+
+    def add(self, job: Job) -> None:
+        self.operations += len(job.operations)
+        self.longest_waits += sum(lag.most is not None for op in job.operations for lag in op.lags.values())
+
+    def passed_limit(self) -> str | None:
+        if self.operations > MAX_OPERATIONS:
+            return f"{MAX_OPERATIONS:,} operations"
+        return f"{MAX_LONGEST_WAITS:,} longest waits" if self.longest_waits > MAX_LONGEST_WAITS else None
 
 
 def load_shop(path: FileName) -> Shop:
@@ -96,7 +111,7 @@ def read_orders(
     table_ids = (str(row["order"]) for row in table.rows.values() if "order" in row)
     ids = OrderIds([*table_ids, *(other_ids or ())], complete=other_ids is not None)
     places: dict[str, str] = {}
-    operations = 0
+    size = _Size()
     for place, row in table.rows.items():
         unread = table.cell_faults.get(place, {})
         row_faults = [_RowFault(name, cause) for name, cause in unread.items()]
@@ -109,13 +124,13 @@ def read_orders(
             row, row_faults = row | {"waits_for": ()}, [*row_faults, *map(_RowFault.of, error.faults)]
         try:
             orders.append(_read_order(shop, row, start))
-            operations += len(orders[-1][1].operations)
+            size.add(orders[-1][1])
         except InputError as error:
             # A cell that could not be read has its fault already, and must not be called missing too.
             row_faults += [fault for fault in map(_RowFault.of, error.faults) if fault.field not in unread]
         faults += [fault.located(place, table.headers) for fault in row_faults]
-        if operations > MAX_OPERATIONS:
-            raise InputError(f"{place}: the orders pass the limit of {MAX_OPERATIONS:,} operations; plan fewer at once")
+        if limit := size.passed_limit():
+            raise InputError(f"{place}: the orders pass the limit of {limit}; plan fewer at once")
         if len(faults) >= MAX_FAULTS:
             raise InputError(f"{place}: reading stops here, after these {len(faults):,} faults", *faults)
     if circle := waiting_circle({order.order: order.waits_for for order, _ in orders if order.waits_for}):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MOST_THREADS = 256
 FEW_OPERATIONS = 2000  # up to here, all the dispatch rules together take a few milliseconds
+SLOW_WRITING_SHARE = 0.3  # of the time before the search, kept back too: where that was slow, so is writing the plan
 RULES_SHARE = 0.4  # of the budget; no further rule is begun that would end after it
 
 
@@ -54,7 +55,7 @@ def solve(
         engines, paused = solver.engines(method), time.perf_counter()
         compile_kernels(*engines)
         began += time.perf_counter() - paused
-        deadline = None if iterations else began + (seconds or 1.0)
+        deadline = None if iterations else began + (seconds or 1.0) - SLOW_WRITING_SHARE * (time.perf_counter() - began)
         settings = Settings(seed, threads, method=method, parameters=checked)
         solver.search(settings, deadline=deadline, iterations=iterations, progress=progress)
         return solver.schedule()

@@ -65,8 +65,10 @@ def busy_clock(shop: Shop, machine: str, holding: Holding | None) -> WorkClock:
 
 def lots_of(order_state: OrderState) -> list[tuple[Operation, Lot]]:
     """An order's running lots, each with its operation."""
+    if not order_state.steps:  # as for most orders, in every plan
+        return []
     if "lots" not in order_state.memo:
-        operations = order_state.job.operations if isinstance(order_state.job, Job) and order_state.steps else ()
+        operations = order_state.job.operations if isinstance(order_state.job, Job) else ()
         order_state.memo["lots"] = [(op, lot) for op in operations for lot in order_state.progress(op.step).running]
     return cast(list[tuple[Operation, Lot]], order_state.memo["lots"])
 

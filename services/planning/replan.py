@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import islice
 
 from aco_core.live import DISPATCH_RULES, Diagnosis, LiveSearch, PlanMemory, SearchRun, explain_lateness, needs_compiler
 from aco_core.model.values import Json, Model, to_datetime
@@ -13,6 +14,9 @@ from services.planning.build_problem import OpenWork, build_problem
 from services.planning.explanations import shop_history
 from services.planning.last_plan import LastPlan
 from services.planning.live_objective import live_objective
+
+# Where there are people and tools, each cause takes about a millisecond, and one event can make dozens of orders late.
+MOST_QUICK_CAUSES = 4
 
 
 @dataclass(frozen=True)
@@ -103,14 +107,16 @@ class Replan:
     def fields(self, earlier: "Replan | None" = None) -> Json:
         """The fields of `Plan` as plain data, except `revision` and `settled`.
 
-        To save time, a late order that no event has touched keeps the cause that the `earlier` plan gave it.
+        To save time, a late order that no event has touched keeps the cause that the `earlier` plan gave it. With
+        people and tools, only a few others get theirs, and the rest wait for the next plan.
         """
         fields, state = self.best.fields(), self.state
         problem, unplanned = self.open_work.problem, self.open_work.unplanned
         fields["orders"] = [order for order in fields["orders"] if order["order"] not in unplanned]
         known = earlier._diagnoses_of_unchanged_orders(state) if earlier else {}
         wanted = (order["order"] for order in fields["orders"] if order["late"] and order["order"] not in known)
-        self._diagnoses = explain_lateness(fields, shop_history(state, problem, wanted), known)
+        most = MOST_QUICK_CAUSES if earlier and state.shop.resources else None
+        self._diagnoses = explain_lateness(fields, shop_history(state, problem, islice(wanted, most)), known)
         fields |= {
             "last_event": state.last_event,
             "event_count": state.event_count,

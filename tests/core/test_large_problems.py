@@ -6,6 +6,7 @@ import subprocess
 import sys
 from random import Random
 
+import numba
 import pytest
 
 from aco_core import InputError, solve
@@ -15,9 +16,10 @@ from aco_core.model.calendars import WEEK
 from aco_core.model.hours_tables import headcount_spans, open_spans
 from aco_core.search import changeovers, initial_plans, solving
 from aco_core.search.initial_plans import RULES
+from antfloor.output import long_work, terminal
 from tests.support.helpers import ZERO, assert_valid, assert_valid_live, problem_of, workshop
 from tests.support.random_shops import random_case, random_constrained_case
-from tests.support.staffed_floor import STAFFED
+from tests.support.staffed_floor import STAFFED, staffed_workshop
 
 
 @pytest.fixture
@@ -79,6 +81,12 @@ def test_too_many_operations_are_refused_at_the_row_that_passes_the_limit(monkey
         problem_of(workshop(), [{"order": name, "product": "tile"} for name in "ABCD"])
 
 
+def test_too_many_longest_waits_are_refused(monkeypatch):
+    monkeypatch.setattr(loading, "MAX_LONGEST_WAITS", 1)
+    with pytest.raises(InputError, match="row 2: the orders pass the limit of 1 longest waits"):
+        problem_of(staffed_workshop(), [{"order": name, "product": "tile"} for name in "ABC"])
+
+
 def test_too_many_families_are_refused(monkeypatch):
     problem = problem_of(workshop(), [{"order": name, "product": name} for name in ("red", "white")])
     monkeypatch.setattr(changeovers, "MOST_PAIRS", 3)
@@ -124,3 +132,13 @@ def test_solve_ends_on_a_signal_even_inside_a_kernel(tmp_path):
             assert "Compiling" not in process.stderr.read()
         finally:
             process.kill()
+
+
+@pytest.mark.slow
+def test_compiling_is_told_once_and_only_when_it_happens(monkeypatch):
+    notes, double = [], numba.njit(lambda number: 2 * number)
+    monkeypatch.setattr(terminal, "note", notes.append)
+    for _ in range(2):
+        with long_work.noting_compiler():
+            assert (double(1), double(1.5)) == (2, 3)
+    assert notes == [terminal.COMPILING]

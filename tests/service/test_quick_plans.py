@@ -7,7 +7,7 @@ import pytest
 from aco_core.live import PlanMemory
 from aco_core.search import compiling
 from services.planning.build_problem import build_problem
-from services.planning.replan import Policy, Replan
+from services.planning.replan import MOST_QUICK_CAUSES, Policy, Replan
 from services.runtime.planner import Planner
 from tests.support.helpers import Story, eventually, workshop
 from tests.support.staffed_floor import hours, staffed_workshop
@@ -52,6 +52,24 @@ def test_plans_are_made_in_python_until_their_kernels_are_compiled(shop, keys, m
     eventually(lambda: planner.advance(state) or planner.is_settled)
     planner.stop()
     assert planner.fault is None
+
+
+def test_a_quick_plan_explains_a_few_more_orders_each_time_and_a_settled_one_all():
+    story = Story(staffed_workshop()).tell(0, "clock.tick")
+
+    def replan():
+        return Replan(story.state, story.state.now, PlanMemory(), Policy("fifo"))
+
+    def causes(fields):
+        return sum(order["cause"] is not None for order in fields["orders"])
+
+    empty = replan()
+    for number in range(3 * MOST_QUICK_CAUSES):
+        story.tell(0, "order.arrived", order=f"o{number}", product="plank", due=1)
+    first = replan()
+    assert causes(first.fields(empty)) == MOST_QUICK_CAUSES
+    assert causes(replan().fields(first)) == 2 * MOST_QUICK_CAUSES
+    assert causes(first.fields()) == 3 * MOST_QUICK_CAUSES
 
 
 def test_a_change_of_hours_rebuilds_only_jobs_with_running_work():
