@@ -1,7 +1,7 @@
 """Runs one colony on each thread, level by level, and keeps the best that any has found."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
@@ -37,7 +37,7 @@ class Settings:
 
 
 class Driver:
-    """Unless it is given an `engine`, it takes the first that supports each level. A level's shortcut goes first."""
+    """Unless it is given an `engine`, it takes the first that supports each level. A level's shortcuts go first."""
 
     def __init__(
         self,
@@ -46,7 +46,7 @@ class Driver:
         settings: Settings,
         report: Callable[[Timetable], None],
         engine: Engine | None = None,
-        shortcuts: Mapping[int, Shortcut] | None = None,
+        shortcuts: Mapping[int, Sequence[Shortcut]] | None = None,
     ) -> None:
         self.evaluator, self.objective, self.settings = evaluator, evaluator.objective, settings
         self.best, self.report, self.engine = seed, report, engine
@@ -70,12 +70,14 @@ class Driver:
 
     def _search_level(self, pool: ThreadPoolExecutor, budget: Budget, level: int, began: float, until: float) -> None:
         warm = self.settings.warm
-        if shortcut := self.shortcuts.get(level):
-            self._take_shortcut(shortcut, pool, budget, began, until)
-            warm |= budget.spent() > began + WARM_AFTER * (until - began)
-            began = budget.spent()
+        for shortcut in self.shortcuts.get(level, ()):
+            before, lasted = self.best, self._take_shortcut(shortcut, pool, budget, began, until)
+            began, has_gained = budget.spent(), self.best is not before
             if began >= until or self._is_proven(level):
                 return
+            warm |= lasted and has_gained
+            if lasted and not (has_gained and shortcut.only_seeds):
+                break
         instance, weights = self.evaluator.instance, _search_weights(self.evaluator, self.best, level, self.settings)
         engine = self.engine or engine_for(instance.data, weighted_terms(weights.by_term))
         colonies = self._colonies(engine, instance, weights._replace(warm=warm), self._rows_to_search_from())
@@ -85,8 +87,11 @@ class Driver:
 
     def _take_shortcut(
         self, shortcut: Shortcut, pool: ThreadPoolExecutor, budget: Budget, began: float, until: float
-    ) -> None:
-        """Search the simpler problem for as long as its plans truly score about what they promise."""
+    ) -> bool:
+        """Search the simpler problem for as long as its plans truly score about what they promise.
+
+        Returns whether that was long enough for a good plan.
+        """
         simpler, level, seed = shortcut.simpler, shortcut.level, shortcut.simplify(self.best)
         weights = _search_weights(simpler, seed, level, self.settings)
         colonies = self._colonies(shortcut.engine, simpler.instance, weights, seed.rows)
@@ -96,8 +101,10 @@ class Driver:
                 restored = shortcut.restore(plan)
                 promised, achieved = min(promised, plan.score), min(achieved, restored.score)
                 self._consider(restored)
-            if not shortcut.is_worth_keeping(promised, achieved, (budget.spent() - began) / (until - began)):
-                return
+            progress = (budget.spent() - began) / (until - began)
+            if not shortcut.is_worth_keeping(promised, achieved, progress):
+                return progress > WARM_AFTER
+        return True
 
     def _rows_to_search_from(self) -> Table:
         instance, best = self.evaluator.instance, self.best

@@ -100,6 +100,11 @@ def _least_work(data: ProblemData) -> Table:
     return np.minimum.reduceat(data.modes["work"], data.ops["first_mode"]) if len(data.ops) else np.zeros(0, int)
 
 
+def typical_work(data: ProblemData) -> float:
+    """The geometric mean of the operations' shortest times, in seconds."""
+    return float(np.exp(np.log(_least_work(data)).mean()))
+
+
 def _least_terms(data: ProblemData) -> Table:
     """Lower bounds: each order alone in the shop, and each stage's work spread evenly over its machines."""
     ops, jobs, work = data.ops, data.jobs, _least_work(data)
@@ -133,7 +138,7 @@ def _typical_changes(data: ProblemData) -> Table:
         weights, setups, costs = data.jobs["weight"], data.setup_time, data.setup_cost
         # Weights are capped, so that one very heavy order does not set the scale for all the others.
         weight = np.minimum(weights, 10 * np.median(weights[weights > 0])).mean() if weights.any() else 0
-        changes *= np.exp(np.log(_least_work(data)).mean())
+        changes *= typical_work(data)
         changes[t.WEIGHTED_TARDINESS] *= weight
         changes[t.LATE_QUANTITY] = (data.jobs["weight"][data.ops["job"]] * data.ops["quantity"]).mean()
         changes[t.LATE_ORDERS] = weight

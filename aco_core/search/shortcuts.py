@@ -13,6 +13,7 @@ from itertools import takewhile
 import numpy as np
 
 from aco_core.kernels import tables
+from aco_core.kernels import terms as t
 from aco_core.kernels.general.tables import as_plain_rows
 from aco_core.kernels.tables import NEVER, ProblemData, Table
 from aco_core.search.arrays import copied
@@ -23,7 +24,7 @@ from aco_core.search.features import features_of
 from aco_core.search.initial_plans import RULES, dispatched
 from aco_core.search.instance import Instance
 from aco_core.search.no_wait import NoWaitLine
-from aco_core.search.objective import Score, weighted_terms
+from aco_core.search.objective import Score, typical_work, weighted_terms
 from aco_core.search.timetable import Evaluator, Timetable
 from aco_core.search.timing import on_their_machines
 from aco_core.search.working_time import with_even_hours
@@ -34,6 +35,8 @@ LOSS_TO_CONSTRAINTS, LOSS_TO_THE_REST = 0.02, 0.06
 NO_LOSS = 0.003
 # Of a level's budget, for the engine that supports everything: where no loss is expected, and where some is.
 LAST_SHARE_WITHOUT_LOSS, LAST_SHARE = 0.04, 0.25
+# A short search for each price, in the cost of a second's delay to one order; and its share of the budget that is left.
+SETUP_PRICES, SETUP_CREW_SHARE = (2.0, 1.0, 1.5), 0.17
 _COMPLETION_TERMS = frozenset({"makespan", "weighted_tardiness", "tardiness", "flow_time"})
 
 
@@ -53,6 +56,8 @@ SIMPLIFICATIONS: dict[str, Callable[[ProblemData], ProblemData]] = {
 
 class Shortcut:
     """For one level of the objective. `simpler` times and scores the plans of `engine`."""
+
+    only_seeds = False  # whether it is just a quick way to a better first plan, so that another may follow it
 
     def __init__(self, engine: Engine, exact: Evaluator, data: ProblemData, terms: frozenset[str], level: int) -> None:
         self.engine, self.exact, self.level = engine, exact, level
@@ -115,6 +120,28 @@ class NoWaitShortcut(Shortcut):
         return Evaluator(instance, self.exact.objective, self.exact.compiled).evaluate(rows)
 
 
+class SetupCrewShortcut(Shortcut):
+    """Where machines queue for the people who set them up, each second of setup delays other machines too.
+
+    So the people are left out, and setups get a price in their place. Such plans promise nothing about the true score.
+    """
+
+    only_seeds = True
+
+    def __init__(self, exact: Evaluator, level: int, price: float) -> None:
+        data, support = exact.instance.data._replace(omitted=0), ENGINES[ParallelMachinesColony]
+        super().__init__(ParallelMachinesColony, exact, data, support.terms, level)
+        objective = self.simpler.objective
+        objective.weights[level, t.SETUP_TIME] += price * objective.units[level] / typical_work(data)
+
+    @property
+    def last_share(self) -> float:
+        return 1 - SETUP_CREW_SHARE
+
+    def is_worth_keeping(self, promised: Score, achieved: Score, progress: float) -> bool:
+        return True
+
+
 def _released_at_starts(instance: Instance, rows: Table) -> Instance:
     booking = instance.booking
     tasks = copied(booking.data.tasks)
@@ -122,7 +149,26 @@ def _released_at_starts(instance: Instance, rows: Table) -> Instance:
     return replace(instance, _booking=[booking._replace(data=booking.data._replace(tasks=tasks))])
 
 
-def shortcut_for(exact: Evaluator, seed: Timetable, level: int) -> Shortcut | None:
+def shortcuts_for(exact: Evaluator, seed: Timetable, level: int) -> list[Shortcut]:
+    """The shortcuts to try at this level, in turn."""
+    close = _close_shortcut(exact, seed, level)
+    prices = SETUP_PRICES if _has_setup_crew(exact, level) else ()
+    return [*([close] if close else []), *(SetupCrewShortcut(exact, level, price) for price in prices)]
+
+
+def _has_setup_crew(exact: Evaluator, level: int) -> bool:
+    """Whether it is parallel machines but for people and tools, and setups need some. At a later level a price is of
+    no use, since it cannot keep the earlier ones."""
+    data, objective, support = exact.instance.data, exact.objective, ENGINES[ParallelMachinesColony]
+    has_crew = data.omitted == tables.RESOURCES and any(
+        each.needs for each in exact.instance.problem.shop.setups.values()
+    )
+    if not (has_crew and data.setup_time.any() and level == objective.searched_levels()[0]):
+        return False
+    return not support.first_missing(data._replace(omitted=0), weighted_terms(objective.blend(level)))
+
+
+def _close_shortcut(exact: Evaluator, seed: Timetable, level: int) -> Shortcut | None:
     """The first shortcut that loses little on this plan. So a constraint that plainly binds costs no search."""
     for shortcut in _candidates(exact, level):
         if shortcut.simpler.objective.weights[level].any():

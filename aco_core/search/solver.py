@@ -31,7 +31,7 @@ from aco_core.search.objective import Objective, levels_of, weighted_terms
 from aco_core.search.paper_methods import LOT_SPLITTING, SEARCHES, cut_lots, require_paper_support
 from aco_core.search.results import kpis_of, schedule_fields, to_assignments
 from aco_core.search.search_options import SearchOptions, apply_options
-from aco_core.search.shortcuts import Shortcut, shortcut_for
+from aco_core.search.shortcuts import Shortcut, shortcuts_for
 from aco_core.search.timetable import Evaluator, Timetable
 
 SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
@@ -85,7 +85,9 @@ class Solver:
             return [SEARCHES[method]]
         if method != "colony":
             return [compile_booking] if self.instance.needs_booking else []
-        colonies: list[Compilable] = [shortcut.engine for shortcut in self._shortcuts.values()]
+        colonies: list[Compilable] = [
+            *dict.fromkeys(each.engine for level in self._shortcuts.values() for each in level)
+        ]
         colonies += [engine_for(self.instance.data, weighted_terms(self.objective.blend(at))) for at in self._levels()]
         return (
             [*colonies, LotsColony if self.instance.needs_booking else cut_lots] if can_cut(self.instance) else colonies
@@ -95,10 +97,10 @@ class Solver:
         return self.objective.searched_levels() if self.instance.operations else ()
 
     @cached_property
-    def _shortcuts(self) -> dict[int, Shortcut]:
+    def _shortcuts(self) -> dict[int, list[Shortcut]]:
         """By level. They are chosen once, so that the search uses only engines that `engines` has named."""
         levels = self._levels() if self._takes_shortcuts else ()
-        return {level: found for level in levels if (found := shortcut_for(self.evaluator, self.whole, level))}
+        return {level: shortcuts_for(self.evaluator, self.whole, level) for level in levels}
 
     def _seeds(self, rules: Sequence[str | Rule], previous: Assignments | None, waits: Sequence[int]) -> list[Table]:
         """The plans to start from. Repaired plans come first, so that they win a tie."""

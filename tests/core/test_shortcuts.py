@@ -14,9 +14,10 @@ from aco_core.search.driver import Driver, Settings
 from aco_core.search.general_colony import GeneralColony
 from aco_core.search.objective import levels_of
 from aco_core.search.search_options import SearchOptions
-from aco_core.search.shortcuts import NoWaitShortcut, shortcut_for
+from aco_core.search.shortcuts import NoWaitShortcut, SetupCrewShortcut, shortcuts_for
 from aco_core.search.solver import Solver
 from aco_core.search.working_time import in_working_time
+from benchmarks.constrained_cases import food_crew
 from benchmarks.shapes import problem_of
 
 pytestmark = pytest.mark.slow
@@ -84,7 +85,7 @@ def test_every_sequence_of_a_no_wait_line_costs_what_the_one_machine_says(seed):
     shop = routed_shop(rng, orders=4, one_route=True, wait={"max": 0}, objective=objective)
     problem = problem_for(shop, release=rng.sample(range(60), 4), due=rng.sample(range(200), 4))
     solver = Solver(problem)
-    shortcut = shortcut_for(solver.evaluator, solver.best, 1)
+    (shortcut,) = shortcuts_for(solver.evaluator, solver.best, 1)
     assert isinstance(shortcut, NoWaitShortcut)
     rows, scores = shortcut.simplify(solver.best).rows, []
     for order in permutations(range(4)):
@@ -137,16 +138,16 @@ def test_no_shortcut_is_taken_where_it_plainly_loses_or_in_a_live_search():
 def test_a_later_level_is_not_taken_for_a_negligible_term():
     problem = problem_for(routed_shop(Random(2), objective=[{"makespan": 1}, {"flow_time": 1}]))
     solver = Solver(problem)
-    assert shortcut_for(solver.evaluator, solver.best, 1) is None
+    assert not shortcuts_for(solver.evaluator, solver.best, 1)
 
 
 def test_the_search_soon_leaves_a_shortcut_that_turns_out_to_lose(monkeypatch):
     solver = Solver(problem_for(routed_shop(Random(2), needs=["crew"], resources={"crew": {"count": 1}})))
     monkeypatch.setattr("aco_core.search.shortcuts.LOSS_TO_CONSTRAINTS", float("inf"))
-    shortcut = shortcut_for(solver.evaluator, solver.best, 0)
+    (shortcut,) = shortcuts_for(solver.evaluator, solver.best, 0)
     shortcut.most_loss, calls = 0.02, []
     monkeypatch.setattr(GeneralColony, "iterate", lambda colony, progress: calls.append(colony.weights.warm))
-    driver = Driver(solver.evaluator, solver.best, Settings(threads=1), lambda best: None, shortcuts={0: shortcut})
+    driver = Driver(solver.evaluator, solver.best, Settings(threads=1), lambda best: None, shortcuts={0: [shortcut]})
     driver.run(Iterations(1000, threading.Event()))
     assert len(calls) >= 950
     assert not any(calls)
@@ -159,3 +160,12 @@ def test_volumes_are_left_out_only_if_they_hardly_bind(volume, engines):
     problem = problem_of(shop, [{"order": str(number), "product": "0"} for number in range(9)])
     assert Solver(problem).engines() == engines
     checked(problem)
+
+
+def test_a_price_on_setups_gives_a_shop_with_one_cleaning_crew_a_better_start(monkeypatch):
+    problem = food_crew(1, orders=60)
+    solver = Solver(problem)
+    assert solver.engines() == [ParallelMachinesColony, GeneralColony]
+    assert isinstance(shortcuts_for(solver.evaluator, solver.best, 0)[-1], SetupCrewShortcut)
+    monkeypatch.setattr(GeneralColony, "iterate", lambda colony, progress: None)
+    assert checked(problem, iterations=300) < solver.schedule().objective
