@@ -46,12 +46,10 @@ def add_completion(terms: Table, job: Record, end: int) -> None:
 
 
 @inline
-def completion_cost(weights: Table, job: Record, end: int) -> float:
-    """The weighted sum of those terms of `add_completion` that are sums and never fall as `end` rises."""
-    cost = weights[FLOW_TIME] * (end - job.release)
-    if end > job.due:
-        cost += tardiness_rate(weights, job) * (end - job.due) + weights[LATE_ORDERS] * job.weight
-    return float(cost)
+def delay_cost(weights: Table, job: Record, was: int, end: int) -> float:
+    """What a later end adds to those terms of `add_completion` that are sums and never fall as the end rises."""
+    cost = tardiness_rate(weights, job) * (max(end, job.due) - max(was, job.due)) + weights[FLOW_TIME] * (end - was)
+    return float(cost + weights[LATE_ORDERS] * job.weight * ((was <= job.due) & (job.due < end)))
 
 
 @inline

@@ -6,7 +6,7 @@ import numpy as np
 
 from aco_core.kernels.general import tables as g
 from aco_core.kernels.general.tables import BookingData
-from aco_core.kernels.tables import NEVER, ProblemData, Table
+from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
 from aco_core.model.plannable import VOLUME_TOLERANCE
 from aco_core.model.problem import Problem
 from aco_core.model.resources import Staffing
@@ -27,6 +27,7 @@ class BookingTables(NamedTuple):
 def booking_tables(problem: Problem, data: ProblemData, horizon: int) -> BookingTables:
     parts, staffing = [job_links(problem.shop, job) for job in problem.jobs], StaffingTables(problem.shop)
     stations = _stations(staffing)
+    stations["setups"] = data.machines["setups"]
     option_ops, options = _options(data, parts, staffing, stations)
     tasks, links = _tasks(problem, data, parts)
     counts = np.bincount(option_ops, minlength=len(tasks))
@@ -36,7 +37,14 @@ def booking_tables(problem: Problem, data: ProblemData, horizon: int) -> Booking
     hours = staffings[options["staffing"]]
     options["first_use"], options["end_use"] = hours["first_use"], hours["end_use"]
     has_calendar = (hours["calendar"] >= 0) | (hours["unbroken"] >= 0)
-    options["simple"] = ~has_calendar & (data.machines["setups"][options["machine"]] == 0)
+    crews, has_setups = staffings[np.minimum(stations["first_crew"], len(staffings) - 1)], stations["setups"] > 0
+    crew_uses, crew_choices = crews["end_use"] - crews["first_use"], stations["end_crew"] - stations["first_crew"]
+    stations["crew_use"] = np.where(has_setups & (crew_uses > 0), crews["first_use"], NONE)
+    hard_setups = has_setups & (
+        (crew_choices > 1) | (crew_uses > 1) | (crews["calendar"] >= 0) | (crews["has_tool"] > 0)
+    )
+    mounts_tool = has_setups[options["machine"]] & (hours["has_tool"] > 0)
+    options["simple"] = ~(has_calendar | hard_setups[options["machine"]] | mounts_tool)
     supply = supply_steps(problem, horizon)
     sizes = np.array([len(steps) for steps in supply])
     windows, buckets = calendar_tables(staffing.calendars, problem.start, horizon)
@@ -64,7 +72,7 @@ def _stations(staffing: StaffingTables) -> Table:
     shop, rows = staffing.shop, []
     for name, machine in shop.machines.items():
         crews = staffing.numbers(name, shop.setup_needs(name), setup=True) if machine.setups else range(0)
-        rows.append((crews.start, crews.stop, (machine.volume or np.inf) * (1 + VOLUME_TOLERANCE)))
+        rows.append((crews.start, crews.stop, 0, NONE, (machine.volume or np.inf) * (1 + VOLUME_TOLERANCE)))
     return np.array(rows, g.STATION)
 
 

@@ -1,50 +1,126 @@
 """The general engine's colonies, with the interface of `colonies.Colony`."""
 
 import math
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from aco_core.kernels import terms as t
 from aco_core.kernels.general import lots
-from aco_core.kernels.general.annealing import AnnealingState, anneal
 from aco_core.kernels.general.booking import BookingList
-from aco_core.kernels.general.current import Search
 from aco_core.kernels.general.finishing import Finish
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.tables import BOOKING
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import Table, padded_copy
+from aco_core.search.annealer import Annealer
 from aco_core.search.instance import Instance
 from aco_core.search.lots import most_rows, split_rules_for_search
+from aco_core.search.pheromone import Pheromone, Trail
 from aco_core.search.timing import on_their_machines
 
-HOT, COLD = 2.0, 0.1
-SLACK = 30.0
+
+class Cooling(NamedTuple):
+    """How one ant anneals. Temperatures, and `slack` as in `try_change`, are in the weights' units."""
+
+    hot: float
+    cold: float
+    slack: float
+    trials: int  # for each operation
+
+
+ORDERS = Cooling(1.5, 0.2, 4, 30)
+BLOCKS = Cooling(1.5, 0.15, 4, 400)  # batches and longest waits take long to fall into place
+SETUPS = Cooling(0.5, 0.04, 4, 150)
+LONGEST = Cooling(0.1, 0.01, 1.5, 60)  # only the last order counts, so a move changes the cost far less
+QUENCH = 0.07  # the last share of a run, in which the temperature falls to almost nothing
+REHEAT = 0.5  # an ant that follows trails skips the hotter half of the cooling
+WARM_HEAT = 0.5  # and so does the first ant of a search that starts from an earlier one's plan
+TRIALS_FOR_FULL_HEAT = 30  # for each operation; with fewer, there is no time to put right what heat undoes
+FEWEST_ANTS, MOST_ANTS = 5, 60  # on one thread; with time for fewer, one ant has it all
+ANTS_BY_TRAIL, MOST_TRAILS = 5, 12
 
 
 class GeneralColony:
-    """Simulated annealing on the order in which operations are booked."""
+    """Ants, one after another. Each builds a list from the pheromone, anneals it, and leaves its best plan as a trail.
+
+    The first ants start from the given plan, and only heat makes them differ. All threads share the pheromone.
+    """
 
     def __init__(self, instance: Instance, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
-        self.data, self.booking, self.weights = instance.data, instance.booking.data, weights
-        rows = on_their_machines(instance, rows)
-        self.state = padded_copy(AnnealingState.of(self.data, self.booking, rows, rng))
-        self._restart(rows)
-
-    def _restart(self, rows: Table) -> None:
-        self.search = padded_copy(Search.of(self.data, self.booking, self.weights.by_term, rows))
-        anneal(self.data, self.booking, self.weights, self.search, self.state, 1.0, 1.0, True)
+        self.weights, self.count, self.random = weights, len(rows), np.random.default_rng(rng)
+        minimises_longest = _minimises_longest(instance, weights)
+        self.annealer = Annealer(instance, weights, on_their_machines(instance, rows), rng, minimises_longest)
+        self.cooling = LONGEST if minimises_longest else _cooling_for(instance)
+        self.pheromone = Pheromone.shared_by(instance, weights)
+        self.start = self.best_trail = self.annealer.best
+        self.new_trails: list[Trail] = []
+        self.ants, self.ant_began, self.ant_share = 0, 0.0, 1.0
+        self.heat = WARM_HEAT if weights.warm else 1.0
 
     def iterate(self, progress: float) -> None:
-        unit = self.weights.unit * (0.05 if self.weights.minimises_length else 1)
-        temperature = unit * HOT * (COLD / HOT) ** progress
-        anneal(self.data, self.booking, self.weights, self.search, self.state, temperature, SLACK * unit, False)
+        trials_each = self.annealer.trials / self.count / progress if progress > 0 and self.annealer.trials else 0.0
+        if self.ants == 0:
+            self.ant_share = self._share_of_one_ant(trials_each)
+        if progress - self.ant_began >= self.ant_share and progress < 1:
+            self._next_ant(progress, trials_each)
+        phase = min(1.0, (progress - self.ant_began) / self.ant_share)
+        hot, cold, slack, _ = self.cooling
+        temperature = cold * (hot / cold) ** (self.heat * (1 - phase))
+        temperature *= min(1.0, max(0.02, trials_each / TRIALS_FOR_FULL_HEAT)) * min(
+            1.0, max(0.02, (1 - phase) / QUENCH)
+        )
+        self.annealer.anneal(self.weights.unit * temperature, self.weights.unit * slack)
+
+    def _share_of_one_ant(self, trials_each: float) -> float:
+        """Of the budget. A long budget is spent on longer runs, and not only on more of them."""
+        ants = trials_each / self.cooling.trials
+        if ants < FEWEST_ANTS or not self.weights.pheromone:
+            return 1.0
+        return 1 / min(ants, MOST_ANTS * (ants / MOST_ANTS) ** 0.25)
+
+    def _next_ant(self, progress: float, trials_each: float) -> None:
+        trail = self.annealer.best
+        self.new_trails.append(trail)
+        self.best_trail = min(self.best_trail, trail, key=lambda trail: trail.cost)
+        share = self._share_of_one_ant(trials_each)
+        self.ants, self.ant_began, self.ant_share = (
+            self.ants + 1,
+            progress,
+            share if progress + 1.5 * share < 1 else 1 - progress,
+        )
+        self.pheromone.most_trails = min(MOST_TRAILS, max(3, round(1 / share / ANTS_BY_TRAIL)))
+        trails = [*self.pheromone.trails, *self.new_trails]
+        is_scout = 2 * self.ants < self.pheromone.most_trails
+        self.heat = self.heat if is_scout else REHEAT
+        if is_scout or not self.annealer.load(self.pheromone.walk(trails, self.random)):
+            self.annealer.load((self.start if is_scout else self.best_trail).genes)
 
     def best(self) -> tuple[float, Table]:
-        return self.state.tally[0].best, self.state.best_rows
+        """It is called while no thread runs, so new trails are laid here, and a search can be repeated exactly."""
+        self.pheromone.lay(self.new_trails, self.ant_began)
+        self.new_trails = []
+        best = min(self.best_trail, self.annealer.best, key=lambda trail: trail.cost)
+        return best.cost, best.rows
 
     def follow(self, leader: Self) -> None:
-        self._restart(leader.state.best_rows)
+        """Ants that share pheromone need no more than that."""
+        if self.ants == 0:
+            self.annealer.load(min(leader.best_trail, leader.annealer.best, key=lambda trail: trail.cost).genes)
+
+
+def _minimises_longest(instance: Instance, weights: SearchWeights) -> bool:
+    """Whether the level being searched is all about makespan, span or the greatest tardiness."""
+    work = np.minimum.reduceat(instance.data.modes["work"], instance.data.ops["first_mode"])
+    unit_of_longest = weights.by_term[[t.MAKESPAN, t.SPAN, t.MAX_TARDINESS]].sum() * np.exp(np.log(work).mean())
+    return math.isclose(unit_of_longest, weights.unit, rel_tol=0.1)
+
+
+def _cooling_for(instance: Instance) -> Cooling:
+    data = instance.data
+    if instance.booking.data.has_ties or data.machines["capacity"].max() > 1:
+        return BLOCKS
+    return SETUPS if len(data.ops) <= len(data.jobs) else ORDERS
 
 
 class LotsColony:

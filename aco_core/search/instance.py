@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from operator import or_
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Instance:
     keys: list[OperationKey]
     machines: list[str]
     horizon: int  # the calendars are laid out this far
+    memo: dict[object, Any] = field(default_factory=dict, init=False)  # what the colonies of a search share
     _booking: list[BookingTables] = field(default_factory=list)  # shared by copies that differ only in their options
 
     @property

@@ -14,10 +14,12 @@ from aco_core.kernels.rng import acceptance_margin, uniform
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import ProblemData, Table, record
 
-EFFORT = 40_000  # rows booked: about a millisecond
+EFFORT = 25_000  # rows booked: about a millisecond
 MOVE = record(reals="useful effort gain chance")  # `chance` is cumulative
-TALLY = record("trials accepted worse", "best")
+TALLY = record("trials", "best")
 MEMORY = 0.97  # how much of a move's record is kept from one call to the next
+MOST_GAIN = 4  # temperatures: the most that one accepted move counts for
+SKIP_NEUTRAL = 0.6  # of the moves that leave the cost as it is, since accepting one costs as much as three trials
 FAIR_SHARE = 0.25  # of the trials, which go to all useful moves alike
 
 
@@ -46,7 +48,7 @@ def anneal(
     slack: float,
     is_new: bool,
 ) -> None:
-    """With `is_new`, only book the list that `search` was made from."""
+    """Anneal for about a millisecond; `slack` is as in `try_change`. With `is_new`, only book the list as it stands."""
     data, booking, weights = by_reference(data), by_reference(booking), by_reference(weights)
     search, state = by_reference(search), by_reference(state)
     status, tally = search.current.status[0], state.tally[0]
@@ -63,16 +65,17 @@ def anneal(
                 margin = acceptance_margin(state.rng, temperature)
                 cost = try_change(data, booking, weights, search, first, end, status.cost + margin, margin + slack)
                 tally.trials += 1
+                if abs(cost - status.cost) < 1e-6 * temperature and uniform(state.rng) < SKIP_NEUTRAL:
+                    cost = math.inf
                 if cost == math.inf:
                     take_back(search, first, end)
             state.moves[move].effort += status.effort - effort
             if cost == math.inf:
                 continue
-            state.moves[move].gain += min(abs(status.cost - cost), 4 * temperature) / temperature
-            tally.accepted, tally.worse = tally.accepted + 1, tally.worse + (cost > status.cost + 1e-6 * temperature)
+            state.moves[move].gain += min(abs(status.cost - cost), MOST_GAIN * temperature) / temperature
         accept(data, booking, weights, search, first, cost)
-        if status.cost < tally.best:
-            tally.best = status.cost
+        if status.cost - status.pull < tally.best:
+            tally.best = status.cost - status.pull
             for at in range(len(state.best_rows)):
                 state.best_rows[at] = search.current.rows[search.current.order[at]]
         if is_new:

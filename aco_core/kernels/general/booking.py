@@ -13,7 +13,7 @@ from aco_core.kernels import terms as t
 from aco_core.kernels.general.placing import (
     Place,
     place_run,
-    simple_start,
+    place_simple,
     start_to_last_until,
     take_run,
     take_simple,
@@ -22,7 +22,7 @@ from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, ProblemData, Record, Table
-from aco_core.kernels.terms import BROKEN_WAIT_SECONDS, completion_cost
+from aco_core.kernels.terms import BROKEN_WAIT_SECONDS, delay_cost
 
 FAILED = -1
 # An operation is held back by just the excess this often; then to behind all other work, and as often again. If its
@@ -34,6 +34,7 @@ GIVEN_UP = -1
 class BookingList(NamedTuple):
     """`order` lists rows by number. Unless some operations are in lots, a row's number is its operation's."""
 
+    patience: Table  # its one entry is how often a trial may hold an operation back
     size: Table  # its one entry is how much of `order` is in use
     order: Table
     rows: Table
@@ -41,6 +42,9 @@ class BookingList(NamedTuple):
     op_rows: Table  # a row of each operation
     costs: Table  # by position: the cost so far, once that row's block is complete
     limits: Table  # by position: booking fails if the cost so far is above this
+    pulls: Table  # by operation: a price on each second of its end, which only steers the search
+    has_row_costs: bool = True  # whether any of `ROW_TERMS` has a weight
+    has_blocks: bool = True  # if not, there are no batches, longest waits or lots
 
     @staticmethod
     def of(data: ProblemData, rows: Table) -> "BookingList":
@@ -48,7 +52,10 @@ class BookingList(NamedTuple):
         order, op_rows = np.arange(len(rows)), np.zeros(len(data.ops), np.int64)
         op_rows[rows["op"]] = order
         costs, limits = np.zeros(len(rows)), np.full(len(rows), np.inf)
-        return BookingList(np.array([len(rows)]), order, rows, np.zeros_like(op_rows), op_rows, costs, limits)
+        op_ends, pulls = np.zeros_like(op_rows), np.zeros(len(op_rows))
+        return BookingList(
+            np.array([PATIENCE]), np.array([len(rows)]), order, rows, op_ends, op_rows, costs, limits, pulls
+        )
 
 
 @subroutine
@@ -69,6 +76,8 @@ def book(
     limit by `slack`. With a finite `limit`, a wait that is hard to keep fails too.
     """
     order, rows = plan.order, plan.rows
+    if not plan.has_blocks:
+        return _book_singly(data, booking, weights, plan, timeline, position, until, limit, slack)
     block_start = fresh = position
     open_ties = 0
     while position < until or position > block_start:
@@ -79,9 +88,9 @@ def book(
         if booking.has_ties:
             held = _hold_back(booking, plan, position, end)
             if held != NONE:
+                if limit < np.inf and rows[order[held]].tries > plan.patience[0]:
+                    return FAILED
                 if rows[order[held]].tries > PATIENCE:
-                    if limit < np.inf:
-                        return FAILED
                     held = _lose_patience(plan, held, block_start, fresh)
                 held = run_start(plan, held)
                 open_ties -= _undo(data, booking, timeline, plan, held, position, end)
@@ -96,6 +105,44 @@ def book(
                 return FAILED
             block_start, plan.costs[end - 1] = end, cost
     return position
+
+
+@inline
+def _book_singly(
+    data: ProblemData,
+    booking: BookingData,
+    weights: Table,
+    plan: BookingList,
+    timeline: Timeline,
+    first: int,
+    until: int,
+    limit: float,
+    slack: float,
+) -> int:
+    """The same, where each row is a whole operation and a block of its own. Most of a search's time goes here."""
+    for position in range(first, until):
+        op = plan.order[position]
+        row, task, ready = plan.rows[op], booking.tasks[op], ready_time(booking, plan.op_ends, op)
+        low, high = (task.first_option, task.end_option) if row.wanted == NONE else (row.wanted, row.wanted + 1)
+        row.end = 8 * NEVER
+        for number in range(low, high):
+            option = booking.options[number]
+            setup, place = place_option(data, booking, timeline, option, task.family, option.work, ready)
+            if place.end < row.end:
+                row.option, row.machine, row.work, row.setup, row.setup_cost = (
+                    number,
+                    option.machine,
+                    option.work,
+                    setup,
+                    0.0,
+                )
+                row.setup_start, row.start, row.end, row.crew = place
+        plan.op_ends[op] = row.end
+        _occupy(data, booking, timeline, booking.options[row.option], row)
+        cost = plan.costs[position] = _add_costs(data, booking, weights, plan, timeline, position, position + 1)
+        if cost > min(limit, plan.limits[position] + slack):
+            return FAILED
+    return until
 
 
 @inline
@@ -151,12 +198,11 @@ def place_option(
     data: ProblemData, booking: BookingData, timeline: Timeline, option: Record, family: int, work: int, ready: int
 ) -> tuple[int, Place]:
     """The setup's length, and the earliest place. A machine with setups takes work only after all that it has."""
+    station, state = booking.stations[option.machine], timeline.profiles[option.machine]
+    setup = int(data.setup_time[station.setups, state.family, family]) if station.setups else 0
     if option.simple:
-        start = simple_start(booking, timeline, option, ready, work)
-        return 0, Place(start, start, start + work, NONE)
-    table, state = data.machines[option.machine].setups, timeline.profiles[option.machine]
-    setup, machine = int(data.setup_time[table, state.family, family]), NONE if table else option.machine
-    station = booking.stations[option.machine]
+        return setup, place_simple(booking, timeline, option, work, setup, ready)
+    machine = NONE if station.setups else option.machine
     return setup, place_run(booking, timeline, station, machine, option.staffing, work, setup, state.free, ready)
 
 
@@ -205,16 +251,21 @@ def _write_run(
             plan.op_ends[row.op] = max(plan.op_ends[row.op], row.end)
         else:
             plan.op_ends[row.op], row.work = row.end, booking.options[row.option].work
+    _occupy(data, booking, timeline, option, leader)
+
+
+@inline
+def _occupy(data: ProblemData, booking: BookingData, timeline: Timeline, option: Record, row: Record) -> None:
+    table, state = booking.stations[option.machine].setups, timeline.profiles[option.machine]
     if option.simple:
-        take_simple(booking, timeline, option, place.start, place.end)
-        return
-    table, state = data.machines[option.machine].setups, timeline.profiles[option.machine]
-    take_run(booking, timeline, leader, NONE if table else option.machine, option.staffing, 1)
+        take_simple(booking, timeline, option, row, 1)
+    else:
+        take_run(booking, timeline, row, NONE if table else option.machine, option.staffing, 1)
     if table:
-        family = booking.tasks[leader.op].family
-        leader.setup_cost = data.setup_cost[table, state.family, family]
-        leader.free_before, leader.family_before = state.free, state.family
-        state.free, state.family = place.end, state.family if family == NO_FAMILY else family
+        family = booking.tasks[row.op].family
+        row.setup_cost = data.setup_cost[table, state.family, family]
+        row.free_before, row.family_before = state.free, state.family
+        state.free, state.family = row.end, state.family if family == NO_FAMILY else family
 
 
 @inline
@@ -280,15 +331,12 @@ def _undo(
         row = plan.rows[plan.order[at]]
         ties += booking.tasks[row.op].ties if at < last else 0
         if not row.joins:
-            has_setups, state = data.machines[row.machine].setups != 0, timeline.profiles[row.machine]
-            take_run(
-                booking,
-                timeline,
-                row,
-                NONE if has_setups else row.machine,
-                booking.options[row.option].staffing,
-                -1,
-            )
+            option, state = booking.options[row.option], timeline.profiles[row.machine]
+            has_setups = booking.stations[row.machine].setups != 0
+            if option.simple:
+                take_simple(booking, timeline, option, row, -1)
+            else:
+                take_run(booking, timeline, row, NONE if has_setups else row.machine, option.staffing, -1)
             if has_setups:
                 state.free, state.family = row.free_before, row.family_before
     return ties
@@ -308,38 +356,43 @@ def wait_overrun(booking: BookingData, op_ends: Table, row: Record) -> int:
 def _add_costs(
     data: ProblemData, booking: BookingData, weights: Table, plan: BookingList, timeline: Timeline, first: int, end: int
 ) -> float:
-    """Returns the least that the whole plan can now cost: each order needs at least the work that it has left."""
+    """Returns the least that the whole plan can now cost, since each order needs at least the work that it has left."""
     totals = timeline.totals[0]
     totals.booked = end
     for at in range(first, end):
         row = plan.rows[plan.order[at]]
         task = booking.tasks[row.op]
-        done, was = row.end + task.tail, timeline.job_ends[task.job]
-        if done > was:
-            job, timeline.job_ends[task.job] = data.jobs[task.job], done
-            totals.cost += completion_cost(weights, job, done) - completion_cost(weights, job, was)
-            totals.makespan, totals.max_tardiness = (
-                max(totals.makespan, done),
-                max(totals.max_tardiness, done - job.due),
-            )
-        if not row.joins:
-            totals.cost += weights[t.MACHINE_TIME] * row.work + weights[t.SETUP_TIME] * row.setup
-            totals.cost += weights[t.SETUP_COST] * row.setup_cost
-        if weights[t.PIN_DELAY] > 0 and data.ops[row.op].pin != NONE:
-            totals.cost += weights[t.PIN_DELAY] * (row.start - data.ops[row.op].pin)
-        if weights[t.WAIT_OVERRUN] > 0:
-            over = wait_overrun(booking, plan.op_ends, row)
-            totals.cost += weights[t.WAIT_OVERRUN] * (over + BROKEN_WAIT_SECONDS * (over > 0))
+        job, was = data.jobs[task.job], timeline.job_ends[task.job]
+        done = timeline.job_ends[task.job] = max(was, row.end + task.tail)
+        totals.makespan, totals.max_tardiness = max(totals.makespan, done), max(totals.max_tardiness, done - job.due)
+        cost = delay_cost(weights, job, was, done)
+        if plan.has_row_costs:
+            cost += _row_cost(data, booking, weights, plan, row)
+        totals.cost += cost
+        totals.pull += plan.pulls[row.op] * row.end
     return total_cost(weights, totals)
 
 
 @inline
+def _row_cost(data: ProblemData, booking: BookingData, weights: Table, plan: BookingList, row: Record) -> float:
+    cost = 0.0
+    if not row.joins:
+        cost += weights[t.MACHINE_TIME] * row.work + weights[t.SETUP_TIME] * row.setup
+        cost += weights[t.SETUP_COST] * row.setup_cost
+    if weights[t.PIN_DELAY] > 0 and data.ops[row.op].pin != NONE:
+        cost += weights[t.PIN_DELAY] * (row.start - data.ops[row.op].pin)
+    if weights[t.WAIT_OVERRUN] > 0:
+        over = wait_overrun(booking, plan.op_ends, row)
+        cost += weights[t.WAIT_OVERRUN] * (over + BROKEN_WAIT_SECONDS * (over > 0))
+    return cost
+
+
+@inline
 def total_cost(weights: Table, totals: Record) -> float:
-    return float(totals.cost + weights[t.MAKESPAN] * totals.makespan + weights[t.MAX_TARDINESS] * totals.max_tardiness)
+    longest = weights[t.MAKESPAN] * totals.makespan + weights[t.MAX_TARDINESS] * totals.max_tardiness
+    return float(totals.cost + totals.pull + longest)
 
 
 # The terms that `book` adds up. The others need the whole plan, and `finishing.py` measures them.
-BOOKED_TERMS = (
-    *(t.MAKESPAN, t.MAX_TARDINESS, t.WEIGHTED_TARDINESS, t.TARDINESS, t.LATE_ORDERS, t.FLOW_TIME),
-    *(t.MACHINE_TIME, t.SETUP_TIME, t.SETUP_COST, t.PIN_DELAY, t.WAIT_OVERRUN),
-)
+ROW_TERMS = (t.MACHINE_TIME, t.SETUP_TIME, t.SETUP_COST, t.PIN_DELAY, t.WAIT_OVERRUN)
+BOOKED_TERMS = (t.MAKESPAN, t.MAX_TARDINESS, t.WEIGHTED_TARDINESS, t.TARDINESS, t.LATE_ORDERS, t.FLOW_TIME, *ROW_TERMS)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels import terms as t
-from aco_core.kernels.general.booking import BOOKED_TERMS, FAILED, PATIENCE, BookingList, book, total_cost
+from aco_core.kernels.general.booking import BOOKED_TERMS, FAILED, PATIENCE, ROW_TERMS, BookingList, book, total_cost
 from aco_core.kernels.general.finishing import Finish, finish_plan
 from aco_core.kernels.general.profiles import Timeline, copy_timeline
 from aco_core.kernels.general.sequence import Sequence, batch_rings, resequence, sort_by_key
@@ -21,11 +21,12 @@ from aco_core.kernels.tables import NONE, ProblemData, Table, record
 from aco_core.kernels.terms import weighted_sum
 
 MOST_CHECKPOINTS, ROWS_BY_CHECKPOINT, CHECKPOINT_BYTES = 24, 12, 32e6
+LEAST_PATIENCE = 5  # a trial gives up on a longest wait soon after the current plan would
 UNKNOWN = -2
 # By operation. Its block is the positions from `block_first` to `block_end`. `blocker` is found when it is asked for.
 PLACE = record("position block_first block_end mate blocker changed")
 # Rows from position `stale_from` on may hold a trial's times. In a `patient` plan some wait was hard to keep.
-STATUS = record("changes stale_from effort patient needs_finish by_setups", "cost")
+STATUS = record("changes stale_from effort patient needs_finish by_setups", "cost pull")
 
 
 class Current(NamedTuple):
@@ -48,11 +49,13 @@ class Search(NamedTuple):
     finish: Finish
 
     @staticmethod
-    def of(data: ProblemData, booking: BookingData, weights: Table, rows: Table) -> "Search":
+    def of(data: ProblemData, booking: BookingData, weights: Table, rows: Table, pulls: Table) -> "Search":
         """From rows in an order in which they can be booked. Call `accept` from position 0 before any trial."""
         order, count = rows["op"].copy(), len(rows)
         by_op, positions = rows[np.argsort(order)], np.argsort(order).astype(float)
         plan, timeline = BookingList.of(data, by_op)._replace(order=order), _empty_timeline(data, booking, weights)
+        plan = plan._replace(pulls=pulls, has_row_costs=bool(weights[list(ROW_TERMS)].any()))
+        plan = plan._replace(has_blocks=booking.has_ties or bool(data.machines["capacity"].max() > 1))
         affordable = max(1, int(CHECKPOINT_BYTES // timeline.steps.nbytes))
         saved = min(MOST_CHECKPOINTS, 1 + count // ROWS_BY_CHECKPOINT, affordable)
         status = np.zeros(1, STATUS)
@@ -133,8 +136,8 @@ def try_change(
 ) -> float:
     """The cost of the changed plan, or infinity if it is above `limit`, or if the move changes no time.
 
-    Past the changed stretch, the trial also ends once it costs `slack` more than the current plan did at that point.
-    It could still come back from there, but seldom does.
+    The trial also ends once it costs `slack` more than the current plan did at that point, or twice that within the
+    changed stretch. It could still come back from there, but seldom does.
     """
     current, plan, status = search.current, search.plan, search.current.status[0]
     for at in range(first, end):
@@ -146,7 +149,7 @@ def try_change(
     position = current.checkpoint_positions[_rewind(search, first)]
     bound = math.inf if status.patient else limit
     for is_rest in range(2):
-        until, allowed = (plan.size[0], slack) if is_rest else (end, math.inf)
+        until, allowed = (plan.size[0], slack) if is_rest else (end, 2 * slack)
         reached = book(data, booking, weights.by_term, plan, search.timeline, position, until, bound, allowed)
         status.effort += (search.timeline.totals[0].booked - position) if reached == FAILED else reached - position
         if reached == FAILED or (not is_rest and not booking.has_ties and _is_unchanged(search, first, end)):
@@ -174,7 +177,7 @@ def _whole_cost(data: ProblemData, booking: BookingData, weights: SearchWeights,
     keep_output = weights.by_term[t.LATE_QUANTITY] > 0
     finish_plan(data, booking, search.plan, search.timeline, search.finish, weights.cap, keep_output)
     search.current.status[0].effort += search.plan.size[0] * (1 if weights.cap == NONE else 12)
-    return weighted_sum(weights.by_term, search.finish.terms)
+    return weighted_sum(weights.by_term, search.finish.terms) + float(search.timeline.totals[0].pull)
 
 
 @inline
@@ -224,6 +227,7 @@ def accept(
                 current.checkpoint_positions[number] = position
                 copy_timeline(search.timeline, 0, current.checkpoints, number)
         current.status[0].cost = _whole_cost(data, booking, weights, search)
+        current.status[0].pull = search.timeline.totals[0].pull
         current.status[0].effort += 2 * (count - first)
         if not sorts or current.status[0].cost <= cost + 1e-9 * abs(cost):
             break
@@ -254,11 +258,11 @@ def _sort_by_time(search: Search, first: int) -> int:
 def _remember(booking: BookingData, search: Search, first: int) -> None:
     current, plan, status = search.current, search.plan, search.current.status[0]
     count, block_first, open_ties = plan.size[0], first, 0
-    status.patient = status.patient and first > 0
+    status.patient, plan.patience[0] = status.patient and first > 0, plan.patience[0] if first else LEAST_PATIENCE
     for at in range(first, count):
         op = current.order[at] = plan.order[at]
         row, gene, place = plan.rows[op], search.sequence.genes[op], current.places[op]
-        current.rows[op], plan.limits[at] = row, plan.costs[at]
+        current.rows[op] = row
         gene.key, gene.time = at, row.setup_start if status.by_setups else row.start
         place.position, place.block_first, place.mate, place.blocker, place.changed = (
             at,
@@ -268,9 +272,10 @@ def _remember(booking: BookingData, search: Search, first: int) -> None:
             0,
         )
         status.patient |= booking.has_ties and not 0 <= row.tries <= PATIENCE
+        plan.patience[0] = max(plan.patience[0], min(PATIENCE, row.tries + 2))
         open_ties += booking.tasks[op].ties
         if open_ties == 0 and (at + 1 == count or not plan.rows[plan.order[at + 1]].joins):
             for member in range(block_first, at + 1):
-                current.places[plan.order[member]].block_end = at + 1
+                current.places[plan.order[member]].block_end, plan.limits[member] = at + 1, plan.costs[at]
             block_first = at + 1
     status.changes, status.stale_from = 0, count

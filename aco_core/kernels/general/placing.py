@@ -17,10 +17,18 @@ class Place(NamedTuple):
 
 
 @inline
-def simple_start(booking: BookingData, timeline: Timeline, option: Record, ready: int, work: int) -> int:
-    """The earliest start of a simple option. Each resource in turn moves it on, until all agree."""
+def place_simple(booking: BookingData, timeline: Timeline, option: Record, work: int, setup: int, ready: int) -> Place:
+    """As `place_run`, for a simple option. Each resource in turn moves the start on, until all agree."""
     profiles, steps, supply = timeline.profiles, timeline.steps, booking.supply
-    start = first_fit(profiles[option.machine], steps, supply, ready, work, 1)
+    station, begin = booking.stations[option.machine], NONE
+    if station.setups:
+        free = profiles[option.machine].free
+        if setup and station.crew_use != NONE:
+            crew = booking.uses[station.crew_use]
+            free = begin = first_fit(profiles[crew.resource], steps, supply, free, setup, crew.amount)
+        start = max(ready, free + setup)
+    else:
+        start = first_fit(profiles[option.machine], steps, supply, ready, work, 1)
     count = option.end_use - option.first_use
     turn, agreed = 0, 1  # the turns go round the uses, and then the machine
     while agreed <= count:
@@ -30,16 +38,27 @@ def simple_start(booking: BookingData, timeline: Timeline, option: Record, ready
             resource, length, amount = use.resource, min(work, use.first) if use.first > 0 else work, use.checked
         fits = first_fit(profiles[resource], steps, supply, start, length, amount)
         start, agreed, turn = fits, agreed + 1 if fits == start else 1, turn + 1 if turn < count else 0
-    return start
+    return Place(start - setup if begin == NONE else begin, start, start + work, station.first_crew)
 
 
 @inline
-def take_simple(booking: BookingData, timeline: Timeline, option: Record, start: int, end: int) -> None:
-    take(timeline.profiles[option.machine], timeline.steps, booking.supply, start, end, 1)
+def take_simple(booking: BookingData, timeline: Timeline, option: Record, row: Record, sign: int) -> None:
+    """As `take_run`, for a simple option."""
+    profiles, steps, supply, station = (
+        timeline.profiles,
+        timeline.steps,
+        booking.supply,
+        booking.stations[option.machine],
+    )
+    if not station.setups:
+        take(profiles[option.machine], steps, supply, row.start, row.end, sign)
+    elif row.setup and station.crew_use != NONE:
+        crew = booking.uses[station.crew_use]
+        take(profiles[crew.resource], steps, supply, row.setup_start, row.setup_start + row.setup, sign * crew.amount)
     for number in range(option.first_use, option.end_use):
         use = booking.uses[number]
-        until = min(end, start + use.first) if use.first > 0 else end
-        take(timeline.profiles[use.resource], timeline.steps, booking.supply, start, until, use.amount)
+        until = min(row.end, row.start + use.first) if use.first > 0 else row.end
+        take(profiles[use.resource], steps, supply, row.start, until, sign * use.amount)
 
 
 @subroutine

@@ -15,8 +15,8 @@ from aco_core.kernels.tables import ProblemData, Record, Table, record
 # `first` and `last` index the steps. `next_supply` is the first step of the supply that is not yet copied in, and
 # `supply_time` its time. A machine with setups has no steps: it takes work only from `free` on, set up for `family`.
 PROFILE = record("first last next_supply supply_time free family")
-# `cost` is that of all terms which are sums. `booked` counts the rows.
-TOTALS = record("makespan max_tardiness booked", "cost")
+# `cost` is that of all terms which are sums, and `pull` what only steers. `booked` counts the rows.
+TOTALS = record("makespan max_tardiness booked", "cost pull")
 NEAR_STEPS = 8
 
 

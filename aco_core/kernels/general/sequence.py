@@ -60,8 +60,11 @@ def resequence(booking: BookingData, plan: BookingList, sequence: Sequence, firs
         genes[sequence.queue[at]].placed = waiting
     position = first
     for at in range(first, end):
-        stack[0] = sequence.queue[at]
-        depth = int(genes[stack[0]].placed == waiting)
+        op = stack[0] = sequence.queue[at]
+        is_alone = genes[op].mate == op and booking.tasks[op].next_in_piece == op
+        if is_alone and _run_is_ready(booking, genes, op, waiting):
+            plan.order[position], plan.rows[op].joins, genes[op].placed, position = op, False, 0, position + 1
+        depth = int(genes[op].placed == waiting)
         while depth:
             size = _gather_block(booking, sequence, stack[depth - 1])
             needed = _needed_from_outside(booking, sequence, size, waiting)

@@ -17,14 +17,15 @@ TASK = record(
 )
 # To an operation directly before or after: the least and the most time from the earlier end to the later start.
 LINK = record("other least most")
-# An option is a machine with a choice of people and tools. A `simple` one has no calendar and no setup table.
+# An option is a machine with a choice of people and tools. A `simple` one has no calendar, and its setups, if it has
+# any, need no tool and at most one crew, which is always there.
 OPTION = record("machine work staffing simple first_use end_use")
 # The hours of one machine with one choice of people. A run must lie within one window of the calendar `unbroken`.
 STAFFING = record("calendar pauses unbroken first_use end_use has_tool")
 # `checked` is `amount` plus what the same run takes of this resource at the same time through its other uses.
 USE = record("resource amount checked first")
-# The staffings of a machine's setups, and the volume of its batches.
-STATION = record("first_crew end_crew", "volume")
+# The staffings of a machine's setups, its setup table, the one use of a simple setup or NONE, and its volume.
+STATION = record("first_crew end_crew setups crew_use", "volume")
 # From `time` until the next step, so many are free.
 STEP = record("time free")
 
