@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 from aco_core.model.errors import InputError
 from aco_core.model.intervals import clipped
@@ -136,12 +137,11 @@ class _Forecast:
             raise InputError(f"its due date is {BEYOND}")
         lots = lots_of(order_state)
         running = [(self._run(operation, lot), self._staffing(lot)) for operation, lot in lots] if lots else None
-        cached: Job
         shop, cache_key, cached = order_state.memo.get("open job", (None, None, None))
         # Dated hours bear on a job only through its running work.
         is_current = shop is self.shop or (shop and not running and self.shop.differs_only_in_exceptions(shop))
         if is_current and cache_key == (self.conditions, running):
-            return cached
+            return cast(Job, cached)
         operations: list[Operation] = []
         for operation in job.operations:
             progress = order_state.progress(operation.step)
@@ -151,7 +151,7 @@ class _Forecast:
         fresh = open_part(self.shop, job, operations, finished_steps(order_state, job), self.now)
         cached = cached if is_current and cached == fresh else fresh  # an unchanged job keeps its memo
         order_state.memo["open job"] = (self.shop, (self.conditions, running), cached)
-        return cached
+        return cast(Job, cached)
 
     def running_job(self, order_state: OrderState, job: Job) -> Job:
         """Only the running work of an order that cannot be planned."""
