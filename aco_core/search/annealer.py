@@ -15,8 +15,8 @@ from aco_core.search.arrays import copied
 from aco_core.search.instance import Instance
 from aco_core.search.pheromone import Genes, Trail
 
-TURN_EVERY = 3  # calls of the kernel
-PULL = 1.0
+TURN_EVERY = 5  # calls of the kernel
+PULL = 2.5  # what a second of the work's mean end costs, in seconds of makespan
 
 
 class Annealer:

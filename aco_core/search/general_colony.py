@@ -29,13 +29,15 @@ class Cooling(NamedTuple):
     trials: int  # for each operation
 
 
-ORDERS = Cooling(1.5, 0.2, 4, 30)
-BLOCKS = Cooling(1.5, 0.15, 4, 400)  # batches and longest waits take long to fall into place
-SETUPS = Cooling(0.5, 0.04, 4, 150)
-LONGEST = Cooling(0.1, 0.01, 1.5, 60)  # only the last order counts, so a move changes the cost far less
+ORDERS = Cooling(hot=1.5, cold=0.25, slack=4, trials=55)
+SINGLE_OPERATIONS = Cooling(hot=0.7, cold=0.08, slack=4, trials=450)
+# Batches and longest waits take long to fall into place.
+BATCHES = Cooling(hot=0.7, cold=0.1, slack=8, trials=400)
+WAITS = Cooling(hot=1.5, cold=0.15, slack=4, trials=400)
+LONGEST = Cooling(hot=0.1, cold=0.01, slack=1, trials=60)  # only one order counts, so moves change the cost far less
 QUENCH = 0.07  # the last share of a run, in which the temperature falls to almost nothing
-REHEAT = 0.5  # an ant that follows trails skips the hotter half of the cooling
-WARM_HEAT = 0.5  # and so does the first ant of a search that starts from an earlier one's plan
+# Shares of the cooling, from its cold end: for an ant that follows trails, and for a warm start.
+REHEAT, WARM_HEAT = 0.7, 0.5
 TRIALS_FOR_FULL_HEAT = 30  # for each operation; with fewer, there is no time to put right what heat undoes
 FEWEST_ANTS, MOST_ANTS = 5, 60  # on one thread; with time for fewer, one ant has it all
 ANTS_BY_TRAIL, MOST_TRAILS = 5, 12
@@ -118,9 +120,11 @@ def _minimises_longest(instance: Instance, weights: SearchWeights) -> bool:
 
 def _cooling_for(instance: Instance) -> Cooling:
     data = instance.data
-    if instance.booking.data.has_ties or data.machines["capacity"].max() > 1:
-        return BLOCKS
-    return SETUPS if len(data.ops) <= len(data.jobs) else ORDERS
+    if instance.booking.data.has_ties:
+        return WAITS
+    if data.machines["capacity"].max() > 1:
+        return BATCHES
+    return SINGLE_OPERATIONS if len(data.ops) <= len(data.jobs) else ORDERS
 
 
 class LotsColony:

@@ -14,7 +14,7 @@ from aco_core.kernels.rng import acceptance_margin, uniform
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import ProblemData, Table, record
 
-EFFORT = 25_000  # rows booked: about a millisecond
+EFFORT = 30_000  # plain rows booked in about a millisecond
 MOVE = record(reals="useful effort gain chance")  # `chance` is cumulative
 TALLY = record("trials", "best")
 MEMORY = 0.97  # how much of a move's record is kept from one call to the next
@@ -28,13 +28,16 @@ class AnnealingState(NamedTuple):
     moves: Table
     tally: Table
     best_rows: Table  # in the order of the list
+    effort: int  # this problem's rows booked in about a millisecond
 
     @staticmethod
     def of(data: ProblemData, booking: BookingData, rows: Table, rng: Table) -> "AnnealingState":
         useful, tally = useful_moves(data, booking), np.zeros(1, TALLY)
         moves = np.zeros(len(useful), MOVE)
         moves["useful"], tally["best"] = useful, math.inf
-        return AnnealingState(rng, moves, tally, rows.copy())
+        options = booking.options
+        work = 1 + (options["end_use"] - options["first_use"]) + (booking.stations["setups"][options["machine"]] > 0)
+        return AnnealingState(rng, moves, tally, rows.copy(), int(EFFORT / np.mean(work * (3 - 2 * options["simple"]))))
 
 
 @kernel
@@ -53,8 +56,8 @@ def anneal(
     search, state = by_reference(search), by_reference(state)
     status, tally = search.current.status[0], state.tally[0]
     _update_chances(state.moves)
-    status.effort = 0
-    while status.effort < EFFORT:
+    status.effort = search.plan.counts[0].rebooked = 0
+    while status.effort + search.plan.counts[0].rebooked < state.effort:
         first, cost = 0, math.inf
         if not is_new:
             move, effort = _draw_move(state), status.effort

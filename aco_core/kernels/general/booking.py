@@ -21,7 +21,7 @@ from aco_core.kernels.general.placing import (
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, subroutine
-from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, ProblemData, Record, Table
+from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, ProblemData, Record, Table, record
 from aco_core.kernels.terms import BROKEN_WAIT_SECONDS, delay_cost
 
 FAILED = -1
@@ -29,13 +29,15 @@ FAILED = -1
 # wait is still broken, it is GIVEN_UP, and stays where it falls.
 PATIENCE = 24
 GIVEN_UP = -1
+# `size` is how much of the order is in use, and `patience` how often a trial may hold an operation back. `rebooked`
+# counts the rows that were booked again for a longest wait.
+COUNTS = record("size patience rebooked")
 
 
 class BookingList(NamedTuple):
     """`order` lists rows by number. Unless some operations are in lots, a row's number is its operation's."""
 
-    patience: Table  # its one entry is how often a trial may hold an operation back
-    size: Table  # its one entry is how much of `order` is in use
+    counts: Table
     order: Table
     rows: Table
     op_ends: Table
@@ -54,7 +56,7 @@ class BookingList(NamedTuple):
         costs, limits = np.zeros(len(rows)), np.full(len(rows), np.inf)
         op_ends, pulls = np.zeros_like(op_rows), np.zeros(len(op_rows))
         return BookingList(
-            np.array([PATIENCE]), np.array([len(rows)]), order, rows, op_ends, op_rows, costs, limits, pulls
+            np.array([(len(rows), PATIENCE, 0)], COUNTS), order, rows, op_ends, op_rows, costs, limits, pulls
         )
 
 
@@ -88,13 +90,13 @@ def book(
         if booking.has_ties:
             held = _hold_back(booking, plan, position, end)
             if held != NONE:
-                if limit < np.inf and rows[order[held]].tries > plan.patience[0]:
+                if limit < np.inf and rows[order[held]].tries > plan.counts[0].patience:
                     return FAILED
                 if rows[order[held]].tries > PATIENCE:
                     held = _lose_patience(plan, held, block_start, fresh)
                 held = run_start(plan, held)
                 open_ties -= _undo(data, booking, timeline, plan, held, position, end)
-                position = held
+                position, plan.counts[0].rebooked = held, plan.counts[0].rebooked + 2 * (end - held)
                 continue
             for at in range(position, end):
                 open_ties += booking.tasks[rows[order[at]].op].ties
@@ -159,7 +161,7 @@ def ready_time(booking: BookingData, op_ends: Table, op: int) -> int:
 def _gather_run(booking: BookingData, plan: BookingList, position: int, fresh: int) -> tuple[int, int]:
     """Where the run that begins at `position` ends in the list, and when all its members are ready."""
     end, ready = position, 0
-    while end == position or (end < plan.size[0] and plan.rows[plan.order[end]].joins):
+    while end == position or (end < plan.counts[0].size and plan.rows[plan.order[end]].joins):
         row = plan.rows[plan.order[end]]
         if booking.has_ties:
             if end >= fresh:
@@ -298,7 +300,7 @@ def run_start(plan: BookingList, position: int) -> int:
 def _run_work(plan: BookingList, position: int) -> int:
     at = run_start(plan, position)
     work: int = plan.rows[plan.order[at]].work
-    while at + 1 < plan.size[0] and plan.rows[plan.order[at + 1]].joins:
+    while at + 1 < plan.counts[0].size and plan.rows[plan.order[at + 1]].joins:
         at += 1
         work = max(work, plan.rows[plan.order[at]].work)
     return work

@@ -97,7 +97,7 @@ def note_change(current: Current, op: int) -> None:
 @inline
 def changed_stretch(search: Search) -> tuple[int, int]:
     """The whole blocks of the list from the first to the last that the move touches."""
-    current, count = search.current, search.plan.size[0]
+    current, count = search.current, search.plan.counts[0].size
     first, last = count - 1, 0
     for at in range(current.status[0].changes):
         op = current.changes[at]
@@ -149,7 +149,7 @@ def try_change(
     position = current.checkpoint_positions[_rewind(search, first)]
     bound = math.inf if status.patient else limit
     for is_rest in range(2):
-        until, allowed = (plan.size[0], slack) if is_rest else (end, 2 * slack)
+        until, allowed = (plan.counts[0].size, slack) if is_rest else (end, 2 * slack)
         reached = book(data, booking, weights.by_term, plan, search.timeline, position, until, bound, allowed)
         status.effort += (search.timeline.totals[0].booked - position) if reached == FAILED else reached - position
         if reached == FAILED or (not is_rest and not booking.has_ties and _is_unchanged(search, first, end)):
@@ -176,7 +176,7 @@ def _whole_cost(data: ProblemData, booking: BookingData, weights: SearchWeights,
         return total_cost(weights.by_term, search.timeline.totals[0])
     keep_output = weights.by_term[t.LATE_QUANTITY] > 0
     finish_plan(data, booking, search.plan, search.timeline, search.finish, weights.cap, keep_output)
-    search.current.status[0].effort += search.plan.size[0] * (1 if weights.cap == NONE else 12)
+    search.current.status[0].effort += search.plan.counts[0].size * (1 if weights.cap == NONE else 12)
     return weighted_sum(weights.by_term, search.finish.terms) + float(search.timeline.totals[0].pull)
 
 
@@ -208,7 +208,7 @@ def accept(
     worse, and is undone if it does. Blocks of tied operations overlap in time, so their list keeps its order.
     """
     current, plan, queue = search.current, search.plan, search.sequence.queue
-    count = plan.size[0]
+    count = plan.counts[0].size
     sorts = not booking.has_ties and cost < math.inf
     if sorts:
         for at in range(first, count):
@@ -257,8 +257,11 @@ def _sort_by_time(search: Search, first: int) -> int:
 @inline
 def _remember(booking: BookingData, search: Search, first: int) -> None:
     current, plan, status = search.current, search.plan, search.current.status[0]
-    count, block_first, open_ties = plan.size[0], first, 0
-    status.patient, plan.patience[0] = status.patient and first > 0, plan.patience[0] if first else LEAST_PATIENCE
+    count, block_first, open_ties = plan.counts[0].size, first, 0
+    status.patient, plan.counts[0].patience = (
+        status.patient and first > 0,
+        plan.counts[0].patience if first else LEAST_PATIENCE,
+    )
     for at in range(first, count):
         op = current.order[at] = plan.order[at]
         row, gene, place = plan.rows[op], search.sequence.genes[op], current.places[op]
@@ -272,7 +275,7 @@ def _remember(booking: BookingData, search: Search, first: int) -> None:
             0,
         )
         status.patient |= booking.has_ties and not 0 <= row.tries <= PATIENCE
-        plan.patience[0] = max(plan.patience[0], min(PATIENCE, row.tries + 2))
+        plan.counts[0].patience = max(plan.counts[0].patience, min(PATIENCE, row.tries + 2))
         open_ties += booking.tasks[op].ties
         if open_ties == 0 and (at + 1 == count or not plan.rows[plan.order[at + 1]].joins):
             for member in range(block_first, at + 1):

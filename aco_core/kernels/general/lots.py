@@ -18,7 +18,7 @@ from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NONE, ProblemData, Table, record
 from aco_core.kernels.terms import weighted_sum
 
-EFFORT = 12_000  # rows booked: about a millisecond
+EFFORT = 4_000  # rows booked: about a millisecond
 LOT_PRICE = 1e-4  # in the weights' units: one more lot is more to handle, so it must gain something
 STATUS = record("count best_count", "cost best")
 
@@ -48,14 +48,17 @@ def anneal_lots(
     data, booking, splits = by_reference(data), by_reference(booking), by_reference(splits)
     weights, search = by_reference(weights), by_reference(search)
     status, trial, price = search.status[0], search.trial, LOT_PRICE * weights.unit
-    for _ in range(2 + EFFORT // (status.count + 8)):
+    trial.counts[0].rebooked = 0
+    for step in range(2 + EFFORT // (status.count + 8)):
+        if step > 1 and trial.counts[0].rebooked > EFFORT:
+            return
         copy(head(search.rows, status.count), trial.rows)
         count = status.count
         if status.cost < math.inf:
             count = random_move(data, splits, search.rng, trial.rows, count)
         if count == NONE or not _make_bookable(booking, search, count):
             continue
-        trial.size[0] = count
+        trial.counts[0].size = count
         copy_timeline(search.empty, 0, search.timeline, 0)
         if book(data, booking, weights.by_term, trial, search.timeline, 0, count, math.inf, math.inf) == FAILED:
             continue
