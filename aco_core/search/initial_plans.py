@@ -8,16 +8,28 @@ from aco_core.kernels import dispatch as rules
 from aco_core.kernels.dispatch import Rule, dispatch, empty_queues
 from aco_core.kernels.stages.decoding import GENE, Line, decode
 from aco_core.kernels.tables import NEVER, NONE, ROW, Scratch, Table
+from aco_core.model.problem import Problem
 from aco_core.search.assignments import Assignment, Assignments
 from aco_core.search.booked_plans import dispatched_with_resources, repaired_with_resources
 from aco_core.search.instance import Instance
 
 RULES = {"fifo": Rule(rules.FIFO), "edd": Rule(rules.EDD), "wspt": Rule(rules.WSPT), "atcs": Rule(rules.ATCS)}
+MOST_WAITS_TO_MEND = 200
+
+
+def has_waits_slow_to_mend(problem: Problem) -> bool:
+    """With batches and many longest waits, mending a plan that lets work wait for long can take minutes."""
+    if all(machine.capacity == 1 for machine in problem.shop.machines.values()):
+        return False
+    lags = (lag for job in problem.jobs for operation in job.operations for lag in operation.lags.values())
+    return sum(lag.most is not None for lag in lags) > MOST_WAITS_TO_MEND
 
 
 def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[Table]:
-    """One plan for each of the dispatch rules."""
+    """One plan for each of the dispatch rules. Where waits are slow to mend, those that go by due dates are enough."""
     if instance.needs_booking:
+        if len(chosen) > 1 and has_waits_slow_to_mend(instance.problem):
+            chosen = [rule for rule in chosen if rule.kind in (rules.EDD, rules.ATCS)] or chosen
         return [dispatched_with_resources(instance, rule, compiled) for rule in chosen]
     data = instance.data
     scratch, run = Scratch.of(data), dispatch if compiled else dispatch.py_func

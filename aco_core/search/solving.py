@@ -51,7 +51,7 @@ def solve(
     with collector_paused():
         began = time.perf_counter()
         began += _compile_rules(problem)
-        solver = Solver(problem) if iterations else _after_rules(problem, began + RULES_SHARE * (seconds or 1.0))
+        solver = _solver(problem) if iterations else _after_rules(problem, began + RULES_SHARE * (seconds or 1.0))
         engines, paused = solver.engines(method), time.perf_counter()
         compile_kernels(*engines)
         began += time.perf_counter() - paused
@@ -71,17 +71,28 @@ def _compile_rules(problem: Problem) -> float:
     return time.perf_counter() - began
 
 
-def _after_rules(problem: Problem, deadline: float) -> "Solver":
-    """A solver with the best plan of the dispatch rules. A large problem gets as many as there is time for."""
-    from aco_core.search.initial_plans import RULES, dispatched
+def _solver(problem: Problem, *rules: str) -> "Solver":
+    """It begins with the best of these rules, or of all. One that is given options takes no shortcuts."""
+    from aco_core.search.initial_plans import RULES, has_waits_slow_to_mend
+    from aco_core.search.objective import levels_of
+    from aco_core.search.search_options import SearchOptions
     from aco_core.search.solver import Solver
 
+    # A shortcut's plan ignores the longest waits, and would have to be mended.
+    options = SearchOptions(levels_of(problem.shop)) if has_waits_slow_to_mend(problem) else None
+    return Solver(problem, rules or tuple(RULES), options=options)
+
+
+def _after_rules(problem: Problem, deadline: float) -> "Solver":
+    """A solver with the best plan of the dispatch rules. A large problem gets as many as there is time for."""
+    from aco_core.search.initial_plans import RULES, dispatched, has_waits_slow_to_mend
+
     if sum(len(job.operations) for job in problem.jobs) <= FEW_OPERATIONS:
-        return Solver(problem)
+        return _solver(problem)
     began = time.perf_counter()
-    solver = Solver(problem, rules=["atcs"])
+    solver = _solver(problem, "atcs")
     takes = (time.perf_counter() - began) / 3  # the rest went on building the tables
-    for name in ("edd", "wspt", "fifo"):
+    for name in ["edd"] if has_waits_slow_to_mend(problem) else ["edd", "wspt", "fifo"]:
         if (began := time.perf_counter()) + takes > deadline:
             break
         plan = solver.evaluator.evaluate(*dispatched(solver.instance, [RULES[name]], compiled=True))
@@ -117,7 +128,6 @@ def check_options(seconds: float | None, iterations: int | None, threads: int) -
 def prepare(problem: Problem, method: str) -> None:
     """Compile what `solve` will need."""
     from aco_core.search.compiling import compile_kernels
-    from aco_core.search.solver import Solver
 
     _compile_rules(problem)
-    compile_kernels(*Solver(problem, rules=["fifo"]).engines(method))
+    compile_kernels(*_solver(problem, "fifo").engines(method))

@@ -16,6 +16,7 @@ from aco_core.model.calendars import WEEK
 from aco_core.model.hours_tables import headcount_spans, open_spans
 from aco_core.search import changeovers, initial_plans, solving
 from aco_core.search.initial_plans import RULES
+from aco_core.search.instance import build_instance
 from antfloor.output import long_work, terminal
 from tests.support.helpers import ZERO, assert_valid, assert_valid_live, problem_of, workshop
 from tests.support.random_shops import random_case, random_constrained_case
@@ -73,6 +74,15 @@ def test_a_large_problem_gets_the_rules_that_there_is_time_for(share, rules_adde
     monkeypatch.setattr(solving, "RULES_SHARE", share)
     assert_valid(problem, solve(problem, seconds=0.001))
     assert len(added) == rules_added
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("most_waits", "plans"), [(2, 2), (3, 4)])
+def test_many_longest_waits_before_batches_get_only_the_rules_by_due_date(most_waits, plans, monkeypatch):
+    problem = problem_of(staffed_workshop(), [{"order": name, "product": "tile", "due": 200} for name in "ABC"])
+    monkeypatch.setattr(initial_plans, "MOST_WAITS_TO_MEND", most_waits)
+    assert len(initial_plans.dispatched(build_instance(problem), list(RULES.values()), compiled=True)) == plans
+    assert_valid(problem, solve(problem, iterations=1, threads=1))
 
 
 def test_too_many_operations_are_refused_at_the_row_that_passes_the_limit(monkeypatch):
