@@ -20,8 +20,8 @@ BANDS = 15
 EVAPORATION, LEAST_TRAIL = 0.02, 0.3
 ANNEALING_SHARE = 0.6  # of the budget
 GUIDED = 0.4  # the share of ants that draw an order by its trail; the others take a near one
-HOT, COLD, NOISE_FIRST, NOISE_LAST = 0.15, 0.03, 0.2, 0.06  # in units: temperatures, and the sweeps' noise
-EVEN_ENDS = 0.1  # the reward for a last-stage machine that ends early, which breaks ties in the makespan
+HOT, COLD, NOISE_FIRST, NOISE_LAST = 0.08, 0.02, 0.2, 0.06  # in units: temperatures, and the sweeps' noise
+EVEN_ENDS = 0.35  # the reward for a last-stage machine that ends early, which breaks ties in the makespan
 STATUS = record("direction best_direction sweeping best", "cost")
 
 
