@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 
 from aco_core.analysis.causes import Diagnosis, ShopHistory, explain_lateness
 from aco_core.kernels.dispatch import Rule
+from aco_core.kernels.terms import WAIT_OVERRUN
 from aco_core.model.orders import OperationKey
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
@@ -139,6 +140,11 @@ class LiveSearch:
     @property
     def has_waiting_work(self) -> bool:
         return bool(self._solver.instance.operations)
+
+    @property
+    def wait_overrun(self) -> float:
+        """By how much the plan breaks longest waits; 0 if it keeps them all."""
+        return float(self._solver.best.terms[WAIT_OVERRUN])
 
     @property
     def has_pinned_starts(self) -> bool:

@@ -13,8 +13,8 @@ from aco_core.kernels.general.sequence import batch_rings, order_by_keys
 from aco_core.kernels.general.tables import BOOKING
 from aco_core.kernels.tables import NEVER, NONE, Table
 from aco_core.search.assignments import Assignment, Assignments, SplitAssignment
+from aco_core.search.booked_timing import booked, wait_overruns
 from aco_core.search.instance import Instance
-from aco_core.search.timing import booked, wait_overruns
 
 NO_KEYS = np.zeros(0)
 

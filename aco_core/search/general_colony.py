@@ -14,10 +14,10 @@ from aco_core.kernels.general.tables import BOOKING
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import Table, padded_copy
 from aco_core.search.annealer import Annealer
+from aco_core.search.booked_timing import on_their_machines
 from aco_core.search.instance import Instance
 from aco_core.search.lots import most_rows, split_rules_for_search
 from aco_core.search.pheromone import Pheromone, Trail
-from aco_core.search.timing import on_their_machines
 
 
 class Cooling(NamedTuple):

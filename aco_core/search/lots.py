@@ -8,10 +8,10 @@ from aco_core.kernels.lot_splitting.split_rules import LOT_TIME, SPLIT_RULE, Spl
 from aco_core.kernels.tables import ROW, Table
 from aco_core.model.orders import Job, Operation
 from aco_core.search.assignments import Assignments, PlannedLot, SplitAssignment
+from aco_core.search.booked_timing import on_their_machines
 from aco_core.search.booking_tables import MOST_LOTS
 from aco_core.search.instance import Instance
 from aco_core.search.search_options import FROZEN_WEIGHT
-from aco_core.search.timing import on_their_machines
 
 MANY_PIECES = 100  # an order of so many is cut into whole numbers
 

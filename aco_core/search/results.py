@@ -17,10 +17,10 @@ from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS, TERMS_WITHOUT_UNIT, Term
 from aco_core.model.values import Json, to_datetime
 from aco_core.search.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
+from aco_core.search.booked_timing import wait_overruns
 from aco_core.search.instance import Instance
 from aco_core.search.job_tables import job_tables
 from aco_core.search.timetable import Timetable
-from aco_core.search.timing import wait_overruns
 
 _assignment: Callable[[tuple[str, int]], Assignment] = partial(tuple.__new__, Assignment)
 _moment = lru_cache(maxsize=30_000)(to_datetime)  # most of a live plan's times outlast an event
@@ -65,12 +65,13 @@ def _resources(work: Staffing, setup: Staffing = ()) -> list[Json]:
 
 
 def _lots_to_fit(instance: Instance, rows: Table) -> dict[int, list[PlannedLot]]:
-    """For the first operation of each step that is cut to fit a volume, its lots by start."""
+    """For the first operation of each step that is cut to fit a volume, its lots. They are numbered as they start."""
     lots: dict[int, list[PlannedLot]] = {}
-    for start, machine, op in sorted(rows[instance.cut_to_fit[rows["op"]]][["start", "machine", "op"]].tolist()):
-        row, number = instance.data.ops[op], instance.operations[op][1].lot
-        lot = PlannedLot(number, instance.machines[machine], start + instance.problem.start, float(row.quantity))
-        lots.setdefault(op - int(row.lot_index), []).append(lot)
+    cut = rows[instance.cut_to_fit[rows["op"]]][["start", "machine", "op"]].tolist()
+    for start, machine, op in sorted((start, instance.machines[at], op) for start, at, op in cut):
+        first, quantity = op - int(instance.data.ops[op].lot_index), float(instance.data.ops[op].quantity)
+        number = instance.operations[first][1].lot + len(lots.setdefault(first, []))
+        lots[first].append(PlannedLot(number, machine, start + instance.problem.start, quantity))
     return lots
 
 
@@ -160,6 +161,8 @@ def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Mom
     order = np.lexsort((np.argsort(np.argsort(instance.machines))[rows["machine"]], rows["start"]))
     columns = (rows["op"], rows["machine"], begins + zero, rows["start"] + zero, rows["end"] + zero)
     filled, lots = [], {op: iter(planned) for op, planned in _lots(instance, rows).items()}
+    for first, planned in _lots_to_fit(instance, rows).items():
+        lots |= dict.fromkeys(range(first, first + len(planned)), iter(planned))
     for op, machine, setup_start, start, end in zip(*(column[order].tolist() for column in columns), strict=True):
         filled.append(row := blanks[op].copy())
         row["machine"], row["start"], row["end"] = instance.machines[machine], moments[start], moments[end]

@@ -18,6 +18,7 @@ from aco_core.kernels.general.tables import as_plain_rows
 from aco_core.kernels.tables import NEVER, ProblemData, Table
 from aco_core.search.arrays import copied
 from aco_core.search.booked_plans import bookable
+from aco_core.search.booked_timing import on_their_machines
 from aco_core.search.colonies import ParallelMachinesColony
 from aco_core.search.engines import ENGINES, Engine, engine_for
 from aco_core.search.features import features_of
@@ -26,7 +27,6 @@ from aco_core.search.instance import Instance
 from aco_core.search.no_wait import NoWaitLine
 from aco_core.search.objective import Score, typical_work, weighted_terms
 from aco_core.search.timetable import Evaluator, Timetable
-from aco_core.search.timing import on_their_machines
 from aco_core.search.working_time import with_even_hours
 
 # The greatest loss that is borne. People and waits that bind at all change which plans are good; a break only shifts

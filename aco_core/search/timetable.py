@@ -11,9 +11,9 @@ from aco_core.kernels.tables import NEVER, NONE, Scratch, Table
 from aco_core.kernels.timing import time_and_measure
 from aco_core.model.orders import FURTHEST_AHEAD
 from aco_core.search.arrays import copied
+from aco_core.search.booked_timing import booked, on_their_machines
 from aco_core.search.instance import Instance
 from aco_core.search.objective import Objective, Score
-from aco_core.search.timing import booked, on_their_machines
 
 MOST_CLOSINGS = 16
 

@@ -79,7 +79,12 @@ class Replan:
         if not policy.searches:
             rule = DISPATCH_RULES[policy.method]
             rule = rule._replace(slack_scale=policy.slack_scale, setup_scale=policy.setup_scale)
-            return LiveSearch(problem, rules=[rule], compiled=compiled)
+            by_rule = LiveSearch(problem, rules=[rule], compiled=compiled)
+            if not (by_rule.wait_overrun and memory.previous):
+                return by_rule
+            # A longest wait comes before the rule, and the plan under which the work began had made room for it.
+            repaired = LiveSearch(problem, previous=memory.previous, rules=[], compiled=compiled)
+            return min(by_rule, repaired, key=lambda plan: plan.wait_overrun)
         # The rules take longer than the repair, so where there is a plan they wait for the search.
         skips_rules = self._is_warm or how is QuickPlan.REPAIR_ONLY
         rules = [] if skips_rules else list(DISPATCH_RULES) if compiled else ["atcs"]

@@ -15,10 +15,10 @@ from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NEVER, NONE, Scratch
 from aco_core.kernels.terms import LATE_QUANTITY
 from aco_core.search.annealer import Annealer
+from aco_core.search.booked_timing import booked, on_their_machines
 from aco_core.search.driver import Settings
 from aco_core.search.pheromone import Pheromone, Trail
 from aco_core.search.solver import Solver
-from aco_core.search.timing import booked, on_their_machines
 from tests.support.helpers import problem_of
 from tests.support.random_shops import random_case, random_constrained_case
 
@@ -152,3 +152,16 @@ def test_tables_passed_by_reference_are_read_and_written_in_place():
         run(scratch)
         assert scratch.machine_states["free"][:4].tolist() == [20, 30, 30, 40]
         assert scratch.op_time[:3].tolist() == [19, 29, 0]
+
+
+@pytest.mark.slow
+def test_lots_that_are_cut_to_fit_a_volume_are_numbered_as_they_start():
+    shop = {
+        "name": "tanks",
+        "objective": {"makespan": 1},
+        "machines": {name: {"volume": 10} for name in ("b", "a")},
+        "processes": {"mix": {"machines": {"b": {"duration": 10}, "a": {"duration": 25}}}},
+        "products": {"paint": {"processes": ["mix"], "split": {"max_lots": 5}}},
+    }
+    plan = solve(problem_of(shop, [{"order": "P", "product": "paint", "quantity": 45}]), iterations=20)
+    assert [(row.lot, row.quantity) for row in plan.operations] == [(number, 9) for number in range(1, 6)]
