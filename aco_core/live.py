@@ -135,7 +135,7 @@ class LiveSearch:
         compiled: bool = True,
     ) -> None:
         self.compiled = compiled
-        self._solver = Solver(problem, rules, previous, options, compiled)
+        self._solver = Solver(problem, rules, previous, options or SearchOptions(levels_of(problem.shop)), compiled)
 
     @property
     def has_waiting_work(self) -> bool:

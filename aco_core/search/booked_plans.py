@@ -11,7 +11,8 @@ from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.sequence import Sequence as KeyedSequence
 from aco_core.kernels.general.sequence import batch_rings, order_by_keys
 from aco_core.kernels.general.tables import BOOKING
-from aco_core.kernels.tables import NEVER, NONE, Table
+from aco_core.kernels.tables import NEVER, NONE, WAITS, Table
+from aco_core.search.arrays import ranges
 from aco_core.search.assignments import Assignment, Assignments, SplitAssignment
 from aco_core.search.booked_timing import booked, wait_overruns
 from aco_core.search.instance import Instance
@@ -57,9 +58,44 @@ def repaired_with_resources(
     for new in new_keys[: 1 if (kept | pinned).all() else None]:
         keys = np.where(pinned, pin_keys, np.where(kept, old_keys, new))
         plans.append(_keeping_waits(instance, keys, np.where(kept, wanted, NONE), mates, compiled))
+    if instance.data.omitted & WAITS and all(wait_overruns(instance, rows).any() for rows in plans):
+        plans += _at_previous_times(instance, kept, wanted, mates, starts, plans[0], compiled)
     if (takes_batches & ~kept).any():  # only dispatching lets new work join a batch
         plans.append(dispatched_with_resources(instance, Rule(FIFO), compiled, np.where(kept, starts, new)))
     return plans
+
+
+def _at_previous_times(
+    instance: Instance, kept: Table, wanted: Table, mates: Table, starts: Table, fallback: Table, compiled: bool
+) -> list[Table]:
+    """The previous plan with nothing moved earlier, and then the other orders as `fallback` lists them.
+
+    Once a piece has begun, its blocks change, and booking them anew can break a wait that the previous plan kept.
+    """
+    ops, tasks = instance.data.ops, instance.booking.data.tasks
+    is_kept = ~np.isin(ops["job"], ops["job"][~kept])
+    leaders = _leaders(mates)
+    order = np.flatnonzero(is_kept)[np.lexsort((leaders[is_kept], starts[is_kept]))]
+    rows = np.zeros(len(order), BOOKING)
+    rows["op"], rows["wanted"], rows["not_before"] = order, wanted[order], np.maximum(0, starts[order])
+    rows["joins"][1:] = np.diff(leaders[order]) == 0
+    rest = fallback[~is_kept[fallback["op"]]]
+    rest["joins"], rest["wanted"] = False, NONE
+    rows = np.concatenate([rows, rest]).astype(BOOKING)
+    later, numbers = ranges(tasks["first_before"], tasks["end_before"] - tasks["first_before"])
+    positions = np.argsort(rows["op"])
+    if (positions[instance.booking.data.links["other"][numbers]] > positions[later]).any():
+        return []  # what waits for what has changed
+    timed = booked(instance, rows, NONE, False, compiled)
+    return [timed[0]] if timed else []
+
+
+def _leaders(mates: Table) -> Table:
+    """For each operation, the lowest member of its batch."""
+    leaders = np.arange(len(mates))
+    for _ in range(int(np.log2(len(mates))) + 1):
+        leaders, mates = np.minimum(leaders, leaders[mates]), mates[mates]
+    return leaders
 
 
 def _previous_places(instance: Instance, previous: Assignments) -> list[Assignment | None]:
@@ -129,9 +165,7 @@ def _fallbacks(
     yield keys, wanted, mates
     alone, latest = np.arange(len(keys)), instance.booking.data.tasks["latest"]
     urgent = np.where(latest == NEVER, keys, latest - float(NEVER))
-    leaders = alone
-    for _ in range(int(np.log2(len(keys))) + 1):  # each batch gets the number of its lowest member
-        leaders, mates = np.minimum(leaders, leaders[mates]), mates[mates]
+    leaders = _leaders(mates)
     for _ in range(2):
         groups = np.where(broken, len(keys) + alone, leaders)
         leaders, order = groups, np.argsort(groups, kind="stable")

@@ -108,7 +108,9 @@ class Driver:
 
     def _rows_to_search_from(self) -> Table:
         instance, best = self.evaluator.instance, self.best
-        if best.from_shortcut and instance.needs_booking and instance.booking.data.has_ties:
+        if not (instance.needs_booking and instance.booking.data.has_ties):
+            return best.rows
+        if best.from_shortcut or best.rows["not_before"].any():  # it is in order of time, and not in blocks
             return bookable(instance, best.rows, self.evaluator.compiled)
         return best.rows
 

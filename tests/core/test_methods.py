@@ -35,8 +35,13 @@ def fitting_case(method, seed):
 
 @pytest.mark.parametrize("method", PAPERS)
 def test_a_method_plans_any_objective_validly_and_repeatably(method):
-    for seed in range(25):
+    for seed in range(25 if method != "look-ahead" else 50):
         problem = problem_of(*fitting_case(method, seed))
+        terms = {term for level in problem.shop.objective for term in level}
+        if method == "look-ahead" and terms & {"late_orders", "max_tardiness"}:
+            with pytest.raises(InputError, match="does not support the objective term"):
+                solve(problem, method=method, iterations=3)
+            continue
         first, again = (solve(problem, method=method, iterations=3, parameters=QUICK.get(method)) for _ in range(2))
         assert_valid(problem, first)
         assert first == again

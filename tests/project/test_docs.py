@@ -52,7 +52,7 @@ def test_the_commands_that_need_a_service(pottery, serve, embedded):
         run_commands("live.md", "--broker", embedded, first=3)
         run_commands("orders.md", "--broker", embedded)
         run_commands("plant.md")
-        assert served.client.plan.event_count == len(Path("events.jsonl").read_text().splitlines()) == 4
+        assert served.client.plan.event_count == len(Path("events.jsonl").read_text().splitlines()) == 5
 
 
 def test_the_parameters_are_all_listed():

@@ -29,6 +29,8 @@ FAILED = -1
 # wait is still broken, it is GIVEN_UP, and stays where it falls.
 PATIENCE = 24
 GIVEN_UP = -1
+# For each row of a block. Past this nothing more in it is held back, so that time grows in step with the list.
+MOST_REBOOKINGS, LARGE_BLOCK_REBOOKINGS = 200, 20
 # `size` is how much of the order is in use, and `patience` how often a trial may hold an operation back. `rebooked`
 # counts the rows that were booked again for a longest wait.
 COUNTS = record("size patience rebooked")
@@ -81,14 +83,16 @@ def book(
     if not plan.has_blocks:
         return _book_singly(data, booking, weights, plan, timeline, position, until, limit, slack)
     block_start = fresh = position
-    open_ties = 0
+    open_ties = rebooked = 0
     while position < until or position > block_start:
         end, ready = _gather_run(booking, plan, position, fresh)
         fresh = max(fresh, end)
         if not book_run(data, booking, timeline, plan, position, end, ready):
             return FAILED
         if booking.has_ties:
-            held = _hold_back(booking, plan, position, end)
+            size = fresh - block_start
+            may_hold = rebooked <= min(MOST_REBOOKINGS * size, LARGE_BLOCK_REBOOKINGS * (size + 500))
+            held = _hold_back(booking, plan, position, end) if may_hold else NONE
             if held != NONE:
                 if limit < np.inf and rows[order[held]].tries > plan.counts[0].patience:
                     return FAILED
@@ -96,7 +100,8 @@ def book(
                     held = _lose_patience(plan, held, block_start, fresh)
                 held = run_start(plan, held)
                 open_ties -= _undo(data, booking, timeline, plan, held, position, end)
-                position, plan.counts[0].rebooked = held, plan.counts[0].rebooked + 2 * (end - held)
+                plan.counts[0].rebooked += 2 * (end - held)
+                position, rebooked = held, rebooked + end - held
                 continue
             for at in range(position, end):
                 open_ties += booking.tasks[rows[order[at]].op].ties
@@ -105,7 +110,7 @@ def book(
             cost = _add_costs(data, booking, weights, plan, timeline, block_start, end)
             if cost > min(limit, plan.limits[end - 1] + slack):
                 return FAILED
-            block_start, plan.costs[end - 1] = end, cost
+            block_start, plan.costs[end - 1], rebooked = end, cost, 0
     return position
 
 
@@ -166,7 +171,7 @@ def _gather_run(booking: BookingData, plan: BookingList, position: int, fresh: i
         if booking.has_ties:
             if end >= fresh:
                 row.position, row.held_until, row.tries = end, 0, 0
-            ready = max(ready, row.held_until)
+            ready = max(ready, row.held_until, row.not_before)
         end, ready = end + 1, max(ready, ready_time(booking, plan.op_ends, row.op))
     return end, ready
 

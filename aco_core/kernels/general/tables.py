@@ -35,8 +35,11 @@ def _with_fields(row: np.dtype[np.void], integers: str) -> np.dtype[np.void]:
 
 
 # A `ROW`, with the choices made for it. `wanted` is the option that it must take, or NONE for the one that ends first;
-# `crew` is its setup's staffing. The other fields serve to book it again: see `booking.py`.
-BOOKING = _with_fields(ROW, "wanted option crew setup_start position held_until tries free_before family_before")
+# in a shop with longest waits it starts no sooner than `not_before`. `crew` is its setup's staffing.
+# The other fields serve to book it again: see `booking.py`.
+BOOKING = _with_fields(
+    ROW, "wanted not_before option crew setup_start position held_until tries free_before family_before"
+)
 
 
 class BookingData(NamedTuple):
