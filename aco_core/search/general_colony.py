@@ -30,7 +30,7 @@ class Cooling(NamedTuple):
 
 
 ORDERS = Cooling(hot=1.5, cold=0.25, slack=4, trials=55)
-SINGLE_OPERATIONS = Cooling(hot=0.7, cold=0.08, slack=4, trials=450)
+SINGLE_OPERATIONS = Cooling(hot=0.7, cold=0.03, slack=4, trials=450)
 # Batches and longest waits take long to fall into place.
 BATCHES = Cooling(hot=0.7, cold=0.1, slack=8, trials=400)
 WAITS = Cooling(hot=1.5, cold=0.15, slack=4, trials=400)
