@@ -28,10 +28,12 @@ from aco_core.search.compiling import (
     is_compiled,
 )
 from aco_core.search.driver import Settings
-from aco_core.search.initial_plans import RULES
+from aco_core.search.initial_plans import RULES, repaired
 from aco_core.search.instance import problem_needs_booking
 from aco_core.search.job_tables import job_tables
 from aco_core.search.objective import Level, levels_of
+from aco_core.search.pheromone import EARLIER_PLANS, trails_to_hand_on
+from aco_core.search.results import to_assignments
 from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
 from aco_core.search.solver import Solver
 from aco_core.search.solving import collector_paused
@@ -66,6 +68,7 @@ class PlanMemory:
 
     previous: Assignments = field(default_factory=dict)  # the latest plan, which the next one repairs
     committed: Assignments = field(default_factory=dict)  # the plan from which churn is counted
+    trails: Sequence[Assignments] = ()  # the pheromone: other good plans that the last search found
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,7 @@ class SearchRun:
     parameters: Model = field(default_factory=Model)  # of a paper's method
     warm: bool = False  # whether the search continues from a plan that is in use
     try_rules: bool = False  # whether it first spends some of its time on the dispatch rules
+    trails: Sequence[Assignments] = ()  # as in `PlanMemory`
 
 
 class Kernels(NamedTuple):
@@ -135,6 +139,7 @@ class LiveSearch:
         compiled: bool = True,
     ) -> None:
         self.compiled = compiled
+        self.trails: Sequence[Assignments] = ()  # for the next search
         self._solver = Solver(problem, rules, previous, options or SearchOptions(levels_of(problem.shop)), compiled)
 
     @property
@@ -161,8 +166,15 @@ class LiveSearch:
         deadline = None if run.iterations else time.perf_counter() + run.seconds
         if run.try_rules:
             self._solver.try_rules()
+        instance = self._solver.instance
+        earlier = (repaired(instance, trail, self.compiled)[0] for trail in run.trails if not self.is_stopped)
+        instance.memo[EARLIER_PLANS] = list(earlier)
         settings = Settings(run.seed, run.threads, warm=run.warm, method=run.method, parameters=run.parameters)
         self._solver.search(settings, deadline=deadline, iterations=run.iterations)
+        if self.is_stopped:  # a new event waits, and must not wait for this
+            self.trails = run.trails
+        else:
+            self.trails = [to_assignments(instance, rows) for rows in trails_to_hand_on(instance)]
 
     def stop(self) -> None:
         """Safe from any thread. The best plan so far is kept."""

@@ -1,6 +1,6 @@
 """A floor wired straight to the rescheduler, with no broker and no waiting."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from aco_core.live import Assignments, PlanMemory
 from aco_core.model.dated_exceptions import DatedException
@@ -21,6 +21,7 @@ class DirectLink:
     def __init__(self, shop: Shop, policy: Policy, search_every: int = 0) -> None:
         self.state, self.policy, self.search_every = State(shop), policy, search_every
         self.previous: Assignments = {}
+        self.trails: Sequence[Assignments] = ()
         self.needs_replan, self.next_search, self.changes = False, 0, 0
 
     def send(self, event: Event) -> None:
@@ -34,10 +35,10 @@ class DirectLink:
             return None
         searches = now >= self.next_search
         quick_plan = QuickPlan.COMPILED if searches else QuickPlan.REPAIR_ONLY
-        replan = Replan(self.state, now, PlanMemory(self.previous, self.previous), self.policy, quick_plan)
+        replan = Replan(self.state, now, PlanMemory(self.previous, self.previous, self.trails), self.policy, quick_plan)
         if searches and replan.needs_search:
             replan.search()
-            self.next_search = now + self.search_every
+            self.next_search, self.trails = now + self.search_every, replan.best.trails
         assignments = replan.best.assignments()
         self.changes += changes_between(self.previous, assignments, now)
         self.previous, self.needs_replan = assignments, False

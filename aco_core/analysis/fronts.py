@@ -107,7 +107,7 @@ class _ParetoFront:
         (left, right), (solver, plan) = gap, self.plans[gap[self.tries[gap] % 2]]
         weights = (left[1] - right[1] or 1, right[0] - left[0] or 1)
         level = {term: weight / sum(weights) for term, weight in zip(self.terms, weights, strict=True)}
-        return [level], to_assignments(solver.instance, plan)
+        return [level], to_assignments(solver.instance, plan.rows)
 
     def schedules(self) -> list[Schedule]:
         points = list(self.plans)

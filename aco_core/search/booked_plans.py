@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from aco_core.kernels.dispatch import FIFO, Rule
-from aco_core.kernels.general.booking import BookingList
+from aco_core.kernels.general.booking_list import BookingList
 from aco_core.kernels.general.dispatch import Dispatcher, dispatch
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.sequence import Sequence as KeyedSequence

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aco_core.kernels.general.booking import BookingList
+from aco_core.kernels.general.booking_list import BookingList
 from aco_core.kernels.general.finishing import Finish, book_and_measure
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.tables import BOOKING, as_bookings
@@ -27,7 +27,7 @@ def on_their_machines(instance: Instance, rows: Table) -> Table:
     tasks, options, bookings = instance.booking.data.tasks[rows["op"]], instance.booking.data.options, as_bookings(rows)
     row_of, numbers = ranges(tasks["first_option"], tasks["end_option"] - tasks["first_option"])
     matches = np.flatnonzero(options["machine"][numbers] == rows["machine"][row_of])[::-1]
-    bookings["wanted"][row_of[matches]] = numbers[matches]
+    bookings["wanted"][row_of[matches]] = bookings["option"][row_of[matches]] = numbers[matches]
     return bookings
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from aco_core.kernels import terms as t
 from aco_core.kernels.general import lots
-from aco_core.kernels.general.booking import BookingList
+from aco_core.kernels.general.booking_list import BookingList
 from aco_core.kernels.general.finishing import Finish
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.tables import BOOKING
@@ -17,7 +17,7 @@ from aco_core.search.annealer import Annealer
 from aco_core.search.booked_timing import on_their_machines
 from aco_core.search.instance import Instance
 from aco_core.search.lots import most_rows, split_rules_for_search
-from aco_core.search.pheromone import Pheromone, Trail
+from aco_core.search.pheromone import EARLIER_PLANS, Pheromone, Trail
 
 
 class Cooling(NamedTuple):
@@ -59,6 +59,16 @@ class GeneralColony:
         self.new_trails: list[Trail] = []
         self.ants, self.ant_began, self.ant_share = 0, 0.0, 1.0
         self.heat = WARM_HEAT if weights.warm else 1.0
+        if number == 0 and weights.pheromone and (earlier := instance.memo.get(EARLIER_PLANS)):
+            self._lay_earlier_trails([on_their_machines(instance, plan) for plan in earlier])
+
+    def _lay_earlier_trails(self, plans: list[Table]) -> None:
+        """Each is booked and costed anew, since the problem has changed."""
+        for rows in plans:
+            if self.annealer.load(Trail(math.inf, rows).genes):
+                self.new_trails.append(self.annealer.best)
+        self.best_trail = min([self.start, *self.new_trails], key=lambda trail: trail.cost)
+        self.annealer.load(self.start.genes)
 
     def iterate(self, progress: float) -> None:
         trials_each = self.annealer.trials / self.count / progress if progress > 0 and self.annealer.trials else 0.0
@@ -86,14 +96,11 @@ class GeneralColony:
         self.new_trails.append(trail)
         self.best_trail = min(self.best_trail, trail, key=lambda trail: trail.cost)
         share = self._share_of_one_ant(trials_each)
-        self.ants, self.ant_began, self.ant_share = (
-            self.ants + 1,
-            progress,
-            share if progress + 1.5 * share < 1 else 1 - progress,
-        )
+        self.ants, self.ant_began = self.ants + 1, progress
+        self.ant_share = share if progress + 1.5 * share < 1 else 1 - progress
         self.pheromone.most_trails = min(MOST_TRAILS, max(3, round(1 / share / ANTS_BY_TRAIL)))
         trails = [*self.pheromone.trails, *self.new_trails]
-        is_scout = 2 * self.ants < self.pheromone.most_trails
+        is_scout = max(len(trails), 2 * self.ants) < self.pheromone.most_trails
         self.heat = self.heat if is_scout else REHEAT
         if is_scout or not self.annealer.load(self.pheromone.walk(trails, self.random)):
             self.annealer.load((self.start if is_scout else self.best_trail).genes)

@@ -17,6 +17,8 @@ from aco_core.search.instance import Instance
 CROWDING = 0.5  # at first, of two trails that are nearer than this share of the mean distance, the worse one is dropped
 LAST_SHARE = 0.3  # of the trails, which are still kept as the search ends
 BETWEEN = 0.7  # the share of the ants that walk between two trails, where they can; the others change over once
+EARLIER_PLANS = "earlier plans"  # in an instance's memo: rows that the ants of an earlier search have left
+HANDED_ON = 3  # trails, besides the best, from one live search to the next
 
 
 class Genes(NamedTuple):
@@ -75,6 +77,12 @@ class Pheromone:
             keys = np.where(follows_one, one.keys, other.keys + one.keys.max())
         runs = np.where(follows_one, one.runs, other.runs + len(keys))
         return Genes(keys, np.where(follows_one, one.wanted, other.wanted), runs)
+
+
+def trails_to_hand_on(instance: Instance) -> list[Table]:
+    """The rows of the next best plans that the ants of this instance's first level have left."""
+    pheromone = next((found for found in instance.memo.values() if isinstance(found, Pheromone)), None)
+    return [trail.rows for trail in pheromone.trails[1 : 1 + HANDED_ON]] if pheromone else []
 
 
 def _to_evaporate(trails: list[Trail], crowding: float) -> int:

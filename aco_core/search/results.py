@@ -31,8 +31,8 @@ def kpis_of(shop: Shop, terms: Table) -> dict[Term, float]:
     return {term: value if term in TERMS_WITHOUT_UNIT else value / shop.unit for term, value in values}
 
 
-def to_assignments(instance: Instance, timetable: Timetable) -> Assignments:
-    rows, keys, names = timetable.rows, instance.keys, instance.machines
+def to_assignments(instance: Instance, rows: Table) -> Assignments:
+    keys, names = instance.keys, instance.machines
     places = zip(
         map(names.__getitem__, rows["machine"].tolist()), (rows["start"] + instance.problem.start).tolist(), strict=True
     )

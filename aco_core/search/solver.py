@@ -212,7 +212,7 @@ class Solver:
         return schedule_fields(instance, best, self.compiled) | {"proven": self.proven}
 
     def assignments(self) -> Assignments:
-        return to_assignments(self.instance, self.best)
+        return to_assignments(self.instance, self.best.rows)
 
 
 def _best(*plans: Timetable) -> Timetable:

@@ -70,7 +70,7 @@ class Replan:
         self.open_work = build_problem(state, now, policy.learn, set_aside, last_plan)
         self._diagnoses: dict[str, Diagnosis] = {}
         self._is_warm = 2 * len(memory.previous) > sum(len(job.operations) for job in self.open_work.problem.jobs)
-        self.best = self._quick_plan(memory, quick_plan)
+        self._trails, self.best = memory.trails, self._quick_plan(memory, quick_plan)
 
     def _quick_plan(self, memory: PlanMemory, how: QuickPlan) -> LiveSearch:
         problem, policy, compiled = self.open_work.problem, self.policy, how is not QuickPlan.UNCOMPILED
@@ -106,6 +106,7 @@ class Replan:
             parameters=policy.parameters,
             warm=self._is_warm,
             try_rules=self._is_warm,
+            trails=self._trails,
         )
         self.best.improve(run)
 

@@ -182,7 +182,7 @@ class Planner:
         if not search.replan.best.is_stopped or self.policy.frozen:
             self.plan_changes += changes_between(committed, found, search.replan.now)
             committed = found
-        self.memory = PlanMemory({**self.memory.previous, **found}, committed)
+        self.memory = PlanMemory({**self.memory.previous, **found}, committed, search.replan.best.trails)
 
     def _hand_out(self, replan: Replan, earlier: Replan | None = None) -> Json:
         fields, self._handed_out = replan.fields(earlier), replan

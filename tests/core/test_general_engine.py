@@ -14,6 +14,7 @@ from aco_core.kernels.rng import new_rng
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NEVER, NONE, Scratch
 from aco_core.kernels.terms import LATE_QUANTITY
+from aco_core.live import LiveSearch, SearchRun
 from aco_core.search.annealer import Annealer
 from aco_core.search.booked_timing import booked, on_their_machines
 from aco_core.search.driver import Settings
@@ -165,3 +166,15 @@ def test_lots_that_are_cut_to_fit_a_volume_are_numbered_as_they_start():
     }
     plan = solve(problem_of(shop, [{"order": "P", "product": "paint", "quantity": 45}]), iterations=20)
     assert [(row.lot, row.quantity) for row in plan.operations] == [(number, 9) for number in range(1, 6)]
+
+
+@pytest.mark.slow
+def test_a_live_search_goes_on_from_the_trails_of_the_one_before():
+    first = LiveSearch(project(1))
+    first.improve(SearchRun(1, iterations=300))
+    assert first.trails and all(trail.keys() == first.assignments().keys() for trail in first.trails)
+    # One iteration from the rule's plan finds little, but the plan that was handed on is a good one.
+    cold, remembering = LiveSearch(project(1), rules=["fifo"]), LiveSearch(project(1), rules=["fifo"])
+    cold.improve(SearchRun(1, iterations=1))
+    remembering.improve(SearchRun(1, iterations=1, trails=[first.assignments(), *first.trails]))
+    assert remembering.schedule().objective <= first.schedule().objective < cold.schedule().objective

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels import terms as t
-from aco_core.kernels.general.booking import BOOKED_TERMS, FAILED, PATIENCE, ROW_TERMS, BookingList, book, total_cost
+from aco_core.kernels.general.booking import FAILED, book
+from aco_core.kernels.general.booking_list import PATIENCE, BookingList
+from aco_core.kernels.general.costs import BOOKED_TERMS, ROW_TERMS, total_cost
 from aco_core.kernels.general.finishing import Finish, finish_plan
 from aco_core.kernels.general.profiles import Timeline, copy_timeline
 from aco_core.kernels.general.sequence import Sequence, batch_rings, resequence, sort_by_key

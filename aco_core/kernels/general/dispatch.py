@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels.dispatch import Rule, empty_queues, rank_now, write_entry
-from aco_core.kernels.general.booking import BookingList, book_run, place_option, ready_time, same_option
+from aco_core.kernels.general.booking_list import BookingList, ready_time
 from aco_core.kernels.general.profiles import Timeline
+from aco_core.kernels.general.runs import book_run, place_option, same_option
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, kernel
 from aco_core.kernels.queues import Queues, drop, is_long, next_ready, refill

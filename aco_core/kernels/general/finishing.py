@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from aco_core.kernels import terms as t
-from aco_core.kernels.general.booking import FAILED, BookingList, book, run_start, wait_overrun
+from aco_core.kernels.general.booking import FAILED, book
+from aco_core.kernels.general.booking_list import BookingList, run_start
 from aco_core.kernels.general.placing import Place, place_run, start_to_end_by, take_run
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.tables import BOOKING, BookingData
+from aco_core.kernels.general.waits import wait_overrun
 from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.references import by_reference, head
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Scratch, Table, record

@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from aco_core.kernels import terms as t
-from aco_core.kernels.general.booking import FAILED, BookingList, book
+from aco_core.kernels.general.booking import FAILED, book
+from aco_core.kernels.general.booking_list import BookingList
 from aco_core.kernels.general.finishing import Finish, finish_plan
 from aco_core.kernels.general.profiles import Timeline, copy_timeline
 from aco_core.kernels.general.tables import BookingData

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from aco_core.kernels import terms as t
-from aco_core.kernels.general.booking import same_option
-from aco_core.kernels.general.current import UNKNOWN, Current, Search, note_change
+from aco_core.kernels.general.critical_path import critical_operation
+from aco_core.kernels.general.current import Current, Search, note_change
+from aco_core.kernels.general.runs import same_option
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.rng import below, uniform
@@ -16,7 +16,6 @@ MOVES = (OVERTAKE, SHIFT, SHIFT_ORDER, SWAP_ORDERS, INSERT, SWAP, FAMILY, OPTION
     12
 )
 HAIR = 1e-6  # between keys that are to stay in their order
-LOOK_BACK = 48  # positions, for what an operation waited for
 
 
 def useful_moves(data: ProblemData, booking: BookingData) -> Table:
@@ -34,9 +33,7 @@ def make_move(data: ProblemData, booking: BookingData, weights: Table, search: S
     """It may find nothing to do, and then changes nothing."""
     current = search.current
     op = (
-        _critical_operation(data, booking, weights, current, rng)
-        if move == OVERTAKE
-        else below(rng, len(current.order))
+        critical_operation(data, booking, weights, current, rng) if move == OVERTAKE else below(rng, len(current.order))
     )
     if op == NONE:
         return
@@ -116,59 +113,6 @@ def _change_option(booking: BookingData, search: Search, rng: Table, op: int) ->
     number = NONE if leaves_open else _random_option(booking, rng, op)
     if number != search.current.rows[op].option:
         _set_option(booking, search, op, number)
-
-
-@inline
-def _critical_operation(data: ProblemData, booking: BookingData, weights: Table, current: Current, rng: Table) -> int:
-    """An operation on the chain of waits that leads to a costly end."""
-    count, rows = len(current.order), current.rows
-    op = current.order[count - 1 - below(rng, min(count, 12))]
-    if weights[t.MAKESPAN] > 0 and (below(rng, 2) or not weights[t.TARDINESS] + weights[t.WEIGHTED_TARDINESS]):
-        for at in range(max(0, count - 24), count):
-            op = current.order[at] if rows[current.order[at]].end > rows[op].end else op
-    else:
-        for _ in range(6):
-            job = data.jobs[booking.tasks[below(rng, count)].job]
-            op = job.end_op - 1
-            for other in range(job.first_op, job.end_op - 1):
-                op = other if rows[other].end > rows[op].end else op
-            if rows[op].end > job.due:
-                break
-    chosen, found = NONE, 0
-    while op != NONE:
-        blocker = _blocker(booking, current, op)
-        is_contested = blocker != NONE and booking.tasks[blocker].job != booking.tasks[op].job
-        if is_contested or len(data.jobs) == 1 or booking.tasks[op].end_option - booking.tasks[op].first_option > 1:
-            found += 1
-            chosen = op if below(rng, found) == 0 else chosen
-        op = blocker
-    return chosen
-
-
-@inline
-def _blocker(booking: BookingData, current: Current, op: int) -> int:
-    """The operation that this one most likely waited for, or NONE."""
-    place, row, task = current.places[op], current.rows[op], booking.tasks[op]
-    if place.blocker != UNKNOWN:
-        return int(place.blocker)
-    place.blocker = NONE
-    for number in range(task.first_before, task.end_before):
-        link = booking.links[number]
-        if current.rows[link.other].end + link.least == row.start:
-            place.blocker = link.other
-            return int(link.other)
-    option = booking.options[row.option]
-    shares = option.end_use > option.first_use or row.setup > 0
-    for at in range(
-        place.position - 1, max(-1, place.position - LOOK_BACK) if row.start > task.release else place.position, -1
-    ):
-        other = current.rows[current.order[at]]
-        if other.end == row.setup_start and (shares or other.machine == row.machine):
-            place.blocker = other.op
-            break
-        if place.blocker == NONE and other.machine == row.machine and other.end <= row.start:
-            place.blocker = other.op
-    return int(place.blocker)
 
 
 @inline

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.general.booking import BookingList
+from aco_core.kernels.general.booking_list import BookingList
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.references import by_reference
