@@ -115,7 +115,7 @@ def _book_singly(
 def _gather_run(booking: BookingData, plan: BookingList, position: int, fresh: int) -> tuple[int, int]:
     """Where the run that begins at `position` ends in the list, and when all its members are ready."""
     end, ready = position, 0
-    while end == position or (end < plan.counts[0].size and plan.rows[plan.order[end]].joins):
+    while end == position or (end < plan.counts[0].length and plan.rows[plan.order[end]].joins):
         row = plan.rows[plan.order[end]]
         if booking.has_ties:
             if end >= fresh:

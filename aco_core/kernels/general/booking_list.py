@@ -12,9 +12,9 @@ from aco_core.kernels.tables import ProblemData, Table, record
 # wait is still broken, it is GIVEN_UP, and stays where it falls.
 PATIENCE = 24
 GIVEN_UP = -1
-# `size` is how much of the order is in use, and `patience` how often a trial may hold an operation back. `rebooked`
+# `length` is how much of the order is in use, and `patience` how often a trial may hold an operation back. `rebooked`
 # counts the rows that were booked again for a longest wait.
-COUNTS = record("size patience rebooked")
+COUNTS = record("length patience rebooked")
 
 
 class BookingList(NamedTuple):

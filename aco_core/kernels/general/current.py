@@ -99,7 +99,7 @@ def note_change(current: Current, op: int) -> None:
 @inline
 def changed_stretch(search: Search) -> tuple[int, int]:
     """The whole blocks of the list from the first to the last that the move touches."""
-    current, count = search.current, search.plan.counts[0].size
+    current, count = search.current, search.plan.counts[0].length
     first, last = count - 1, 0
     for at in range(current.status[0].changes):
         op = current.changes[at]
@@ -151,7 +151,7 @@ def try_change(
     position = current.checkpoint_positions[_rewind(search, first)]
     bound = math.inf if status.patient else limit
     for is_rest in range(2):
-        until, allowed = (plan.counts[0].size, slack) if is_rest else (end, 2 * slack)
+        until, allowed = (plan.counts[0].length, slack) if is_rest else (end, 2 * slack)
         reached = book(data, booking, weights.by_term, plan, search.timeline, position, until, bound, allowed)
         status.effort += (search.timeline.totals[0].booked - position) if reached == FAILED else reached - position
         if reached == FAILED or (not is_rest and not booking.has_ties and _is_unchanged(search, first, end)):
@@ -178,7 +178,7 @@ def _whole_cost(data: ProblemData, booking: BookingData, weights: SearchWeights,
         return total_cost(weights.by_term, search.timeline.totals[0])
     keep_output = weights.by_term[t.LATE_QUANTITY] > 0
     finish_plan(data, booking, search.plan, search.timeline, search.finish, weights.cap, keep_output)
-    search.current.status[0].effort += search.plan.counts[0].size * (1 if weights.cap == NONE else 12)
+    search.current.status[0].effort += search.plan.counts[0].length * (1 if weights.cap == NONE else 12)
     return weighted_sum(weights.by_term, search.finish.terms) + float(search.timeline.totals[0].pull)
 
 
@@ -210,7 +210,7 @@ def accept(
     worse, and is undone if it does. Blocks of tied operations overlap in time, so their list keeps its order.
     """
     current, plan, queue = search.current, search.plan, search.sequence.queue
-    count = plan.counts[0].size
+    count = plan.counts[0].length
     sorts = not booking.has_ties and cost < math.inf
     if sorts:
         for at in range(first, count):
@@ -259,7 +259,7 @@ def _sort_by_time(search: Search, first: int) -> int:
 @inline
 def _remember(booking: BookingData, search: Search, first: int) -> None:
     current, plan, status = search.current, search.plan, search.current.status[0]
-    count, block_first, open_ties = plan.counts[0].size, first, 0
+    count, block_first, open_ties = plan.counts[0].length, first, 0
     status.patient, plan.counts[0].patience = (
         status.patient and first > 0,
         plan.counts[0].patience if first else LEAST_PATIENCE,

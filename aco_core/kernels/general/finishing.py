@@ -53,7 +53,7 @@ def book_and_measure(
     """Book the whole list on an empty timeline, and finish it. Returns False if a batch fits no machine."""
     data, booking, plan = by_reference(data), by_reference(booking), by_reference(plan)
     timeline, finish = by_reference(timeline), by_reference(finish)
-    if book(data, booking, finish.terms, plan, timeline, 0, plan.counts[0].size, np.inf, np.inf) == FAILED:
+    if book(data, booking, finish.terms, plan, timeline, 0, plan.counts[0].length, np.inf, np.inf) == FAILED:
         return False
     finish_plan(data, booking, plan, timeline, finish, cap, keep_output)
     return True
@@ -70,7 +70,7 @@ def finish_plan(
     keep_output: bool,
 ) -> None:
     """Write `finish.rows` and `finish.terms`. Unless `cap` is NONE, work is first delayed as in `time_late`."""
-    count, terms = plan.counts[0].size, finish.terms
+    count, terms = plan.counts[0].length, finish.terms
     rows = head(finish.rows, count)
     for at in range(count):
         rows[at] = plan.rows[plan.order[at]]
@@ -128,10 +128,10 @@ def _delay_all(
     rows, job_ends = finish.rows, finish.scratch.job_time
     for job in range(len(data.jobs)):
         job_ends[job] = data.jobs[job].ended
-    for at in range(plan.counts[0].size):
+    for at in range(plan.counts[0].length):
         job = booking.tasks[rows[at].op].job
         job_ends[job] = max(job_ends[job], rows[at].end)
-    end = block_start = plan.counts[0].size
+    end = block_start = plan.counts[0].length
     while end > 0:
         first = run_start(plan, end - 1)
         is_new_block = end == block_start

@@ -59,7 +59,7 @@ def anneal_lots(
             count = random_move(data, splits, search.rng, trial.rows, count)
         if count == NONE or not _make_bookable(booking, search, count):
             continue
-        trial.counts[0].size = count
+        trial.counts[0].length = count
         copy_timeline(search.empty, 0, search.timeline, 0)
         if book(data, booking, weights.by_term, trial, search.timeline, 0, count, math.inf, math.inf) == FAILED:
             continue

@@ -47,7 +47,7 @@ def batch_rings(ops: Table, joins: Table) -> Table:
 
 @kernel
 def order_by_keys(booking: BookingData, plan: BookingList, sequence: Sequence) -> bool:
-    return resequence(by_reference(booking), by_reference(plan), by_reference(sequence), 0, plan.counts[0].size)
+    return resequence(by_reference(booking), by_reference(plan), by_reference(sequence), 0, plan.counts[0].length)
 
 
 @subroutine

@@ -35,7 +35,7 @@ def hold_back(booking: BookingData, plan: BookingList, first: int, end: int) -> 
 def _run_work(plan: BookingList, position: int) -> int:
     at = run_start(plan, position)
     work: int = plan.rows[plan.order[at]].work
-    while at + 1 < plan.counts[0].size and plan.rows[plan.order[at + 1]].joins:
+    while at + 1 < plan.counts[0].length and plan.rows[plan.order[at + 1]].joins:
         at += 1
         work = max(work, plan.rows[plan.order[at]].work)
     return work
