@@ -82,8 +82,9 @@ def test_a_term_that_a_specialist_lacks_goes_to_the_general_engine(monkeypatch):
     support = ENGINES[ParallelMachinesColony]
     monkeypatch.setitem(ENGINES, ParallelMachinesColony, replace(support, terms=support.terms - {"flow_time"}))
     assert engines_of(orders_of("plank"), "flow_time") == [GeneralColony]
-    monkeypatch.delitem(ENGINES, StagesColony)
+    # The last goes first, so that undoing it restores the table's order.
     monkeypatch.delitem(ENGINES, GeneralColony)
+    monkeypatch.delitem(ENGINES, StagesColony)
     with pytest.raises(InputError, match="no engine supports the objective term 'flow_time'"):
         engines_of(orders_of("plank"), "flow_time")
 

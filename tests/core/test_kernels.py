@@ -52,6 +52,7 @@ def test_machine_sequences_cost_what_full_timing_says(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_a_change_is_priced_from_its_cut_as_by_walking_the_whole_sequence(seed):
     colony, data, _ = parallel_colony(seed)
     plan, prices = colony.plan, colony.plan.prices[0]

@@ -33,6 +33,7 @@ def fitting_case(method, seed):
     return shop, orders
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", PAPERS)
 def test_a_method_plans_any_objective_validly_and_repeatably(method):
     for seed in range(25 if method != "look-ahead" else 50):

@@ -17,7 +17,7 @@ from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection
 from services.mqtt.processes import LOOPBACK, claim_port
-from services.planning import build_problem
+from services.planning import remaining_work
 from tests.support.helpers import WORKSHOP, ZERO, eventually, listening
 from tests.support.programs import running_mosquitto
 from tests.support.service_process import TOPIC, Process, TcpProxy, get, random_events, stored, undisturbed
@@ -159,9 +159,9 @@ def test_a_fault_in_the_search_falls_back_to_a_rule_and_says_so(serve, mosquitto
 
 
 def test_an_order_that_breaks_all_planning_is_set_aside_also_after_a_restart(serve, mosquitto, monkeypatch):
-    usual = build_problem.plannable
+    usual = remaining_work.plannable
     monkeypatch.setattr(
-        build_problem, "plannable", lambda shop, job, now: usual(shop, job, now // (job.order != "poison"))
+        remaining_work, "plannable", lambda shop, job, now: usual(shop, job, now // (job.order != "poison"))
     )
     for order in ("poison", "A"):
         with serve(WORKSHOP, mosquitto) as served:
