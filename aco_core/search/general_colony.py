@@ -79,9 +79,8 @@ class GeneralColony:
         phase = min(1.0, (progress - self.ant_began) / self.ant_share)
         hot, cold, slack, _ = self.cooling
         temperature = cold * (hot / cold) ** (self.heat * (1 - phase))
-        temperature *= min(1.0, max(0.02, trials_each / TRIALS_FOR_FULL_HEAT)) * min(
-            1.0, max(0.02, (1 - phase) / QUENCH)
-        )
+        for share in (trials_each / TRIALS_FOR_FULL_HEAT, (1 - phase) / QUENCH):
+            temperature *= min(1.0, max(0.02, share))
         self.annealer.anneal(self.weights.unit * temperature, self.weights.unit * slack)
 
     def _share_of_one_ant(self, trials_each: float) -> float:

@@ -28,6 +28,7 @@ from aco_core.search.instance import build_instance
 from aco_core.search.kernel_threads import Limits, SearchInput, run_on_threads
 from aco_core.search.lots import can_cut, cut_as_before
 from aco_core.search.objective import Objective, levels_of, weighted_terms
+from aco_core.search.order_priorities import by_order_priority
 from aco_core.search.paper_methods import LOT_SPLITTING, SEARCHES, cut_lots, require_paper_support
 from aco_core.search.results import kpis_of, schedule_fields, to_assignments
 from aco_core.search.search_options import SearchOptions, apply_options
@@ -35,6 +36,7 @@ from aco_core.search.shortcuts import Shortcut, shortcuts_for
 from aco_core.search.timetable import Evaluator, Timetable
 
 SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
+SECONDS_PER_DISPATCHED_ROW = 1e-4  # ample for the plans by order priority
 SECONDS_TO_STOP = 0.002
 WHOLE_SHARE = 0.6  # of the time goes to whole operations, where some may be cut into lots
 Progress = Callable[[float, list[float]], None]  # the share of the budget spent, and the best objective so far
@@ -111,8 +113,10 @@ class Solver:
 
     def try_rules(self) -> None:
         """Take the plan of a dispatch rule, if one is better."""
-        plans = map(self.evaluator.evaluate, dispatched(self.instance, list(RULES.values()), self.compiled))
-        self.whole = _best(self.whole, *plans)
+        self._try_plans(dispatched(self.instance, list(RULES.values()), self.compiled))
+
+    def _try_plans(self, plans: list[Table]) -> None:
+        self.whole = _best(self.whole, *map(self.evaluator.evaluate, plans))
         self.best = _best(self.best, self.whole)
 
     def search(
@@ -143,6 +147,9 @@ class Solver:
                 share = (time.perf_counter() - began) / max(1e-9, deadline - began) if deadline else share
                 progress(min(1.0, share), shop.levels(kpis_of(shop, terms)))
 
+        has_time = not deadline or deadline - began > SECONDS_PER_DISPATCHED_ROW * len(self.best.rows)
+        if settings.method == "colony" and not settings.warm and has_time:
+            self._try_plans(by_order_priority(self.instance, self.compiled))
         if settings.method != "colony":
             self._run_paper_method(settings, limits, show)
         elif can_cut(self.instance):

@@ -18,6 +18,7 @@ from aco_core.live import LiveSearch, SearchRun
 from aco_core.search.annealer import Annealer
 from aco_core.search.booked_timing import booked, on_their_machines
 from aco_core.search.driver import Settings
+from aco_core.search.order_priorities import by_order_priority
 from aco_core.search.pheromone import Pheromone, Trail
 from aco_core.search.solver import Solver
 from tests.support.helpers import problem_of
@@ -178,3 +179,20 @@ def test_a_live_search_goes_on_from_the_trails_of_the_one_before():
     cold.improve(SearchRun(1, iterations=1))
     remembering.improve(SearchRun(1, iterations=1, trails=[first.assignments(), *first.trails]))
     assert remembering.schedule().objective <= first.schedule().objective < cold.schedule().objective
+
+
+@pytest.mark.slow
+def test_orders_that_need_the_scarce_crew_least_in_all_go_first():
+    """Each of the long order's operations is the shortest in the shop, which misleads the rules."""
+    step = {"process": "test", "machines": {"bench": {"duration": 1}}}
+    shop = {
+        "name": "crew",
+        "resources": {"analyst": {}},
+        "machines": {"bench": {}},
+        "processes": {"test": {"needs": ["analyst"], "machines": {"bench": {"duration": 2}}}},
+        "products": {"long": {"route": [step] * 10}, "short": {"route": ["test", "test"]}},
+    }
+    solver = Solver(problem_of(shop, [{"order": name, "product": name, "due": 0} for name in ("long", "short")]))
+    plans = by_order_priority(solver.instance, compiled=True)
+    assert solver.best.score == (24,)
+    assert [solver.evaluator.evaluate(rows).score for rows in plans] == [(18,), (18,)]
