@@ -13,7 +13,7 @@ from aco_core.files.orders.options import FIELDS, Numbers, Ranking, ReadOptions
 from aco_core.files.orders.table import Orders, OrderTable, read_order_table
 from aco_core.files.orders.waits_for import OrderIds
 from aco_core.files.shop.reading import read_shop_document
-from aco_core.model.errors import InputError, explain, shown
+from aco_core.model.errors import FieldError, InputError, findings, shown
 from aco_core.model.jobs import make_job, product_names, waiting_circle
 from aco_core.model.orders import Job, Order
 from aco_core.model.plannable import plannable
@@ -31,10 +31,14 @@ class _RowFault(NamedTuple):
     cause: str
 
     @classmethod
-    def of(cls, fault: str) -> Self:
-        """The model writes a fault of one field as `field: cause`."""
-        field, _, cause = fault.partition(": ")
-        return cls(field, cause) if field in FIELDS else cls(None, fault)
+    def all_in(cls, error: InputError) -> list[Self]:
+        """A fault of a field that no column holds, or of a part of one, keeps its path in its text."""
+        if not isinstance(error, FieldError):
+            return [cls(None, fault) for fault in error.faults]
+        return [
+            cls(str(path[0]), cause) if len(path) == 1 and path[0] in FIELDS else cls(None, fault)
+            for (path, cause), fault in zip(error.by_path, error.faults, strict=True)
+        ]
 
     def located(self, place: str, headers: Mapping[str, str]) -> str:
         column = f", column {headers.get(self.field, self.field)}" if self.field else ""
@@ -121,13 +125,13 @@ def read_orders(
         try:
             row = row | {"waits_for": ids.named_in(row["waits_for"])} if row.get("waits_for") is not None else row
         except InputError as error:
-            row, row_faults = row | {"waits_for": ()}, [*row_faults, *map(_RowFault.of, error.faults)]
+            row, row_faults = row | {"waits_for": ()}, [*row_faults, *_RowFault.all_in(error)]
         try:
             orders.append(_read_order(shop, row, start))
             size.add(orders[-1][1])
         except InputError as error:
             # A cell that could not be read has its fault already, and must not be called missing too.
-            row_faults += [fault for fault in map(_RowFault.of, error.faults) if fault.field not in unread]
+            row_faults += [fault for fault in _RowFault.all_in(error) if fault.field not in unread]
         faults += [fault.located(place, table.headers) for fault in row_faults]
         if limit := size.passed_limit():
             raise InputError(f"{place}: the orders pass the limit of {limit}; plan fewer at once")
@@ -145,11 +149,11 @@ def _read_order(shop: Shop, row: dict[str, Any], start: int) -> tuple[Order, Job
     try:
         order = Order.model_validate(row)
     except ValidationError as error:
-        faults = explain(error)
+        faults = findings(error)
         try:
             if isinstance(row.get("product"), str):
                 product_names(shop, row["product"])
-        except InputError as other:
-            faults += other.faults
-        raise InputError(*faults) from None
+        except FieldError as other:
+            faults += other.by_path
+        raise FieldError(*faults) from None
     return order, plannable(shop, make_job(shop, order, start), start)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
+from typing import Self
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -20,6 +21,18 @@ class InputError(ValueError):
     def __str__(self) -> str:
         hidden = len(self.faults) - MOST_FAULTS_SHOWN
         return "\n".join([*self.faults[:MOST_FAULTS_SHOWN], *([f"... and {hidden} more"] if hidden > 0 else [])])
+
+
+class FieldError(InputError):
+    """Faults of one record. Each keeps the path of its field, so that a reader of tables can name the column."""
+
+    def __init__(self, *by_path: tuple[Path, str]) -> None:
+        super().__init__(*_lines(by_path, dotted))
+        self.args = self.by_path = by_path  # an error is copied from its `args`
+
+    @classmethod
+    def of(cls, field: str, *causes: str) -> Self:
+        return cls(*(((field,), cause) for cause in causes))
 
 
 class KeyFaultsError(ValueError):
@@ -56,6 +69,10 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
 
 def explain(error: ValidationError, place: Callable[[Path], str] = dotted) -> list[str]:
     """Pydantic's findings as `place: cause` lines."""
+    return _lines(findings(error), place)
+
+
+def findings(error: ValidationError) -> list[tuple[Path, str]]:
     faults: list[tuple[Path, str]] = []
     for detail in error.errors(include_url=False):
         inner = detail.get("ctx", {}).get("error")
@@ -63,6 +80,10 @@ def explain(error: ValidationError, place: Callable[[Path], str] = dotted) -> li
             faults += [((*detail["loc"], *path), cause) for path, cause in inner.faults]
         else:
             faults.append((detail["loc"], str(inner) if inner else _cause(detail)))
+    return faults
+
+
+def _lines(faults: Iterable[tuple[Path, str]], place: Callable[[Path], str]) -> list[str]:
     return [f"{where}: {cause}" if (where := place(path)) else cause for path, cause in faults]
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from aco_core.model.errors import InputError, dotted, shown, unknown
+from aco_core.model.errors import FieldError, shown, unknown
 from aco_core.model.orders import Job, Lag, Operation, Order, Step, moment_of, split_names, work_seconds
 from aco_core.model.shop import Shop
 from aco_core.model.shop_file import Product, Route, RouteStep, Wait
@@ -44,9 +44,9 @@ def product_names(shop: Shop, joined: str) -> list[str]:
     names = [shop.product_named(name) for name in split_names(joined) or [joined]]
     for name in names:
         if name not in shop.products:
-            raise InputError(f"product: {unknown('product', name, shop.products)}")
+            raise FieldError.of("product", unknown("product", name, shop.products))
         if shop.products[name].route and len(names) > 1:
-            raise InputError(f"product: {shown(name)} has a route, so it cannot be joined by '+'")
+            raise FieldError.of("product", f"{shown(name)} has a route, so it cannot be joined by '+'")
     return names
 
 
@@ -65,7 +65,7 @@ def _product_with_route(shop: Shop, order: Order) -> Product:
     for number, step in enumerate([] if faults else order.route):
         faults += staffing_faults(shop, shop.staffings, step, ("route", number))
     if faults:
-        raise InputError(*(f"{dotted(path)}: {cause}" for path, cause in faults))
+        raise FieldError(*faults)
     product = shop.products.get(shop.product_named(order.product))
     if product is None or any(step.process not in shop.processes for step in order.route):
         product = Product.model_construct()
@@ -85,18 +85,18 @@ def _operations(shop: Shop, order: Order, products: list[Product]) -> tuple[Oper
     skipped = [shop.process_named(name) for name in split_names(order.skip)]
     for name in skipped:
         if name not in shop.processes and all(step.process != name for step in order.route):
-            raise InputError(f"skip: {unknown('process', name, shop.processes)}")
+            raise FieldError.of("skip", unknown("process", name, shop.processes))
     if products[0].route:
         operations = _along_route(shop, products[0].route, skipped, order.quantity)
     else:
         needed = {name for product in products for name in product.processes}.difference(skipped)
         operations = _by_precedence(shop, needed, order.quantity)
     if not operations:
-        raise InputError("skip: leaves the order with no process")
+        raise FieldError.of("skip", "leaves the order with no process")
     for operation in operations if products[0].split and products[0].split.max_lots > 1 else ():
         if any(lag.most is not None for lag in operation.lags.values()):
-            raise InputError(
-                f"product: it may be split, which cannot be joined with the longest wait of {operation.step}"
+            raise FieldError.of(
+                "product", f"it may be split, which cannot be joined with the longest wait of {operation.step}"
             )
     return tuple(operations)
 

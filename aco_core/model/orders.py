@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from aco_core.model.errors import InputError, unknown
+from aco_core.model.errors import FieldError, unknown
 from aco_core.model.resources import Needs, Staffing
 from aco_core.model.shop import Shop
 from aco_core.model.shop_file import Mode, Route, Split
@@ -145,7 +145,7 @@ def moment_of(shop: Shop, column: str, when: date | datetime | float | None, now
         if abs(when) * shop.unit > 10 * FURTHEST_AHEAD or now + when * shop.unit < -70 * YEAR:
             raise ValueError(f"{when:.15g} {shop.time_unit}s is too far away; write a date as 2027-03-08")
     except ValueError as error:
-        raise InputError(f"{column}: {error}") from None
+        raise FieldError.of(column, str(error)) from None
     return now + (shop.seconds(when) if column == "release" else round(when * shop.unit))
 
 

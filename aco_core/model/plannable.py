@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from aco_core.model.errors import InputError
+from aco_core.model.errors import FieldError, InputError
 from aco_core.model.orders import FURTHEST_AHEAD, LONGEST_WORK, Job, Operation, work_seconds
 from aco_core.model.shop import Shop
 
@@ -13,9 +13,9 @@ VOLUME_TOLERANCE = 1e-9  # relative: sizes are written in decimals, so their sum
 def plannable(shop: Shop, job: Job, now: int) -> Job:
     """The job without the machines whose shifts are too short for it. Refuses one that no plan can hold."""
     if job.release > now + FURTHEST_AHEAD:
-        raise InputError("release: is more than 100 years ahead")
+        raise FieldError.of("release", "is more than 100 years ahead")
     if shop.direction == "backward" and job.due is not None and job.due > now + FURTHEST_AHEAD:
-        raise InputError("due: is more than 100 years ahead, too far to plan backward from")
+        raise FieldError.of("due", "is more than 100 years ahead, too far to plan backward from")
     operations = tuple(operation if operation.run else _fitted(shop, job, operation) for operation in job.operations)
     return job if operations == job.operations else replace(job, operations=operations)
 

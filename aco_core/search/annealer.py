@@ -7,13 +7,15 @@ import numpy as np
 from aco_core.kernels import terms as t
 from aco_core.kernels.general.annealing import AnnealingState, anneal
 from aco_core.kernels.general.current import Search
-from aco_core.kernels.general.sequence import batch_rings, order_by_keys
+from aco_core.kernels.general.sequence import order_by_keys
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NEVER, ProblemData, Table, padded_copy
 from aco_core.search.arrays import copied
+from aco_core.search.booked_plans import mates_by_group
 from aco_core.search.instance import Instance
 from aco_core.search.pheromone import Genes, Trail
+from aco_core.search.supply import peak_supply
 
 TURN_EVERY = 5  # calls of the kernel
 PULL = 2.5  # what a second of the work's mean end costs, in seconds of makespan
@@ -47,9 +49,9 @@ class Annealer:
 
     def load(self, genes: Genes) -> bool:
         """Start again from these. Returns False if their batches wait for each other; then load others."""
-        sequence, by_run = self.search.sequence, np.argsort(genes.runs, kind="stable")
+        sequence = self.search.sequence
         sequence.genes["key"], sequence.queue[:] = genes.keys, np.argsort(genes.keys, kind="stable")
-        sequence.genes["mate"] = batch_rings(by_run, np.append(False, np.diff(genes.runs[by_run]) == 0))
+        sequence.genes["mate"] = mates_by_group(genes.runs)
         self.search.plan.rows["wanted"], self.booking = genes.wanted, self.forward
         is_bookable = order_by_keys(self.booking, self.search.plan, sequence)
         if is_bookable:
@@ -80,10 +82,7 @@ class Annealer:
 def _loads(booking: BookingData) -> Table:
     """Each operation's share of all the work of people and tools, where the scarcer ones count for more."""
     options, uses = booking.options[booking.tasks["first_option"]], booking.uses
-    most = np.maximum.reduceat(
-        np.where(booking.supply["free"] < 1 << 30, booking.supply["free"], 0), booking.first_supply
-    )
-    shares = np.append(0, np.cumsum(uses["amount"] / np.maximum(1, most[uses["resource"]])))
+    shares = np.append(0, np.cumsum(uses["amount"] / peak_supply(booking)[uses["resource"]]))
     loads: Table = options["work"] * (shares[options["end_use"]] - shares[options["first_use"]])
     return loads / (loads.sum() or 1)
 

@@ -65,6 +65,13 @@ def repaired_with_resources(
     return plans
 
 
+def mates_by_group(*columns: Table) -> Table:
+    """Each operation's mate, where those that agree in every column share a batch."""
+    groups = np.stack(columns)
+    order = np.lexsort(groups)
+    return batch_rings(order, np.append(False, (np.diff(groups[:, order]) == 0).all(axis=0)))
+
+
 def _at_previous_times(
     instance: Instance, kept: Table, wanted: Table, mates: Table, starts: Table, fallback: Table, compiled: bool
 ) -> list[Table]:
@@ -127,9 +134,7 @@ def _kept_options(instance: Instance, found: list[Assignment | None]) -> Table:
 def _kept_batches(instance: Instance, wanted: Table, starts: Table) -> Table:
     """The mates of operations that had the same start on the same machine, and are still of one kind."""
     staffings = np.where(wanted == NONE, -1 - np.arange(len(wanted)), instance.booking.data.options["staffing"][wanted])
-    columns = np.stack([instance.data.ops["kind"], staffings, starts.astype(np.int64)])
-    order = np.lexsort(columns)
-    return batch_rings(order, np.append(False, (np.diff(columns[:, order]) == 0).all(axis=0)))
+    return mates_by_group(instance.data.ops["kind"], staffings, starts.astype(np.int64))
 
 
 def _in_booking_order(found: list[Assignment | None], starts: Table, kept: Table) -> Table:
@@ -167,9 +172,8 @@ def _fallbacks(
     urgent = np.where(latest == NEVER, keys, latest - float(NEVER))
     leaders = _leaders(mates)
     for _ in range(2):
-        groups = np.where(broken, len(keys) + alone, leaders)
-        leaders, order = groups, np.argsort(groups, kind="stable")
-        yield urgent, np.where(broken, NONE, wanted), batch_rings(order, np.append(False, np.diff(groups[order]) == 0))
+        leaders = np.where(broken, len(keys) + alone, leaders)
+        yield urgent, np.where(broken, NONE, wanted), mates_by_group(leaders)
     yield urgent, np.full(len(keys), NONE), alone
 
 

@@ -11,7 +11,7 @@ from aco_core.kernels.tables import RESOURCES, Table
 from aco_core.search.arrays import ranges
 from aco_core.search.booked_plans import dispatched_with_resources
 from aco_core.search.instance import Instance
-from aco_core.search.supply import PLENTY
+from aco_core.search.supply import peak_supply
 
 MOST_ORDERS = 3000  # ranking them takes time that grows with the square
 SLACK_WEIGHTS = (0.05, 0.5)  # how much an order's slack counts beside its need of the scarcest resource
@@ -35,8 +35,7 @@ def _needs_of_the_scarcest(instance: Instance) -> Table:
     options = booking.options[booking.tasks["first_option"]]
     ops, numbers = ranges(options["first_use"], options["end_use"] - options["first_use"])
     uses, work = booking.uses[numbers], options["work"][ops]
-    free = np.where(booking.supply["free"] < PLENTY // 2, booking.supply["free"], 0)
-    present = np.maximum(1, np.maximum.reduceat(free, booking.first_supply))[uses["resource"]]
+    present = peak_supply(booking)[uses["resource"]]
     sharing = np.minimum(data.machines["capacity"][options["machine"][ops]], len(data.jobs))
     seconds = np.where(uses["first"] > 0, np.minimum(work, uses["first"]), work) * uses["amount"] / present / sharing
     is_scarcest = uses["resource"] == np.bincount(uses["resource"], seconds, 1).argmax()

@@ -111,9 +111,9 @@ class Solver:
         chosen = [RULES[rule] if isinstance(rule, str) else rule for rule in rules or ([] if seeds else ["atcs"])]
         return seeds + (dispatched(instance, chosen, self.compiled) if chosen else [])
 
-    def try_rules(self) -> None:
-        """Take the plan of a dispatch rule, if one is better."""
-        self._try_plans(dispatched(self.instance, list(RULES.values()), self.compiled))
+    def try_rules(self, names: Sequence[str] = tuple(RULES)) -> None:
+        """Take the plan of one of these dispatch rules, if it is better."""
+        self._try_plans(dispatched(self.instance, [RULES[name] for name in names], self.compiled))
 
     def _try_plans(self, plans: list[Table]) -> None:
         self.whole = _best(self.whole, *map(self.evaluator.evaluate, plans))

@@ -85,7 +85,7 @@ def _solver(problem: Problem, *rules: str) -> "Solver":
 
 def _after_rules(problem: Problem, deadline: float) -> "Solver":
     """A solver with the best plan of the dispatch rules. A large problem gets as many as there is time for."""
-    from aco_core.search.initial_plans import RULES, dispatched, has_waits_slow_to_mend
+    from aco_core.search.initial_plans import has_waits_slow_to_mend
 
     if sum(len(job.operations) for job in problem.jobs) <= FEW_OPERATIONS:
         return _solver(problem)
@@ -95,9 +95,7 @@ def _after_rules(problem: Problem, deadline: float) -> "Solver":
     for name in ["edd"] if has_waits_slow_to_mend(problem) else ["edd", "wspt", "fifo"]:
         if (began := time.perf_counter()) + takes > deadline:
             break
-        plan = solver.evaluator.evaluate(*dispatched(solver.instance, [RULES[name]], compiled=True))
-        if plan.score < solver.best.score:
-            solver.best = solver.whole = plan
+        solver.try_rules([name])
         takes = time.perf_counter() - began
     return solver
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.tables import NEVER, Table
 from aco_core.model.hours_tables import headcount_spans
 from aco_core.model.problem import Problem
@@ -27,6 +28,13 @@ def supply_steps(problem: Problem, horizon: int) -> list[Table]:
     return [np.array([FIRST_STEP, step, LAST_STEP]) for step in machines] + [
         np.concatenate([[FIRST_STEP], steps, [LAST_STEP]]) for steps in resources
     ]
+
+
+def peak_supply(booking: BookingData) -> Table:
+    """The most of each machine and resource that is ever free before the horizon, and at least 1."""
+    free = np.where(booking.supply["free"] < PLENTY // 2, booking.supply["free"], 0)
+    peaks: Table = np.maximum(1, np.maximum.reduceat(free, booking.first_supply))
+    return peaks
 
 
 def _free(problem: Problem, resource: str, holds: list[Hold], horizon: int) -> Table:

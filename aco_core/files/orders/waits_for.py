@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from aco_core.files.formats.sheets import as_text
-from aco_core.model.errors import InputError, shown, unknown
+from aco_core.model.errors import FieldError, shown, unknown
 from aco_core.model.orders import split_names
 from aco_core.model.spelling import by_loose_spelling, loosely
 
@@ -27,7 +27,7 @@ class OrderIds:
         names = next((names for names in readings if all(map(self._find, names))), readings[0])
         if self._complete and (missing := [name for name in names if not self._find(name)]):
             known = self._ids if len(self._ids) <= _MOST_IDS_COMPARED else ()
-            raise InputError(*(f"waits_for: {unknown('order', name, known)}" for name in missing))
+            raise FieldError.of("waits_for", *(unknown("order", name, known) for name in missing))
         return list(dict.fromkeys(self._find(name) or name for name in names))
 
     def _find(self, name: str) -> str | None:
@@ -62,5 +62,5 @@ def _json_list(text: str) -> list[list[str]]:
 
 def _as_id(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise InputError(f"waits_for: must hold the ids of orders, not {shown(value)}")
+        raise FieldError.of("waits_for", f"must hold the ids of orders, not {shown(value)}")
     return as_text(value).strip()
