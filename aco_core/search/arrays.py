@@ -13,6 +13,12 @@ def copied(table: Table) -> Table:
     return np.frombuffer(bytearray(table.view(np.uint8).data), table.dtype)
 
 
+def looked_up(values: Iterable[Any], numbers: Table) -> list[Any]:
+    """The values that have these numbers."""
+    found: list[Any] = np.fromiter(values, object)[numbers].tolist()
+    return found
+
+
 def joined(pieces: Iterable[bytes], row: np.dtype[Any]) -> tuple[Table, Table, Table]:
     """One table of all pieces; for each of its rows, the piece; and for each piece, its first row."""
     pieces = list(pieces)

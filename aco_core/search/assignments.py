@@ -7,16 +7,12 @@ from aco_core.model.orders import OperationKey
 from aco_core.model.resources import Staffing
 
 
-class _Place(NamedTuple):
+class Assignment(NamedTuple):
+    """Where and when a plan has an operation. Plans with people, tools or waits also set the other fields."""
+
     machine: str
     start: int
-
-
-class Assignment(_Place):
-    """Where and when a plan has an operation. Plans with people, tools or waits also set the other attributes."""
-
     staffing: Staffing = ()
-    setup_staffing: Staffing = ()
     position: int | None = None  # in the order in which the plan was booked
 
 

@@ -185,5 +185,5 @@ def _in_key_order(instance: Instance, keys: Table, wanted: Table, mates: Table, 
     run = order_by_keys if compiled else order_by_keys.py_func
     if not run(instance.booking.data, plan, KeyedSequence.of(keys, mates)):
         return None
-    timed = booked(instance, rows[plan.order], NONE, False, compiled)
+    timed = booked(instance, rows.take(plan.order), NONE, False, compiled)
     return timed and timed[0]

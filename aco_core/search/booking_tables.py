@@ -34,7 +34,7 @@ def booking_tables(problem: Problem, data: ProblemData, horizon: int) -> Booking
     tasks["end_option"] = np.cumsum(counts)
     tasks["first_option"] = tasks["end_option"] - counts
     staffings, uses = staffing.tables()
-    hours = staffings[options["staffing"]]
+    hours = staffings.take(options["staffing"])
     options["first_use"], options["end_use"] = hours["first_use"], hours["end_use"]
     has_calendar = (hours["calendar"] >= 0) | (hours["unbroken"] >= 0)
     crews, has_setups = staffings[np.minimum(stations["first_crew"], len(staffings) - 1)], stations["setups"] > 0
@@ -91,7 +91,7 @@ def _options(
         numbers = staffing.numbers(machines[data.modes["machine"][mode]], needs[ids[id_of_mode[mode]]])
         found[pair] = numbers.start, len(numbers)
     mode_of_option, staffings = ranges(*found[pair_of_mode].T)
-    modes = data.modes[mode_of_option]
+    modes = data.modes.take(mode_of_option)
     order = np.lexsort((stations["volume"][modes["machine"]], modes["op"]))
     order = order[(modes["work"] <= np.array(staffing.longest)[staffings])[order]]
     options = np.zeros(len(order), g.OPTION)

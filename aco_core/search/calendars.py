@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aco_core.kernels.tables import BUCKET_BITS, NEVER, WINDOW, Table
+from aco_core.kernels.tables import BUCKET_BITS, NEVER, NONE, WINDOW, Table
 from aco_core.model.hours_tables import open_spans
 from aco_core.model.open_hours import ALWAYS_OPEN, OpenHours
 from aco_core.model.shop import Shop
@@ -12,7 +12,22 @@ from aco_core.model.shop import Shop
 
 def machine_calendars(shop: Shop) -> list[OpenHours]:
     """The distinct hours of the machines that ever close."""
-    return [hours for hours in dict.fromkeys(map(shop.hours, shop.machines)) if hours != ALWAYS_OPEN]
+    return _numbered_calendars(shop)[0]
+
+
+def calendar_numbers(shop: Shop) -> list[int]:
+    """For each machine, its place among the `machine_calendars`, or NONE."""
+    return _numbered_calendars(shop)[1]
+
+
+def _numbered_calendars(shop: Shop) -> tuple[list[OpenHours], list[int]]:
+    """They are kept with the shop, since comparing hours is slow."""
+    if "calendars" not in shop.memo:
+        by_machine = list(map(shop.hours, shop.machines))
+        numbers = {hours: at for at, hours in enumerate(dict.fromkeys(h for h in by_machine if h != ALWAYS_OPEN))}
+        shop.memo["calendars"] = list(numbers), [numbers.get(hours, NONE) for hours in by_machine]
+    found: tuple[list[OpenHours], list[int]] = shop.memo["calendars"]
+    return found
 
 
 def calendar_tables(calendars: Sequence[OpenHours], start: int, horizon: int) -> tuple[Table, Table]:

@@ -68,7 +68,7 @@ def _kept_places(instance: Instance, previous: Assignments) -> tuple[Table, Tabl
     """For each operation its previous machine, or NONE if it cannot keep one; and its previous start."""
     data, numbers, nowhere = instance.data, instance.problem.shop.machine_numbers, Assignment("", 0)
     places = [previous.get(key, nowhere) for key in instance.keys]
-    machines = np.array([numbers.get(machine, NONE) for machine, _ in places])
+    machines = np.array([numbers.get(place.machine, NONE) for place in places])
     can = np.bincount(data.modes["op"], data.modes["machine"] == machines[data.modes["op"]]) > 0
-    starts = np.array([start for _, start in places]) - instance.problem.start
+    starts = np.array([place.start for place in places]) - instance.problem.start
     return np.where(can & (data.ops["pin"] == NONE), machines, NONE), starts

@@ -9,13 +9,12 @@ import numpy as np
 
 from aco_core.kernels import tables as t
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Table
-from aco_core.model.open_hours import ALWAYS_OPEN
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, OperationKey
 from aco_core.model.problem import Problem
 from aco_core.model.values import DAY, YEAR
 from aco_core.search.arrays import joined
 from aco_core.search.booking_tables import BookingTables, booking_tables
-from aco_core.search.calendars import calendar_tables, machine_calendars
+from aco_core.search.calendars import calendar_numbers, calendar_tables, machine_calendars
 from aco_core.search.changeovers import changeover_tables
 from aco_core.search.job_tables import JobTables, job_tables
 from aco_core.search.stages import find_stages
@@ -155,15 +154,15 @@ def _first_horizon(problem: Problem, ops: Table, modes: Table, jobs: Table, mach
 
 
 def _machine_table(problem: Problem, families: Families) -> Table:
-    shop, rows, calendars = problem.shop, [], machine_calendars(problem.shop)
-    for name, machine in shop.machines.items():
+    shop, rows = problem.shop, []
+    for (name, machine), calendar in zip(shop.machines.items(), calendar_numbers(shop), strict=True):
         free, family = problem.machine_state(name)
         row = t.MachineRow(
             free=max(0, free - problem.start),
             family=families[family],
             capacity=machine.capacity,
             setups=1 + list(shop.setups).index(machine.setups) if machine.setups else 0,
-            calendar=NONE if shop.hours(name) == ALWAYS_OPEN else calendars.index(shop.hours(name)),
+            calendar=calendar,
             off_shift=OFF_SHIFT[machine.off_shift],
         )
         rows.append(row)

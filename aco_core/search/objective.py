@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -51,8 +52,13 @@ class Objective:
         named = {term for level in levels for term, weight in level.items() if weight}
         self.terms = frozenset(named) | weighted_terms(self.weights.sum(axis=0))
         self.moves_late = (shop.moves_late or bool(self.terms & TERMS_THAT_GAIN_FROM_DELAY)) and not early
-        self.bounds = self.score(_least_terms(data))
+        self._data, self._all_weights = data, self.weights
         self.units = np.maximum(self.weights @ changes, 1e-9)
+
+    @cached_property
+    def bounds(self) -> Score:
+        """No plan scores less. Only a search needs this, so a quick plan does not wait for it."""
+        return _rounded(self._all_weights @ _least_terms(self._data))
 
     def simplified(self, data: ProblemData, terms: frozenset[str]) -> "Objective":
         """The same levels with only these terms, scaled for a simpler problem."""
@@ -74,7 +80,7 @@ class Objective:
 
     def score(self, terms: Table) -> Score:
         """The value of each level, rounded so that floating-point error cannot hide a tie from the next level."""
-        return tuple(float(f"{value:.11g}") for value in self.weights @ terms)
+        return _rounded(self.weights @ terms)
 
     def is_proven(self, score: Score, level: int) -> bool:
         return score[level] <= self.bounds[level] or math.isclose(score[level], self.bounds[level], rel_tol=1e-10)
@@ -88,6 +94,10 @@ class Objective:
         """The factor of each level up to this one in its blend."""
         factors: Table = self.units[level] / self.units[: level + 1] * float(DOMINANCE) ** np.arange(level, -1, -1)
         return factors
+
+
+def _rounded(values: Table) -> Score:
+    return tuple(float(f"{value:.11g}") for value in values)
 
 
 def _has_longest_waits(instance: Instance) -> bool:

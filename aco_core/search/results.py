@@ -1,8 +1,9 @@
 """From a timetable back to names and dates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from functools import lru_cache, partial
+from itertools import repeat
 from operator import itemgetter
 
 import numpy as np
@@ -16,13 +17,14 @@ from aco_core.model.resources import Staffing
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS, TERMS_WITHOUT_UNIT, Term
 from aco_core.model.values import Json, to_datetime
+from aco_core.search.arrays import looked_up
 from aco_core.search.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
 from aco_core.search.booked_timing import wait_overruns
 from aco_core.search.instance import Instance
 from aco_core.search.job_tables import job_tables
 from aco_core.search.timetable import Timetable
 
-_assignment: Callable[[tuple[str, int]], Assignment] = partial(tuple.__new__, Assignment)
+_assignment: Callable[[tuple[object, ...]], Assignment] = partial(tuple.__new__, Assignment)
 _moment = lru_cache(maxsize=30_000)(to_datetime)  # most of a live plan's times outlast an event
 
 
@@ -32,30 +34,32 @@ def kpis_of(shop: Shop, terms: Table) -> dict[Term, float]:
 
 
 def to_assignments(instance: Instance, rows: Table) -> Assignments:
-    keys, names = instance.keys, instance.machines
-    places = zip(
-        map(names.__getitem__, rows["machine"].tolist()), (rows["start"] + instance.problem.start).tolist(), strict=True
-    )
-    assignments = dict(zip(map(keys.__getitem__, rows["op"].tolist()), map(_assignment, places), strict=True))
+    keys = instance.keys
+    places = (looked_up(instance.machines, rows["machine"]), (rows["start"] + instance.problem.start).tolist())
+    booked: tuple[Iterable[object], ...] = (repeat(()), repeat(None))
     if instance.needs_booking:
-        for position, (op, staffings) in enumerate(zip(rows["op"].tolist(), _staffings(instance, rows), strict=True)):
-            assignment = assignments[keys[op]]
-            assignment.position, (assignment.staffing, assignment.setup_staffing) = position, staffings
+        booked = (looked_up(instance.booking.staffings, _work_staffings(instance, rows)), range(len(rows)))
+    found = map(_assignment, zip(*places, *booked, strict=False))
+    assignments = dict(zip(map(keys.__getitem__, rows["op"].tolist()), found, strict=True))
     for op, lots in (_lots(instance, rows) | _lots_to_fit(instance, rows)).items():
-        split = SplitAssignment(lots[0].machine, lots[0].start)
-        vars(split).update(vars(assignments[keys[op]]), lots=lots)
-        assignments[keys[op]] = split
+        whole = assignments[keys[op]]
+        split = assignments[keys[op]] = SplitAssignment(lots[0].machine, lots[0].start, whole.staffing, whole.position)
+        split.lots = lots
     return assignments
 
 
-def _staffings(instance: Instance, rows: Table) -> list[tuple[Staffing, Staffing]]:
-    """For each booked row, the people and tools of its work and of its setup."""
+def _work_staffings(instance: Instance, rows: Table) -> Table:
+    numbers: Table = instance.booking.data.options["staffing"][rows["option"]]
+    return numbers
+
+
+def _resources_of_rows(instance: Instance, rows: Table) -> list[list[Json]]:
+    """For each booked row, the people and tools of its work and of its setup. Few rows differ in these."""
     named = [*instance.booking.staffings, ()]
-    work, setup = (
-        instance.booking.data.options["staffing"][rows["option"]],
-        np.where(rows["setup"] > 0, rows["crew"], -1),
-    )
-    return [(named[first], named[second]) for first, second in zip(work.tolist(), setup.tolist(), strict=True)]
+    setups = np.where(rows["setup"] > 0, rows["crew"], -1) % len(named)
+    pairs, numbers = np.unique(_work_staffings(instance, rows) * len(named) + setups, return_inverse=True)
+    distinct = (_resources(named[pair // len(named)], named[pair % len(named)]) for pair in pairs.tolist())
+    return looked_up(distinct, numbers)
 
 
 @lru_cache(maxsize=4096)
@@ -159,21 +163,31 @@ def _planned_rows(instance: Instance, rows: Table, compiled: bool, moments: _Mom
         blanks += job.memo["blank rows"]
     begins = _setup_starts(instance, rows, compiled)
     order = np.lexsort((np.argsort(np.argsort(instance.machines))[rows["machine"]], rows["start"]))
-    columns = (rows["op"], rows["machine"], begins + zero, rows["start"] + zero, rows["end"] + zero)
-    filled, lots = [], {op: iter(planned) for op, planned in _lots(instance, rows).items()}
+    rows, begins = rows.take(order), begins[order]
+    times, numbers = np.unique([rows["start"], rows["end"]], return_inverse=True)
+    starts, ends = looked_up(map(_moment, (times + zero).tolist()), numbers.reshape(2, -1))
+    filled = list(map(dict.copy, map(blanks.__getitem__, rows["op"].tolist())))
+    machines = looked_up(instance.machines, rows["machine"])
+    for row, machine, start, end in zip(filled, machines, starts, ends, strict=True):
+        row["machine"], row["start"], row["end"] = machine, start, end
+    with_setup = np.flatnonzero(begins < rows["start"])
+    for at, begin in zip(with_setup.tolist(), (begins[with_setup] + zero).tolist(), strict=True):
+        filled[at]["setup_start"] = moments[begin]
+    if instance.data.omitted & RESOURCES and len(rows):
+        for row, resources in zip(filled, _resources_of_rows(instance, rows), strict=True):
+            row["resources"] = resources
+    _number_lots(instance, rows, filled)
+    return filled
+
+
+def _number_lots(instance: Instance, rows: Table, filled: list[Json]) -> None:
+    """Give each row of an operation that is cut its lot and its quantity."""
+    lots = {op: iter(planned) for op, planned in _lots(instance, rows).items()}
     for first, planned in _lots_to_fit(instance, rows).items():
         lots |= dict.fromkeys(range(first, first + len(planned)), iter(planned))
-    for op, machine, setup_start, start, end in zip(*(column[order].tolist() for column in columns), strict=True):
-        filled.append(row := blanks[op].copy())
-        row["machine"], row["start"], row["end"] = instance.machines[machine], moments[start], moments[end]
-        if setup_start < start:
-            row["setup_start"] = moments[setup_start]
+    for op, row in zip(rows["op"].tolist(), filled, strict=True) if lots else ():
         if op in lots:
             row["lot"], _, _, row["quantity"] = next(lots[op])
-    if instance.data.omitted & RESOURCES and len(rows):
-        for row, staffings in zip(filled, _staffings(instance, rows[order]), strict=True):
-            row["resources"] = _resources(*staffings)
-    return filled
 
 
 def _setup_starts(instance: Instance, rows: Table, compiled: bool) -> Table:

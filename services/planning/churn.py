@@ -3,9 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container
 
-from aco_core.live import (
-    Assignments,
-)
+from aco_core.live import Assignments
 from aco_core.model.orders import OperationKey
 
 CHURN_WINDOW = 3600
@@ -17,10 +15,10 @@ def sequence_positions(
     """The machine and sequence position of each `waiting` operation that starts `before` then. A batch is one run."""
     kept = {key: assignment for key, assignment in assignments.items() if assignment.start < before and key in waiting}
     starts: dict[str, set[int]] = defaultdict(set)
-    for machine, start in kept.values():
+    for machine, start, _, _ in kept.values():
         starts[machine].add(start)
     ranks = {(machine, start): rank for machine, times in starts.items() for rank, start in enumerate(sorted(times))}
-    return {key: (assignment.machine, ranks[assignment]) for key, assignment in kept.items()}
+    return {key: (assignment.machine, ranks[assignment[:2]]) for key, assignment in kept.items()}
 
 
 def changes_between(old: Assignments, new: Assignments, now: int) -> int:

@@ -17,6 +17,7 @@ from services.planning.live_objective import live_objective
 
 # Where there are people and tools, each cause takes about a millisecond, and one event can make dozens of orders late.
 MOST_QUICK_CAUSES = 4
+MOST_ROWS_TO_EXPLAIN_AT_ONCE = 500  # in a larger plan even the first cause takes several, so none is waited for
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ class Replan:
         self.state, self.now, self.policy = state, now, policy
         self.open_work = build_problem(state, now, policy.learn, set_aside, last_plan)
         self._diagnoses: dict[str, Diagnosis] = {}
+        self._to_explain: Json | None = None  # a plan that was handed out before its new causes were worked out
         self._is_warm = 2 * len(memory.previous) > sum(len(job.operations) for job in self.open_work.problem.jobs)
         self._trails, self.best = memory.trails, self._quick_plan(memory, quick_plan)
 
@@ -114,15 +116,17 @@ class Replan:
         """The fields of `Plan` as plain data, except `revision` and `settled`.
 
         To save time, a late order that no event has touched keeps the cause that the `earlier` plan gave it. With
-        people and tools, only a few others get theirs, and the rest wait for the next plan.
+        people and tools, only a few others get theirs, and the rest wait for the next plan. In a large plan, even
+        those few wait for `explain_more`.
         """
         fields, state = self.best.fields(), self.state
         problem, unplanned = self.open_work.problem, self.open_work.unplanned
         fields["orders"] = [order for order in fields["orders"] if order["order"] not in unplanned]
         known = earlier._diagnoses_of_unchanged_orders(state) if earlier else {}
-        wanted = (order["order"] for order in fields["orders"] if order["late"] and order["order"] not in known)
         most = MOST_QUICK_CAUSES if earlier and state.shop.resources else None
-        self._diagnoses = explain_lateness(fields, shop_history(state, problem, islice(wanted, most)), known)
+        if most and len(fields["operations"]) > MOST_ROWS_TO_EXPLAIN_AT_ONCE:
+            most, self._to_explain = 0, fields
+        self._explain(fields, known, most)
         fields |= {
             "last_event": state.last_event,
             "event_count": state.event_count,
@@ -135,6 +139,17 @@ class Replan:
         }
         pins = broken_pins(state, problem, self.best.assignments(), fields) if self.best.has_pinned_starts else []
         return fields | {"broken_pins": pins}
+
+    def explain_more(self) -> None:
+        """Work out the causes that `fields` has put off, for the next plan to show."""
+        if fields := self._to_explain:
+            self._to_explain, orders = None, [order.copy() for order in fields["orders"]]
+            self._explain(fields | {"orders": orders}, self._diagnoses, MOST_QUICK_CAUSES)
+
+    def _explain(self, fields: Json, known: Mapping[str, Diagnosis], most: int | None) -> None:
+        wanted = (order["order"] for order in fields["orders"] if order["late"] and order["order"] not in known)
+        history = shop_history(self.state, self.open_work.problem, islice(wanted, most))
+        self._diagnoses = explain_lateness(fields, history, known)
 
     def as_last_plan(self, fields: Json) -> LastPlan:
         """What the next plan needs of this one, once it has been published with these fields."""

@@ -99,6 +99,7 @@ class Planner:
         if not current.is_in_memory:
             self.memory, current.is_in_memory = replace(self.memory, previous=current.replan.best.assignments()), True
         try:
+            current.replan.explain_more()
             if self._finish_search(current, state) or self._settles_without_search(current, state):
                 current.is_settled = True
                 return self._hand_out(current.replan)

@@ -8,6 +8,7 @@ from aco_core.live import PlanMemory
 from aco_core.search import compiling
 from services.planning.build_problem import build_problem
 from services.planning.replan import MOST_QUICK_CAUSES, Policy, Replan
+from services.runtime.background import Background
 from services.runtime.planner import Planner
 from tests.support.helpers import Story, eventually, workshop
 from tests.support.staffed_floor import hours, staffed_workshop
@@ -70,6 +71,28 @@ def test_a_quick_plan_explains_a_few_more_orders_each_time_and_a_settled_one_all
     assert causes(first.fields(empty)) == MOST_QUICK_CAUSES
     assert causes(replan().fields(first)) == 2 * MOST_QUICK_CAUSES
     assert causes(first.fields()) == 3 * MOST_QUICK_CAUSES
+
+
+def test_a_large_quick_plan_leaves_its_new_causes_to_the_next_plan(monkeypatch):
+    monkeypatch.setattr("services.planning.replan.MOST_ROWS_TO_EXPLAIN_AT_ONCE", 10)
+    monkeypatch.setattr(Background, "start_compiling", lambda *_: None)  # so that no search settles the plan
+    story = Story(staffed_workshop()).tell(0, "clock.tick")
+    planner = Planner(story.state, Policy(), wake=lambda: None)
+
+    def causes(fields):
+        return sum(order["cause"] is not None for order in fields["orders"])
+
+    def quick_plan():
+        fields = planner.replan(story.tell(0, "clock.tick").state, story.state.now)
+        assert planner.advance(story.state) is None
+        return fields
+
+    planner.replan(story.state, story.state.now)
+    for number in range(3 * MOST_QUICK_CAUSES):
+        story.tell(0, "order.arrived", order=f"o{number}", product="plank", due=1)
+    plans = [quick_plan() for _ in range(3)]
+    assert list(map(causes, plans)) == [0, MOST_QUICK_CAUSES, 2 * MOST_QUICK_CAUSES]
+    assert planner.fault is None
 
 
 def test_a_change_of_hours_rebuilds_only_jobs_with_running_work():
