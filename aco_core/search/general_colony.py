@@ -29,11 +29,11 @@ class Cooling(NamedTuple):
     trials: int  # for each operation
 
 
-ORDERS = Cooling(hot=1.5, cold=0.25, slack=4, trials=55)
+ORDERS = Cooling(hot=1.2, cold=0.35, slack=4, trials=80)
 SINGLE_OPERATIONS = Cooling(hot=0.7, cold=0.03, slack=4, trials=450)
 # Batches and longest waits take long to fall into place.
 BATCHES = Cooling(hot=0.7, cold=0.1, slack=8, trials=400)
-WAITS = Cooling(hot=1.5, cold=0.15, slack=4, trials=400)
+WAITS = Cooling(hot=0.9, cold=0.15, slack=6, trials=400)
 LONGEST = Cooling(hot=0.1, cold=0.01, slack=1, trials=60)  # only one order counts, so moves change the cost far less
 QUENCH = 0.07  # the last share of a run, in which the temperature falls to almost nothing
 # Shares of the cooling, from its cold end: for an ant that follows trails, and for a warm start.
