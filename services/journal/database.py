@@ -77,7 +77,7 @@ def open_to_write(path: Path) -> sqlite3.Connection:
 
 def format_of(db: sqlite3.Connection, path: Path) -> int:
     owner, version = (db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version"))
-    if owner != APPLICATION_ID and db.execute("SELECT 1 FROM sqlite_schema").fetchone():
+    if owner != APPLICATION_ID and db.execute("SELECT 1 FROM sqlite_master").fetchone():
         raise InputError(f"{path}: is not an antfloor journal; give another folder with --state")
     if version > FORMAT_VERSION:
         raise InputError(f"{path}: has format {version}, newer than this antfloor's {FORMAT_VERSION}; upgrade antfloor")
