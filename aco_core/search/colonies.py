@@ -49,12 +49,16 @@ def rows_of_modes(data: ProblemData, modes: Table) -> Table:
 
 
 class ParallelMachinesColony:
-    """Destroy and repair by ants, with local search and simulated annealing."""
+    """Destroy and repair by ants, with local search and simulated annealing.
+
+    On one machine, every other colony penalises giving up an order, so that both kinds of plan are searched.
+    """
 
     def __init__(self, instance: Instance, weights: SearchWeights, rows: Table, rng: Table, number: int) -> None:
         data = instance.data
         plan = padded_copy(MachineSequences.of(data))
-        self.data, self.plan, self.state = data, plan, padded_copy(parallel.AnnealingState.of(data, plan, weights, rng))
+        state = parallel.AnnealingState.of(data, plan, weights, rng, penalises=number % 2 == 1)
+        self.data, self.plan, self.state = data, plan, padded_copy(state)
         self.tables = (data, weights, plan, self.state)
         self.progress = 0.0
         self._restart(_modes_of(data, rows))

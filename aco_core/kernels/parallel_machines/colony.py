@@ -1,7 +1,7 @@
 """The main loop for parallel machines: an ant destroys and repairs part of the plan, and local search may follow.
 
 With several machines, simulated annealing accepts or rejects the result. With one, ants also recombine the sequences
-of an elite population.
+of an elite population. Makespan under asymmetric setups has a search of its own, in `reassignment`.
 """
 
 import math
@@ -11,9 +11,19 @@ import numpy as np
 
 from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.parallel_machines.ants import destroy, repair
-from aco_core.kernels.parallel_machines.elite import Elite, admit, has_link, order_crossover, perturb
+from aco_core.kernels.parallel_machines.elite import (
+    Elite,
+    admit,
+    best_member,
+    has_link,
+    order_crossover,
+    perturb,
+    write_member,
+)
 from aco_core.kernels.parallel_machines.moves import ActiveList, activate_cut, clear, local_search
+from aco_core.kernels.parallel_machines.penalties import penalise, reprice_elite
 from aco_core.kernels.parallel_machines.pheromone import lay_trails
+from aco_core.kernels.parallel_machines.reassignment import Reassignment, load_tasks, reassign
 from aco_core.kernels.parallel_machines.sequences import MachineSequences, retime, set_prices
 from aco_core.kernels.references import by_reference
 from aco_core.kernels.rng import acceptance_margin, below, uniform
@@ -28,8 +38,10 @@ ALLOWANCE = 0.45  # of a mean setup: what a local move may add
 LOAD = 0.3  # where makespan or span counts, the price of every sequence's length
 TARGET_STEP = 0.3  # units below the best length
 WORK_PRICE = 0.7  # units for a typical operation's machine time; it guides across plateaus, and fades to 0
+PENALTY_SHARE = 0.75  # of the budget, in a colony that penalises
+PENALISED_ALLOWANCE = 0.27  # sequences that give up no order have little room for longer setups
 ELITE_SIZES = range(4, 250)  # operations
-STATUS = record(reals="best temperature")
+STATUS = record("penalised", "best temperature")
 
 
 class AnnealingState(NamedTuple):
@@ -44,16 +56,21 @@ class AnnealingState(NamedTuple):
     trails: Table
     active: ActiveList
     elite: Elite
+    reassignment: Reassignment
     mean_work: float
     mean_setup: float
+    penalises: bool
 
     @staticmethod
-    def of(data: ProblemData, plan: MachineSequences, weights: SearchWeights, rng: Table) -> "AnnealingState":
+    def of(
+        data: ProblemData, plan: MachineSequences, weights: SearchWeights, rng: Table, penalises: bool
+    ) -> "AnnealingState":
         count, setups = len(data.ops), data.setup_time
         has_elite = weights.pheromone and len(data.machines) == 1 and count in ELITE_SIZES
+        mean_setup = float(setups.sum() / max(1, np.count_nonzero(setups)))
         return AnnealingState(
             rng=rng,
-            status=np.array([(math.inf, 0.1 * weights.unit)], STATUS),
+            status=np.array([(False, math.inf, 0.1 * weights.unit)], STATUS),
             removed=np.zeros(count, np.int64),
             kept_sequences=plan.sequences.copy(),
             kept_slots=plan.slots.copy(),
@@ -61,8 +78,10 @@ class AnnealingState(NamedTuple):
             trails=np.zeros(len(data.modes)),
             active=ActiveList.of(data),
             elite=Elite.of(count if has_elite else 0),
+            reassignment=Reassignment.of(data, weights, mean_setup),
             mean_work=float(data.modes["work"].mean()),
-            mean_setup=float(setups.sum() / max(1, np.count_nonzero(setups))),
+            mean_setup=mean_setup,
+            penalises=bool(penalises and has_elite),
         )
 
 
@@ -76,7 +95,28 @@ def anneal(
     restart: bool,
 ) -> None:
     """Search for about a millisecond. With `restart`, only time and accept the tasks that are in `plan`."""
-    _anneal(by_reference(data), by_reference(weights), by_reference(plan), by_reference(state), progress, restart)
+    reassigns = len(state.reassignment.quickest) > 0
+    if restart or not reassigns:
+        _anneal(by_reference(data), by_reference(weights), by_reference(plan), by_reference(state), progress, restart)
+    if reassigns:
+        _reassign(by_reference(data), by_reference(weights), by_reference(plan), by_reference(state), progress, restart)
+
+
+@inline
+def _reassign(
+    data: ProblemData,
+    weights: SearchWeights,
+    plan: MachineSequences,
+    state: AnnealingState,
+    progress: float,
+    restart: bool,
+) -> None:
+    status, price = state.status[0], plan.prices[0].makespan
+    if restart:
+        load_tasks(data, state.reassignment, state.best_tasks, int(status.best / price + 0.5))
+    else:
+        reassign(data, weights, state.reassignment, state.trails, state.rng, state.best_tasks, progress)
+    status.best = price * state.reassignment.status[0].best
 
 
 @inline
@@ -91,10 +131,12 @@ def _anneal(
     prices, crosses = plan.prices[0], len(state.elite.used) > 0
     prices.effort = 0
     if restart:
-        set_prices(data, weights, plan)
+        _set_true_prices(data, weights, plan, state)
         prices.load = LOAD if weights.minimises_length else 0.0
     if not (crosses or weights.minimises_length):
         prices.work_price = WORK_PRICE * weights.unit / state.mean_work * (1 - progress)
+    if state.penalises and not restart:
+        _update_penalties(data, weights, plan, state, progress)
     _reprice(data, weights, plan, state)
     if restart:
         _accept(data, weights, plan, state)
@@ -111,6 +153,30 @@ def _anneal(
         worse = _total_cost(plan) > before + 1e-6 * weights.unit
         status.temperature = min(status.temperature * (1 + COOLING_STEP * (wanted - worse)), 20 * weights.unit)
     lay_trails(plan, state.trails)
+
+
+@inline
+def _update_penalties(
+    data: ProblemData, weights: SearchWeights, plan: MachineSequences, state: AnnealingState, progress: float
+) -> None:
+    """Raise a penalty if one is due. Once their time is over, go on from the member that is truly the best."""
+    status, elite = state.status[0], state.elite
+    if progress < PENALTY_SHARE and penalise(plan, elite):
+        status.penalised = True
+        reprice_elite(data, weights, plan, elite)
+    elif progress >= PENALTY_SHARE and status.penalised:
+        _set_true_prices(data, weights, plan, state)
+        write_member(elite, best_member(elite), plan.slots[0])
+        retime(data, weights, plan, 0, 1)
+        _accept(data, weights, plan, state)
+
+
+@subroutine
+def _set_true_prices(data: ProblemData, weights: SearchWeights, plan: MachineSequences, state: AnnealingState) -> None:
+    set_prices(data, weights, plan)
+    if state.status[0].penalised:
+        state.status[0].penalised = False
+        reprice_elite(data, weights, plan, state.elite)
 
 
 @inline
@@ -158,7 +224,8 @@ def _send_ant(
         _crossover(data, weights, plan, state, progress)
     whole = crossing or _destroy_and_repair(data, weights, plan, state, limit)
     if whole and weights.local_search and (crossing or uniform(rng) < (0.5 if with_elite else LOCAL_SEARCH_SHARE)):
-        allowance = ALLOWANCE * state.mean_setup * (1.0 if crossing else uniform(rng))
+        share = PENALISED_ALLOWANCE if state.status[0].penalised else ALLOWANCE
+        allowance = share * state.mean_setup * (1.0 if crossing else uniform(rng))
         local_search(data, weights, plan, state.active, int(allowance), (20 if crossing else 4) * EFFORT)
     if crossing or (whole and _total_cost(plan) <= limit):
         _accept(data, weights, plan, state)
@@ -215,7 +282,7 @@ def _accept(data: ProblemData, weights: SearchWeights, plan: MachineSequences, s
         cost += sequence.cost - prices.load * sequence.length - max(0.0, sequence.length - prices.target)
         cost -= prices.work_price * plan.slots[number, sequence.size].busy
         longest = max(longest, sequence.length)
-    if cost + longest >= state.status[0].best - 1e-9 * weights.unit:
+    if state.status[0].penalised or cost + longest >= state.status[0].best - 1e-9 * weights.unit:
         return
     state.status[0].best, row = cost + longest, 0
     for number in range(len(data.machines)):

@@ -24,6 +24,7 @@ class Elite(NamedTuple):
 
     size: Table
     costs: Table
+    niches: Table  # the task that makes most of a member's cost, or NONE
     sequences: Table
     followers: Table  # [member, task]
     used: Table
@@ -31,9 +32,8 @@ class Elite(NamedTuple):
     @staticmethod
     def of(count: int) -> "Elite":
         sequences, followers = np.zeros((2, CAPACITY, count), np.int64)
-        return Elite(
-            np.zeros(1, np.int64), np.full(CAPACITY, math.inf), sequences, followers, np.zeros(count, np.bool_)
-        )
+        costs, niches = np.full(CAPACITY, math.inf), np.zeros(CAPACITY, np.int64)
+        return Elite(np.zeros(1, np.int64), costs, niches, sequences, followers, np.zeros(count, np.bool_))
 
 
 @inline
@@ -85,11 +85,12 @@ def has_link(elite: Elite, member: int, slots: Table, at: int) -> bool:
 
 @subroutine
 def admit(elite: Elite, slots: Table, cost: float, progress: float) -> None:
-    """Add a sequence to the population. It competes with the members that are similar to it, or else with the worst."""
+    """Add a sequence to the population. It competes with the similar members of its niche, or else with the worst."""
     count, rivals, size_limit = len(elite.used), 0, _size_limit(progress)
     least_distance = DISTANCE_FIRST + (DISTANCE_LAST - DISTANCE_FIRST) * progress
+    niche = _niche(elite, slots, cost)
     for member in range(elite.size[0]):
-        if _distance(elite, member, slots) <= least_distance * count:
+        if elite.niches[member] == niche and _distance(elite, member, slots) <= least_distance * count:
             if elite.costs[member] < cost:
                 return
             rivals |= 1 << member
@@ -97,7 +98,7 @@ def admit(elite: Elite, slots: Table, cost: float, progress: float) -> None:
         if rivals >> member & 1:
             _drop(elite, member)
     member = elite.size[0]
-    elite.size[0], elite.costs[member] = member + 1, cost
+    elite.size[0], elite.costs[member], elite.niches[member] = member + 1, cost, niche
     for at in range(count):
         elite.sequences[member, at] = slots[at + 1].task
         elite.followers[member, slots[at + 1].task] = slots[at + 2].task if at + 1 < count else NONE
@@ -106,6 +107,29 @@ def admit(elite: Elite, slots: Table, cost: float, progress: float) -> None:
         for member in range(elite.size[0]):
             worst = member if elite.costs[member] > elite.costs[worst] else worst
         _drop(elite, worst)
+
+
+@inline
+def best_member(elite: Elite) -> int:
+    best = 0
+    for member in range(elite.size[0]):
+        best = member if elite.costs[member] < elite.costs[best] else best
+    return best
+
+
+@inline
+def write_member(elite: Elite, member: int, slots: Table) -> None:
+    for at in range(len(elite.used)):
+        slots[at + 1].task = elite.sequences[member, at]
+
+
+@inline
+def _niche(elite: Elite, slots: Table, cost: float) -> int:
+    """Sequences that give up different orders lead to different optima, however many links they share."""
+    for at in range(1, len(elite.used) + 1):
+        if slots[at].cost - slots[at - 1].cost > cost / 2:
+            return int(slots[at].task)
+    return NONE
 
 
 @inline
@@ -121,6 +145,6 @@ def _distance(elite: Elite, member: int, slots: Table) -> int:
 def _drop(elite: Elite, member: int) -> None:
     elite.size[0] -= 1
     last = elite.size[0]
-    elite.costs[member] = elite.costs[last]
+    elite.costs[member], elite.niches[member] = elite.costs[last], elite.niches[last]
     for at in range(len(elite.used)):
         elite.sequences[member, at], elite.followers[member, at] = elite.sequences[last, at], elite.followers[last, at]

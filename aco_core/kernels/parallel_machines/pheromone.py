@@ -8,9 +8,14 @@ EVAPORATION = 0.02
 
 
 @inline
-def lay_trails(plan: MachineSequences, trails: Table) -> None:
+def evaporate(trails: Table) -> None:
     for task in range(len(trails)):
         trails[task] = trails[task] * (1 - EVAPORATION) + 1e-9  # never denormal, which is slow
+
+
+@inline
+def lay_trails(plan: MachineSequences, trails: Table) -> None:
+    evaporate(trails)
     for number in range(len(plan.sequences) - 1):
         for slot in range(1, plan.sequences[number].size + 1):
             trails[plan.slots[number, slot].task] += EVAPORATION
