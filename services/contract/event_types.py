@@ -4,7 +4,7 @@ To add a type: give it a model and a row in `EVENT_TYPES`, write its handler in 
 in docs/mqtt.md, and run `make api`.
 """
 
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model, model_validator
 
@@ -17,6 +17,7 @@ M = TypeVar("M", bound=BaseModel)
 
 class Data(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+    later_keys: ClassVar[tuple[str, ...]] = ()  # added to a released type, so a key like one of them is no misspelling
 
     @model_validator(mode="before")
     @classmethod
@@ -65,8 +66,21 @@ class OperationProgressed(AboutOperation):
     done: Amount
 
 
+class OperationPaused(AboutOperation):
+    done: Amount | None = None
+
+
 class OperationCompleted(AboutOperation):
+    later_keys = ("quantity", "good")
     machine: Name | None = None
+    quantity: Amount | None = Field(None, description="For a lot, its size.")
+    good: Amount | None = Field(None, description="How many of its pieces can be used.")
+
+
+class OperationFailed(AboutOperation):
+    later_keys = ("quantity", "onward")
+    quantity: Positive | None = Field(None, description="Only so many must be done again.")
+    onward: bool = Field(False, description="The finished operations that came after it must be done again too.")
 
 
 class OperationPinned(AboutOperation):
@@ -84,6 +98,8 @@ class SetupStarted(AboutMachine):
 
 
 class MachineDown(AboutMachine):
+    later_keys = ("from",)
+    since: When | None = Field(None, alias="from", description="Not in the future: for that, send hours.changed.")
     until: When | None = None
 
 
@@ -112,8 +128,9 @@ EVENT_TYPES: dict[str, type[BaseModel]] = {
     "setup.started": SetupStarted,
     "operation.started": OperationStarted,
     "operation.progressed": OperationProgressed,
+    "operation.paused": OperationPaused,
     "operation.completed": OperationCompleted,
-    "operation.failed": AboutOperation,
+    "operation.failed": OperationFailed,
     "operation.pinned": OperationPinned,
     "operation.unpinned": AboutOperation,
     "machine.down": MachineDown,
@@ -127,7 +144,7 @@ EVENT_TYPES: dict[str, type[BaseModel]] = {
 def known_fields(data: Json, model: type[BaseModel]) -> Json:
     """Drops unknown keys, which senders may add. Refuses one that looks like a misspelling of a missing field."""
     keys = [field.alias or name for name, field in model.model_fields.items()]
-    missing = [name for name in keys if name not in data]
+    missing = [name for name in keys if name not in data and name not in getattr(model, "later_keys", ())]
     guessable = [name for name in missing if name not in _ADDED_KEYS]
     guesses = {key: nearest(key, guessable, cutoff=0.75) for key in data if key not in keys}
     guesses |= {key: name for key in guesses for name in missing if key.lower() in _SPELLINGS.get(name, ())}

@@ -10,6 +10,7 @@ from aco_core.model.values import Json
 from services.contract.event_types import (
     AboutOperation,
     OperationCompleted,
+    OperationPaused,
     OperationPinned,
     OperationProgressed,
     OperationStarted,
@@ -99,6 +100,16 @@ def progressed(state: State, data: Json, at: int) -> State:
         # Only a completion ends an operation, so a sliver of it stays open.
         progress = replace(progress, made=min(report.done, order_state.order.quantity * (1 - 1e-5)))
     return state.with_order(order_state.with_step(operation.step, progress))
+
+
+@handles("operation.paused")
+def paused(state: State, data: Json, at: int) -> State:
+    event = read_data(OperationPaused, data)
+    order_state = find_order(state, event.order)
+    operation, progress = _choose_visit(order_state, event, _is_running, _is_open)
+    progress = replace(progress, running=_other_lots(progress, _named_lot(progress, event.lot)))
+    state = state.with_order(order_state.with_step(operation.step, progress))
+    return state if event.done is None else progressed(state, data, at)
 
 
 @handles("operation.completed")
