@@ -30,6 +30,17 @@ class RejectionSummary(BaseModel):
     reason: str
 
 
+class Notice(BaseModel):
+    """Something that needs a look, and how often it has happened. The times are the computer's."""
+
+    kind: str
+    subject: str
+    text: str
+    count: int
+    first: datetime
+    last: datetime
+
+
 class SearchSummary(BaseModel):
     """The objective of a quick plan, and of the settled one that followed."""
 
@@ -63,6 +74,7 @@ class Health(BaseModel):
 
     events: list[EventSummary] = []
     rejections: list[RejectionSummary] = []
+    notices: list[Notice] = []
     plan_seconds: list[float] = []
     searches: list[SearchSummary] = []
     trend: list[Sample] = []

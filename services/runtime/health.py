@@ -11,6 +11,7 @@ from services.contract.health import HEARTBEAT_SECONDS, sample_of
 from services.contract.kpis import Kpis
 from services.contract.payloads import Unplanned
 from services.runtime.ingest import IngestResult
+from services.runtime.notices import Notices
 
 SHORTEST_INTERVAL = 0.5  # seconds between two messages, at the least
 LENGTHS = {"events": 30, "rejections": 30, "plan_seconds": 100, "searches": 60, "trend": 96}
@@ -22,13 +23,18 @@ WORK_KEYS, HOURS_KEYS = ("order", "process", "machine"), ("name", "calendar", "m
 class HealthLog:
     def __init__(self) -> None:
         self.lists: dict[str, deque[Any]] = {name: deque(maxlen=length) for name, length in LENGTHS.items()}
-        self.has_news = True
+        self.notices = Notices()
+        self._has_news = True
         self._published_at = -HEARTBEAT_SECONDS
         self._cause: Json | None = None  # an event that no plan has taken in yet
         self._quick: list[float] | None = None
         self._orders: list[Json] = []
         self._unplanned: list[Unplanned] = []
         self._change: tuple[Json, list[Json]] | None = None  # the event, and the orders as planned before it
+
+    @property
+    def has_news(self) -> bool:
+        return self._has_news or self.notices.has_news
 
     def record_ingest(self, result: IngestResult, now: int | None) -> None:
         entries = [entry for entry in result.new.values() if entry.event.type != "clock.tick"]
@@ -40,14 +46,16 @@ class HealthLog:
         for rejection in result.rejected[-LENGTHS["rejections"] :]:
             texts = {key: rejection[key] and rejection[key][:300] for key in ("source", "id", "code", "reason")}
             self.lists["rejections"].append(texts | {"time": None if now is None else to_datetime(now)})
-        self.has_news |= bool(entries or result.rejected)
+        for notice in result.notices:
+            self.notices.add(*notice)
+        self._has_news |= bool(entries or result.rejected)
 
     def record_plan(self, plan: Json, kpis: Kpis) -> None:
         if self._cause:
             self._change, self._cause = (self._cause, self._orders), None
         if plan["settled"] and self._quick is not None:
             self.lists["searches"].append({"time": plan["start"], "quick": self._quick, "settled": plan["objective"]})
-        self._quick, self._orders, self.has_news = None if plan["settled"] else plan["objective"], plan["orders"], True
+        self._quick, self._orders, self._has_news = None if plan["settled"] else plan["objective"], plan["orders"], True
         self._unplanned = plan["unplanned"]
         trend = self.lists["trend"]
         if kpis.time and plan["event_count"] and (not trend or kpis.time >= trend[-1].time + SAMPLE_EVERY):
@@ -57,10 +65,16 @@ class HealthLog:
         """The payload of `health`, or None until the next one is due."""
         if time.monotonic() < self._published_at + (SHORTEST_INTERVAL if self.has_news else HEARTBEAT_SECONDS):
             return None
-        self._published_at, self.has_news = time.monotonic(), False
+        self._published_at, self._has_news, self.notices.has_news = time.monotonic(), False, False
         lists, change = {name: list(items) for name, items in self.lists.items()}, self._describe_change()
-        while len(payload := to_json(lists | {"change": change})) > largest and (change or any(lists.values())):
-            lists, change = {name: items[len(items) // 2 + 1 :] for name, items in lists.items()}, None
+        notices = self.notices.listed()
+        while len(payload := to_json(lists | {"notices": notices, "change": change})) > largest:
+            if change or any(lists.values()):
+                lists, change = {name: items[len(items) // 2 + 1 :] for name, items in lists.items()}, None
+            elif notices:  # last of all, since one of them may say why messages are cut
+                notices = notices[(len(notices) + 1) // 2 :]
+            else:
+                break
         return payload
 
     def _describe_change(self) -> Json | None:

@@ -30,6 +30,7 @@ class IngestResult:
     accepted: list[Json] = field(default_factory=list)  # repeats too
     rejected: list[Json] = field(default_factory=list)
     new: dict[tuple[str, str], Entry] = field(default_factory=dict)
+    notices: list[tuple[str, str, str]] = field(default_factory=list)  # kind, subject and text
 
 
 def ingest(

@@ -67,6 +67,8 @@ class Service:
         )
         self.connection.warns = True
         self.publisher = Publisher(self.connection, self.topics, self.journal.state.shop, options.largest_plan)
+        self.notices = self.publisher.health_log.notices
+        self.monitor.registry.register(self.notices.metric)
         self.publisher.forget(self.journal.former_machines, self.journal.former_resources)
         self.planner = Planner(self.journal.state, options.policy, self.inbox.wake, _past_crash(options))
         self.quote_worker = QuoteWorker(self.publisher.quote, options.policy.learn, self.journal.with_archived_orders)

@@ -1,4 +1,4 @@
-"""The Health page: recent events and rejections, and how quickly and well the service plans."""
+"""The Health page: notices, recent events and rejections, and how quickly and well the service plans."""
 
 from statistics import median
 
@@ -8,7 +8,7 @@ import streamlit as st
 from ui.charts.recent_values import recent_values_chart
 from ui.data.view import ShopView
 from ui.session import Session
-from ui.text import describe_event, local
+from ui.text import day_and_time, describe_event, local, markdown
 
 TIME_COLUMN = {"Time": st.column_config.DatetimeColumn(format="ddd HH:mm:ss")}
 
@@ -30,6 +30,8 @@ def _show(view: ShopView) -> None:
     row.metric("Time to plan, median", f"{median(times):,.0f} ms" if times else "-", border=True)
     row.metric("Time to plan, slowest", f"{max(times):,.0f} ms" if times else "-", border=True)
     row.metric("The colony's mean gain", f"{sum(gains) / len(gains):+.1f}%" if gains else "-", border=True)
+    if health.notices:
+        _show_notices(view)
     left, right = st.columns(2, gap="medium")
     left.markdown("##### From an event to its first plan")
     left.plotly_chart(recent_values_chart(times, " ms"), key="times", config={"displayModeBar": False})
@@ -56,3 +58,13 @@ def _show(view: ShopView) -> None:
         right.dataframe(table, hide_index=True, column_config=TIME_COLUMN, placeholder="", key="rejections")
     else:
         right.caption("None since the service started.")
+
+
+def _show_notices(view: ShopView) -> None:
+    st.markdown("##### Notices")
+    # A table would cut the sentences short, and they say what to do.
+    with st.container(border=True, height=320 if len(view.health.notices) > 5 else "content", key="notices"):
+        for notice in reversed(view.health.notices):
+            first, last = day_and_time(view.shop, notice.first), day_and_time(view.shop, notice.last)
+            when = f"{notice.count:,} times, from {first} to {last}" if notice.count > 1 else last
+            st.markdown(f"{markdown(notice.text)}  \n:gray[{when}]")
