@@ -28,6 +28,12 @@ def _check_range(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
+def _check_shares(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[1] > 1:
+        raise ValueError(f"is a share, so it must be 1 at most, not {bounds[1]:g}")
+    return bounds
+
+
 def _read_start(value: object) -> date | datetime:
     moment = value if isinstance(value, date) else read_iso(str(value))
     if not 1970 < moment.year < 2900:
@@ -70,6 +76,25 @@ class Breakdowns(Model):
     machines: tuple[Name, ...] = ()  # none means all
 
 
+class Reports(Model):
+    """The shares of the machines' reports that go astray."""
+
+    late: Share = 0
+    repeated: Share = 0
+    missing: Share = 0
+    delay: Positive | None = None  # the mean, of a late report and of a repeat
+    found_after: Positive | None = None  # when a missing report is made up for, if the plan needs it
+
+    @property
+    def are_tidy(self) -> bool:
+        return not (self.late or self.repeated or self.missing)
+
+
+class Scrap(Model):
+    share: Share = 0  # of the runs
+    loss: Annotated[Range, AfterValidator(_check_shares)] = (0.05, 0.25)  # of such a run's pieces
+
+
 class Absence(Model):
     """Some of a crew, or some copies of a tool, are away without notice: on given dates, or again and again."""
 
@@ -109,6 +134,8 @@ class Scenario(Model):
     failures: Annotated[Amount, Field(le=0.9)] = 0
     breakdowns: Breakdowns | None = None
     absences: tuple[Absence, ...] = ()
+    scrap: Scrap = Scrap()
+    reports: Reports = Reports()
 
     @model_validator(mode="after")
     def _fits_the_shop(self, info: ValidationInfo) -> Self:

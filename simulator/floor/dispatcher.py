@@ -130,15 +130,13 @@ class Dispatcher:
 
     def _start(self, activity: Activity, parts: Parts, family: str | None) -> None:
         machine, first = activity.machine, min(parts)
-        lots, rng = (
-            machine.queue.popleft().lots,
-            random_stream(self.seed, "duration", *first, self.work.attempts[first]),
-        )
+        lots = {key: self.work.numbered(key, lot) for key, lot in machine.queue.popleft().lots.items() if key in parts}
+        rng = random_stream(self.seed, "duration", *first, self.work.attempts[first])
         seconds = max(1, round(activity.standard * duration_factor(rng, self.scenario.noise)))
         machine.busy, machine.just_set_up, machine.family, machine.mounted = True, False, family or machine.family, None
         for key, part in parts.items():
             self.work.start(key, part, self.resources.now)
-            size = {"quantity": lots[key].quantity} if key in lots else {}
+            size = {"quantity": part.quantity} if key in lots else {}
             self.report("operation.started", **_about(key, machine, lots), **size, **_named(activity.staffing))
         self.resources.env.process(self._run(activity, parts, lots, seconds))
 
@@ -149,8 +147,18 @@ class Dispatcher:
             failed = (
                 random_stream(self.seed, "failure", *key, self.work.attempts[key]).random() < self.scenario.failures
             )
+            good = {} if failed else self._scrap(key, part)
             self.work.end(key, part, self.resources.now, failed)
-            self.report("operation.failed" if failed else "operation.completed", **_about(key, activity.machine, lots))
+            outcome = "operation.failed" if failed else "operation.completed"
+            self.report(outcome, **_about(key, activity.machine, lots), **good)
+
+    def _scrap(self, key: OperationKey, part: Operation) -> Json:
+        """The `good` of a completion, which leaves the key out if nothing is lost."""
+        scrap = self.scenario.scrap
+        if not scrap.share or (rng := random_stream(self.seed, "scrap", *key)).random() >= scrap.share:
+            return {}
+        good = self.work.scrap(key, part, rng.uniform(*scrap.loss), rng.random())
+        return {} if good is None else {"good": good}
 
 
 def _standard(machine: Machine, parts: Parts) -> int:

@@ -3,17 +3,14 @@
 Unlike the planner, the floor knows how long work really takes.
 """
 
-import itertools
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import simpy
 
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime
-from services.contract.events import new_event
 from simulator.demand import Arrival, Demand
 from simulator.floor.absences import Absences
 from simulator.floor.dispatcher import Dispatcher
@@ -21,6 +18,7 @@ from simulator.floor.link import Link
 from simulator.floor.machines import Machine
 from simulator.floor.open_work import OpenWork
 from simulator.floor.queues import make_queues
+from simulator.floor.reporter import Reporter, Witness
 from simulator.floor.resources import Resources
 from simulator.floor.signals import Process, Signal
 from simulator.random_streams import duration_factor, random_stream
@@ -30,7 +28,7 @@ TICK_SECONDS = 1800  # after this long without an event, the floor says that tim
 
 
 class Floor:
-    def __init__(self, shop: Shop, scenario: Scenario, seed: int, link: Link) -> None:
+    def __init__(self, shop: Shop, scenario: Scenario, seed: int, link: Link, witness: Witness | None = None) -> None:
         self.shop, self.seed, self.link = shop, seed, link
         demand = Demand(shop, scenario, seed)
         self.start, self.env = demand.start, simpy.Environment(demand.start)
@@ -38,9 +36,9 @@ class Floor:
             name: Machine(name, machine.initial_family, Signal(self.env)) for name, machine in shop.machines.items()
         }
         self.work, self.resources = OpenWork(shop), Resources(self.env, shop)
+        self._report = Reporter(self.env, shop, scenario.reports, seed, link.send, witness)
         self.dispatcher = Dispatcher(self.machines, self.work, self.resources, scenario, seed, self._report)
         self.absences = Absences(self.resources, scenario.absences, seed, self._report)
-        self.numbers, self.reported_at = itertools.count(1), self.start - TICK_SECONDS
         self.last_arrival = math.inf
         self.env.process(self._arrivals(demand))
         if breakdowns := scenario.breakdowns:
@@ -55,11 +53,15 @@ class Floor:
     def is_empty(self) -> bool:
         return not self.work.jobs and not self.work.running
 
+    @property
+    def _next_tick(self) -> int:
+        return max(self.start, self._report.told_until + TICK_SECONDS)
+
     def run(self, until: int) -> None:
         moment = self.now
         while True:
             self._advance(moment)
-            if self.now >= min(until, self.reported_at + TICK_SECONDS):
+            if self.now >= min(until, self._next_tick):
                 self._report("clock.tick")
             if plan := self.link.new_plan():
                 self._adopt(plan)
@@ -67,22 +69,16 @@ class Floor:
                 return
             next_start = self.dispatcher.start_what_can_start()
             self._advance(self.now)
-            moment = self.link.wait(
-                self.now, int(min(until, next_start, self.env.peek(), self.reported_at + TICK_SECONDS))
-            )
+            moment = self.link.wait(self.now, int(min(until, next_start, self.env.peek(), self._next_tick)))
 
     def _advance(self, moment: int) -> None:
         self.env.timeout(moment - self.now)
         while self.env.peek() <= moment:
             self.env.step()
 
-    def _report(self, type: str, **data: Any) -> None:
-        self.reported_at = self.now
-        self.link.send(new_event("antfloor/simulator", f"e{next(self.numbers)}", type, self.now, data))
-
     def _adopt(self, plan: Schedule) -> None:
         """With the plan come the orders and hours that others have sent to the service."""
-        self.work.learn(plan, self.link.open_orders(), self.now)
+        self.work.learn(plan, self.link.open_orders(), self.now, self._report.untold_orders())
         for name, queue in make_queues(plan, self.work, self.resources).items():
             self.machines[name].queue = queue
         self.resources.change_hours(self.absences.added_to(self.link.exceptions()))

@@ -1,7 +1,8 @@
 """The orders on the floor, and how far each has come."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from aco_core.model.jobs import make_job
@@ -16,6 +17,8 @@ class _Record:
     order: Order
     arrival: int
     ends: dict[Step, int] = field(default_factory=dict)  # of its finished steps
+    scrap: dict[Step, float] = field(default_factory=dict)
+    lots: dict[Step, set[int]] = field(default_factory=dict)  # the numbers that have been used
 
 
 class OpenWork:
@@ -52,9 +55,16 @@ class OpenWork:
     def keys(self, order: str) -> list[OperationKey]:
         return [(order, operation.step) for operation in self.jobs[order].operations] if order in self.jobs else []
 
-    def learn(self, plan: Schedule, orders: Mapping[str, Order], now: int) -> None:
-        """Take in the plan's orders that someone else has sent to the service, or has changed there."""
-        products = {entry.order: entry.product for entry in plan.orders if self._is_news(entry.order, orders)}
+    def learn(self, plan: Schedule, orders: Mapping[str, Order], now: int, untold: Container[str] = ()) -> None:
+        """Take in the plan's orders that someone else has sent to the service, or has changed there.
+
+        Of the `untold` orders the floor knows more than the plan, which may list work that is done.
+        """
+        products = {
+            entry.order: entry.product
+            for entry in plan.orders
+            if entry.order not in untold and self._is_news(entry.order, orders)
+        }
         planned: dict[str, dict[Step, float]] = defaultdict(lambda: defaultdict(float))
         for row in plan.operations if products else ():
             if row.order in products and row.state == "planned":
@@ -81,6 +91,8 @@ class OpenWork:
                 del self.waiting[key]
             elif job.split:
                 self.waiting[key] = replace(self.waiting[key], quantity=quantities[key[1]])
+        for step, pieces in () if job.split else self._records[order.order].scrap.items():
+            self._take_from_later_steps((order.order, step), pieces)
 
     def upstream(self, key: OperationKey) -> Iterator[OperationKey]:
         """What must end before this waiting operation starts."""
@@ -113,6 +125,37 @@ class OpenWork:
             return rest
         quantity = self.quantity(key, lot)
         return replace(rest, lot=lot.number, quantity=quantity, work=work_seconds(self.shop, rest.modes, quantity))
+
+    def numbered(self, key: OperationKey, lot: Lot) -> Lot:
+        """Give a lot its number. A planner that has not heard of an earlier lot gives that one's number out again."""
+        used = self._records[key[0]].lots.setdefault(key[1], set())
+        number = max(used) + 1 if lot.number in used else lot.number
+        used.add(number)
+        return lot._replace(number=number)
+
+    def scrap(self, key: OperationKey, part: Operation, loss: float, rounding: float) -> float | None:
+        """Lose that share of a run, but never an order's last piece. Returns what is good, or None if all is.
+
+        Where whole pieces are ordered, whole pieces are lost: `rounding`, from 0 to 1, is added before rounding down.
+        """
+        if not (job := self.jobs.get(key[0])):
+            return None
+        made, scrap = part.quantity or job.quantity, self._records[key[0]].scrap
+        pieces = min(made * loss + rounding * (job.quantity % 1 == 0), made, job.quantity - sum(scrap.values()) - 1)
+        if (pieces := pieces if job.quantity % 1 else math.floor(pieces)) <= 0:
+            return None
+        scrap[key[1]] = scrap.get(key[1], 0) + pieces
+        self._take_from_later_steps(key, pieces)
+        return made - pieces
+
+    def _take_from_later_steps(self, key: OperationKey, pieces: float) -> None:
+        for later in self.keys(key[0]):
+            if (operation := self.waiting.get(later)) and key[1] in operation.after:
+                if (rest := self.quantity(later) - pieces) > 0:
+                    work = work_seconds(self.shop, operation.modes, rest)
+                    self.waiting[later] = replace(operation, quantity=rest, work=work)
+                else:  # the order has been cut to less than was lost
+                    del self.waiting[later]
 
     def start(self, key: OperationKey, part: Operation, now: int) -> None:
         self.running[key] += 1

@@ -10,6 +10,7 @@ from aco_core.model.orders import Job
 from aco_core.model.shop import Shop
 from aco_core.model.values import DAY
 from services.contract.events import Event
+from services.floor.handlers import apply
 from services.floor.state import State
 from simulator.direct import DirectLink
 from simulator.floor import Floor
@@ -33,16 +34,17 @@ class Trial:
     seconds: int  # measured, after the warm-up
 
 
-class _RecordingLink(DirectLink):
-    """A direct link that also records when each machine works."""
+class _Truth:
+    """What happens on the floor, of which the planner may hear late or never, and when each machine works."""
 
-    def __init__(self, shop: Shop, candidate: StudyPolicy) -> None:
-        super().__init__(shop, candidate.policy, candidate.search_every)
+    def __init__(self, shop: Shop) -> None:
+        self.state = State(shop)
         self.since: dict[str, int] = {}
         self.runs: list[tuple[str, int, int]] = []
 
-    def send(self, event: Event) -> None:
-        super().send(event)
+    def record(self, event: Event) -> None:
+        assert event.time
+        self.state = apply(self.state, event, int(event.time.timestamp()))
         machine, now = event.data.get("machine", ""), self.state.now or 0
         if event.type == "operation.started":
             self.since[machine] = now
@@ -53,24 +55,24 @@ class _RecordingLink(DirectLink):
 def run_trial(trial: Trial) -> Measures:
     """Run one replication. After its end the floor works on until it is empty, so unfinished orders count too."""
     shop = Shop.model_validate(trial.shop)
-    link = _RecordingLink(shop, trial.candidate)
-    floor = Floor(shop, Scenario.model_validate(trial.scenario), trial.seed, link)
+    link, truth = DirectLink(shop, trial.candidate.policy, trial.candidate.search_every), _Truth(shop)
+    floor = Floor(shop, Scenario.model_validate(trial.scenario), trial.seed, link, truth.record)
     since = floor.start + trial.warm_up
     until = floor.last_arrival = since + trial.seconds
     floor.run(since)
-    setups, changes = link.state.totals.get("setup_time", 0), link.changes
+    setups, changes = truth.state.totals.get("setup_time", 0), link.changes
     tallies = {name: pool.tally() for name, pool in floor.resources.pools.items()}
     floor.run(until)
     uses = {USE_PREFIX + name: _use(tallies[name], pool.tally()) for name, pool in floor.resources.pools.items()}
-    setups, changes = link.state.totals.get("setup_time", 0) - setups, link.changes - changes
+    setups, changes = truth.state.totals.get("setup_time", 0) - setups, link.changes - changes
     while not floor.is_empty and floor.now < until + MAX_DRAIN_SECONDS:
         floor.run(floor.now + 3600)
     return {
-        **_order_measures(link.state, since, until),
+        **_order_measures(truth.state, since, until),
         "setup_time": setups / shop.unit,
-        "utilisation": _utilisation(shop, link.runs, since, until),
+        "utilisation": _utilisation(shop, truth.runs, since, until),
         "churn": changes * 3600 / trial.seconds,
-        **(_wait_measures(floor, link.state, since) if _has_longest_waits(shop) else {}),
+        **(_wait_measures(floor, truth.state, since) if _has_longest_waits(shop) else {}),
         **uses,
     }
 
