@@ -74,7 +74,9 @@ class Dispatcher:
         family = self.work.jobs[keys[0][0]].family
         setup = shop.setup_seconds(machine.name, machine.family, family)
         needs_setup = setup > 0 and not (machine.just_set_up and family == machine.family)
-        earliest = run.setup_start if needs_setup else max(run.start, *map(self.work.earliest_start, keys))
+        # A planner that never heard of a setup leaves time for it in every new plan, so that wait would have no end.
+        planned = run.start if self.scenario.reports.are_tidy else run.setup_start
+        earliest = run.setup_start if needs_setup else max(planned, *map(self.work.earliest_start, keys))
         if (begins := shop.hours(machine.name).next_open(max(now, earliest))) > now:
             return begins
         if needs_setup:

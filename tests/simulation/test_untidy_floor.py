@@ -20,7 +20,7 @@ HOUR = 3600
 UNTIDY = {
     "backlog": 6,
     "arrivals": {"every": 1e7},
-    "orders": {"quantity": [20, 60]},
+    "orders": {"quantity": [4, 12]},
     "failures": 0.15,
     "breakdowns": {"every": 1500, "repair": 60},
     "scrap": {"share": 0.4},
@@ -46,7 +46,7 @@ class Day:
         self.link.send = lambda event: (self.told.append((self.floor.now, event)), send(event))
         self.floor = floor = Floor(Shop.model_validate(shop), Scenario(**scenario), seed, self.link, self.facts.append)
         floor.run(floor.start + HOUR)
-        while not floor.is_empty and floor.now < floor.start + 2000 * HOUR:
+        while not floor.is_empty and floor.now < floor.start + 500 * HOUR:
             floor.run(floor.now + HOUR)
         floor.run(floor.now + 12 * HOUR)
 
@@ -77,6 +77,14 @@ def test_a_missing_start_is_never_told_and_a_missing_end_is_dated_when_it_is_fou
     ends = [event.time.timestamp() for event in day.facts if event.type == "operation.completed"]
     assert len(ends) == 16 and not day.reports("operation.started")
     assert [event.time.timestamp() for _, event in day.reports("operation.completed")] == [at + 5400 for at in ends]
+
+
+def test_a_setup_that_was_never_reported_holds_nothing_up():
+    shop = workshop()
+    scenario = {"backlog": 6, "arrivals": {"every": 1e7}, "breakdowns": None, "reports": {"missing": 1}}
+    day = Day(shop, **scenario)
+    assert any(event.type == "setup.started" for event in day.facts) and not day.reports("setup.started")
+    assert day.floor.is_empty
 
 
 def test_later_steps_make_only_what_was_good():
@@ -120,10 +128,10 @@ def test_a_study_measures_the_floor_and_not_what_was_reported():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(20))
 def test_any_untidy_floor_gets_its_work_done_once_and_the_planner_comes_to_know_it(seed):
     shop = random_case(seed)[0]
-    day = Day(shop, seed, "colony", **UNTIDY)
+    day = Day(shop, seed, "atcs" if seed else "colony", **UNTIDY)
     assert day.floor.is_empty and not day.link.state.orders
     closed = {name: order.closed for name, order in day.link.state.closed.items()}
     starts = [event for event in day.facts if event.type == "operation.started"]
