@@ -1,5 +1,6 @@
 """Starting Streamlit as a child process."""
 
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -7,7 +8,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from aco_core.model.errors import InputError
+from aco_core.model.errors import InputError, shown
 from services.mqtt.processes import LOOPBACK, child, wait_for_port
 from ui.data.settings import VARIABLE, BoardSettings
 
@@ -34,10 +35,24 @@ def running_board(settings: BoardSettings, port: int) -> Iterator[tuple[str, sub
     flags = FLAGS | {"server.address": host, "server.port": port, "browser.serverAddress": reachable}
     command = [sys.executable, "-P", "-m", "streamlit", "run", Path(__file__).with_name("script") / "board.py"]
     command += [f"--{name}={value}" for name, value in flags.items()]
+    command += [f"--server.allowedHosts={name}" for name in _allowed_hosts(settings)]
     with child(command, variables={VARIABLE: settings.model_dump_json()}) as process:
         if not wait_for_port(process, port, reachable):
             raise InputError("The board did not start; Streamlit's own message is above.")
         yield f"http://{f'[{reachable}]' if ':' in reachable else reachable}:{port}", process
+
+
+def _allowed_hosts(settings: BoardSettings) -> list[str]:
+    """Without this list, any web page could reach a board on loopback by pointing its own name at 127.0.0.1.
+
+    Which names lead to a board on the network is not known, so it takes all unless it is given some.
+    """
+    for name in settings.allowed_hosts:
+        if not re.fullmatch(r"\*|(\*\.)?[\w.-]+|[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:.]*", name):
+            raise InputError(f"--allowed-host: must be a name or an address, with no scheme or port, not {shown(name)}")
+    if not (settings.is_private or settings.allowed_hosts):
+        return []
+    return ["localhost", LOOPBACK, "::1", settings.host, *settings.allowed_hosts]
 
 
 def _refuse_unguarded(settings: BoardSettings) -> None:

@@ -18,6 +18,9 @@ def board(
     shop: Annotated[str | None, Argument(metavar="SHOP", help="A shop's name or file.  [default: all]")] = None,
     port: Annotated[int, Option(metavar="P", min=1, max=65535, help="The board's port.")] = 8501,
     host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 lets others in.")] = "127.0.0.1",
+    allowed_host: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A name under which browsers reach it, as through a proxy.")
+    ] = None,
     actions: Annotated[bool, Option("--actions", help="Let viewers send events.")] = False,
     actions_password_file: Annotated[
         Path | None, Option(metavar="FILE", help=f"Holds the password for that; or set {ACTIONS_PASSWORD}.")
@@ -46,6 +49,7 @@ def board(
         broker=broker,
         topics=Topics(shop or "+", root),
         host=host,
+        allowed_hosts=tuple(allowed_host or ()),
         actions=actions,
         password=read_secret(actions_password_file, ACTIONS_PASSWORD),
         sign_in=sign_in,

@@ -16,6 +16,7 @@ class BoardSettings(BaseModel, frozen=True):
     broker: Broker
     topics: Topics  # with + as the shop, for all shops
     host: str = LOOPBACK
+    allowed_hosts: tuple[str, ...] = ()  # further names under which browsers reach it
     actions: bool = False
     password: str | None = Field(default=None, repr=False)  # for actions
     sign_in: bool = False
