@@ -3,16 +3,23 @@
 # For your own shop, put its file in shops/, and set SHOP=/shops/shop.yaml.
 name: antfloor
 
+# By default Docker keeps a container's log for ever.
+x-logging: &logging
+  driver: json-file
+  options: {max-size: 10m, max-file: "5"}
+
+# With no `image`, each service gets a tag of its own. They share their layers, but parallel builds of one tag clash.
 x-antfloor: &antfloor
-  image: antfloor
   build: {context: .., dockerfile: deploy/Dockerfile}
   cap_drop: [ALL]
+  logging: *logging
   restart: unless-stopped
 
 services:
   broker:
     image: eclipse-mosquitto:2.0
     user: mosquitto
+    logging: *logging
     restart: unless-stopped
     command: [sh, /mosquitto/config/start.sh]
     volumes: ["./mosquitto:/mosquitto/config:ro", "queue:/mosquitto/data"]
@@ -48,7 +55,8 @@ services:
 
   board:
     <<: *antfloor
-    command: [board, --host, 0.0.0.0, --port, "8501"]
+    # To let others in, change `ports`, and give the name under which they reach this computer.
+    command: [board, --host, 0.0.0.0, --port, "8501", --allowed-host, localhost]
     environment:
       ANTFLOOR_BROKER: mqtt://broker:1883
       ANTFLOOR_USERNAME: board

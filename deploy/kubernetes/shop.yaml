@@ -1,6 +1,9 @@
 # One shop's service. For another shop, copy this file, and replace `lab`. Never raise `replicas`.
-#   kubectl create configmap antfloor-lab --from-file=shop.yaml
+# Build ../Dockerfile as antfloor:0.1.0, where the cluster can pull it. Put your shop file in ../shops/, here as
+# lab.yaml, and run ../make-passwords.sh. Then, in this folder:
+#   kubectl create configmap antfloor-lab --from-file=shop.yaml=../shops/lab.yaml
 #   kubectl create secret generic antfloor --from-file=../secrets
+#   kubectl apply -f shop.yaml
 apiVersion: v1
 kind: Service
 metadata: {name: antfloor-lab}

@@ -14,7 +14,8 @@ import psutil
 import pytest
 import yaml
 
-from services.mqtt.processes import LOOPBACK, child, claim_port
+from benchmarks.rig import open_settings
+from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
 from tests.support.helpers import WORKSHOP, antfloor, eventually
 from tests.support.programs import program
 from tests.support.service_process import get
@@ -98,6 +99,48 @@ def test_compose(deployment):
     simulator = deployment.compose["simulator"]
     assert deployment.start(["antfloor", *simulator["command"]], simulator["environment"]).wait(180) == 0
     assert re.search(r"antfloor_events_total [1-9]", get(deployment.ports[9100], "/metrics")[1])
+
+
+def test_compose_builds_no_tag_twice_and_rotates_every_log(tmp_path):
+    text = (DEPLOY / "compose.yaml").read_text()
+    if compose := shutil.which("docker-compose"):  # as Compose itself reads it, which needs no engine
+        command = [compose, "--file", DEPLOY / "compose.yaml", "--profile", "simulator", "config"]
+        text = subprocess.check_output(command, env=os.environ | {"DOCKER_HOST": f"unix://{tmp_path}/none"})
+    services = yaml.safe_load(text)["services"]
+    tags = [service.get("image", name) for name, service in services.items() if "build" in service]
+    assert len(tags) == len(set(tags)) == 3
+    assert all({"max-size", "max-file"} <= service["logging"]["options"].keys() for service in services.values())
+
+
+def test_the_kubernetes_instructions_load_the_shop_file(tmp_path):
+    folder = shutil.copytree(DEPLOY / "kubernetes", tmp_path / "kubernetes")
+    (tmp_path / "shops").mkdir()
+    (tmp_path / "shops/lab.yaml").write_text(shop := json.dumps(WORKSHOP))
+    command = re.search(r"kubectl create configmap .*", (folder / "shop.yaml").read_text())[0].split()
+    key, _, path = command[-1].removeprefix("--from-file=").partition("=")
+    assert (key, (folder / path).read_text()) == ("shop.yaml", shop)
+    if shutil.which("kubectl"):
+        command += ["--dry-run=client", "--output=json", f"--server=http://{LOOPBACK}:{claim_port(None, '')}"]
+        made = subprocess.check_output(command, cwd=folder, env=os.environ | {"KUBECONFIG": os.devnull})
+        assert json.loads(made)["data"] == {"shop.yaml": shop}
+
+
+def test_a_killed_mosquitto_keeps_what_it_queued_before_its_last_save_and_logs_no_save(tmp_path):
+    port, store, log = claim_port(None, ""), tmp_path / "mosquitto.db", tmp_path / "log"
+    (settings := tmp_path / "mosquitto.conf").write_text(open_settings(port, tmp_path) + f"log_dest file {log}\n")
+    start, address = [program("mosquitto", "mosquitto"), "-c", settings], ["-h", LOOPBACK, "-p", str(port)]
+    address += ["-t", "events", "-q", "1"]
+    subscribe = [program("mosquitto_sub", "mosquitto-clients"), *address, "-c", "-i", "service", "-W", "10"]
+    with child(start) as broker:
+        assert wait_for_port(broker, port)
+        subprocess.run([*subscribe, "-E"], check=True)
+        subprocess.run([program("mosquitto_pub", "mosquitto-clients"), *address, "-m", "queued"], check=True)
+        eventually(lambda: store.exists() and b"queued" in store.read_bytes())
+        broker.kill()
+    assert "New client" in log.read_text() and "Saving" not in log.read_text()
+    with child(start) as broker:
+        assert wait_for_port(broker, port)
+        assert subprocess.check_output([*subscribe, "-C", "1"]) == b"queued\n"
 
 
 def test_kubernetes(deployment):
