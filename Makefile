@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-fast lint api
+.PHONY: demo test test-fast test-lowest lint api
 
 demo: .venv/installed
 	$(BIN)/antfloor demo $(ARGS)
@@ -11,6 +11,16 @@ test: .venv/installed-dev
 
 test-fast: .venv/installed-dev
 	$(BIN)/pytest -m 'not slow' $(ARGS)
+
+# The oldest version of each dependency that pyproject.toml admits.
+LOWEST := .venv/lowest
+test-lowest: .venv/installed-dev
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: \
+		--no-deps --output-file $(LOWEST)/lowest.txt pyproject.toml > /dev/null
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/lowest.txt --editable '.[dev]'
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -34,6 +34,11 @@ def test_each_command_has_help_with_an_example(command):
     assert f"antfloor {command}" in antfloor(command, "--help").stdout.partition("Example")[2]
 
 
+def test_help_names_variables_plainly_and_a_missing_argument_is_named():
+    assert " [env var: ANTFLOOR_KEY_FILE]" in " ".join(antfloor("serve", "--help").stdout.split())
+    assert "Missing argument 'SHOP'" in antfloor("solve").stderr
+
+
 def test_help_imports_nothing_heavy():
     code = "import sys, antfloor.cli; print({'numpy', 'pydantic', 'rich', 'streamlit'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
