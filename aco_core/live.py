@@ -18,7 +18,7 @@ from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json, Model
-from aco_core.search.assignments import Assignments
+from aco_core.search.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
 from aco_core.search.compiling import (
     Compilable,
     compile_booking,
@@ -42,15 +42,18 @@ __all__ = [
     "DISPATCH_RULES",
     "FROZEN_WEIGHT",
     "Anchor",
+    "Assignment",
     "Assignments",
     "Diagnosis",
     "Kernels",
     "Level",
     "LiveSearch",
     "PlanMemory",
+    "PlannedLot",
     "SearchOptions",
     "SearchRun",
     "ShopHistory",
+    "SplitAssignment",
     "collector_paused",
     "compile_quick_plan",
     "explain_lateness",

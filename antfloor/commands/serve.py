@@ -1,5 +1,6 @@
 import logging
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -9,6 +10,7 @@ from antfloor.arguments.broker_flags import uses_broker
 
 if TYPE_CHECKING:
     from services.mqtt.broker import Broker
+    from services.runtime.shop_watch import ShopRead
 
 
 class Clock(StrEnum):
@@ -58,7 +60,7 @@ def serve(
     http_host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen for those.")] = "127.0.0.1",
     log_format: Annotated[LogFormat, Option(help="With json, each line is one object.")] = LogFormat.text,
 ) -> None:
-    """Listen for events on MQTT, and keep the plan up to date.
+    """Listen for events on MQTT, and keep the plan up to date. Edits of the shop's file are taken up as it runs.
 
     \b
     Example:
@@ -68,19 +70,17 @@ def serve(
     import sys
     from contextlib import nullcontext
 
-    from aco_core.examples import ShopFiles
     from aco_core.search.methods import read_parameters
     from aco_core.search.solving import check_options
-    from antfloor.arguments import inputs
     from antfloor.output import terminal
     from services.planning.replan import Policy
     from services.runtime.metrics import serving_http
     from services.runtime.service import Options, Service
+    from services.runtime.shop_watch import ShopSource
 
     check_options(seconds, None, threads)
     parameters = read_parameters(method, options.read_pairs("--parameter", parameter))
-    warnings: list[str] = []
-    model = inputs.read_shop(ShopFiles.named(shop), warnings.append)
+    model, _, warnings = _read_shop(shop)
     terminal.start_logging(model.name if log_format == "json" else None)
     for warning in warnings:
         logging.getLogger("antfloor").warning(warning)
@@ -95,7 +95,10 @@ def serve(
         parameters=parameters,
     )
     folder = options.state_folder(state, model.name)
-    settings = Options(broker, folder, clock.value, root, max_plan_bytes, policy, hold_early, owns_process=True)
+    source = ShopSource(Path(shop), lambda: _read_shop(Path(shop))) if Path(shop).is_file() else None
+    settings = Options(
+        broker, folder, clock.value, root, max_plan_bytes, policy, hold_early, owns_process=True, shop_source=source
+    )
     sys.setswitchinterval(0.0005)  # or a message waits 5 ms at each step from the network thread and back
     with terminal.exiting_at_once(logged=log_format == "json"):
         service = Service(model, settings)
@@ -103,3 +106,15 @@ def serve(
             signal.signal(number, lambda *_: service.stop())
         with serving_http(service.monitor, http_host, http_port) if http_port else nullcontext():
             service.run()
+
+
+def _read_shop(shop: str | Path) -> "ShopRead":
+    """A `Path` is always a file: if that has gone, an example of the same name does not take its place."""
+    from aco_core.examples import ShopFiles
+    from aco_core.files.shop.reading import read_shop_document
+    from antfloor.arguments import inputs
+    from services.runtime.shop_watch import ShopRead
+
+    warnings: list[str] = []
+    files = ShopFiles(read_shop_document(shop)) if isinstance(shop, Path) else ShopFiles.named(shop)
+    return ShopRead(inputs.read_shop(files, warnings.append), files.document.sources, warnings)

@@ -1,5 +1,6 @@
 """An event's envelope: CloudEvents 1.0 in structured JSON. The types and their data are in event_types.py."""
 
+import base64
 import json
 from datetime import datetime
 from typing import Annotated
@@ -53,6 +54,22 @@ def read_envelope(payload: bytes, topic: str) -> Json:
     return {"source": topic} | {key: value for key, value in body.items() if value is not None}
 
 
+def with_decoded_data(envelope: Json) -> Json:
+    """CloudEvents' libraries write `data_base64` in place of `data` when they are given bytes."""
+    if "data_base64" not in envelope:
+        return envelope
+    if "data" in envelope:
+        raise InputError("data_base64: an event has either this or data, not both")
+    try:
+        text = base64.b64decode("".join(envelope["data_base64"].split()), validate=True).decode("utf-8-sig")
+    except (ValueError, AttributeError):
+        raise InputError("data_base64: must be a JSON object in UTF-8, encoded as Base64") from None
+    if not isinstance(data := parse_json(text, "data_base64"), dict):
+        raise InputError("data_base64: must hold one JSON object")
+    _refuse_unstorable(data, DEEPEST_PAYLOAD - 1)
+    return envelope | {"data": data}
+
+
 def _refuse_unstorable(value: object, depth: int) -> None:
     """Refuses what Python's JSON reader accepts but could not be stored or sent on."""
     if isinstance(value, str) and not value.isascii() and any(0xD800 <= ord(letter) <= 0xDFFF for letter in value):
@@ -64,9 +81,10 @@ def _refuse_unstorable(value: object, depth: int) -> None:
             _refuse_unstorable(item, depth - 1)
 
 
+@rejecting_as("invalid_envelope")
 def read_event(envelope: Json) -> Event:
     try:
-        return Event.model_validate(envelope)
+        return Event.model_validate(with_decoded_data(envelope))
     except ValidationError as error:
         raise RejectionError("invalid_envelope", *explain(error)) from None
 

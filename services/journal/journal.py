@@ -40,7 +40,7 @@ class Journal:
                 raise database.in_use(self.path) from None
             self.state = self._read(shop) if self.path.exists() else State(shop)
             self.db = stack.enter_context(closing(database.open_to_write(self.path)))
-            self._switch_shop(shop)
+            self.switch_shop(shop)
             self.rejections = RememberedRejections(self.db)
             self.revision = self.reserved = int(self._mark("revision") or 0)
             self.close = stack.pop_all().close
@@ -73,7 +73,7 @@ class Journal:
         except InputError as error:
             self.damage = error
 
-    def _switch_shop(self, shop: Shop) -> None:
+    def switch_shop(self, shop: Shop) -> None:
         if (self.state.shop_file or self.state.shop) is not shop or not self.db.execute(
             "SELECT 1 FROM shops"
         ).fetchone():

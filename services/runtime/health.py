@@ -1,7 +1,7 @@
 """The service's recent past, kept so that a board which opens in mid-shift can show it."""
 
 import time
-from collections import deque
+from collections import Counter, deque
 from datetime import timedelta
 from typing import Any
 
@@ -10,8 +10,9 @@ from services.contract.encoding import to_json
 from services.contract.health import HEARTBEAT_SECONDS, sample_of
 from services.contract.kpis import Kpis
 from services.contract.payloads import Unplanned
+from services.contract.unknown_keys import describe_unknown_key, unknown_keys
 from services.runtime.ingest import IngestResult
-from services.runtime.notices import Notices
+from services.runtime.notices import MOST_OF_A_KIND, Notices
 
 SHORTEST_INTERVAL = 0.5  # seconds between two messages, at the least
 LENGTHS = {"events": 30, "rejections": 30, "plan_seconds": 100, "searches": 60, "trend": 96}
@@ -46,9 +47,19 @@ class HealthLog:
         for rejection in result.rejected[-LENGTHS["rejections"] :]:
             texts = {key: rejection[key] and rejection[key][:300] for key in ("source", "id", "code", "reason")}
             self.lists["rejections"].append(texts | {"time": None if now is None else to_datetime(now)})
+        self._note_unknown_keys(result)
         for notice in result.notices:
             self.notices.add(*notice)
         self._has_news |= bool(entries or result.rejected)
+
+    def _note_unknown_keys(self, result: IngestResult) -> None:
+        events = (entry.event for entry in result.new.values())
+        found = Counter((event.type, key[:100]) for event in events for key in unknown_keys(event))
+        for (event_type, key), count in found.most_common(MOST_OF_A_KIND):
+            self.notices.add("unknown_key", f"{event_type} {key}", describe_unknown_key(event_type, key), count)
+            del found[event_type, key]
+        if found:
+            self.notices.metric.labels("unknown_key").inc(found.total())
 
     def record_plan(self, plan: Json, kpis: Kpis) -> None:
         if self._cause:

@@ -9,12 +9,15 @@ from typing import NamedTuple
 from aco_core.live import Kernels, PlanMemory, needs_compiler
 from aco_core.model.orders import Order
 from aco_core.model.problem import Problem
+from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.floor.state import State
 from services.planning.churn import changes_between
+from services.planning.edited_shop import fitted_last_plan, fitted_memory
 from services.planning.fallback import find_failing_orders
 from services.planning.last_plan import LastPlan
 from services.planning.replan import Policy, QuickPlan, Replan
+from services.planning.saved_plan import SCHEDULE_KEYS, Basis, SavedPlan
 from services.runtime.background import Background, RunningSearch
 
 log = logging.getLogger("antfloor")
@@ -49,6 +52,8 @@ class Planner:
         self._current: CurrentPlan | None = None
         self._search: RunningSearch | None = None
         self._handed_out: Replan | None = None
+        self._schedule: Json = {}  # of the plan that was last handed out
+        self._restored: SavedPlan | None = None  # until the first plan
         self._set_aside: dict[str, SetAside] = {}
         self._planning_fault: str | None = None
         self._unsettled_since = time.monotonic()
@@ -73,6 +78,27 @@ class Planner:
     def has_plan_for(self, state: State) -> bool:
         return bool(self._current and self._current.replan.state is state)
 
+    def restore(self, saved: SavedPlan, shop: Shop) -> None:
+        """Go on from an earlier run's plan. If nothing has changed since, the first plan is that very one."""
+        self.memory, self.last_plan = fitted_memory(saved.memory, shop), fitted_last_plan(saved.last_plan, shop)
+        self._restored = saved
+
+    def to_save(self) -> SavedPlan:
+        """The plan that was last handed out. Call `advance` first, which takes it into memory."""
+        assert self._handed_out
+        basis = Basis.of(self._handed_out.state, self._handed_out.now, self._handed_out.policy)
+        return SavedPlan(basis, self.is_settled and not self.fault, self._schedule, self.memory, self.last_plan)
+
+    def switch_shop(self, shop: Shop, kernels: Kernels) -> None:
+        """Until the kernels that the new shop needs are compiled, its plans are repairs of the last one."""
+        self.interrupt()
+        if self._search:
+            self._search.replan.best.stop()
+            self._adopt(self._search)
+        self.memory, self.last_plan = fitted_memory(self.memory, shop), fitted_last_plan(self.last_plan, shop)
+        if not (kernels.are_compiled or self.background.is_compiling or self.background.fault):
+            self.background.start_compiling(kernels)
+
     def interrupt(self) -> None:
         """The state has changed. The search stops, unless events have cut every search short for too long."""
         if self._current and self._current.is_settled:
@@ -88,6 +114,10 @@ class Planner:
         try:
             replan = self._new_replan(state, now, self.policy)
             self._current, self._planning_fault = CurrentPlan(replan, is_settled=not replan.needs_search), None
+            restored, self._restored = self._restored, None
+            if restored and restored.basis == Basis.of(state, now, self.policy):
+                self._current = CurrentPlan(replan, restored.is_settled or self.is_settled, is_in_memory=True)
+                return self._hand_out(replan, schedule=restored.schedule)
             return self._hand_out(replan, earlier=None if self.is_settled else self._handed_out)
         except Exception as error:
             return self._fall_back(state, now, error, is_in_memory=False)
@@ -185,7 +215,8 @@ class Planner:
             committed = found
         self.memory = PlanMemory({**self.memory.previous, **found}, committed, search.replan.best.trails)
 
-    def _hand_out(self, replan: Replan, earlier: Replan | None = None) -> Json:
-        fields, self._handed_out = replan.fields(earlier), replan
+    def _hand_out(self, replan: Replan, earlier: Replan | None = None, schedule: Json | None = None) -> Json:
+        fields, self._handed_out = replan.fields(earlier) | (schedule or {}), replan
+        self._schedule = {key: fields[key] for key in SCHEDULE_KEYS if key in fields}
         self.last_plan = replan.as_last_plan(fields)
         return fields

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from aco_core.live import Assignments
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
-from services.contract.events import read_envelope
+from services.contract.events import read_envelope, with_decoded_data
 from services.contract.payloads import Quote
 from services.floor.state import State
 from services.planning.last_plan import LastPlan
@@ -48,7 +48,7 @@ class QuoteWorker:
             name = str(request["id"])[:200] if "id" in request else None
             if standing.now is None:
                 raise InputError("the service has no time yet: with --clock events, send an event first")
-            if not isinstance(data := request.get("data"), dict):
+            if not isinstance(data := with_decoded_data(request).get("data"), dict):
                 raise InputError("data: must hold the order's fields, such as product and quantity")
             standing = standing._replace(state=self.with_archived(standing.state, data))
             if not self.free_slots.acquire(blocking=False):

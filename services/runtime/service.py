@@ -4,7 +4,7 @@ import logging
 import sqlite3
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -27,15 +27,19 @@ from services.runtime.health import SHORTEST_INTERVAL
 from services.runtime.ingest import ingest
 from services.runtime.logs import RejectionLog
 from services.runtime.metrics import Monitor
+from services.runtime.plan_store import PlanStore
 from services.runtime.planner import Planner
 from services.runtime.publisher import Publisher
 from services.runtime.quote_worker import QuoteWorker, Standing
+from services.runtime.shop_changes import ShopChanges
+from services.runtime.shop_watch import ShopSource, ShopWatch
 
 LARGEST_BURST = 1000  # messages in one commit
 PAUSE_AFTER_EVENT, PAUSE_IN_BURST = 0.0003, 0.005  # seconds to wait for a further message before planning
 LONGEST_BURST = 0.05
 REFRESH = 30.0  # on the wall clock, a plan grows stale by itself
 RETRY = 1.0
+LONGEST_SAVE = 0.5  # seconds that a settled plan waits for the disk
 log = logging.getLogger("antfloor")
 
 
@@ -49,6 +53,7 @@ class Options:
     policy: Policy = field(default_factory=Policy)
     hold_early: bool = False
     owns_process: bool = False
+    shop_source: ShopSource | None = None  # with it, the service follows edits of the shop
 
 
 class Service:
@@ -71,6 +76,11 @@ class Service:
         self.monitor.registry.register(self.notices.metric)
         self.publisher.forget(self.journal.former_machines, self.journal.former_resources)
         self.planner = Planner(self.journal.state, options.policy, self.inbox.wake, _past_crash(options))
+        self.plan_store = PlanStore(options.folder, self.notices)
+        if saved := self.plan_store.load(self.journal.state):
+            self.planner.restore(saved, self.journal.state.shop)
+        self.shop_watch = watch = options.shop_source and ShopWatch(options.shop_source, shop, self.inbox.wake)
+        self.shop_changes = watch and ShopChanges(watch, self.journal, self.planner, self.publisher)
         self.quote_worker = QuoteWorker(self.publisher.quote, options.policy.learn, self.journal.with_archived_orders)
         self.stopping = False
         self.fault: str | None = None
@@ -88,7 +98,7 @@ class Service:
         with closing(self.journal), closing(self.quote_worker), self.presence_watch.connection:
             if not self.presence_watch.claim(lambda: self.stopping):
                 return
-            with self.connection:
+            with self.connection, self.plan_store, self.shop_watch or nullcontext():
                 try:
                     while not self.stopping:
                         self._step()
@@ -103,11 +113,14 @@ class Service:
         self.presence_watch.raise_if_rival()
         if self.journal.damage:
             raise self.journal.damage
+        self.plan_store.loop_is_idle.clear()
+        shop_fault = self._attempt(self.shop_changes.take_up) if self.shop_changes else None
         ingest_fault, self.plan_fault = self._attempt(self._ingest_waiting), self._attempt(self._plan)
-        if (fault := ingest_fault or self.plan_fault) != self.fault:
+        if (fault := ingest_fault or shop_fault or self.plan_fault) != self.fault:
             log.log(logging.ERROR if fault else logging.INFO, "%s", f"Fault: {fault}" if fault else "The fault is gone")
         self.fault = fault
         self._report()
+        self.plan_store.loop_is_idle.set()
         pause = SHORTEST_INTERVAL if self.publisher.health_log.has_news else RETRY
         self.inbox.receive(0.002 if self.publisher.outbox.is_behind and not fault else pause)
 
@@ -164,12 +177,25 @@ class Service:
     def _plan(self) -> None:
         began, state = time.monotonic(), self.journal.state
         stale = self.options.clock == "wall" and self.planner.is_settled and began > self.planned_at + REFRESH
-        if stale or self.plan_fault or not self.planner.has_plan_for(state):
+        if is_due := stale or self.plan_fault or not self.planner.has_plan_for(state):
             with collector_paused():
                 self._publish(self.planner.replan(state, now_of(self.options.clock, state) or 0))
             self.planned_at, self.planning_took = began, time.monotonic() - began
         if settled := self.planner.advance(state):
+            self._save_settled_plan()
             self._publish(settled)
+        elif is_due:
+            self.plan_store.save(self.planner.to_save())
+
+    def _save_settled_plan(self) -> None:
+        """Before it is published, so that no kill takes back a plan that was seen. An event ends the wait."""
+        store, until = self.plan_store, time.monotonic() + LONGEST_SAVE
+        store.save(self.planner.to_save(), is_urgent=True)
+        store.loop_is_idle.set()
+        while not (self.inbox.waiting or store.wait(0.001)) and time.monotonic() < until:
+            self.inbox.receive(0)
+        store.loop_is_idle.clear()
+        self.inbox.wake()  # in place of any call that was taken meanwhile
 
     def _publish(self, plan: Json) -> None:
         """A quick plan goes out first. A settled one goes last, so whoever has it finds the other topics current."""
