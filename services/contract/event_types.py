@@ -62,11 +62,16 @@ class OperationStarted(AboutOperation):
     resources: Resources = ()
 
 
-class OperationProgressed(AboutOperation):
+class AboutRun(AboutOperation):
+    later_keys: ClassVar[tuple[str, ...]] = ("machine",)
+    machine: Name | None = Field(None, description="Tells running lots apart, where no lot is named.")
+
+
+class OperationProgressed(AboutRun):
     done: Amount
 
 
-class OperationPaused(AboutOperation):
+class OperationPaused(AboutRun):
     done: Amount | None = None
 
 
@@ -77,8 +82,8 @@ class OperationCompleted(AboutOperation):
     good: Amount | None = Field(None, description="How many of its pieces can be used.")
 
 
-class OperationFailed(AboutOperation):
-    later_keys = ("quantity", "onward")
+class OperationFailed(AboutRun):
+    later_keys = ("machine", "quantity", "onward")
     quantity: Positive | None = Field(None, description="Only so many must be done again.")
     onward: bool = Field(False, description="The finished operations that came after it must be done again too.")
 

@@ -32,6 +32,8 @@ class Kpis(BaseModel):
     orders_done: int = 0
     orders_late: int = 0
     orders_cancelled: int = 0
+    orders_short: int = 0  # done or open, with fewer good pieces than were ordered
+    shortfall: float = 0  # by so many pieces in all
     orders_open: int = 0
     orders_overdue: int = 0
     on_time_share: float | None = None
@@ -45,6 +47,7 @@ class Kpis(BaseModel):
     setup_cost: float = 0
     operations_done: int = 0
     operations_failed: int = 0
+    scrapped: float = 0  # pieces
     breakdowns: int = 0
     down_time: float = 0
     broken_waits: int = 0  # starts that came later than a longest wait allows

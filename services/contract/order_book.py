@@ -46,6 +46,7 @@ class OpenOrder(BaseModel):
     route: Route = ()
     family: str | None = None
     finished: list[FinishedStep] = []
+    shortfall: float = 0  # so many of `quantity` will be missing, because of scrap
 
     def as_order(self) -> Order:
         return Order.model_validate(self.model_dump(include=set(Order.model_fields)))

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from pydantic import BaseModel, Field
 
 from aco_core.model.dated_exceptions import DatedException
-from aco_core.model.schedule import Schedule, ScheduledOperation, ScheduledResource
+from aco_core.model.schedule import Schedule, ScheduledOperation, ScheduledOrder, ScheduledResource
 from services.contract.rejections import RejectionCode
 
 LARGEST_PLAN = 1_000_000
@@ -54,9 +54,14 @@ class ResourceHold(BaseModel):
     end: datetime
 
 
+class PlannedOrder(ScheduledOrder):
+    shortfall: float = 0  # so many of the ordered pieces will be missing, because of scrap
+
+
 class Plan(Schedule):
     """A schedule of all open work, which starts at the service's now."""
 
+    orders: list[PlannedOrder] = []  # type: ignore[assignment]  # a frozen model may narrow its list
     revision: int = 0
     last_event: str | None = None
     event_count: int = 0

@@ -4,6 +4,7 @@ from aco_core.model.orders import Job
 from aco_core.model.values import to_datetime
 from services.contract.kpis import Duration, Kpis, ResourceUse
 from services.floor.observed_durations import DurationSums
+from services.floor.quantities import rounded, shortfall
 from services.floor.state import OrderState, State
 
 _TIMES = ("weighted_tardiness", "tardiness", "earliness", "flow_time", "setup_time", "down_time", "broken_wait_time")
@@ -21,6 +22,8 @@ def order_totals(order_state: OrderState) -> dict[str, float]:
         "tardiness": max(0, over),
         "earliness": max(0, -over),
         "flow_time": max(0, end - job.release),
+        "orders_short": shortfall(order_state) > 0,
+        "shortfall": shortfall(order_state),
     }
 
 
@@ -38,11 +41,16 @@ def realised_kpis(state: State, now: int | None) -> Kpis:
     totals = {name: total / unit if name in _TIMES else total for name, total in state.totals.items()}
     jobs = (order_state.job for order_state in state.orders.values() if isinstance(order_state.job, Job))
     overdue = [job.weight * (now - job.due) for job in jobs if job.due is not None and job.due < now]
+    short = [
+        pieces for order_state in state.orders.values() if order_state.steps and (pieces := shortfall(order_state))
+    ]
     done = totals.get("orders_done")
     figures = {
         "time": to_datetime(now),
         "since": None if state.since is None else to_datetime(state.since),
         "orders_open": len(state.orders),
+        "orders_short": totals.get("orders_short", 0) + len(short),
+        "shortfall": rounded(totals.get("shortfall", 0) + sum(short)),
         "events_held": len(state.held_events),
         "orders_overdue": len(overdue),
         "overdue_weighted_tardiness": sum(overdue) / unit,

@@ -5,7 +5,7 @@ import math
 from aco_core.model.orders import Job, Step
 from aco_core.model.values import Json, to_datetime
 from services.contract.encoding import to_json
-from services.floor.progress import unstarted_quantity
+from services.floor.quantities import shortfall, unstarted_quantity
 from services.floor.state import OrderState, State
 from services.floor.waits import finished_steps, is_done
 
@@ -47,6 +47,8 @@ def _order_fields(order_state: OrderState, ready: list[Step]) -> Json:
     }
     if job and (finished := finished_steps(order_state, job)):
         fields["finished"] = [step._asdict() | {"end": to_datetime(end)} for step, end in finished.items()]
+    if short := shortfall(order_state):
+        fields["shortfall"] = short
     return fields | {
         "weight": order_state.order.true_weight,
         "arrived": to_datetime(order_state.arrival),
@@ -64,5 +66,5 @@ def _unblocked_steps(order_state: OrderState) -> list[tuple[Step, int]]:
     return [
         (operation.step, max([job.release, *(ends[step] + lag.least for step, lag in operation.lags.items())]))
         for operation in job.operations
-        if operation.after <= ends.keys() and unstarted_quantity(job, order_state.progress(operation.step))
+        if operation.after <= ends.keys() and unstarted_quantity(order_state, operation.step)
     ]

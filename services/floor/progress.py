@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import cast
 
+from aco_core.model.open_hours import ALWAYS_OPEN
 from aco_core.model.orders import LONGEST_WORK, Job, Operation, work_seconds
 from aco_core.model.plannable import VOLUME_TOLERANCE
 from aco_core.model.shop import Shop
 from aco_core.model.values import whole_seconds
 from aco_core.model.work_clock import WorkClock
 from services.floor.staffing import needs_on, restaffed
-from services.floor.state import Holding, Lot, OrderState, Progress, State
+from services.floor.state import Lot, MachineStatus, OrderState, State
+
+OVERTIME = WorkClock(ALWAYS_OPEN, "run")
 
 
 def standard_seconds(shop: Shop, operation: Operation, machine: str, quantity: float) -> int:
@@ -28,24 +31,27 @@ def remaining_seconds(shop: Shop, operation: Operation, lot: Lot, done: float) -
     return whole_seconds(standard_seconds(shop, operation, lot.machine, lot.quantity) * rest / lot.quantity)
 
 
-def unstarted_quantity(job: Job, progress: Progress) -> float:
-    """The quantity that is neither made nor running."""
-    rest = job.quantity - progress.made - sum(lot.quantity for lot in progress.running)
-    return rest if progress.ended is None and rest > 1e-6 * job.quantity else 0.0
-
-
 def lots_needed(volume: float, room: float) -> int:
     """The fewest equal lots into which so much must be cut, for a machine with this room."""
     return max(1, math.ceil(volume / (room * (1 + VOLUME_TOLERANCE))))
 
 
+def is_closed(clock: WorkClock, at: int) -> bool:
+    """Whether work would stand still at this time. If it starts all the same, that is overtime."""
+    return not clock.worked(at, at + 1)
+
+
+def lot_clock(shop: Shop, lot: Lot) -> WorkClock:
+    return OVERTIME if lot.is_overtime else shop.clock(lot.machine, lot.staffing)
+
+
 def standard_end(shop: Shop, lot: Lot) -> int:
-    return shop.clock(lot.machine, lot.staffing).end(lot.timed, lot.left)
+    return lot_clock(shop, lot).end(lot.timed, lot.left)
 
 
 def timed_at(shop: Shop, lot: Lot, at: int) -> Lot:
     """The lot, with the work that it has done by then taken off what is left."""
-    worked = shop.clock(lot.machine, lot.staffing).worked(lot.timed, min(at, standard_end(shop, lot)))
+    worked = lot_clock(shop, lot).worked(lot.timed, max(lot.timed, min(at, standard_end(shop, lot))))
     return replace(lot, timed=max(at, lot.timed), left=lot.left - worked)
 
 
@@ -56,9 +62,11 @@ def restaffed_lot(shop: Shop, operation: Operation | None, lot: Lot) -> Lot:
     return replace(lot, staffing=staffing, assumed=assumed)
 
 
-def busy_clock(shop: Shop, machine: str, holding: Holding | None) -> WorkClock:
+def busy_clock(shop: Shop, machine: str, status: MachineStatus) -> WorkClock:
     """How a setup passes, or work that no open order needs."""
-    if holding and holding.during == "work":
+    if status.is_overtime:
+        return OVERTIME
+    if (holding := status.holding) and holding.during == "work":
         return shop.clock(machine, holding.staffing)
     return shop.setup_clock(machine, holding.staffing if holding else ())
 

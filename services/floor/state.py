@@ -29,6 +29,42 @@ class Lot:
     staffing: Staffing = ()  # those, and what else the work needs
     assumed: bool = False  # whether the report left a choice open
     wait_over: int | None = None  # by how much its start broke a longest wait, once that is known
+    done: float = 0  # how much of `quantity` has been reported made
+    carried: float = 0  # made before a pause or a move, besides `quantity`. Its completion vouches for these too.
+    is_sized: bool = False  # whether its start gave the quantity
+    is_overtime: bool = False  # it began in closed hours, and so does not pause
+    teaches: bool = True  # whether the time from its start to its end says how long such work takes
+
+
+class FinishedLot(NamedTuple):
+    """A completed run. Pieces that must be done again have been taken off `quantity`."""
+
+    number: int
+    machine: str | None
+    start: int | None
+    end: int
+    standard: int
+    quantity: float
+    scrapped: float
+    was_last: bool  # whether it left nothing to start
+
+
+class Aside(NamedTuple):
+    """A lot that is on no machine: so much of it was reported made, and so much is left."""
+
+    number: int
+    done: float
+    rest: float
+
+
+class Failure(NamedTuple):
+    """What an operation's last failure said, and how many pieces it sent back. None stands for all."""
+
+    lot: int | None
+    machine: str | None
+    quantity: float | None
+    onward: bool
+    pieces: float | None
 
 
 class Pin(NamedTuple):
@@ -41,13 +77,23 @@ class Progress:
     """How far one operation has come."""
 
     running: tuple[Lot, ...] = ()
-    made: float = 0  # not counting what runs
+    made: float = 0  # good or scrapped, and not counting what runs
     lots: int = 0  # the highest lot number given out
     ended: int | None = None
     pin: Pin | None = None
     # When it last failed, and was last pinned or unpinned. Events dated before then are out of date.
     failed: int = 0
     pinned: int = 0
+    scrapped: float = 0
+    waived: float = 0  # added to the order when this step was past, and taken to have been through it
+    finished: tuple[FinishedLot, ...] = ()
+    aside: tuple[Aside, ...] = ()
+    failure: Failure | None = None
+    dropped: tuple[Lot, ...] = ()  # what ran when the step was taken off the order
+
+    @property
+    def good(self) -> float:
+        return self.made - self.scrapped
 
 
 NOT_BEGUN = Progress()
@@ -103,13 +149,15 @@ class MachineStatus:
     changed: int | None = None  # the time of the last event that showed whether it works
     standard: int | None = None  # standard time of the run that started at `changed`, while it is being timed
     holding: Holding | None = None  # until `busy_until`
+    busy_left: int = 0  # the seconds of that which a breakdown has put off until the repair
+    is_overtime: bool = False  # it began in closed hours, and so does not pause
 
 
 @dataclass(frozen=True, slots=True)
 class HistoryRecord:
-    """A finished or failed run, a setup, or a breakdown that has ended."""
+    """A finished, failed or paused run, a setup, or a breakdown that has ended."""
 
-    kind: Literal["completed", "failed", "setup", "breakdown"]
+    kind: Literal["completed", "failed", "paused", "setup", "breakdown"]
     machine: str | None
     start: int | None
     end: int

@@ -21,6 +21,9 @@ from services.floor.observed_durations import DurationSums
 from services.floor.progress import restaffed_lot
 from services.floor.staffing import Named, kept_staffing
 from services.floor.state import (
+    Aside,
+    Failure,
+    FinishedLot,
     HeldEvent,
     HistoryRecord,
     Holding,
@@ -109,7 +112,8 @@ def _fields(item: Any) -> Json:
 
 
 def _step_fields(step: Step, progress: Progress) -> Json:
-    return step._asdict() | _fields(progress) | {"running": [_fields(lot) for lot in progress.running]}
+    lots = {name: [_fields(lot) for lot in getattr(progress, name)] for name in ("running", "dropped")}
+    return step._asdict() | _fields(progress) | lots
 
 
 def _order_fields(order_state: OrderState) -> Json:
@@ -131,10 +135,27 @@ def _read_order(shop: Shop, fields: Json) -> OrderState:
         job = str(error)
     needed = {operation.step: operation for operation in job.operations} if isinstance(job, Job) else {}
     stored = {Step(step["process"], step["visit"]): step for step in fields["steps"]}
-    steps = {step: _progress(shop, needed.get(step), progress) for step, progress in stored.items()}
+    steps = {
+        step: _progress(shop, needed.get(step), _completed(progress, order, job)) for step, progress in stored.items()
+    }
     if isinstance(job, Job):
         steps |= {step: replace(steps[step], running=()) for step in steps.keys() - needed}
     return OrderState(order, arrival, job, steps, fields["closed"], fields["cancelled"], fields["changed"])
+
+
+def _completed(fields: Json, order: Order, job: Job | str) -> Json:
+    """The fields of a step, with those that were not stored before format 5."""
+    if "finished" in fields:
+        return fields
+    made, end = fields["made"], fields["ended"]
+    fields = fields | {"scrapped": 0, "waived": 0, "finished": [], "aside": [], "failure": None, "dropped": []}
+    if end is not None:
+        return fields | {"waived": max(0, order.quantity - made), "finished": [[1, None, None, end, 0, made, 0, True]]}
+    if not made or (isinstance(job, Job) and job.split):
+        return fields
+    if fields["running"]:
+        return fields | {"running": [lot | {"carried": made} for lot in fields["running"]]}
+    return fields | {"aside": [[1, made, max(0, order.quantity - made)]]}
 
 
 def _staffing(stored: list[list[Any]]) -> Staffing:
@@ -154,16 +175,25 @@ def _machine_status(shop: Shop, machine: str, fields: Json) -> MachineStatus:
     return replace(MachineStatus(**fields), holding=holding)
 
 
-def _lot(shop: Shop, operation: Operation | None, fields: Json) -> Lot:
-    lot = replace(Lot(**fields), named=_named(fields.get("named", ())), staffing=_staffing(fields.get("staffing", ())))
-    return restaffed_lot(shop, operation, lot)
+def _stored_lot(fields: Json) -> Lot:
+    return replace(Lot(**fields), named=_named(fields.get("named", ())), staffing=_staffing(fields.get("staffing", ())))
 
 
 def _progress(shop: Shop, operation: Operation | None, fields: Json) -> Progress:
     """Work that ran on a machine that the shop no longer has is planned anew."""
-    running = tuple(_lot(shop, operation, lot) for lot in fields["running"] if lot["machine"] in shop.machines)
-    lots = fields["lots"] if running or fields["made"] else 0
+    kept = (_stored_lot(lot) for lot in fields["running"] if lot["machine"] in shop.machines)
+    running = tuple(restaffed_lot(shop, operation, lot) for lot in kept)
+    lots = fields["lots"] if running or fields["made"] or not fields["running"] else 0
     for machine in {lot["machine"] for lot in fields["running"]} - shop.machines.keys():
         log.warning("The shop no longer has %r, so the %r that ran there is planned anew", machine, fields["process"])
     pin = Pin(*fields["pin"]) if fields["pin"] else None
-    return Progress(running, fields["made"], lots, fields["ended"], pin, fields["failed"], fields["pinned"])
+    return Progress(
+        running,
+        lots=lots,
+        pin=pin,
+        finished=tuple(FinishedLot(*lot) for lot in fields["finished"]),
+        aside=tuple(Aside(*lot) for lot in fields["aside"]),
+        failure=fields["failure"] and Failure(*fields["failure"]),
+        dropped=tuple(_stored_lot(lot) for lot in fields["dropped"] if lot["machine"] in shop.machines),
+        **{name: fields[name] for name in ("made", "ended", "failed", "pinned", "scrapped", "waived")},
+    )

@@ -11,8 +11,10 @@ from aco_core.model.problem import MachineState, Problem
 from aco_core.model.resources import Hold, Staffing
 from aco_core.model.values import YEAR
 from aco_core.model.work_clock import WorkClock
+from services.floor.lots import SLIVER
 from services.floor.observed_durations import ObservedDurations
-from services.floor.progress import busy_clock, lots_of, running_lots, standard_seconds, unstarted_quantity
+from services.floor.progress import busy_clock, lot_clock, lots_of, running_lots, standard_seconds
+from services.floor.quantities import unstarted_quantity
 from services.floor.staffing import times_needed, without_people
 from services.floor.state import Lot, MachineStatus, OrderState, Progress, State
 from services.floor.waits import finished_steps
@@ -75,7 +77,9 @@ def build_problem(
 
 def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:
     """A job that has not arrived, as it would be planned. Raises `InputError` if it could not be."""
-    order_state = OrderState(Order.model_construct(order=job.order, product=job.product), now, job)
+    order_state = OrderState(
+        Order.model_construct(order=job.order, product=job.product, quantity=job.quantity), now, job
+    )
     return _Forecast(state, now, state.durations if learn else {}).open_job(order_state, job)
 
 
@@ -110,7 +114,7 @@ class _Forecast:
                 self.batch_ends[batch] = max(end, self.batch_ends.get(batch, end))
 
     def _lot_end(self, operation: Operation, lot: Lot) -> int:
-        clock = self.shop.clock(lot.machine, lot.staffing)
+        clock = lot_clock(self.shop, lot)
         if lot.machine in self.back_at or lot.machine in self.no_estimate:
             return clock.end(self.back_at.get(lot.machine, self.now), max(1, lot.left))
         if (end := clock.end(lot.timed, self._corrected(operation, lot.machine, lot.left))) > self.now:
@@ -121,11 +125,17 @@ class _Forecast:
     def _corrected(self, operation: Operation, machine: str, seconds: int) -> int:
         return round(seconds * self.factors.get((operation.step.process, machine), 1))
 
+    def _busy_until(self, machine: str, status: MachineStatus) -> int:
+        """The rest of a setup, or of work that no open order needs, follows the repair."""
+        if not status.busy_left:
+            return status.busy_until or 0
+        return busy_clock(self.shop, machine, status).end(self.back_at.get(machine, self.now), status.busy_left)
+
     def machine_states(self) -> dict[str, MachineState]:
         machine_states = {}
         for name in self.shop.machines:
             status = self.state.machine_status(name)
-            free = max(self.now, status.busy_until or 0, self.busy.get(name, 0), self.back_at.get(name, 0))
+            free = max(self.now, self._busy_until(name, status), self.busy.get(name, 0), self.back_at.get(name, 0))
             machine_states[name] = MachineState(free, status.family)
         return machine_states
 
@@ -147,7 +157,7 @@ class _Forecast:
             progress = order_state.progress(operation.step)
             if progress.ended is None:
                 operations += [self._as_running(operation, lot) for lot in progress.running]
-                operations += self._waiting(job, operation, progress)
+                operations += self._waiting(job, operation, progress, unstarted_quantity(order_state, operation.step))
         fresh = open_part(self.shop, job, operations, finished_steps(order_state, job), self.now)
         cached = cached if is_current and cached == fresh else fresh  # an unchanged job keeps its memo
         order_state.memo["open job"] = (self.shop, (self.conditions, running), cached)
@@ -170,12 +180,11 @@ class _Forecast:
         run, staffing = self._run(operation, lot), self._staffing(lot)
         return replace(operation, run=run, lot=lot.number, quantity=lot.quantity, staffing=staffing)
 
-    def _waiting(self, job: Job, operation: Operation, progress: Progress) -> Iterator[Operation]:
-        rest = unstarted_quantity(job, progress)
+    def _waiting(self, job: Job, operation: Operation, progress: Progress, rest: float) -> Iterator[Operation]:
         if not rest and progress.running:
             return
         if rest != job.quantity or progress.lots:
-            rest = rest or 1e-5 * job.quantity  # the order shrank below what is made, and awaits its completion
+            rest = rest or SLIVER * job.quantity  # as an earlier release may have left it, awaiting its completion
             work = work_seconds(self.shop, operation.modes, rest)
             operation = replace(operation, work=work, lot=progress.lots + 1, quantity=rest)
         if self.factors:
@@ -199,12 +208,15 @@ class _Forecast:
             # Work of no open order has no resources of its own if the rest of its batch still runs.
             is_in_batch = machine in self.busy and shop.machines[machine].capacity > 1
             if (holding := status.holding) and not (holding.during == "work" and is_in_batch):
-                run, clock = Run(machine, holding.since, status.busy_until or 0), busy_clock(shop, machine, holding)
-                found += self._held(run, clock, holding.staffing, holding.during)
+                run = Run(machine, holding.since, self._busy_until(machine, status))
+                clock, resumes = busy_clock(shop, machine, status), self.back_at.get(machine, run.end)
+                for use in holding.staffing:  # people are free until the repair
+                    is_freed = status.busy_left and use.first is None and not shop.is_tool(use.resource)
+                    found += self._held(run._replace(start=resumes) if is_freed else run, clock, (use,), holding.during)
                 found += self._held(run, clock, holding.mounted, "work")
         runs = {(lot.machine, self._run(op, lot).end): (order, op, lot) for order, op, lot in running_lots(self.state)}
         for order, operation, lot in runs.values():
-            run, clock = self._run(operation, lot), shop.clock(lot.machine, lot.staffing)
+            run, clock = self._run(operation, lot), lot_clock(shop, lot)
             if order not in planned:
                 found += self._held(run, clock, self._staffing(lot), "work")
             if lot.machine in self.back_at:  # its people are free until the repair, and are then needed again
@@ -213,6 +225,6 @@ class _Forecast:
         return found
 
     def _held(self, run: Run, clock: WorkClock, staffing: Staffing, during: str) -> Iterator[Booking]:
-        for use in staffing if run.end > self.now else ():
+        for use in staffing if run.end > max(run.start, self.now) else ():
             if times := clipped(times_needed(self.shop, clock, use, run), self.now, run.end):
                 yield Booking(use.resource, use.amount, run.machine, during, times, [])

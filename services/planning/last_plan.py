@@ -116,6 +116,6 @@ def _with_holding(state: State, machine: str, holding: Holding) -> State:
     status = state.machine_status(machine)
     if holding == status.holding or status.busy_until is None:
         return state
-    seconds = busy_clock(state.shop, machine, status.holding).worked(holding.since, status.busy_until)
-    end = busy_clock(state.shop, machine, holding).end(holding.since, seconds)
+    seconds = busy_clock(state.shop, machine, status).worked(holding.since, status.busy_until)
+    end = busy_clock(state.shop, machine, replace(status, holding=holding)).end(holding.since, seconds)
     return state.with_machine_status(machine, replace(status, holding=holding, busy_until=end))

@@ -8,6 +8,7 @@ from itertools import islice
 from aco_core.live import DISPATCH_RULES, Diagnosis, LiveSearch, PlanMemory, SearchRun, explain_lateness, needs_compiler
 from aco_core.model.values import Json, Model, to_datetime
 from services.contract.payloads import Down, Unplanned
+from services.floor.quantities import shortfall
 from services.floor.state import State
 from services.planning.broken_pins import broken_pins
 from services.planning.build_problem import OpenWork, build_problem
@@ -122,6 +123,8 @@ class Replan:
         fields, state = self.best.fields(), self.state
         problem, unplanned = self.open_work.problem, self.open_work.unplanned
         fields["orders"] = [order for order in fields["orders"] if order["order"] not in unplanned]
+        for order in fields["orders"]:
+            order["shortfall"] = shortfall(state.orders[order["order"]])
         known = earlier._diagnoses_of_unchanged_orders(state) if earlier else {}
         most = MOST_QUICK_CAUSES if earlier and state.shop.resources else None
         if most and len(fields["operations"]) > MOST_ROWS_TO_EXPLAIN_AT_ONCE:

@@ -11,7 +11,15 @@ from aco_core.model.values import DAY, Json
 from services.contract.event_types import EVENT_TYPES
 from services.contract.events import Event
 from services.contract.rejections import RejectionError, rejecting_as
-from services.floor.handlers import hours, machines, operations, orders  # noqa: F401  this registers their handlers
+from services.floor.handlers import (  # noqa: F401  this registers their handlers
+    failures,
+    hours,
+    machines,
+    operations,
+    orders,
+    pins,
+    starts,
+)
 from services.floor.handlers.registry import HANDLERS, handles
 from services.floor.state import HeldEvent, State
 

@@ -14,7 +14,7 @@ from services.floor.handlers.lookups import find_machine, find_moment, find_reso
 from services.floor.handlers.machines import change_lots
 from services.floor.handlers.registry import handles
 from services.floor.hours import with_hours
-from services.floor.progress import busy_clock, running_lots, timed_at
+from services.floor.progress import busy_clock, lot_clock, running_lots, timed_at
 from services.floor.state import HoursChange, Lot, State
 
 MOST_EXCEPTIONS = 2000
@@ -91,7 +91,7 @@ def _keep_work_done(state: State, before: Shop, at: int) -> State:
     """Work that an exception has paused, or has let go on, does not gain or lose that time when the exception goes."""
 
     def differs(lot: Lot, since: int) -> bool:
-        old, new = (shop.clock(lot.machine, lot.staffing).worked(since, at) for shop in (before, state.shop))
+        old, new = (lot_clock(shop, lot).worked(since, at) for shop in (before, state.shop))
         return old != new
 
     for machine in {lot.machine for _, _, lot in running_lots(state) if differs(lot, lot.start)}:
@@ -106,7 +106,7 @@ def _move_busy_ends(state: State, before: Shop, at: int) -> State:
     """What is left of a setup, or of work that no open order needs, is done in the new hours."""
     for machine, status in state.machine_statuses.items():
         if status.busy_until and status.busy_until > at:
-            left = busy_clock(before, machine, status.holding).worked(at, status.busy_until)
-            end = busy_clock(state.shop, machine, status.holding).end(at, left)
+            left = busy_clock(before, machine, status).worked(at, status.busy_until)
+            end = busy_clock(state.shop, machine, status).end(at, left)
             state = state.with_machine_status(machine, replace(status, busy_until=end))
     return state

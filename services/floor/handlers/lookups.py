@@ -1,12 +1,13 @@
 """Looks up the order, machine, resource or operation that an event names, and rejects the event if there is none."""
 
+from collections.abc import Callable
 from datetime import date
 
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, moment_of
 from services.contract.event_types import AboutOperation
 from services.contract.rejections import RejectionError
-from services.floor.state import OrderState, State
+from services.floor.state import OrderState, Progress, State
 
 
 def find_order(state: State, order: str) -> OrderState:
@@ -49,6 +50,20 @@ def find_visits(order_state: OrderState, data: AboutOperation) -> list[Operation
             "unknown_operation", f"data.visit: order {shown(data.order)} has only {len(visits)} of {data.process}"
         )
     return [visits[data.visit - 1]] if data.visit else visits
+
+
+def choose_visit(order_state: OrderState, data: AboutOperation, *tests: Callable[[Progress], bool]) -> Operation:
+    """The first visit that passes the first test that any passes; failing that, the last visit."""
+    visits = find_visits(order_state, data)
+    return next((visit for test in tests for visit in visits if test(order_state.progress(visit.step))), visits[-1])
+
+
+def is_open(progress: Progress) -> bool:
+    return progress.ended is None
+
+
+def is_running(progress: Progress) -> bool:
+    return bool(progress.running)
 
 
 def find_moment(state: State, field: str, when: date | float | None, at: int) -> int | None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from aco_core.model.errors import InputError
 from aco_core.model.orders import Operation, Run
 from aco_core.model.values import Json
 from services.contract.event_types import AboutMachine, MachineDown, SetupStarted, read_data
@@ -10,9 +11,11 @@ from services.floor.handlers.lookups import find_machine, find_moment
 from services.floor.handlers.registry import handles
 from services.floor.handlers.resources import record_use, setup_holding
 from services.floor.observed_durations import DurationSums
-from services.floor.progress import standard_end, timed_at
+from services.floor.progress import OVERTIME, busy_clock, is_closed, standard_end, timed_at
 from services.floor.staffing import needs_on, possible_staffings
-from services.floor.state import HistoryRecord, Holding, Lot, State
+from services.floor.state import HistoryRecord, Holding, Lot, MachineStatus, State
+
+CLOCK_SKEW = 60  # seconds by which a sender's now may be ahead
 
 
 @handles("setup.started")
@@ -26,11 +29,14 @@ def setup_started(state: State, data: Json, at: int) -> State:
         return state
     shop, held = state.shop, holding.staffing + holding.mounted
     clock = shop.setup_clock(machine, holding.staffing)
+    is_overtime = not shop.setup_clock(machine).worked(at, at + 1)
+    clock = OVERTIME if is_overtime else clock
     run = Run(machine, at, clock.end(at, seconds))
     assumed = len(possible_staffings(shop, machine, shop.setup_needs(machine), holding.named)) > 1
     record = HistoryRecord("setup", *run, family=setup.family, staffing=held, assumed=assumed)
     state = record_use(state.add_history(record), clock, held, run)
     status = replace(state.machine_status(machine), busy_until=run.end, holding=holding if held else None)
+    status = replace(status, is_overtime=is_overtime, busy_left=0 if status.down_since is None else seconds)
     return state.with_machine_status(machine, status)
 
 
@@ -38,14 +44,23 @@ def setup_started(state: State, data: Json, at: int) -> State:
 def down(state: State, data: Json, at: int) -> State:
     event = read_data(MachineDown, data)
     machine, back_at = find_machine(state, event.machine), find_moment(state, "until", event.until, at)
-    status = state.machine_status(machine)
+    status, since = state.machine_status(machine), find_moment(state, "from", event.since, at) or at
+    if since >= at + CLOCK_SKEW:
+        raise InputError(
+            "data.from: is in the future, but machine.down tells of a machine that has stopped; "
+            "for a planned stop, send hours.changed with name, machine, from, to and open: false"
+        )
     if status.changed is not None and at < status.changed:
         return state  # overtaken by a later event
     if status.down_since is None:
-        shop = state.shop
-        state = change_lots(state, machine, lambda lot: timed_at(shop, lot, at)).add_totals({"breakdowns": 1})
-        status = replace(status, down_since=at)
+        shop, since = state.shop, min(at, max(since, status.changed or state.since or at))
+        state = change_lots(state, machine, lambda lot: timed_at(shop, lot, since)).add_totals({"breakdowns": 1})
+        status = replace(status, down_since=since, busy_left=_busy_left(state, machine, status, since))
     return state.with_machine_status(machine, replace(status, back_at=back_at, changed=at, standard=None))
+
+
+def _busy_left(state: State, machine: str, status: MachineStatus, at: int) -> int:
+    return busy_clock(state.shop, machine, status).worked(at, max(at, status.busy_until or at))
 
 
 @handles("machine.up")
@@ -62,6 +77,9 @@ def mark_working(state: State, machine: str, at: int) -> State:
         state = change_lots(state, machine, lambda lot: replace(lot, timed=max(at, lot.timed)))
         state = state.add_history(HistoryRecord("breakdown", machine, status.down_since, at))
         state = state.add_totals({"down_time": at - status.down_since})
+    if status.busy_left:
+        end = busy_clock(state.shop, machine, status).end(at, status.busy_left)
+        status = replace(status, busy_until=end, busy_left=0)
     standard = status.standard if status.changed == at else None
     return state.with_machine_status(
         machine, replace(status, down_since=None, back_at=None, changed=at, standard=standard)
@@ -79,13 +97,15 @@ def record_standard_time(state: State, lot: Lot) -> State:
 def record_duration(state: State, operation: Operation, lot: Lot, at: int) -> State:
     """Record how long a run took, unless the machine broke or took on other work meanwhile. A batch counts once."""
     status = state.machine_status(lot.machine)
-    if status.standard is None or status.changed != lot.start or at <= lot.start:
+    if status.standard is None or status.changed != lot.start or at <= lot.start or not lot.teaches:
         return state
     shop, process = state.shop, operation.step.process
+    # For how long work went on in closed hours cannot be told.
+    is_after_hours = lot.is_overtime or is_closed(shop.clock(lot.machine, lot.staffing), at - 1)
     actual = shop.clock(lot.machine, lot.staffing).worked(lot.start, at)
     options = possible_staffings(shop, lot.machine, needs_on(operation, lot.machine), lot.named) if lot.assumed else ()
     is_in_doubt = any(shop.clock(lot.machine, option).worked(lot.start, at) != actual for option in options)
-    if is_in_doubt or (lot.staffing and not actual):  # its people's hours are not known, or it ran outside them
+    if is_in_doubt or is_after_hours:
         return state.with_machine_status(lot.machine, replace(status, standard=None))
     sums = state.durations.get((process, lot.machine), DurationSums()).plus(status.standard, actual)
     state = replace(state, durations={**state.durations, (process, lot.machine): sums})
@@ -108,13 +128,15 @@ def occupy_machine(state: State, lot: Lot) -> State:
         return state
     end, holding = standard_end(state.shop, lot), Holding(lot.start, "work", lot.staffing)
     status = replace(state.machine_status(lot.machine), busy_until=end, holding=holding)
+    status = replace(status, is_overtime=lot.is_overtime, busy_left=0 if status.down_since is None else lot.left)
     return state.with_machine_status(lot.machine, status)
 
 
 def free_machine(state: State, machine: str) -> State:
     if machine not in state.shop.machines or state.machine_status(machine).busy_until is None:
         return state
-    return state.with_machine_status(machine, replace(state.machine_status(machine), busy_until=None, holding=None))
+    status = replace(state.machine_status(machine), busy_until=None, holding=None, busy_left=0, is_overtime=False)
+    return state.with_machine_status(machine, status)
 
 
 def change_lots(state: State, machine: str, change: Callable[[Lot], Lot]) -> State:

@@ -1,4 +1,4 @@
-"""Handlers for orders that arrive, change or are cancelled, and the closing and reopening of an order."""
+"""Handlers for orders that arrive, change or are cancelled."""
 
 from dataclasses import replace
 
@@ -11,8 +11,7 @@ from services.contract.rejections import RejectionError
 from services.floor.handlers.lookups import find_order
 from services.floor.handlers.machines import occupy_machine
 from services.floor.handlers.registry import handles
-from services.floor.kpis import order_totals
-from services.floor.progress import restaffed_lot, standard_seconds
+from services.floor.handlers.settling import carry_over, file_order
 from services.floor.state import OrderState, State
 from services.floor.waits import circle_through
 
@@ -51,9 +50,9 @@ def changed(state: State, data: Json, at: int) -> State:
     order, job = _dated_job(
         state, read_data(Order, dict(order_state.order) | replaced | changes), order_state.arrival, at
     )
-    state, order_state = _carry_over(state, order_state, job)
+    state, carried = carry_over(state, order_state, order, job)
     times = dict.fromkeys([*changes.keys() - {"order"}, *replaced], at)
-    state = close_if_done(state, replace(order_state, order=order, job=job, changed={**order_state.changed, **times}))
+    state = file_order(state, order_state, replace(carried, changed={**order_state.changed, **times}), at)
     return _refuse_circle(state, order) if "waits_for" in changes else state
 
 
@@ -71,23 +70,6 @@ def cancelled(state: State, data: Json, at: int) -> State:
     return state.with_order(replace(order_state, closed=at, cancelled=True)).add_totals({"orders_cancelled": 1})
 
 
-def close_if_done(state: State, order_state: OrderState) -> State:
-    assert isinstance(order_state.job, Job)
-    ends = [order_state.progress(operation.step).ended for operation in order_state.job.operations]
-    if None not in ends:
-        order_state = replace(order_state, closed=max(end for end in ends if end is not None))
-        state = state.add_totals(order_totals(order_state))
-    return state.with_order(order_state)
-
-
-def reopen(state: State, order_state: OrderState) -> tuple[State, OrderState]:
-    if order_state.closed is None:
-        return state, order_state
-    return state.add_totals({name: -amount for name, amount in order_totals(order_state).items()}), replace(
-        order_state, closed=None
-    )
-
-
 def _refuse_circle(state: State, order: Order) -> State:
     if order.waits_for and order.order in state.orders and (circle := circle_through(state, order.order)):
         raise RejectionError("waiting_circle", f"data.waits_for: a circle: {' waits for '.join(map(shown, circle))}")
@@ -100,30 +82,3 @@ def _dated_job(state: State, order: Order, arrival: int, at: int) -> tuple[Order
         return order, make_job(state.shop, order, arrival)
     except InputError as error:
         raise InputError(*(f"data.{fault}" for fault in error.faults)) from None
-
-
-def _carry_over(state: State, order_state: OrderState, job: Job) -> tuple[State, OrderState]:
-    """Keep what has been done on the steps that the changed order still needs."""
-    operations = {operation.step: operation for operation in job.operations}
-    kept = replace(
-        order_state, steps={step: progress for step, progress in order_state.steps.items() if step in operations}
-    )
-    more = job.quantity - order_state.order.quantity
-    for step, lot in order_state.running():
-        if step not in operations:
-            state = occupy_machine(state, lot)
-        elif (
-            more
-            and lot.quantity + order_state.progress(step).made >= order_state.order.quantity
-            and lot.quantity + more > 0
-        ):
-            # The run was to finish the order, so it grows or shrinks with it.
-            before, after = (
-                standard_seconds(state.shop, operations[step], lot.machine, lot.quantity + x) for x in (0, more)
-            )
-            resized = replace(lot, quantity=lot.quantity + more, left=max(0, lot.left + after - before))
-            kept = kept.with_step(step, replace(order_state.progress(step), running=(resized,)))
-    for step, progress in kept.steps.items() if state.shop.resources else ():
-        running = tuple(restaffed_lot(state.shop, operations[step], lot) for lot in progress.running)
-        kept = kept.with_step(step, replace(progress, running=running))
-    return state, kept

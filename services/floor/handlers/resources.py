@@ -11,7 +11,8 @@ from aco_core.model.shop import Shop
 from aco_core.model.work_clock import WorkClock
 from services.contract.event_types import ResourceInUse
 from services.floor.handlers.lookups import find_resource
-from services.floor.progress import batch_of, restaffed_lot, running_lots, timed_at, unstarted_quantity
+from services.floor.progress import batch_of, lot_clock, restaffed_lot, running_lots, timed_at
+from services.floor.quantities import unstarted_quantity
 from services.floor.staffing import Named, in_use, likeliest, needs_on, possible_staffings, times_needed
 from services.floor.state import Holding, Lot, ResourceSums, State
 
@@ -75,7 +76,7 @@ def record_run(state: State, process: str, lot: Lot, at: int) -> State:
     """Record what a lot that ends now has used. A batch counts once, when its last member ends."""
     if not lot.staffing or len(batch_of(state, process, lot.machine)) > 1:
         return state
-    clock = state.shop.clock(lot.machine, lot.staffing)
+    clock = lot_clock(state.shop, lot)
     return record_use(state, clock, lot.staffing, Run(lot.machine, lot.start, max(lot.start, at)))
 
 
@@ -103,7 +104,7 @@ def _next_tools(state: State, machine: str, family: str) -> Needs:
         for order_state in (state.orders.values() if any(map(shop.is_tool, shop.resources)) else ())
         if isinstance(job := order_state.job, Job) and job.family == family
         for operation in job.operations
-        if machine in operation.modes and unstarted_quantity(job, order_state.progress(operation.step))
+        if machine in operation.modes and unstarted_quantity(order_state, operation.step)
     ]
     needs = min(waiting, key=lambda entry: entry[:2])[2] if waiting else ()
     return tuple(need for need in needs if all(map(shop.is_tool, need.resource)))
