@@ -91,8 +91,8 @@ class OpenWork:
                 del self.waiting[key]
             elif job.split:
                 self.waiting[key] = replace(self.waiting[key], quantity=quantities[key[1]])
-        for step, pieces in () if job.split else self._records[order.order].scrap.items():
-            self._take_from_later_steps((order.order, step), pieces)
+        if not job.split:  # the plan's lots allow for scrap already
+            self._shrink_waiting(order.order, {operation.step: job.quantity for operation in job.operations})
 
     def upstream(self, key: OperationKey) -> Iterator[OperationKey]:
         """What must end before this waiting operation starts."""
@@ -140,22 +140,32 @@ class OpenWork:
         """
         if not (job := self.jobs.get(key[0])):
             return None
-        made, scrap = part.quantity or job.quantity, self._records[key[0]].scrap
-        pieces = min(made * loss + rounding * (job.quantity % 1 == 0), made, job.quantity - sum(scrap.values()) - 1)
-        if (pieces := pieces if job.quantity % 1 else math.floor(pieces)) <= 0:
+        made, scrap, before = part.quantity or job.quantity, self._records[key[0]].scrap, self._supplies(key[0])
+        left = before.get(key[1], 0) - scrap.get(key[1], 0)
+        is_whole = job.quantity % 1 == 0
+        pieces = min(made * loss + rounding * is_whole, made, left - 1)
+        if (pieces := math.floor(pieces) if is_whole else pieces) <= 0:
             return None
         scrap[key[1]] = scrap.get(key[1], 0) + pieces
-        self._take_from_later_steps(key, pieces)
+        self._shrink_waiting(key[0], before)
         return made - pieces
 
-    def _take_from_later_steps(self, key: OperationKey, pieces: float) -> None:
-        for later in self.keys(key[0]):
-            if (operation := self.waiting.get(later)) and key[1] in operation.after:
-                if (rest := self.quantity(later) - pieces) > 0:
+    def _supplies(self, order: str) -> dict[Step, float]:
+        """How many pieces reach each step. Where branches join, the poorest decides."""
+        job, scrap, supplies = self.jobs[order], self._records[order].scrap, dict[Step, float]()
+        for operation in job.operations:
+            passed_on = (supplies[step] - scrap.get(step, 0) for step in operation.after)
+            supplies[operation.step] = min(passed_on, default=job.quantity)
+        return supplies
+
+    def _shrink_waiting(self, order: str, supplies_before: Mapping[Step, float]) -> None:
+        for step, supply in self._supplies(order).items():
+            if (lost := supplies_before[step] - supply) and (operation := self.waiting.get(key := (order, step))):
+                if (rest := self.quantity(key) - lost) > 0:
                     work = work_seconds(self.shop, operation.modes, rest)
-                    self.waiting[later] = replace(operation, quantity=rest, work=work)
+                    self.waiting[key] = replace(operation, quantity=rest, work=work)
                 else:  # the order has been cut to less than was lost
-                    del self.waiting[later]
+                    del self.waiting[key]
 
     def start(self, key: OperationKey, part: Operation, now: int) -> None:
         self.running[key] += 1
