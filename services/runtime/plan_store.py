@@ -7,6 +7,7 @@ import shutil
 import threading
 import time
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,20 +19,24 @@ from services.runtime.notices import Notices
 NAME = "plan.json.gz"
 JOURNAL_RESERVE = 8_000_000  # bytes that are left to the journal: twice what its write-ahead log grows to
 REST = 0.2  # seconds between two writes, unless someone waits
+LONGEST_WAIT = 0.5  # seconds that a slow disk may hold up an urgent plan
 LONGEST_YIELD = 2.0  # seconds for which one write gives way to a busy loop
 
 
 class PlanStore:
-    """A thread writes the latest plan that it was given. It gives way to the loop while `loop_is_idle` is not set."""
+    """A thread writes the latest plan that it was given. It gives way to the loop while `loop_is_idle` is not set.
 
-    def __init__(self, folder: Path, notices: Notices) -> None:
-        self.path, self.notices = folder / NAME, notices
+    It calls `wake` when it has dealt with an urgent one.
+    """
+
+    def __init__(self, folder: Path, notices: Notices, wake: Callable[[], object]) -> None:
+        self.path, self.notices, self.wake = folder / NAME, notices, wake
         self.loop_is_idle = threading.Event()
         self._changed = threading.Condition()
         self._wanted: SavedPlan | None = None
         self._done: SavedPlan | None = None  # written, or given up
         self._is_urgent = self._is_closed = False
-        self._yield_until = 0.0
+        self._yield_until = self._wait_until = 0.0
         self._encoder = Encoder(lambda: self.loop_is_idle.wait(max(0.0, self._yield_until - time.monotonic())))
         self._thread = threading.Thread(target=self._run, name="plan-store", daemon=True)
 
@@ -69,12 +74,12 @@ class PlanStore:
     def save(self, saved: SavedPlan, is_urgent: bool = False) -> None:
         with self._changed:
             self._wanted, self._is_urgent = saved, is_urgent
+            self._wait_until = time.monotonic() + LONGEST_WAIT
             self._changed.notify_all()
 
-    def wait(self, seconds: float) -> bool:
-        """Whether the last plan has been dealt with, after waiting so long at most."""
-        with self._changed:
-            return self._changed.wait_for(lambda: self._done is self._wanted, seconds)
+    @property
+    def is_worth_waiting_for(self) -> bool:
+        return self._done is not self._wanted and time.monotonic() < self._wait_until
 
     def _run(self) -> None:
         while True:
@@ -83,12 +88,11 @@ class PlanStore:
                 saved, is_urgent, self._is_urgent = self._wanted, self._is_urgent, False
             if not saved or saved is self._done:
                 return
-            is_written = self._try_to_write(saved)
-            with self._changed:
-                self._done = saved
-                self._changed.notify_all()
-            if is_written and is_urgent:
-                self._sync()
+            is_written, self._done = self._try_to_write(saved), saved
+            if is_urgent:
+                self.wake()
+                if is_written:
+                    self._sync()
             with self._changed:
                 self._changed.wait_for(lambda: self._is_urgent or self._is_closed, REST)
 

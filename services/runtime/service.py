@@ -39,7 +39,6 @@ PAUSE_AFTER_EVENT, PAUSE_IN_BURST = 0.0003, 0.005  # seconds to wait for a furth
 LONGEST_BURST = 0.05
 REFRESH = 30.0  # on the wall clock, a plan grows stale by itself
 RETRY = 1.0
-LONGEST_SAVE = 0.5  # seconds that a settled plan waits for the disk
 log = logging.getLogger("antfloor")
 
 
@@ -76,12 +75,13 @@ class Service:
         self.monitor.registry.register(self.notices.metric)
         self.publisher.forget(self.journal.former_machines, self.journal.former_resources)
         self.planner = Planner(self.journal.state, options.policy, self.inbox.wake, _past_crash(options))
-        self.plan_store = PlanStore(options.folder, self.notices)
+        self.plan_store = PlanStore(options.folder, self.notices, self.inbox.wake)
         if saved := self.plan_store.load(self.journal.state):
             self.planner.restore(saved, self.journal.state.shop)
         self.shop_watch = watch = options.shop_source and ShopWatch(options.shop_source, shop, self.inbox.wake)
         self.shop_changes = watch and ShopChanges(watch, self.journal, self.planner, self.publisher)
         self.quote_worker = QuoteWorker(self.publisher.quote, options.policy.learn, self.journal.with_archived_orders)
+        self.held_plan: Json | None = None  # settled, and published once it is saved, so that no kill takes it back
         self.stopping = False
         self.fault: str | None = None
         self.plan_fault: str | None = None
@@ -177,25 +177,18 @@ class Service:
     def _plan(self) -> None:
         began, state = time.monotonic(), self.journal.state
         stale = self.options.clock == "wall" and self.planner.is_settled and began > self.planned_at + REFRESH
-        if is_due := stale or self.plan_fault or not self.planner.has_plan_for(state):
+        if is_due := (stale and not self.held_plan) or self.plan_fault or not self.planner.has_plan_for(state):
+            self.held_plan = None
             with collector_paused():
                 self._publish(self.planner.replan(state, now_of(self.options.clock, state) or 0))
             self.planned_at, self.planning_took = began, time.monotonic() - began
         if settled := self.planner.advance(state):
-            self._save_settled_plan()
-            self._publish(settled)
-        elif is_due:
-            self.plan_store.save(self.planner.to_save())
-
-    def _save_settled_plan(self) -> None:
-        """Before it is published, so that no kill takes back a plan that was seen. An event ends the wait."""
-        store, until = self.plan_store, time.monotonic() + LONGEST_SAVE
-        store.save(self.planner.to_save(), is_urgent=True)
-        store.loop_is_idle.set()
-        while not (self.inbox.waiting or store.wait(0.001)) and time.monotonic() < until:
-            self.inbox.receive(0)
-        store.loop_is_idle.clear()
-        self.inbox.wake()  # in place of any call that was taken meanwhile
+            self.held_plan = settled
+        if settled or is_due:
+            self.plan_store.save(self.planner.to_save(), is_urgent=bool(settled))
+        if self.held_plan and not self.plan_store.is_worth_waiting_for:
+            plan, self.held_plan = self.held_plan, None
+            self._publish(plan)
 
     def _publish(self, plan: Json) -> None:
         """A quick plan goes out first. A settled one goes last, so whoever has it finds the other topics current."""
