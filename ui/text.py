@@ -17,6 +17,7 @@ _EVENT_TEXTS = {
     "setup.started": "A changeover began on {machine}",
     "operation.started": "{order} started {process} on {machine}",
     "operation.progressed": "{order} made progress in {process}",
+    "operation.paused": "{order} was paused in {process}",
     "operation.completed": "{order} finished {process} on {machine}",
     "operation.failed": "{order} failed {process}",
     "operation.pinned": "{process} of {order} was pinned to {machine}",

@@ -37,6 +37,7 @@ def send(
     Examples:
       antfloor send shop.yaml orders.csv
       antfloor send lab order.arrived order=S1 product=commercial due=480
+      antfloor send shop.yaml operation.completed order=A process=cut machine=saw good=80
       antfloor send lab machine.down machine=crusher until=2027-03-08T11:00
       antfloor send lab-staffed hours.changed name=ill resource=analysts from=0 to=480 count=2
     """

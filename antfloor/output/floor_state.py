@@ -58,6 +58,7 @@ def _progress(progress: Progress) -> Json:
     return {
         "state": "done" if progress.ended is not None else "running" if progress.running else "waiting",
         "made": progress.made,
+        "scrapped": progress.scrapped,
         "end": progress.ended and to_datetime(progress.ended),
         "pinned_to": progress.pin and progress.pin.machine,
         "running": [

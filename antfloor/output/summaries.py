@@ -156,6 +156,7 @@ def print_actual_kpis(shop: Shop, kpis: Kpis) -> None:
         ("Orders done", "", format_number(kpis.orders_done)),
         ("Orders late", "", format_number(kpis.orders_late)),
         ("Orders cancelled", "", format_number(kpis.orders_cancelled)),
+        *[("Shortfall through scrap", "pieces", format_number(kpis.shortfall))] * bool(kpis.shortfall),
         ("Orders still open", "", format_number(kpis.orders_open)),
         ("Operations done", "", format_number(kpis.operations_done)),
         ("Operations failed", "", format_number(kpis.operations_failed)),

@@ -8,7 +8,7 @@ from services.contract.event_types import OperationCompleted, OperationFailed, O
 from services.floor.lots import running_lot
 from services.floor.progress import standard_seconds
 from services.floor.quantities import unstarted_quantity, wanted_quantity
-from services.floor.state import FinishedLot, Lot, OrderState, Progress
+from services.floor.state import Count, FinishedLot, Lot, OrderState, Progress
 
 SAME_FACT = 0.25  # within this share of the work's standard time, a second report tells the same fact
 QUICKEST_RUN = 0.5  # but work that has followed since may itself have ended, once this share of its time has passed
@@ -59,12 +59,25 @@ def _may_have_ended(
     """Whether other work that the report fits has had the time to end: a running lot, or a rework."""
     progress = order_state.progress(operation.step)
     if (lot := running_lot(progress, event.lot, event.machine)) and event.machine in (None, lot.machine):
-        return at - lot.start >= QUICKEST_RUN * standard_seconds(shop, operation, lot.machine, lot.quantity)
+        since = max(lot.start, last.end) if lot.machine == last.machine else lot.start
+        return at - since >= QUICKEST_RUN * standard_seconds(shop, operation, lot.machine, lot.quantity)
     is_reopened = progress.failed >= last.end or (last.was_last and last in progress.finished)
     if not is_reopened or not (rest := unstarted_quantity(order_state, operation.step)):
         return False
     standard = standard_seconds(shop, operation, event.machine or "", rest)
     return at - max(progress.failed, last.end) >= QUICKEST_RUN * standard
+
+
+def is_repeated_count(shop: Shop, order_state: OrderState, visits: Sequence[Operation], count: Count) -> bool:
+    """Whether `done` is told again. For running work, the same count at a later time is news: it has stood still."""
+    for visit in visits:
+        progress = order_state.progress(visit.step)
+        if (last := progress.counted) and (last.lot, last.done) == (count.lot, count.done):
+            standard = standard_seconds(shop, visit, "", wanted_quantity(order_state, visit.step))
+            is_running = any(order_state.progress(other.step).running for other in visits)
+            if count.at - last.at <= (0 if is_running else SAME_FACT * standard) and last.at >= progress.failed:
+                return True
+    return False
 
 
 def repeated_failure(

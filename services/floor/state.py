@@ -57,6 +57,14 @@ class Aside(NamedTuple):
     rest: float
 
 
+class Count(NamedTuple):
+    """The last report of how much is done."""
+
+    at: int
+    lot: int | None
+    done: float
+
+
 class Failure(NamedTuple):
     """What an operation's last failure said, and how many pieces it sent back. None stands for all."""
 
@@ -88,6 +96,7 @@ class Progress:
     waived: float = 0  # added to the order when this step was past, and taken to have been through it
     finished: tuple[FinishedLot, ...] = ()
     aside: tuple[Aside, ...] = ()
+    counted: Count | None = None
     failure: Failure | None = None
     dropped: tuple[Lot, ...] = ()  # what ran when the step was taken off the order
 

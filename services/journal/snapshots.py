@@ -22,6 +22,7 @@ from services.floor.progress import restaffed_lot
 from services.floor.staffing import Named, kept_staffing
 from services.floor.state import (
     Aside,
+    Count,
     Failure,
     FinishedLot,
     HeldEvent,
@@ -193,6 +194,7 @@ def _progress(shop: Shop, operation: Operation | None, fields: Json) -> Progress
         pin=pin,
         finished=tuple(FinishedLot(*lot) for lot in fields["finished"]),
         aside=tuple(Aside(*lot) for lot in fields["aside"]),
+        counted=Count(*fields["counted"]) if fields.get("counted") else None,
         failure=fields["failure"] and Failure(*fields["failure"]),
         dropped=tuple(_stored_lot(lot) for lot in fields["dropped"] if lot["machine"] in shop.machines),
         **{name: fields[name] for name in ("made", "ended", "failed", "pinned", "scrapped", "waived")},

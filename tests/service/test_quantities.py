@@ -8,8 +8,11 @@ import pytest
 
 from aco_core import InputError
 from aco_core.model.orders import Step
+from antfloor.arguments.event_fields import read_event_fields
 from services.floor.quantities import unstarted_quantity, wanted_quantity
 from tests.support.sawmill import Mill
+from ui.data.view import ShopView
+from ui.pages import orders as orders_page
 
 
 def start(at, machine="saw", **data):
@@ -118,6 +121,7 @@ STORIES = {
     "fewer while lots run": ("slat", [*TWO_LOTS, change(5, quantity=30)], 30, 30),
     "a visit's end is told twice": ("post", [end(100), end(101)], 100, 0),
     "a visit with scrap": ("post", [end(100, good=70), end(101, good=70)], 70, 0),
+    "a visit's last count is told twice": ("post", [start(0), pause(100, done=100), pause(101, done=100)], 100, 0),
     "the second visit is named": ("post", [end(100), end(101, visit=2)], 0, 0),
     "the second visit fails twice": ("post", [end(100), end(300), fail(301), fail(302), fail(400)], 100, 0),
 }
@@ -212,3 +216,16 @@ def test_quantities_add_up_whatever_is_reported_and_however_often(seed):
             assert twice.totals == pytest.approx(once.totals)
             if mill.state.orders:
                 assert mill.restart().state.orders == once.orders
+
+
+def test_the_board_shows_a_shortfall():
+    mill = Mill().report(100, "completed", good=70)
+    view = ShopView(mill.state.shop, mill.plan(), orders=mill.book())
+    assert list(orders_page._table(view, "")["Short by"]) == [30]
+
+
+def test_the_command_line_can_send_the_fields():
+    mill = Mill().report(100, "completed", "pack")
+    for verb, words in [("completed", ["good=70"]), ("failed", ["quantity=10", "onward=true"])]:
+        mill.report(100, verb, **read_event_fields(mill.state.shop, words))
+    assert (mill.open_work()["cut"], mill.kpis().shortfall) == (10, 30)

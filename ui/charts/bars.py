@@ -75,7 +75,7 @@ def broken_waits(shop: Shop, schedule: Schedule) -> list[Bar]:
 def past(history: History) -> Iterator[Bar]:
     runs: dict[tuple[str, datetime, datetime], list[HistoryEntry]] = defaultdict(list)
     for entry in history.entries:
-        if entry.machine and entry.kind in ("completed", "failed"):
+        if entry.machine and entry.kind in ("completed", "failed", "paused"):
             runs[entry.machine, entry.start or entry.end, entry.end].append(entry)
         elif entry.machine and entry.start and entry.kind in ("setup", "breakdown"):
             kind = "Changeover" if entry.kind == "setup" else "Down"
@@ -83,6 +83,7 @@ def past(history: History) -> Iterator[Bar]:
     for (machine, start, end), entries in runs.items():
         failed = [entry.order or "" for entry in entries if entry.kind == "failed"]
         detail = (entries[0].process or "") + f"; failed: {', '.join(failed)}" * bool(failed)
+        detail += "; paused" * any(entry.kind == "paused" for entry in entries)
         orders, crew = tuple(entry.order or "" for entry in entries), staff(entries[0].resources)
         crew += " (assumed)" * entries[0].resources_assumed
         yield Bar("Done", machine, start, end, orders, (), entries[0].family, detail, crew)

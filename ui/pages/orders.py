@@ -92,6 +92,8 @@ def _table(view: ShopView, search: str) -> pd.DataFrame:
         frame["Product"] = [f"{row[1]} (its own route)".strip() if row[0] in routed else row[1] for row in found]
     if waits_for := {order.order: ", ".join(order.waits_for) for order in orders if order.waits_for}:
         frame.insert(len(HEADERS) - 1, "Waits for", [waits_for.get(row[0], "") for row in found])
+    if short := {order.order: order.shortfall for order in orders if order.shortfall}:
+        frame.insert(HEADERS.index("Quantity") + 1, "Short by", [short.get(row[0]) for row in found])
     return frame
 
 
@@ -153,9 +155,12 @@ def _show_broken_waits(view: ShopView, name: str, status: OrderStatus | None) ->
 
 
 def _show_ties(view: ShopView, name: str) -> None:
-    """The order's own route, the orders that it waits for, and those that wait for it."""
+    """The order's own route, its shortfall, the orders that it waits for, and those that wait for it."""
     lines = []
     for order in (order for order in view.orders.orders if order.order == name):
+        if order.shortfall:
+            good = order.quantity - order.shortfall
+            lines.append(f"Because of scrap, it will give {good:,.10g} of the {order.quantity:,.10g} that are ordered.")
         if order.route:
             family = f", in the family {order.family}" * bool(order.family)
             lines.append(f"It has its own route{family}: {' → '.join(step.process for step in order.route)}.")

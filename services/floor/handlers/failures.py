@@ -41,7 +41,7 @@ def failed(state: State, data: Json, at: int) -> State:
     failure = Failure(
         lot.number if lot else event.lot, event.machine, event.quantity, False, None if is_whole else pieces
     )
-    changed = order_state.with_step(operation.step, replace(progress, failed=at, failure=failure))
+    changed = order_state.with_step(operation.step, replace(progress, failed=at, failure=failure, counted=None))
     changed = _onward(changed, operation, at) if event.onward else changed
     return file_order(state.add_totals({"operations_failed": 1}), order_state, changed, at)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import reduce
 
 from aco_core.model.orders import Operation
 from aco_core.model.values import Json
@@ -23,52 +24,53 @@ from services.floor.handlers.runs import next_lot, record_stop, run_record, with
 from services.floor.handlers.settling import file_order, resized
 from services.floor.progress import remaining_seconds, standard_seconds
 from services.floor.quantities import unstarted_quantity
-from services.floor.repeats import repeated_completion
-from services.floor.state import FinishedLot, Lot, OrderState, Progress, State
+from services.floor.repeats import is_repeated_count, repeated_completion
+from services.floor.state import Count, FinishedLot, Lot, OrderState, Progress, State
 
 
 @handles("operation.progressed")
 def progressed(state: State, data: Json, at: int) -> State:
     report = read_data(OperationProgressed, data)
     order_state = find_order(state, report.order)
-    report = with_known_lot(order_state, report)
-    operation = choose_visit(order_state, report, is_running, is_open)
-    if _is_out_of_date(order_state, operation, at):
-        return state
-    return file_order(state, order_state, _with_done(state, order_state, operation, report, report.done, at), at)
+    counted = _with_count(state, order_state, report, report.done, at)
+    return state if counted is order_state else file_order(state, order_state, counted, at)
 
 
 @handles("operation.paused")
 def paused(state: State, data: Json, at: int) -> State:
     event = read_data(OperationPaused, data)
     before = order_state = find_order(state, event.order)
-    event = with_known_lot(order_state, event)
-    operation = choose_visit(order_state, event, is_running, is_open)
-    leaving = [
-        lot.number
-        for lot in order_state.progress(operation.step).running
-        if (lot.number == event.lot if event.lot else event.machine in (None, lot.machine)) and lot.start <= at
-    ]
-    if event.done is not None and not _is_out_of_date(order_state, operation, at):
-        has_others = not leaving and order_state.progress(operation.step).running  # this lot has left already
-        order_state = order_state if has_others else _with_done(state, order_state, operation, event, event.done, at)
+    operation, number = choose_visit(before, event, is_running, is_open), with_known_lot(before, event).lot
+    running = before.progress(operation.step).running
+    leaving = {
+        lot.number: lot.machine
+        for lot in running
+        if (lot.number == number if number else event.machine in (None, lot.machine)) and lot.start <= at
+    }
+    if before.cancelled:
+        return reduce(free_machine, leaving.values(), state)
+    if event.done is not None and (leaving or number or not running):
+        order_state = _with_count(state, order_state, event, event.done, at)
     progress = order_state.progress(operation.step)
     for lot in [lot for lot in progress.running if lot.number in leaving]:
-        if order_state.cancelled:
-            state = free_machine(state, lot.machine)
-        else:
-            state = record_stop(state, order_state, operation, lot, "paused", at)
-            progress = lots.set_aside(progress, lot, may_end=True)
-    if order_state.cancelled:
-        return state
-    if not find_job(order_state).split and not progress.running:
-        progress = replace(progress, lots=0)
-    return file_order(state, before, order_state.with_step(operation.step, progress), at)
+        state = record_stop(state, order_state, operation, lot, "paused", at)
+        progress = lots.set_aside(progress, lot, may_end=True)
+        progress = progress if find_job(before).split or progress.running else replace(progress, lots=0)
+        order_state = order_state.with_step(operation.step, progress)
+    return state if order_state is before else file_order(state, before, order_state, at)
 
 
-def _is_out_of_date(order_state: OrderState, operation: Operation, at: int) -> bool:
+def _with_count(state: State, order_state: OrderState, report: AboutRun, done: float, at: int) -> OrderState:
+    count, operation = Count(at, report.lot, done), choose_visit(order_state, report, is_running, is_open)
     progress = order_state.progress(operation.step)
-    return order_state.cancelled or progress.ended is not None or at < progress.failed
+    if order_state.cancelled or progress.ended is not None or at < progress.failed:
+        return order_state
+    if is_repeated_count(state.shop, order_state, find_visits(order_state, report), count):
+        return order_state
+    changed = _with_done(state, order_state, operation, with_known_lot(order_state, report), done, at)
+    if changed is order_state:
+        return order_state
+    return changed.with_step(operation.step, replace(changed.progress(operation.step), counted=count))
 
 
 def _with_done(
