@@ -8,8 +8,8 @@ from aco_core.model.orders import Order
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from services.contract.events import Event
-from services.floor.handlers import apply
 from services.floor.state import State
+from services.journal.timeline import Timeline
 from services.planning.churn import changes_between
 from services.planning.replan import Policy, QuickPlan, Replan
 from simulator.floor import EXPECTED_EVENTS
@@ -19,14 +19,17 @@ class DirectLink:
     """Plans in this process. With `search_every`, it searches only that often, and repairs the plan in between."""
 
     def __init__(self, shop: Shop, policy: Policy, search_every: int = 0) -> None:
-        self.state, self.policy, self.search_every = State(shop), policy, search_every
+        self.timeline, self.policy, self.search_every = Timeline(shop, keeps_closed=True), policy, search_every
         self.previous: Assignments = {}
         self.trails: Sequence[Assignments] = ()
         self.needs_replan, self.next_search, self.changes = False, 0, 0
 
+    @property
+    def state(self) -> State:
+        return self.timeline.state
+
     def send(self, event: Event) -> None:
-        assert event.time
-        self.state = apply(self.state, event, int(event.time.timestamp()))
+        self.timeline.take(event)
         self.needs_replan |= event.type not in EXPECTED_EVENTS
 
     def new_plan(self) -> Schedule | None:

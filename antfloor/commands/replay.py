@@ -50,4 +50,6 @@ def replay(
         replayer.play_journal(journal)
     for rejection in replayer.rejected:
         terminal.note(f"Rejected {rejection}")
+    for notice in replayer.notices:
+        terminal.note(notice)
     floor_state.print_floor_state(replayer.state, until, json)

@@ -29,6 +29,18 @@ MIGRATIONS = (
     "ALTER TABLE refusals ADD COLUMN code TEXT NOT NULL DEFAULT 'unspecified';",
     # The events so far came before `route`, `waits_for`, `family` and `resources` had a meaning: see below.
     "REPLACE INTO marks SELECT 'events_before_format_4', coalesce(max(number), 0) FROM events;",
+    # Time order. What is stored so far has the place 0: it keeps its order, its snapshot and its `closed_orders`.
+    """
+    ALTER TABLE events ADD COLUMN place INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE events ADD COLUMN wrong_clock INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE shops ADD COLUMN place INTEGER NOT NULL DEFAULT 0;
+    CREATE INDEX events_by_place ON events (place);
+    CREATE TABLE snapshots (place INTEGER, number NUMERIC, state TEXT NOT NULL, PRIMARY KEY (place, number));
+    CREATE TABLE closed_versions (
+        id TEXT, place INTEGER, number INTEGER, ticket TEXT NOT NULL, PRIMARY KEY (id, place, number)
+    );
+    CREATE INDEX closed_versions_by_place ON closed_versions (place, number);
+    """,
 )
 FORMAT_VERSION = len(MIGRATIONS)
 _ORDER_KEYS = ("route", "family", "waits_for", "wait_for", "waitsfor")
@@ -38,11 +50,16 @@ _KEYS_OF_FORMAT_4 = {
     "operation.started": ("resources",),
     "setup.started": ("resources",),
 }
+_KEYS_OF_FORMAT_5 = {
+    "operation.completed": ("good", "quantity"),
+    "operation.failed": ("quantity", "onward"),
+    "machine.down": ("from",),
+}
 
 
-def without_later_keys(event_type: str, data: Json) -> Json:
-    """An event from before format 4, with the keys that were then passed over renamed so that they still are."""
-    later = _KEYS_OF_FORMAT_4.get(event_type, ())
+def without_later_keys(event_type: str, data: Json, format: int = 3) -> Json:
+    """An event of an older format, with the keys that were then passed over renamed so that they still are."""
+    later = _KEYS_OF_FORMAT_5.get(event_type, ()) + (_KEYS_OF_FORMAT_4.get(event_type, ()) if format < 4 else ())
     return {f"ignored_{key}" if key.lower() in later else key: value for key, value in data.items()}
 
 

@@ -1,38 +1,64 @@
-"""Reading a journal's records, and applying them again."""
+"""Reading a journal's records, and bringing back the closed orders that they concern."""
 
 import json
-import logging
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from datetime import datetime
 
 from aco_core.model.orders import split_names
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract.events import Event
-from services.floor.handlers import apply, count_event
 from services.floor.state import OrderState, State
 from services.floor.waits import awaited_orders
+from services.journal.entries import Entry, Key
 from services.journal.migrations import without_later_keys
 
 Archive = Callable[[Shop, str], OrderState | None]  # finds a closed order by its id
-log = logging.getLogger("antfloor")
 
 
-class Entry(NamedTuple):
-    event: Event
-    at: int  # when it counts as having happened
+def has_places(db: sqlite3.Connection) -> bool:
+    """A journal is read before it is migrated."""
+    return bool(db.execute("PRAGMA user_version").fetchone()[0] >= 5)
 
 
-def entries(db: sqlite3.Connection, after: int = 0) -> Iterator[Entry]:
-    query = "SELECT number, source, id, type, data, at FROM events WHERE number > ? ORDER BY number"
-    last_old = _events_before_format_4(db)
-    for expected, (number, source, id, type, data, at) in enumerate(db.execute(query, (after,)), after + 1):
-        if number != expected:
+def entries(db: sqlite3.Connection) -> Iterator[Entry]:
+    """All events, in their order of arrival."""
+    for expected, entry in enumerate(_entries(db, "ORDER BY number", ()), 1):
+        if entry.number != expected:
             raise LookupError(f"event {expected} is missing")
-        fields = without_later_keys(type, json.loads(data)) if number <= last_old else json.loads(data)
-        yield Entry(Event(source=source, id=id, type=type, data=fields), int(at))
+        yield entry
+
+
+def in_time_order(db: sqlite3.Connection, after: Key, until: Key) -> Iterator[Entry]:
+    if has_places(db):
+        clause = "WHERE (place, number) > (?, ?) AND (place, number) <= (?, ?) ORDER BY place, number"
+        return _entries(db, clause, (*after, *until))
+    return _entries(db, "WHERE number > ? ORDER BY number", after[1:])
+
+
+def _entries(db: sqlite3.Connection, clause: str, values: tuple[object, ...], as_meant: bool = True) -> Iterator[Entry]:
+    added = "place, wrong_clock" if has_places(db) else "0, 0"
+    query = f"SELECT number, source, id, type, time, data, at, {added} FROM events {clause}"
+    last_old = _events_before_format_4(db)
+    for number, source, id, type, time, data, at, place, wrong_clock in db.execute(query, values):
+        fields = json.loads(data)
+        if not place and as_meant:
+            fields = without_later_keys(type, fields, 3 if number <= last_old else 4)
+        event = Event(source=source, id=id, type=type, time=time and datetime.fromisoformat(time), data=fields)
+        yield Entry(int(place), number, event, int(at), bool(wrong_clock))
+
+
+def find(db: sqlite3.Connection, source: str, id: str) -> Entry | None:
+    """With its data as it was sent."""
+    row = db.execute("SELECT number FROM events WHERE source = ? AND id = ?", (source, id)).fetchone()
+    return next(_entries(db, "WHERE number = ?", row, as_meant=False)) if row else None
+
+
+def last_event(db: sqlite3.Connection) -> tuple[int, str | None]:
+    """The number and the id of the last event to arrive."""
+    return db.execute("SELECT number, id FROM events ORDER BY number DESC LIMIT 1").fetchone() or (0, None)
 
 
 def _events_before_format_4(db: sqlite3.Connection) -> float:
@@ -41,9 +67,14 @@ def _events_before_format_4(db: sqlite3.Connection) -> float:
     return int(row[0]) if row else float("inf")
 
 
-def shops(db: sqlite3.Connection) -> dict[int, str]:
-    """Each edit of the shop file as JSON, by the number of events before it."""
-    return dict(db.execute("SELECT after_event, shop FROM shops ORDER BY after_event"))
+def shops(db: sqlite3.Connection) -> list[tuple[int, int, str]]:
+    """Each edit of the shop file: its place, the number of events before it, and the shop as JSON."""
+    place = "place" if has_places(db) else "0"
+    return db.execute(f"SELECT {place}, after_event, shop FROM shops ORDER BY after_event").fetchall()
+
+
+def shop_text(shop: Shop) -> str:
+    return shop.model_dump_json(exclude_defaults=True)
 
 
 def read_shop(text: str) -> Shop:
@@ -87,12 +118,3 @@ def _brought_back(state: State, names: Iterable[str], archive: Archive) -> State
     absent = (name for name in names if name not in state.orders and name not in state.closed)
     found = {name: order_state for name in absent if (order_state := archive(state.shop, name))}
     return replace(state, closed={**state.closed, **found}) if found else state
-
-
-def apply_again(state: State, entry: Entry) -> State:
-    """Apply a stored event. If it now fails, it is logged and counted as dropped, so that the service still starts."""
-    try:
-        return apply(state, *entry, hold=True)
-    except Exception:
-        log.exception("The journal's event %r from %r cannot be applied again", entry.event.id, entry.event.source)
-        return count_event(state, *entry).add_totals({"events_dropped": 1})

@@ -3,95 +3,101 @@
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from aco_core.model.errors import InputError
-from aco_core.model.shop import Shop
-from aco_core.model.values import Json, to_datetime
+from aco_core.model.values import to_datetime
 from services.contract.events import Event, encode, new_event, refuse_other_data
-from services.floor.event_time import FURTHEST_JUMP, event_time
-from services.floor.handlers import apply
-from services.floor.state import OrderState, State
+from services.floor.event_time import FURTHEST_JUMP
+from services.floor.state import State
 from services.journal import database, records
-from services.journal.snapshots import decode_order, decode_state, encode_order, encode_state
+from services.journal.entries import ORIGIN, Entry, Record, ShopEdit, key_of
+from services.journal.folding import ClosedOrders, Fold
+from services.journal.oddities import oddity_of_repeat, why_dropped, why_redated
+from services.journal.store import SqliteStore
+from services.journal.timeline import END, Timeline
 
-MOST_CLOSED = 500  # orders in the state, which is copied for each event
+ARCHIVE_EVERY = 500  # events; the closed orders then leave the state, which is copied for each event
 
 
 @dataclass
 class Replay:
-    """Rebuilds a state. It stops before the first event dated after `until`, and so knows what the service did."""
+    """Rebuilds a state from the events that are dated up to `until`, whenever they arrived."""
 
     state: State
     until: int | None = None
     rejected: list[str] = field(default_factory=list)
-    archive: dict[str, str] = field(default_factory=dict)
-    _still_awaited: int = 0  # closed orders that stayed in the state when the others were last archived
+    notices: list[str] = field(default_factory=list)
 
     def play_journal(self, path: Path) -> None:
         """Each event is applied to the version of the shop file that was in use at the time."""
         with database.explained(path), closing(_opened(path)) as db:
             db.execute("BEGIN")  # one view of it, whatever a service writes meanwhile
-            edits = {after: records.read_shop(text) for after, text in records.shops(db).items()}
-            if edits and (name := edits[min(edits)].name) != self.state.shop.name:
-                raise InputError(f"{path}: belongs to the shop {name}, not to {self.state.shop.name}")
-            for entry in records.entries(db):
-                if self._is_after(entry.at):
-                    return
-                self._switch_shop(edits.get(self.state.event_count))
-                self.state = records.apply_again(self._with_archived_order(entry.event), entry)
-            self._switch_shop(edits.get(self.state.event_count) if self.until is None else None)
+            shop, edits = self.state.shop, records.shops(db)
+            if edits and (name := records.read_shop(edits[0][2]).name) != shop.name:
+                raise InputError(f"{path}: belongs to the shop {name}, not to {shop.name}")
+            if missing := records.last_event(db)[0] - db.execute("SELECT count(*) FROM events").fetchone()[0]:
+                raise LookupError(f"{missing} events are missing")
+            self._play(SqliteStore(db, shop).records(ORIGIN, END))
 
     def play_events(self, events: Iterable[Event], hold: bool) -> None:
         """As a service with `--clock events` would take them in."""
-        known: dict[tuple[str, str], tuple[str, Json]] = {}
+        timeline = Timeline(self.state.shop)
+        taken: dict[tuple[str, str], Entry] = {}
         for event in events:
             try:
-                if (event.source, event.id) in known:
-                    refuse_other_data(known[event.source, event.id], event)
-                    continue
-                if self._is_after(at := event_time(self.state, event)):
-                    return
-                self.state = apply(self._with_archived_order(event), event, at, hold)
-                known[event.source, event.id] = (event.type, event.data)
+                if known := taken.get((event.source, event.id)):
+                    refuse_other_data((known.event.type, known.event.data), event)
+                    self.notices += filter(None, [oddity_of_repeat(known, event, timeline.shop)])
+                else:
+                    taken[event.source, event.id] = timeline.take(event, hold)
             except InputError as error:
                 self.rejected.append(f"{event.id!r}: {'; '.join(error.faults)}")
+        self._play(sorted(taken.values(), key=key_of))
 
-    def _is_after(self, at: int) -> bool:
-        return self.until is not None and at > self.until
+    def _play(self, in_time_order: Iterable[Record]) -> None:
+        fold, last = Fold(self.state, ORIGIN, ClosedOrders()), None
+        for record in _up_to(in_time_order, self.until):
+            fold.take_again(record)
+            if isinstance(record, Entry):
+                last = record if last is None or record.number > last.number else last
+                self.notices += [why_redated(record)] if record.wrong_clock else []
+                if fold.state.event_count % ARCHIVE_EVERY == 0:
+                    fold.state = fold.archive.taken_from(fold.state)
+        self.notices += [why_dropped(*dropped) for dropped in fold.dropped.values()]
+        self.state = replace(fold.state, last_event=last.event.id if last else None)
 
-    def _switch_shop(self, shop: Shop | None) -> None:
-        if shop:
-            self._archive_closed()
-            self.state = records.with_awaited_orders(decode_state(shop, encode_state(self.state)), self._closed_order)
 
-    def _with_archived_order(self, event: Event) -> State:
-        if len(self.state.closed) > MOST_CLOSED + self._still_awaited:
-            self._archive_closed()
-        return records.with_archived_orders(self.state, event.data, self._closed_order)
-
-    def _archive_closed(self) -> None:
-        self.archive |= {name: encode_order(order_state) for name, order_state in self.state.closed.items()}
-        self.state = records.without_archived_orders(self.state)
-        self._still_awaited = len(self.state.closed)
-
-    def _closed_order(self, shop: Shop, name: str) -> OrderState | None:
-        return decode_order(shop, self.archive[name]) if name in self.archive else None
+def _up_to(all_records: Iterable[Record], until: int | None) -> Iterator[Record]:
+    """An edit of the shop has no time of its own, so it counts if an event that follows it does. Events from before
+    format 5 are in no time order, and end with the first that is dated later."""
+    edits: list[ShopEdit] = []
+    for record in all_records:
+        if isinstance(record, ShopEdit):
+            edits.append(record)
+        elif until is None or record.at <= until:
+            yield from (*edits, record)
+            edits = []
+        elif not record.place:
+            return
+    yield from edits if until is None else ()
 
 
 def exported(path: Path, until: int | None) -> Iterator[bytes]:
-    """The journal's events as JSON Lines, each dated as it counted. If the file is damaged, those before the damage
-    come first, and then the error."""
+    """The journal's events as JSON Lines, in their order of arrival, each dated as it counted. One from a wrong clock
+    keeps its date, and so is known for that again. If the file is damaged, those before the damage come first, and
+    then the error."""
     with database.explained(path), closing(_opened(path)) as db:
         now = None
-        for event, at in records.entries(db):
-            if until is not None and at > until:
-                return
-            if now is not None and at > now + FURTHEST_JUMP and event.type != "clock.tick":
+        for entry in _up_to(records.entries(db), until):
+            assert isinstance(entry, Entry)
+            event, at = entry.event, entry.at
+            reach = 0 if entry.wrong_clock else FURTHEST_JUMP
+            if now is not None and at > now + reach and event.type != "clock.tick":
                 yield encode(new_event("antfloor/replay", f"tick-{at}", "clock.tick", at, {})) + b"\n"
             now = max(at, now or at)
-            yield encode(event.model_copy(update={"time": to_datetime(at)})) + b"\n"
+            yield encode(event if entry.wrong_clock else event.model_copy(update={"time": to_datetime(at)})) + b"\n"
 
 
 def _opened(path: Path) -> sqlite3.Connection:

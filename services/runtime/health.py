@@ -39,7 +39,7 @@ class HealthLog:
 
     def record_ingest(self, result: IngestResult, now: int | None) -> None:
         entries = [entry for entry in result.new.values() if entry.event.type != "clock.tick"]
-        for event, at in entries[-LENGTHS["events"] :]:
+        for _, _, event, at, _ in entries[-LENGTHS["events"] :]:
             keys = HOURS_KEYS if event.type.startswith("hours.") else WORK_KEYS
             about = {key: str(event.data[key])[:200] for key in keys if key in event.data}
             self._cause = {"time": to_datetime(at), "type": event.type, "source": event.source, "id": event.id} | about

@@ -7,14 +7,13 @@ from dataclasses import dataclass, field
 
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
-from services.contract.events import Event, read_envelope, read_event, refuse_other_data
+from services.contract.events import read_envelope, read_event, refuse_other_data
 from services.contract.payloads import Clock
 from services.contract.rejections import RejectionCode, RejectionError
-from services.floor.event_time import event_time
-from services.floor.handlers import apply
 from services.floor.state import State
 from services.journal.journal import Journal
-from services.journal.records import Entry
+from services.journal.entries import Entry
+from services.journal.oddities import oddity_of_repeat, why_dropped, why_redated
 from services.mqtt.connection import Message
 from services.runtime.clock import wall_time
 
@@ -42,38 +41,41 @@ def ingest(
 ) -> IngestResult:
     """If the journal raises an error, no message has been taken in."""
     result = IngestResult(journal.state)
-    for message in messages:
-        envelope: Json = {"source": message.topic}
-        event = None
-        try:
-            envelope = read_envelope(message.payload, message.topic)
-            event = read_event(envelope)
-            if _is_new(journal, result, event):
-                if earlier := journal.rejections.find(message):
-                    raise earlier
-                at = event_time(result.state, event, wall_time(clock))
-                result.state = apply(journal.with_archived_orders(result.state, event.data), event, at, hold)
-                result.new[event.source, event.id] = Entry(event, at)
-            result.accepted.append({"source": event.source, "id": event.id})
-        except sqlite3.Error:
-            raise
-        except Exception as error:
-            code, reason = _code_and_reason(error)
-            result.rejected.append(_rejection(code, reason, envelope, message.payload))
-            if event:
-                journal.rejections.note(message, code, reason)
-    if result.new:
-        before_commit()
-        journal.commit(list(result.new.values()), result.state)
+    with journal.changing() as timeline:
+        for message in messages:
+            _take(journal, result, message, wall_time(clock), hold)
+        if result.new:
+            before_commit()
+            journal.commit(list(result.new.values()))
+            result.notices += [("dropped_event", it.event.source, why_dropped(it, why)) for it, why in timeline.newly_dropped()]
+    result.state = journal.state
     return result
 
 
-def _is_new(journal: Journal, result: IngestResult, event: Event) -> bool:
-    earlier = result.new.get((event.source, event.id))
-    known = (earlier.event.type, earlier.event.data) if earlier else journal.find(event)
-    if known is not None:
-        refuse_other_data(known, event)
-    return known is None
+def _take(journal: Journal, result: IngestResult, message: Message, now: int | None, hold: bool) -> None:
+    envelope: Json = {"source": message.topic}
+    event = None
+    try:
+        envelope = read_envelope(message.payload, message.topic)
+        event = read_event(envelope)
+        if known := result.new.get((event.source, event.id)) or journal.find(event):
+            refuse_other_data((known.event.type, known.event.data), event)
+            if text := oddity_of_repeat(known, event, journal.state.shop):
+                result.notices.append(("repeated_id", event.source, text))
+        elif earlier := journal.rejections.find(message):
+            raise earlier
+        else:
+            result.new[event.source, event.id] = entry = journal.timeline.take(event, hold, now)
+            if entry.wrong_clock:
+                result.notices.append(("wrong_clock", event.source, why_redated(entry)))
+        result.accepted.append({"source": event.source, "id": event.id})
+    except sqlite3.Error:
+        raise
+    except Exception as error:
+        code, reason = _code_and_reason(error)
+        result.rejected.append(_rejection(code, reason, envelope, message.payload))
+        if event:
+            journal.rejections.note(message, code, reason)
 
 
 def _code_and_reason(error: Exception) -> tuple[RejectionCode, str]:

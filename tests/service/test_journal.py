@@ -109,6 +109,7 @@ def test_random_events_and_restarts_give_the_undisturbed_state_and_valid_plans(
     events, draw, story = make_events(seed, 300), Random(seed), Story()
     expected = undisturbed(tmp_path / "undisturbed", events, shop)
     monkeypatch.setattr(journal_module, "SNAPSHOT_EVERY", 7)
+    monkeypatch.setattr("services.journal.stretches.CHECKPOINT_EVERY", 3)
     while events:
         with closing(Journal(tmp_path / "state", shop)) as journal:
             for _ in range(draw.randint(1, 6)):

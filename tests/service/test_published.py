@@ -76,7 +76,7 @@ def test_a_remembered_rejection_outlives_a_restart_and_a_migration(tmp_path, for
         (first,) = ingest(journal, [early, *HISTORY], "events").rejected
     if format:
         with closing(sqlite3.connect(tmp_path / NAME)) as db:
-            db.executescript(f"ALTER TABLE refusals DROP COLUMN code; PRAGMA user_version = {format};")
+            db.executescript(f"{WITHOUT_FORMAT_5} ALTER TABLE refusals DROP COLUMN code; PRAGMA user_version = {format};")
     with closing(Journal(tmp_path, SHOP)) as journal:
         assert ingest(journal, [early], "events").rejected == [first | {"code": code}]
 

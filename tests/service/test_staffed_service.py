@@ -43,6 +43,7 @@ def plank(order, **fields):
 
 def test_an_order_may_wait_for_one_that_is_only_in_the_journal(tmp_path, monkeypatch):
     monkeypatch.setattr(journal_module, "SNAPSHOT_EVERY", 1)
+    monkeypatch.setattr("services.journal.stretches.CHECKPOINT_EVERY", 1)
     closing_events = [
         ("operation.completed", {"order": "done", "process": "cut"}),
         ("order.cancelled", {"order": "gone"}),
@@ -55,6 +56,10 @@ def test_an_order_may_wait_for_one_that_is_only_in_the_journal(tmp_path, monkeyp
         assert [entry.reason for entry in plan.unplanned] == ["it waits for order 'gone', which is cancelled"]
 
 
+WITHOUT_FORMAT_5 = """
+DROP TABLE snapshots; DROP TABLE closed_versions; DROP INDEX events_by_place;
+ALTER TABLE events DROP COLUMN place; ALTER TABLE events DROP COLUMN wrong_clock; ALTER TABLE shops DROP COLUMN place;
+"""
 OLD_EVENTS = [
     plank("A", route="R1", routing=5),
     plank("B", waits_for=5.5, family={"code": 7}),
@@ -75,6 +80,7 @@ def test_keys_that_an_older_release_passed_over_are_still_passed_over(tmp_path, 
     with closing(sqlite3.connect(tmp_path / NAME)) as db:
         for number, (_, data) in enumerate(OLD_EVENTS, 1):
             db.execute("UPDATE events SET data = ? WHERE number = ?", (json.dumps(data), number))
+        db.executescript(WITHOUT_FORMAT_5)
         db.executescript("DELETE FROM marks;" + "ALTER TABLE refusals DROP COLUMN code;" * (format == 2))
         db.execute(f"PRAGMA user_version = {format}")
     (replay := Replay(State(SHOP))).play_journal(tmp_path / NAME)

@@ -11,6 +11,7 @@ from aco_core.model.values import DAY, Json
 from services.contract.event_types import EVENT_TYPES
 from services.contract.events import Event
 from services.contract.rejections import RejectionError, rejecting_as
+from services.floor.event_time import LONG_BEFORE
 from services.floor.handlers import (  # noqa: F401  this registers their handlers
     failures,
     hours,
@@ -20,6 +21,7 @@ from services.floor.handlers import (  # noqa: F401  this registers their handle
     pins,
     starts,
 )
+from services.floor.handlers.lookups import find_order
 from services.floor.handlers.registry import HANDLERS, handles
 from services.floor.state import HeldEvent, State
 
@@ -28,15 +30,16 @@ log = logging.getLogger("antfloor")
 
 
 @rejecting_as("invalid_data")
-def apply(state: State, event: Event, at: int, hold: bool = False) -> State:
+def apply(state: State, event: Event, at: int, hold: bool = False, wrong_clock: bool = False) -> State:
     """The state after an event that happened at that time. Raises `RejectionError` if the event cannot be used.
 
-    With `hold`, an event about an order that has not arrived waits for it.
+    With `hold`, an event about an order that has not arrived waits for it. With `wrong_clock`, `at` is only
+    when it came, so no duration is learnt from it.
     """
     if event.type not in EVENT_TYPES:
         raise RejectionError("unknown_type", f"type: {unknown('event type', event.type, EVENT_TYPES)}")
     try:
-        changed = HANDLERS[event.type](state, event.data, at)
+        changed = _handle(state, event.type, event.data, at, wrong_clock)
     except RejectionError as error:
         if error.code != "unknown_order" or not hold or len(state.held_events) >= MOST_HELD:
             raise
@@ -44,6 +47,15 @@ def apply(state: State, event: Event, at: int, hold: bool = False) -> State:
         changed = replace(state, held_events=(*state.held_events, held))
     changed = count_event(changed, event, at)
     return _apply_held(changed, event, changed.now or at) if changed.held_events else changed
+
+
+def _handle(state: State, event_type: str, data: Json, at: int, wrong_clock: bool) -> State:
+    changed = HANDLERS[event_type](state, data, at)
+    if not wrong_clock:
+        return changed
+    if event_type == "operation.started" and (machine := str(data["machine"])) in state.shop.machines:
+        changed = changed.with_machine_status(machine, replace(changed.machine_status(machine), standard=None))
+    return replace(changed, durations=state.durations)
 
 
 @handles("clock.tick")
@@ -68,7 +80,10 @@ def _apply_held(state: State, event: Event, now: int) -> State:
             waiting.append(held)
             continue
         try:
-            state = HANDLERS[held.type](state, held.data, held.at)
+            arrival = find_order(state, held.order).arrival
+            if wrong_clock := held.at < arrival - LONG_BEFORE:
+                log.warning("A held %s is dated long before its order %r, so it counts as now", held.type, held.order)
+            state = _handle(state, held.type, held.data, arrival if wrong_clock else held.at, wrong_clock)
         except InputError as error:
             log.warning("A held %s for the order %r is dropped: %r", held.type, held.order, str(error))
             state = state.add_totals({"events_dropped": 1})
