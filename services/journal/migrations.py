@@ -52,7 +52,8 @@ _KEYS_OF_FORMAT_4 = {
 }
 _KEYS_OF_FORMAT_5 = {
     "operation.completed": ("good", "quantity"),
-    "operation.failed": ("quantity", "onward"),
+    "operation.failed": ("quantity", "onward", "machine"),
+    "operation.progressed": ("machine",),
     "machine.down": ("from",),
 }
 

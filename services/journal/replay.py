@@ -77,7 +77,8 @@ def _up_to(all_records: Iterable[Record], until: int | None) -> Iterator[Record]
         if isinstance(record, ShopEdit):
             edits.append(record)
         elif until is None or record.at <= until:
-            yield from (*edits, record)
+            yield from edits
+            yield record
             edits = []
         elif not record.place:
             return

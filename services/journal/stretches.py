@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 from services.floor.state import State
 from services.journal.entries import Entry, Key, Record, key_of
 from services.journal.folding import ClosedOrders, Fold, Version
+from services.journal.unaffected import carried_across
 
 CHECKPOINT_EVERY = 64  # records, or a quarter of the open orders, since each checkpoint lists them all
+ALWAYS_REDONE = 32  # stretches. Of more, those are skipped that a late event does not affect
 
 
 @dataclass
@@ -74,11 +76,18 @@ class Stretches:
         if self.first_changed is None:
             return
         stale, before = self.all[self.first_changed :], self.all[-1].end
-        state, fresh = stale[0].start, []
-        for stretch in stale:
-            redone, _ = self._redone(stretch, state)
-            fresh += redone
-            state = redone[-1].end if stretch is stale[-1] else self.archive.taken_from(redone[-1].end)
+        state, fresh, closed = stale[0].start, list[Stretch](), set[str]()
+        for old in stale:
+            if fresh:
+                state = with_same_objects(self.archive.taken_from(fresh[-1].end), old.start)
+            may_skip = len(stale) > ALWAYS_REDONE and not old.has_changed
+            if may_skip and (end := carried_across(old.records, old.start, old.end, state, closed)):
+                fresh.append(replace(old, start=state, end=end))
+            else:
+                redone, differing = self._redone(old, state)
+                fresh += redone
+                closed |= differing
+        state = fresh[-1].end
         self.all[self.first_changed :] = fresh
         self.all[-1].end, self.first_changed = with_same_objects(state, before), None
         if len(self.all[-1].records) >= _spacing(state):

@@ -11,8 +11,8 @@ from services.contract.events import read_envelope, read_event, refuse_other_dat
 from services.contract.payloads import Clock
 from services.contract.rejections import RejectionCode, RejectionError
 from services.floor.state import State
-from services.journal.journal import Journal
 from services.journal.entries import Entry
+from services.journal.journal import Journal
 from services.journal.oddities import oddity_of_repeat, why_dropped, why_redated
 from services.mqtt.connection import Message
 from services.runtime.clock import wall_time
@@ -47,7 +47,9 @@ def ingest(
         if result.new:
             before_commit()
             journal.commit(list(result.new.values()))
-            result.notices += [("dropped_event", it.event.source, why_dropped(it, why)) for it, why in timeline.newly_dropped()]
+            result.notices += [
+                ("dropped_event", it.event.source, why_dropped(it, why)) for it, why in timeline.newly_dropped()
+            ]
     result.state = journal.state
     return result
 

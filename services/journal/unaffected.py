@@ -1,0 +1,93 @@
+"""Carrying what a late event has changed across a stretch of events that have nothing to do with it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from services.floor.state import HISTORY_LENGTH, HistoryRecord, State
+from services.journal.entries import Entry, Record
+
+
+def carried_across(records: Sequence[Record], old: State, end: State, new: State, closed: set[str]) -> State | None:
+    """What these records make of `new`, given that they made `end` of `old`. None if they must be applied to tell.
+
+    `closed` names the archived orders that differ. Orders that are alike in `old` and `new` must be the same objects.
+    """
+    entries = [record for record in records if isinstance(record, Entry) and record.event.type[:6] != "hours."]
+    reports = [entry.event.data for entry in entries] + [held.data for held in old.held_events]
+    if len(entries) < len(records) or any(data.get("waits_for") for data in reports) or not _is_comparable(old, new):
+        return None
+    orders = {name for name, order in new.orders.items() if order is not old.orders.get(name)}
+    orders |= old.orders.keys() - new.orders.keys()
+    machines = {name for name in old.shop.machines if old.machine_status(name) != new.machine_status(name)}
+    if _reaches_others(old, orders, machines) or _reaches_others(new, orders, machines):
+        return None
+    named = {str(data["order"]) for data in reports if "order" in data}
+    used = {str(data["machine"]) for data in reports if "machine" in data} | _machines_of(old, named)
+    machines |= _machines_of(old, orders) | _machines_of(new, orders)
+    if (named | end.closed.keys()) & (orders | closed) or used & machines:
+        return None
+    added = _added(old.history, end.history)
+    is_reopened = any(entry.event.type == "operation.failed" for entry in entries)  # it then moves down the list
+    if added is None or (is_reopened and list(old.orders) != list(new.orders)):
+        return None
+    if list(old.orders) == list(new.orders):
+        kept = {**end.orders, **{name: new.orders[name] for name in orders}}
+    else:
+        kept = {name: order for name, order in new.orders.items() if name in orders or name in end.orders}
+        kept |= {name: order for name, order in end.orders.items() if name not in orders}
+    statuses = {name: status for name, status in end.machine_statuses.items() if name in used}
+    return replace(
+        end,
+        since=new.since,
+        event_count=new.event_count + len(entries),
+        orders=kept,
+        machine_statuses={**new.machine_statuses, **statuses},
+        history=(*new.history, *added)[-HISTORY_LENGTH:],
+        totals=_summed(old.totals, end.totals, new.totals),
+        durations=_summed(old.durations, end.durations, new.durations),
+        resource_use=_summed(old.resource_use, end.resource_use, new.resource_use),
+    )
+
+
+def _is_comparable(old: State, new: State) -> bool:
+    same = ("now", "held_events", "hours_changes", "closed")
+    return old.shop is new.shop and all(getattr(old, name) == getattr(new, name) for name in same)
+
+
+def _reaches_others(state: State, orders: set[str], machines: set[str]) -> bool:
+    """Whether these may bear on work elsewhere: by waiting for it, or by the people and tools that they take."""
+    open_orders, shop = [state.orders[name] for name in orders if name in state.orders], state.shop
+    if any(order.order.waits_for for order in open_orders):
+        return True
+    if not shop.resources:
+        return False
+    is_held = any(state.machine_status(name).holding for name in machines)
+    return is_held or bool(_machines_of(state, orders) or (open_orders and any(map(shop.is_tool, shop.resources))))
+
+
+def _machines_of(state: State, orders: Iterable[str]) -> set[str]:
+    return {lot.machine for name in orders if name in state.orders for _, lot in state.orders[name].running()}
+
+
+def _added(before: tuple[HistoryRecord, ...], after: tuple[HistoryRecord, ...]) -> tuple[HistoryRecord, ...] | None:
+    """The records that were appended. None if that is not all that was done."""
+    if not before:
+        return after if len(after) < HISTORY_LENGTH else None
+    kept = next((at for at in range(len(after), 0, -1) if after[at - 1] is before[-1]), 0)
+    return after[kept:] if kept and after[:kept] == before[-kept:] else None
+
+
+def _summed(old: Mapping[Any, Any], end: Mapping[Any, Any], new: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The new sums, with all that was added from `old` to `end`. A sum is a number, or a named tuple of numbers."""
+    sums = dict(new)
+    for key, value in end.items():
+        if old.get(key) == new.get(key):
+            sums[key] = value
+        elif value != old.get(key) and isinstance(value, tuple):
+            zero = [0] * len(value)
+            parts = zip(value, old.get(key, zero), new.get(key, zero), strict=True)
+            sums[key] = type(value)(*(last - first + other for last, first, other in parts))
+        elif value != old.get(key):
+            sums[key] = value - old.get(key, 0) + new.get(key, 0)
+    return sums
