@@ -167,7 +167,9 @@ def test_a_report_from_a_reset_clock_counts_as_now_and_teaches_nothing(tmp_path,
 
     result = send(arrival(0), *report(5, "operation.started"), *report(20, "operation.completed"))
     assert kinds(result) == ["wrong_clock"]
-    (replay := Replay(State(SHOP))).play_events(map(read_event, map(json.loads, exported(tmp_path / NAME, None))), False)
+    (replay := Replay(State(SHOP))).play_events(
+        map(read_event, map(json.loads, exported(tmp_path / NAME, None))), False
+    )
     for state in (result.state, send().state, replay.state):
         assert [(record.start, record.end) for record in state.history] == [(ZERO + 300, ZERO + 1200)]
         assert state.durations == {}
