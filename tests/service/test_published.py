@@ -20,7 +20,7 @@ from services.mqtt.connection import Message
 from services.planning.replan import Policy
 from services.runtime.ingest import ingest
 from tests.support.helpers import Story, minute, workshop
-from tests.support.service_process import SHOP, TOPIC, random_events
+from tests.support.service_process import SHOP, TOPIC, WITHOUT_FORMAT_5, random_events
 
 
 def message(id, type, time="2027-03-08T08:00:00Z", **data):
@@ -76,7 +76,9 @@ def test_a_remembered_rejection_outlives_a_restart_and_a_migration(tmp_path, for
         (first,) = ingest(journal, [early, *HISTORY], "events").rejected
     if format:
         with closing(sqlite3.connect(tmp_path / NAME)) as db:
-            db.executescript(f"{WITHOUT_FORMAT_5} ALTER TABLE refusals DROP COLUMN code; PRAGMA user_version = {format};")
+            db.executescript(
+                f"{WITHOUT_FORMAT_5} ALTER TABLE refusals DROP COLUMN code; PRAGMA user_version = {format};"
+            )
     with closing(Journal(tmp_path, SHOP)) as journal:
         assert ingest(journal, [early], "events").rejected == [first | {"code": code}]
 

@@ -22,7 +22,7 @@ from services.planning.replan import Policy
 from services.planning.resource_work import encode_resources
 from services.runtime.ingest import ingest
 from tests.support.helpers import ZERO, Story, assert_valid_live, eventually, listening, minute, minutes
-from tests.support.service_process import SHOP, messages
+from tests.support.service_process import SHOP, WITHOUT_FORMAT_5, messages
 from tests.support.staffed_floor import STAFFED, hours, random_staffed_events, staffed_workshop
 
 
@@ -56,10 +56,6 @@ def test_an_order_may_wait_for_one_that_is_only_in_the_journal(tmp_path, monkeyp
         assert [entry.reason for entry in plan.unplanned] == ["it waits for order 'gone', which is cancelled"]
 
 
-WITHOUT_FORMAT_5 = """
-DROP TABLE snapshots; DROP TABLE closed_versions; DROP INDEX events_by_place;
-ALTER TABLE events DROP COLUMN place; ALTER TABLE events DROP COLUMN wrong_clock; ALTER TABLE shops DROP COLUMN place;
-"""
 OLD_EVENTS = [
     plank("A", route="R1", routing=5),
     plank("B", waits_for=5.5, family={"code": 7}),

@@ -22,6 +22,10 @@ from tests.support.helpers import WORKSHOP, ZERO
 
 SHOP = Shop.model_validate(WORKSHOP)
 TOPIC = "antfloor/workshop/events/test"
+WITHOUT_FORMAT_5 = """
+DROP TABLE snapshots; DROP TABLE closed_versions; DROP INDEX events_by_place;
+ALTER TABLE events DROP COLUMN place; ALTER TABLE events DROP COLUMN wrong_clock; ALTER TABLE shops DROP COLUMN place;
+"""
 
 
 class Process:
