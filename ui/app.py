@@ -8,8 +8,9 @@ import streamlit as st
 
 from ui.pages import act, health, machines, now, orders, resources, studies
 from ui.session import REFRESH, Session, shared_feed
-from ui.text import day_and_time, markdown
+from ui.text import day_and_time, duration, markdown
 
+LONGEST_LAG, FRESH = 3, 5  # seconds: of the link, and of a plan whose age is not worth showing
 RESOURCES = "People and tools"
 PAGES = {
     "Now": now.show,
@@ -92,7 +93,7 @@ def _show_state(session: Session) -> None:
         else ""
     )
     old = f" What is shown is from {as_of}." * bool(as_of)
-    if not connection.ready.is_set():
+    if not session.feed.is_connected:
         trouble = connection.trouble or "has not answered yet"
         st.error(markdown(f"The broker at {connection.broker} {trouble}. The board keeps trying.") + old)
     elif state.status.state != "online":
@@ -101,9 +102,13 @@ def _show_state(session: Session) -> None:
         st.error("The service has fallen silent: it may hang, or be cut off." + old)
     elif session.paused:
         st.warning("Paused." + old)
+    elif state.lag > LONGEST_LAG:
+        age = f" The plan shown is {duration(state.plan_age)} old." * bool(view)
+        st.warning(f"The link to the broker is slow, so the board is up to {duration(state.lag)} behind.{age}")
     else:
+        age = f" Planned {duration(state.plan_age)} ago." * (bool(as_of) and state.plan_age >= FRESH)
         compiling = " The search is compiling; until then, plans come from a dispatch rule." * state.status.compiling
-        st.markdown(f":blue-badge[Live] **{as_of or 'No orders yet.'}**{compiling}")
+        st.markdown(f":blue-badge[Live] **{as_of or 'No orders yet.'}**{age}{compiling}")
     if state.status.fault:
         st.error(markdown(f"The service reports that {state.status.fault}"))
     if state.unreadable:

@@ -53,7 +53,7 @@ class Session:
     @property
     def is_online(self) -> bool:
         state = self.state()
-        return self.feed.connection.ready.is_set() and state.status.state == "online" and not state.is_silent
+        return self.feed.is_connected and state.status.state == "online" and not state.is_silent
 
     def may_act(self) -> bool:
         """Whether this viewer may send events. If not, show why, or ask for the password or a sign-in."""

@@ -34,7 +34,7 @@ class ShopClient:
         self._payloads: dict[str, bytes] = {}
         self._models: dict[str, BaseModel] = {}
         leaves = ("status", "orders", "plan", "kpis", "accepted", "rejected", "quotes/reply")
-        # At QoS 0 a slow reader cannot fall behind; what is retained comes again after a lost connection.
+        # QoS 0 is enough: what is retained comes again after a lost connection.
         filters = [topics[leaf] for leaf in leaves]
         self.connection = Connection(broker, filters, self._received, on_ready=self._send_again, qos=0)
 
@@ -68,7 +68,7 @@ class ShopClient:
 
     def send(self, event: Event, subtopic: str) -> None:
         with self.changed:
-            self.unanswered[event.source, event.id] = message = (self.topics[f"events/{subtopic}"], encode(event))
+            self.unanswered[event.source, event.id] = message = (self.topics.events(subtopic), encode(event))
             if self._ready == self.connection.epoch:
                 self.connection.publish(*message)
 

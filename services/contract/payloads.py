@@ -63,6 +63,7 @@ class Plan(Schedule):
 
     orders: list[PlannedOrder] = []  # type: ignore[assignment]  # a frozen model may narrow its list
     revision: int = 0
+    published: datetime | None = None  # by the service's computer, whichever clock the plan follows
     last_event: str | None = None
     event_count: int = 0
     settled: bool = False
@@ -147,11 +148,19 @@ class History(BaseModel):
     entries: list[HistoryEntry] = []
 
 
+class Gap(BaseModel):
+    """The broker had lost the service's session, so events sent in this time may be missing. `start` may be unknown."""
+
+    start: datetime | None
+    end: datetime
+
+
 class Status(BaseModel):
     state: Literal["online", "offline"]
     clock: Clock | None = None
     compiling: bool = False
     fault: str | None = None
+    lost_session: Gap | None = None  # the latest since the service started
 
 
 class Presence(BaseModel):
@@ -161,6 +170,7 @@ class Presence(BaseModel):
     host: str
     started: float
     serving: bool
+    probe: int | None = None  # numbers the messages by which a service tests its broker
 
 
 class EventName(BaseModel):

@@ -21,6 +21,10 @@ class Topics:
     def __getitem__(self, leaf: str) -> str:
         return f"{self.root}/{self.shop}/{leaf}"
 
+    def events(self, subtopic: str) -> str:
+        """Percent-encoded, since NATS hangs up on a space in a topic."""
+        return self[f"events/{quote(subtopic)}"]
+
     def machine(self, name: str) -> str:
         return self[f"machines/{quote(name, safe='')}"]
 

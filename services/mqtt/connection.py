@@ -1,24 +1,27 @@
 """One MQTT connection, which reconnects by itself. Messages go to a callback unchanged."""
 
 import logging
-import socket
+import math
 import ssl
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Self
 
 from paho.mqtt.client import MQTT_LOG_ERR, Client, MQTTMessage, MQTTMessageInfo
-from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from aco_core.model.errors import InputError
+from services.mqtt.backlog import ASK_EVERY, Backlog
 from services.mqtt.broker import Broker
+from services.mqtt.paho_client import PahoClient
 
 KEEPALIVE = 15
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.2, 3.0  # between attempts
 NOT_LET_IN = (134, 135)  # MQTT's codes for a bad user name or password, and for no authority
+NEVER_SUBSCRIBED = "antfloor-backlog"
 log = logging.getLogger("antfloor")
 
 
@@ -33,16 +36,13 @@ class Message(NamedTuple):
     received: float = 0  # on the monotonic clock
 
 
-def _send_at_once(client: Client, _: Any, opened: Any) -> None:
-    """Turns off Nagle's algorithm, with which a round trip takes 40 ms."""
-    opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-
-
 class Connection:
     """With a `session` name, the broker keeps messages while we are away, until each is acknowledged.
 
     What we publish is not kept over a lost connection, because a message that the broker will not take would then end
     every new one. Send again in `on_ready`. The callbacks run on the network thread, and must not block.
+
+    A reader that `skips_backlog` connects anew when it falls behind, and so gets only the latest of what is retained.
     """
 
     def __init__(
@@ -55,6 +55,7 @@ class Connection:
         qos: int = 1,
         session: str | None = None,
         will: tuple[str, bytes] | None = None,
+        skips_backlog: bool = False,
     ) -> None:
         self.broker, self.filters = broker, [(name, qos) for name in filters]
         self.on_message, self.on_ready, self.session, self.will = on_message, on_ready, session, will
@@ -63,6 +64,13 @@ class Connection:
         self.trouble: str | None = None
         self.denied = False  # whether the trouble is one that only other credentials will mend
         self.warns = False
+        self.skips_backlog, self.backlog = skips_backlog, Backlog()
+        self.is_catching_up = False  # it is between two connections, by its own choice
+        self.last_contact: float | None = None  # when the broker last answered while it had our subscriptions
+        self.new_sessions: deque[tuple[float | None, float]] = deque(
+            maxlen=100
+        )  # the contact before each, and its start
+        self._session_is_new, self._subscribe_at = False, math.inf
         self._ended, self._closing = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._stay_connected, name="mqtt", daemon=True)
         self._client, self._greeted, self._last_error = self._new_client(), False, ""
@@ -95,14 +103,12 @@ class Connection:
         if message.epoch == self.epoch:
             client.ack(message.mid, message.qos)
 
-    def _new_client(self) -> Client:
-        name, kept = self.session or f"antfloor-{uuid.uuid4().hex[:12]}", bool(self.session)
-        client = Client(CallbackAPIVersion.VERSION2, name, not kept, reconnect_on_failure=False, manual_ack=kept)
-        client.on_socket_open, client.on_log = _send_at_once, self._logged
+    def _new_client(self) -> PahoClient:
+        self._ended = threading.Event()
+        client = PahoClient(self.session or f"antfloor-{uuid.uuid4().hex[:12]}", bool(self.session), self._ended.set)
         client.on_connect, client.on_subscribe, client.on_message = self._connected, self._subscribed, self._received
-        client.on_disconnect = lambda *_: self._ended.set()
-        client.suppress_exceptions = True  # they are logged; otherwise one would end the network thread unseen
-        client.max_inflight_messages = 0  # senders keep their own windows, so that nothing urgent waits in a queue
+        client.on_log, client.on_publish = self._logged, self._note_contact
+        client.on_unsubscribe = lambda *_: self.backlog.answered()
         client.username_pw_set(self.broker.access.username, self.broker.access.password)
         if self.will:
             client.will_set(*self.will, qos=1, retain=True)
@@ -112,13 +118,20 @@ class Connection:
         pause = SHORTEST_PAUSE
         while not self._closing.is_set():
             began = time.monotonic()
-            self._connect_once()
+            try:
+                self._connect_once()
+            except Exception as error:  # nothing may end this thread, since no other would connect again
+                log.exception("The connection to %s has met a fault", self.broker)
+                self._note_trouble(f"was lost through a fault in antfloor ({error!r})")
+            if self.is_catching_up:
+                continue
             pause = SHORTEST_PAUSE if time.monotonic() > began + KEEPALIVE else min(1.5 * pause, LONGEST_PAUSE)
             self._closing.wait(pause)
 
     def _connect_once(self) -> None:
         client, self._greeted, self._last_error = self._new_client(), False, ""
-        self._ended.clear()
+        self._subscribe_at = math.inf
+        self.backlog.start_again()
         try:
             if self.broker.tls:
                 client.tls_set_context(self.broker.access.tls_context())
@@ -130,15 +143,34 @@ class Connection:
             return self._note_trouble(f"cannot be reached ({getattr(error, 'strerror', None) or error})")
         self._client = client
         client.loop_start()
-        if not self._closing.is_set():
-            self._ended.wait()
-        self.ready.clear()
+        try:
+            self._attend(client)
+        finally:
+            self.ready.clear()
+            try:
+                client.hang_up()
+            finally:
+                self.ready.clear()  # a last answer may have set it again
+                self.epoch += 1
+        return None
+
+    def _attend(self, client: Client) -> None:
+        """Returns when the connection is over, or should be."""
+        while not self._closing.is_set() and not self._ended.wait(ASK_EVERY):
+            if time.monotonic() > self._subscribe_at:
+                self._subscribe_at = math.inf
+                client.subscribe(self.filters)
+            if self.skips_backlog and self.ready.is_set():
+                if self.backlog.is_too_long:
+                    self.is_catching_up = True
+                    return
+                self._measure_backlog(client)
         if not self._closing.is_set():
             self._note_loss()
-        client.disconnect()
-        client.loop_stop()
-        self.epoch += 1
-        return None
+
+    def _measure_backlog(self, client: Client) -> None:
+        if self.skips_backlog and self.backlog.ask():
+            client.unsubscribe(NEVER_SUBSCRIBED)  # it changes nothing, and is always answered
 
     def _note_loss(self) -> None:
         if self._greeted:
@@ -159,19 +191,33 @@ class Connection:
             self._note_trouble(f"refuses the connection: {reason}")
         else:
             self.trouble, self.denied = None, False
+            self._session_is_new |= bool(self.session) and not flags.session_present
             client.subscribe(self.filters)
         self.answered.set()
 
     def _subscribed(self, client: Client, _: Any, mid: int, reasons: list[ReasonCode], properties: Any) -> None:
         if refused := [name for (name, _), reason in zip(self.filters, reasons, strict=False) if reason.is_failure]:
             self._note_trouble(f"refuses a subscription to {', '.join(refused)}")
+            self._subscribe_at = time.monotonic() + LONGEST_PAUSE
             return
+        if self._session_is_new:
+            self.new_sessions.append((self.last_contact, time.time()))
+        self.trouble, self._session_is_new, self.last_contact = None, False, time.time()
+        self._measure_backlog(client)
         self.ready.set()
         self.on_ready()
+        self.is_catching_up = False
 
     def _received(self, client: Client, _: Any, packet: MQTTMessage) -> None:
         delivery = (packet.mid, packet.qos, self.epoch, bool(packet.dup), bool(packet.retain), time.monotonic())
-        self.on_message(Message(packet.topic, bytes(packet.payload), *delivery))
+        message = Message(packet.topic, bytes(packet.payload), *delivery)
+        if self.skips_backlog:
+            self.backlog.received(message.topic, len(message.payload))
+        self.on_message(message)
+
+    def _note_contact(self, *_: object) -> None:
+        if self.ready.is_set():
+            self.last_contact = time.time()
 
     def _logged(self, client: Client, _: Any, level: int, text: str) -> None:
         if level == MQTT_LOG_ERR:
@@ -181,6 +227,6 @@ class Connection:
     def _note_trouble(self, trouble: str, denied: bool = False) -> None:
         if trouble != self.trouble and self.warns and (self.answered.is_set() or not denied):
             log.warning("The broker at %s %s; trying again", self.broker, trouble)
-        self.trouble, self.denied = trouble, denied
+        self.trouble, self.denied, self.is_catching_up = trouble, denied, False
         if denied:
             self.answered.set()

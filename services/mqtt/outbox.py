@@ -1,7 +1,5 @@
 """What waits to be published. A slow or absent broker builds up no endless queue, and never holds a plan back."""
 
-import logging
-import sys
 import time
 from collections import deque
 from contextlib import suppress
@@ -9,34 +7,17 @@ from contextlib import suppress
 from paho.mqtt.client import MQTTMessageInfo
 
 from services.mqtt.connection import Connection
+from services.mqtt.size_limit import SizeLimit
 
 WINDOW, WINDOW_BYTES = 100, 8_000_000  # sent, but not yet confirmed by the broker
 MOST_RECEIPTS = 20_000
-STRIKES, ALWAYS_FITS = 3, 4096
-log = logging.getLogger("antfloor")
-
-
-class PacketLimit:
-    """MQTT 3.1.1 does not tell a broker's limit: it only hangs up. So the limit is learnt from lost connections."""
-
-    def __init__(self) -> None:
-        self.largest, self.strikes = sys.maxsize, 0
-        self.proven = 0  # on this connection
-
-    def lost(self, size: int) -> None:
-        """A connection has ended, with messages up to this size unconfirmed."""
-        self.strikes = self.strikes + 1 if size > max(self.proven, ALWAYS_FITS) else 0
-        if self.strikes >= STRIKES:
-            self.largest = max(self.proven, size // 2, ALWAYS_FITS)
-            log.warning("The broker hangs up on a message of %d bytes; keeping to %d", size, self.largest)
-        self.proven = 0
 
 
 class Outbox:
     """Of a retained topic only the latest value matters. Receipts go in order, with half of the window."""
 
     def __init__(self, connection: Connection) -> None:
-        self.connection, self.limit = connection, PacketLimit()
+        self.connection, self.limit = connection, SizeLimit()
         self.latest: dict[str, bytes] = {}
         self.unsent: dict[str, None] = {}
         self.receipts: deque[tuple[str, bytes]] = deque(maxlen=MOST_RECEIPTS)
@@ -63,9 +44,13 @@ class Outbox:
             return False
         self._note_confirmed()
         self.limit.lost(max((size for _, size in self.unconfirmed), default=0))
-        self.epoch, self.unsent = epoch, dict.fromkeys(self.latest)
+        self.epoch = epoch
         self.unconfirmed.clear()
+        self.send_all_again()
         return True
+
+    def send_all_again(self) -> None:
+        self.unsent = dict.fromkeys(self.latest)
 
     def flush(self) -> None:
         self._note_confirmed()
@@ -90,10 +75,11 @@ class Outbox:
     def _send(self, topic: str, payload: bytes, retain: bool) -> None:
         if len(payload) <= self.limit.largest:
             self.unconfirmed.append((self.connection.publish(topic, payload, retain), len(payload)))
+            self.limit.sent(len(payload))
 
     def _bytes_under_way(self) -> int:
         return sum(size for _, size in self.unconfirmed)
 
     def _note_confirmed(self) -> None:
         while self.unconfirmed and self.unconfirmed[0][0].rc == 0 and self.unconfirmed[0][0].is_published():
-            self.limit.proven = max(self.limit.proven, self.unconfirmed.popleft()[1])
+            self.limit.confirmed = max(self.limit.confirmed, self.unconfirmed.popleft()[1])

@@ -27,7 +27,9 @@ class PresenceWatch:
             instance=uuid.uuid4().hex, host=socket.gethostname(), started=time.time(), serving=False
         )
         self.rival: Presence | None = None
+        self.heard_at = 0.0  # when the broker last delivered anything to this service; on the monotonic clock
         self._heard_offline = False
+        self._echoes: list[tuple[int, int]] = []  # the number and the size of the last probes that came back
         filters = [topics["presence"], topics["status"]]
         self.connection = Connection(broker, filters, self._received, on_ready=self._announce, qos=0)
         self.connection.warns = True
@@ -57,10 +59,22 @@ class PresenceWatch:
                 "This one stops; stop that one first, or give this one another --root."
             )
 
+    def probe(self, number: int, size: int) -> None:
+        """Say who we are twice: padded with spaces to this size, and then plainly."""
+        payload, self._echoes = self.presence.model_copy(update={"probe": number}).model_dump_json().encode(), []
+        for padded in dict.fromkeys((payload.ljust(size), payload)):
+            self.connection.publish(self.topics["presence"], padded)
+
+    def echo_of(self, number: int, size: int) -> bool | None:
+        """Whether that probe came back at its full size. None while it is under way."""
+        sizes = [found for echoed, found in self._echoes if echoed == number]
+        return max(sizes) >= size if sizes else None
+
     def _announce(self) -> None:
         self.connection.publish(self.topics["presence"], self.presence.model_dump_json().encode())
 
     def _received(self, message: Message) -> None:
+        self.heard_at = message.received
         if message.topic == self.topics["status"]:
             if b'"offline"' in message.payload and not message.retained:
                 self._heard_offline = True
@@ -68,6 +82,9 @@ class PresenceWatch:
             return
         with suppress(ValidationError):  # only services write here; anything else says nothing about them
             other = Presence.model_validate_json(message.payload)
+            if other.instance == self.presence.instance and other.probe:
+                self._echoes.append((other.probe, len(message.payload)))
+                self.wake()
             if other.instance == self.presence.instance or message.retained:
                 return
             if _rank(other) < _rank(self.presence):

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Gauge, Histogram, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+from prometheus_client.exposition import choose_encoder
 from prometheus_client.process_collector import ProcessCollector
 
 from aco_core.model.errors import InputError
@@ -49,8 +50,6 @@ class Monitor:
         self.open_orders.set(len(plan["unplanned"]) + len(plan["orders"]))
 
     def answer(self, path: str) -> tuple[int, str]:
-        if path == "/metrics":
-            return 200, generate_latest(self.registry).decode()
         if path == "/healthz":
             is_stuck = self.last_step and time.monotonic() > self.last_step + STUCK_AFTER
             return (503, "stuck\n") if is_stuck else (200, "alive\n")
@@ -65,11 +64,18 @@ def serving_http(monitor: Monitor, host: str, port: int) -> Iterator[None]:
         timeout = 10
 
         def do_GET(self) -> None:
-            status, text = monitor.answer(path := self.path.partition("?")[0])
+            if (path := self.path.partition("?")[0]) == "/metrics":
+                encode, content_type = choose_encoder(self.headers.get("Accept", ""))
+                self._reply(200, content_type, encode(monitor.registry))
+            else:
+                status, text = monitor.answer(path)
+                self._reply(status, "text/plain; charset=utf-8", text.encode())
+
+        def _reply(self, status: int, content_type: str, body: bytes) -> None:
             self.send_response(status)
-            self.send_header("Content-Type", CONTENT_TYPE_LATEST if path == "/metrics" else "text/plain; charset=utf-8")
+            self.send_header("Content-Type", content_type)
             self.end_headers()
-            self.wfile.write(text.encode())
+            self.wfile.write(body)
 
         def log_message(self, *_: object) -> None:
             """Probes come every few seconds, and would drown the log."""

@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
 
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
@@ -25,6 +26,7 @@ class Publisher:
     def __init__(self, connection: Connection, topics: Topics, shop: Shop, largest_plan: int) -> None:
         self.outbox, self.topics, self.shop, self.largest_plan = Outbox(connection), topics, shop, largest_plan
         self.health_log = HealthLog()
+        self._fitted_to = self.outbox.limit.largest
         self._plan: Json | None = None
         self._resources: tuple[Problem, Json] | None = None
         self._book: tuple[State, int] | None = None  # the state and the time that the published orders show
@@ -36,7 +38,12 @@ class Publisher:
         if (largest := self.outbox.limit.largest) == sys.maxsize:
             return None
         withheld = "".join(f", and {topic} is not sent" for topic in self.outbox.withheld()[:3])
-        return f"the broker hangs up on large messages, so they are cut to {largest:,} bytes{withheld}; raise its limit"
+        refusal = f"the broker {self.outbox.limit.refusal} large messages"
+        return f"{refusal}, so they are cut to {largest:,} bytes{withheld}; raise its limit"
+
+    @property
+    def withholds_plan(self) -> bool:
+        return len(self.outbox.latest.get(self.topics["plan"], b"")) > self.outbox.limit.largest
 
     @property
     def _largest(self) -> int:
@@ -55,7 +62,7 @@ class Publisher:
             self.outbox.retain(self.topics["shop"], shop.model_dump_json().encode())
 
     def plan(self, plan: Json) -> None:
-        self._plan = plan
+        self._plan = plan = plan | {"published": datetime.now(UTC)}
         self.outbox.retain(self.topics["plan"], encode_plan(plan, self._largest))
 
     def machines(self, plan: Json) -> None:
@@ -87,7 +94,7 @@ class Publisher:
             )
 
     def receipts(self, result: IngestResult) -> None:
-        accepted = encode_accepted(result.accepted, self.outbox.limit.largest) if result.accepted else ()
+        accepted = encode_accepted(result.accepted, self.outbox.limit.safe) if result.accepted else ()
         self.outbox.receipts += [(self.topics["accepted"], payload) for payload in accepted]
         self.outbox.receipts += [(self.topics["rejected"], json.dumps(entry).encode()) for entry in result.rejected]
         self.outbox.flush()
@@ -96,10 +103,13 @@ class Publisher:
         """Safe from any thread."""
         self.outbox.connection.publish(self.topics["quotes/reply"], quote.model_dump_json().encode())
 
-    def reconnected(self) -> bool:
-        """Whether the connection is new. If so, large payloads are encoded again, since the size limit may be lower."""
-        if not self.outbox.reconnected():
-            return False
+    def fit_to_limit(self) -> None:
+        """If the broker's size limit has changed, encode large payloads anew, and send all again."""
+        if self._fitted_to == self.outbox.limit.largest:
+            return
+        self._fitted_to = self.outbox.limit.largest
+        self.outbox.latest.pop(self.topics["health"], None)
+        self.health_log.notices.has_news = True  # so that it is made anew
         history = encode_history(self._history or (), self.shop.unit, self.outbox.limit.largest)
         self.outbox.latest[self.topics["history"]] = history
         if self._plan:
@@ -108,4 +118,4 @@ class Publisher:
             self.outbox.latest[self.topics["orders"]] = encode_book(*self._book, self._largest)
         for name, payload in (encode_resources(*self._resources, self._largest) if self._resources else {}).items():
             self.outbox.latest[self.topics.resource(name)] = payload
-        return True
+        self.outbox.send_all_again()

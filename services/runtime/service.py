@@ -21,6 +21,7 @@ from services.mqtt.connection import Connection, Message
 from services.mqtt.inbox import Inbox
 from services.mqtt.presence import PresenceWatch
 from services.planning.replan import Policy
+from services.runtime.broker_watch import BrokerWatch
 from services.runtime.clock import now_of
 from services.runtime.crashes import watch_for_crashes
 from services.runtime.health import SHORTEST_INTERVAL
@@ -73,6 +74,8 @@ class Service:
         self.publisher = Publisher(self.connection, self.topics, self.journal.state.shop, options.largest_plan)
         self.notices = self.publisher.health_log.notices
         self.monitor.registry.register(self.notices.metric)
+        has_events = self.journal.state.event_count > 0
+        self.broker_watch = BrokerWatch(self.publisher, self.presence_watch, options.folder, has_events)
         self.publisher.forget(self.journal.former_machines, self.journal.former_resources)
         self.planner = Planner(self.journal.state, options.policy, self.inbox.wake, _past_crash(options))
         self.plan_store = PlanStore(options.folder, self.notices, self.inbox.wake)
@@ -107,6 +110,7 @@ class Service:
                     if not self.presence_watch.rival:
                         self.publisher.status(Status(state="offline"))
                         self.publisher.outbox.drain(2)
+                    self.broker_watch.gaps.save()
         log.info("Stopped after %d events", self.journal.state.event_count)
 
     def _step(self) -> None:
@@ -157,6 +161,7 @@ class Service:
         return PAUSE_IN_BURST if is_burst else PAUSE_AFTER_EVENT
 
     def _ingest(self, burst: list[Message]) -> None:
+        self.presence_watch.heard_at = max(self.presence_watch.heard_at, burst[-1].received)
         quote_topic, clock = self.topics["quotes/request"], self.options.clock
         events = (message for message in burst if message.topic != quote_topic)
         result = ingest(self.journal, events, clock, self.options.hold_early, self.planner.interrupt)
@@ -213,15 +218,16 @@ class Service:
             self.unplanned_since = None
 
     def _report(self) -> None:
-        if is_new := self.publisher.reconnected():
+        if is_new := self.publisher.outbox.reconnected():
             log.info("Online at %s, listening on %s", self.options.broker, self.topics["events/#"])
-        fault = self.fault or self.planner.fault or self.publisher.fault
-        compiling = self.planner.background.is_compiling
-        status = Status(state="online", clock=self.options.clock, compiling=compiling, fault=fault)
+        self.broker_watch.step()
+        fault = self.fault or self.planner.fault or self.broker_watch.fault
+        compiling, gap = self.planner.background.is_compiling, self.broker_watch.gaps.latest
+        status = Status(state="online", clock=self.options.clock, compiling=compiling, fault=fault, lost_session=gap)
         self.publisher.status(status, even_if_same=self.presence_watch.heard_offline() or is_new)
         self.publisher.health()
         self.publisher.outbox.flush()
-        away = None if self.connection.ready.is_set() else f"the broker {self.connection.trouble or 'is not there yet'}"
+        away = self.broker_watch.not_ready_reason
         self.monitor.not_ready_reason, self.monitor.last_step = self.fault or away, time.monotonic()
         self.monitor.fault.set(bool(fault))
 

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 from contextlib import contextmanager
 
@@ -24,8 +25,20 @@ def program(name, package):
 @contextmanager
 def running_mosquitto(folder, port, more=""):
     """With the settings that we ship, but open to all on loopback."""
+    with reloadable_mosquitto(folder, port, more) as (broker, _):
+        yield broker
+
+
+@contextmanager
+def reloadable_mosquitto(folder, port, more=""):
+    """Also gives a function that replaces `more` while the broker runs."""
+
+    def reload(other):
+        settings.write_text(open_settings(port, folder) + other)
+        process.send_signal(signal.SIGHUP)
+
     settings = folder / "mosquitto.conf"
     settings.write_text(open_settings(port, folder) + more)
     with child([program("mosquitto", "mosquitto"), "-c", settings], subprocess.DEVNULL) as process:
         assert wait_for_port(process, port)
-        yield Broker(LOOPBACK, port)
+        yield Broker(LOOPBACK, port), reload

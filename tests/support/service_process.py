@@ -1,10 +1,12 @@
 """The service as a subprocess, random events to send it, and a TCP proxy whose connections can be cut."""
 
 import json
+import math
 import socket
 import subprocess
 import sys
 import threading
+import time
 import urllib.error
 import urllib.request
 from contextlib import ExitStack, suppress
@@ -118,7 +120,8 @@ def stored(folder, shop=SHOP):
 class TcpProxy:
     """Passes bytes between a loopback port of its own and the broker, unless it is cut."""
 
-    def __init__(self, broker):
+    def __init__(self, broker, bytes_per_second=math.inf):
+        self.bytes_per_second = bytes_per_second
         self.target, self.server, self.ends, self.is_cut = broker, socket.create_server((LOOPBACK, 0)), [], False
         self.broker = Broker(LOOPBACK, self.server.getsockname()[1])
 
@@ -150,5 +153,6 @@ class TcpProxy:
     def _pass(self, source, target):
         with suppress(OSError):
             while chunk := source.recv(65536):
+                time.sleep(len(chunk) / self.bytes_per_second)
                 target.sendall(chunk)
             target.shutdown(socket.SHUT_RDWR)

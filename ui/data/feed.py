@@ -1,6 +1,7 @@
 """The latest messages from each shop's service. One feed, with one MQTT connection, serves every viewer."""
 
 import logging
+import math
 import threading
 import time
 from dataclasses import dataclass
@@ -41,6 +42,8 @@ class FeedState:
     status: Status
     unreadable: list[str]  # topics whose latest message cannot be parsed
     is_silent: bool  # its status is online, but no message has come for too long
+    plan_age: float = 0  # seconds since the service published the plan
+    lag: float = 0  # seconds for which newer messages may have been waiting at the broker
 
 
 class Feed:
@@ -52,10 +55,16 @@ class Feed:
         self._models: dict[tuple[str, str], tuple[bytes, BaseModel | None]] = {}
         self._views: dict[str, ShopView] = {}
         self._last_message_at: dict[str, float] = {}
+        self._plan_arrivals: dict[str, tuple[float, float]] = {}  # the earliest and latest that each was published
         filters = [settings.topics[leaf] for leaf in (*MODELS, *ANSWERS, f"{WORK_LISTS}+")]
-        # At QoS 0 a broker queues nothing up for a slow reader.
-        self.connection = Connection(settings.broker, filters, self._received, on_ready=self._connected, qos=0)
+        self.connection = Connection(
+            settings.broker, filters, self._received, on_ready=self._connected, qos=0, skips_backlog=True
+        )
         self.outgoing = Outgoing(self.connection, settings.topics.root)
+
+    @property
+    def is_connected(self) -> bool:
+        return self.connection.is_catching_up or self.connection.ready.is_set()
 
     def shops(self) -> list[str]:
         return sorted({shop for shop, _ in self._payloads.copy()})
@@ -80,7 +89,15 @@ class Feed:
             ):
                 view = self._views[name] = ShopView(**parts, resource_work=lists)
         is_silent = "health" in parts and time.monotonic() > self._last_message_at.get(name, 0) + LONGEST_SILENCE
-        return FeedState(view, status, unreadable, is_silent)
+        lag = time.monotonic() - self.connection.backlog.current_as_of
+        return FeedState(view, status, unreadable, is_silent, self._age(name, view.plan) if view else 0, lag)
+
+    def _age(self, name: str, plan: Plan) -> float:
+        """By the plan's own stamp, but within what we have seen, since the service's clock may differ from ours."""
+        now = time.monotonic()
+        earliest, latest = self._plan_arrivals.get(name, (now, now))
+        stamped = time.time() - plan.published.timestamp() if plan.published else 0
+        return max(now - latest, min(stamped, now - earliest))
 
     def _read(self, name: str, leaf: str) -> BaseModel | None:
         if (payload := self._payloads.get((name, leaf))) is None:
@@ -96,7 +113,7 @@ class Feed:
 
     def _connected(self) -> None:
         """Forget each status: a broker that restarted without its data will never report that a service has gone."""
-        for shop in self.shops():
+        for shop in () if self.connection.is_catching_up else self.shops():
             self._payloads.pop((shop, "status"), None)
         self.outgoing.send_again()
 
@@ -104,6 +121,9 @@ class Feed:
         shop, _, leaf = message.topic.removeprefix(f"{self.settings.topics.root}/").partition("/")
         self.outgoing.handle_message(shop, leaf, message.payload)
         leaf = unquote(leaf)
+        if leaf == "plan":
+            earliest = -math.inf if message.retained else self.connection.backlog.current_as_of
+            self._plan_arrivals[shop] = (earliest, message.received)
         if message.payload and (leaf in MODELS or leaf.startswith(WORK_LISTS)):
             self._payloads[shop, leaf], self._last_message_at[shop] = message.payload, time.monotonic()
         else:
