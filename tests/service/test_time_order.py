@@ -230,3 +230,13 @@ def test_a_past_time_is_replayed_with_the_reports_that_came_after_it(tmp_path, s
     replays[1].play_events(events, False)
     for replay in replays:
         assert replay.state.event_count == 2 and list(replay.state.orders["A"].running())
+
+
+@pytest.mark.parametrize("seed", range(6))
+@each_shop
+def test_a_start_or_completion_told_again_late_under_a_new_id_changes_nothing(shop, make_events, seed):
+    (events, expected), timeline = history(shop, make_events, seed), Timeline(shop)
+    reports = [made for made in events if made.type in ("operation.started", "operation.completed")]
+    for made in (*events, *(made.model_copy(update={"id": f"again-{made.id}"}) for made in reports)):
+        timeline.take(made)
+    assert facts(timeline.state) == expected | {"event_count": len(events) + len(reports)}
