@@ -5,6 +5,7 @@ to the next, and `SearchOptions` what a live plan minimises beside the shop's ob
 compile on a thread of its choice, so that no plan waits for the compiler.
 """
 
+import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,21 +20,26 @@ from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json, Model
 from aco_core.search.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
+from aco_core.search.budget import Iterations, Seconds
 from aco_core.search.compiling import (
     Compilable,
     compile_booking,
     compile_kernels,
     compile_repair,
+    compile_sampling,
     engines_for_shop,
     is_compiled,
 )
 from aco_core.search.driver import Settings
+from aco_core.search.futures import FutureSampler, PastArrival, Uncertainty
 from aco_core.search.initial_plans import RULES, repaired
 from aco_core.search.instance import problem_needs_booking
 from aco_core.search.job_tables import job_tables
 from aco_core.search.objective import Level, levels_of
 from aco_core.search.pheromone import EARLIER_PLANS, trails_to_hand_on
+from aco_core.search.priority_lists import Priorities, Priority
 from aco_core.search.results import to_assignments
+from aco_core.search.sampled_search import SampledSearch, suits_sampling
 from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
 from aco_core.search.solver import Solver
 from aco_core.search.solving import collector_paused
@@ -48,12 +54,15 @@ __all__ = [
     "Kernels",
     "Level",
     "LiveSearch",
+    "PastArrival",
     "PlanMemory",
     "PlannedLot",
+    "Priority",
     "SearchOptions",
     "SearchRun",
     "ShopHistory",
     "SplitAssignment",
+    "Uncertainty",
     "collector_paused",
     "compile_quick_plan",
     "explain_lateness",
@@ -63,6 +72,7 @@ __all__ = [
 ]
 
 DISPATCH_RULES: Mapping[str, Rule] = RULES
+SAMPLING_SHARE = 0.6  # of a search's budget, where plans are judged on sampled futures
 
 
 @dataclass(frozen=True)
@@ -72,6 +82,7 @@ class PlanMemory:
     previous: Assignments = field(default_factory=dict)  # the latest plan, which the next one repairs
     committed: Assignments = field(default_factory=dict)  # the plan from which churn is counted
     trails: Sequence[Assignments] = ()  # the pheromone: other good plans that the last search found
+    priorities: Priorities = field(default_factory=dict)  # the list that did best on sampled futures
 
 
 @dataclass(frozen=True)
@@ -87,6 +98,8 @@ class SearchRun:
     warm: bool = False  # whether the search continues from a plan that is in use
     try_rules: bool = False  # whether it first spends some of its time on the dispatch rules
     trails: Sequence[Assignments] = ()  # as in `PlanMemory`
+    priorities: Priorities = field(default_factory=dict)
+    uncertainty: Uncertainty | None = None  # with it, plans are also judged on sampled futures
 
 
 class Kernels(NamedTuple):
@@ -97,7 +110,7 @@ class Kernels(NamedTuple):
     @classmethod
     def for_shop(cls, shop: Shop, method: str) -> Self:
         """What the shop's orders will most likely need. Refuses a method that cannot plan its products."""
-        return cls(tuple(engines_for_shop(shop, method)))
+        return cls((*engines_for_shop(shop, method), *_sampling_for(method)))
 
     @property
     def are_compiled(self) -> bool:
@@ -105,6 +118,10 @@ class Kernels(NamedTuple):
 
     def compile(self) -> None:
         compile_kernels(*self.engines)
+
+
+def _sampling_for(method: str) -> list[Compilable]:
+    return [compile_sampling] if method == "colony" else []
 
 
 def compile_quick_plan() -> None:
@@ -143,6 +160,7 @@ class LiveSearch:
     ) -> None:
         self.compiled = compiled
         self.trails: Sequence[Assignments] = ()  # for the next search
+        self.priorities: Priorities = {}
         self._solver = Solver(problem, rules, previous, options or SearchOptions(levels_of(problem.shop)), compiled)
 
     @property
@@ -161,23 +179,48 @@ class LiveSearch:
     def kernels(self, method: str = "colony") -> Kernels:
         """What `improve` will need. Refuses a method that cannot plan this problem."""
         booking = [compile_booking] if self._solver.instance.needs_booking else []
-        return Kernels((*booking, *self._solver.engines(method)))
+        return Kernels((*booking, *self._solver.engines(method), *_sampling_for(method)))
 
     def improve(self, run: SearchRun) -> None:
         """Search until the budget is spent, or `stop` is called. Compiling comes first, and is not counted."""
         self.kernels(run.method).compile()
-        deadline = None if run.iterations else time.perf_counter() + run.seconds
+        began, uncertainty, self.priorities = time.perf_counter(), run.uncertainty, run.priorities
+        if uncertainty and uncertainty.is_observed and run.method == "colony" and suits_sampling(self._solver.instance):
+            self._run_colony(run, began, 1 - SAMPLING_SHARE)
+            self._judge_on_samples(run, began, uncertainty)
+        else:
+            self._run_colony(run, began, 1)
+
+    def _run_colony(self, run: SearchRun, began: float, share: float) -> None:
         if run.try_rules:
             self._solver.try_rules()
         instance = self._solver.instance
         earlier = (repaired(instance, trail, self.compiled)[0] for trail in run.trails if not self.is_stopped)
         instance.memo[EARLIER_PLANS] = list(earlier)
         settings = Settings(run.seed, run.threads, warm=run.warm, method=run.method, parameters=run.parameters)
-        self._solver.search(settings, deadline=deadline, iterations=run.iterations)
+        if run.iterations:
+            self._solver.search(settings, iterations=math.ceil(share * run.iterations))
+        else:
+            self._solver.search(settings, deadline=began + share * run.seconds)
         if self.is_stopped:  # a new event waits, and must not wait for this
             self.trails = run.trails
         else:
             self.trails = [to_assignments(instance, rows) for rows in trails_to_hand_on(instance)]
+
+    def _judge_on_samples(self, run: SearchRun, began: float, uncertainty: Uncertainty) -> None:
+        solver, stop = self._solver, self._solver.stop
+        if self.is_stopped:
+            return
+        sampler = FutureSampler(solver.instance, uncertainty, int(solver.best.rows["end"].max()))
+        search = SampledSearch(solver.instance, sampler, solver.best.rows, run.priorities, run.seed)
+        if run.iterations:
+            search.run(Iterations(math.ceil(SAMPLING_SHARE * run.iterations), stop), run.threads)
+        else:
+            search.run(Seconds(time.perf_counter(), began + run.seconds, stop), run.threads)
+        if not self.is_stopped:
+            self.priorities = search.priorities()
+            if (rows := search.better_rows()) is not None:
+                solver.adopt(rows)
 
     def stop(self) -> None:
         """Safe from any thread. The best plan so far is kept."""

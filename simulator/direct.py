@@ -1,8 +1,9 @@
 """A floor wired straight to the rescheduler, with no broker and no waiting."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 
-from aco_core.live import Assignments, PlanMemory
+from aco_core.live import PlanMemory
 from aco_core.model.dated_exceptions import DatedException
 from aco_core.model.orders import Order
 from aco_core.model.schedule import Schedule
@@ -20,8 +21,7 @@ class DirectLink:
 
     def __init__(self, shop: Shop, policy: Policy, search_every: int = 0) -> None:
         self.timeline, self.policy, self.search_every = Timeline(shop, keeps_closed=True), policy, search_every
-        self.previous: Assignments = {}
-        self.trails: Sequence[Assignments] = ()
+        self.memory = PlanMemory()
         self.needs_replan, self.next_search, self.changes = False, 0, 0
 
     @property
@@ -38,13 +38,14 @@ class DirectLink:
             return None
         searches = now >= self.next_search
         quick_plan = QuickPlan.COMPILED if searches else QuickPlan.REPAIR_ONLY
-        replan = Replan(self.state, now, PlanMemory(self.previous, self.previous, self.trails), self.policy, quick_plan)
+        replan = Replan(self.state, now, self.memory, self.policy, quick_plan)
         if searches and replan.needs_search:
             replan.search()
-            self.next_search, self.trails = now + self.search_every, replan.best.trails
+            self.next_search = now + self.search_every
+            self.memory = replace(self.memory, trails=replan.best.trails, priorities=replan.best.priorities)
         assignments = replan.best.assignments()
-        self.changes += changes_between(self.previous, assignments, now)
-        self.previous, self.needs_replan = assignments, False
+        self.changes += changes_between(self.memory.previous, assignments, now)
+        self.memory, self.needs_replan = replace(self.memory, previous=assignments, committed=assignments), False
         return replan.best.schedule()
 
     def open_orders(self) -> Mapping[str, Order]:

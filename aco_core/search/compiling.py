@@ -16,6 +16,7 @@ from aco_core.model.shop import Shop
 from aco_core.search.assignments import Assignment
 from aco_core.search.booked_plans import bookable, dispatched_with_resources
 from aco_core.search.engines import Engine, engine_for_shop, needs_booking
+from aco_core.search.futures import FutureSampler, Uncertainty
 from aco_core.search.general_colony import GeneralColony, LotsColony
 from aco_core.search.initial_plans import RULES, dispatched, repaired
 from aco_core.search.instance import Instance, build_instance
@@ -24,6 +25,7 @@ from aco_core.search.methods import read_parameters
 from aco_core.search.objective import Objective, levels_of
 from aco_core.search.paper_methods import SEARCHES, cut_lots, require_paper_support
 from aco_core.search.results import schedule_fields
+from aco_core.search.rollouts import Rollouts, following
 from aco_core.search.timetable import Evaluator, Timetable
 
 Compilable = Engine | Search | Callable[[], None]
@@ -52,8 +54,8 @@ def compile_kernels(*engines: Compilable) -> None:
 
 def _compile(engine: Compilable) -> None:
     instance, objective, timetable = _smallest_plan()
-    if engine is compile_booking:
-        compile_booking()
+    if engine in (compile_booking, compile_sampling):
+        engine()
     elif isinstance(engine, type):
         weights = SearchWeights(np.array(objective.weights[0]), unit=1.0, minimises_length=True)
         engine(instance, weights, timetable.rows, new_rng(0, 0), 0).iterate(0.0)
@@ -67,6 +69,13 @@ def compile_booking() -> None:
     """Compile the rules and the repair for problems that only the general engine can time."""
     instance = _smallest_plan()[0]
     bookable(instance, dispatched_with_resources(instance, RULES["fifo"], compiled=True), compiled=True)
+
+
+def compile_sampling() -> None:
+    """Compile the rollouts through sampled futures, which only live plans need."""
+    instance, objective, timetable = _smallest_plan()
+    sampler = FutureSampler(instance, Uncertainty(), 0)
+    Rollouts(sampler, np.array(objective.weights[0])).outcome(following(timetable.rows), sampler.expected())
 
 
 def engines_for_shop(shop: Shop, method: str) -> list[Compilable]:

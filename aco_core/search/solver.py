@@ -119,6 +119,11 @@ class Solver:
         self.whole = _best(self.whole, *map(self.evaluator.evaluate, plans))
         self.best = _best(self.best, self.whole)
 
+    def adopt(self, rows: Table) -> None:
+        """Take this plan whatever its score, since it was judged in another way."""
+        if math.isfinite((plan := self.evaluator.evaluate(rows)).score[0]):
+            self.best = self.whole = plan
+
     def search(
         self,
         settings: Settings,

@@ -5,12 +5,12 @@ def compile() -> None:
     Example:
       antfloor compile
     """
-    from aco_core.search.compiling import compile_kernels, compile_repair
+    from aco_core.search.compiling import compile_kernels, compile_repair, compile_sampling
     from aco_core.search.engines import ENGINES
     from aco_core.search.general_colony import LotsColony
     from aco_core.search.paper_methods import SEARCHES, cut_lots
 
     compile_kernels(*ENGINES, LotsColony)
-    compile_kernels(cut_lots, *SEARCHES.values())
+    compile_kernels(compile_sampling, cut_lots, *SEARCHES.values())
     compile_repair()
     print("The search is compiled.")

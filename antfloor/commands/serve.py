@@ -50,7 +50,7 @@ def serve(
             help="Work this near, in the shop's unit, keeps its machine and turn.",
         ),
     ] = 0,
-    learn: Annotated[bool, Option("--learn", help="Plan with the durations that the floor has shown.")] = False,
+    learn: Annotated[bool, Option("--learn/--no-learn", help="Plan with the speeds that the floor has shown.")] = True,
     root: options.Root = options.DEFAULT_ROOT,
     max_plan_bytes: Annotated[int, Option(metavar="N", min=2000, help="Cut a larger plan short.")] = 1_000_000,
     hold_early: options.HoldEarly = False,

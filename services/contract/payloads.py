@@ -54,6 +54,15 @@ class ResourceHold(BaseModel):
     end: datetime
 
 
+class AssumedSpeed(BaseModel):
+    """Work takes its standard time, times the `factor` of the shop and those of its process, tool and machine."""
+
+    scope: Literal["shop", "process", "tool", "machine"]
+    name: str | None
+    factor: float
+    runs: int  # from which it was learnt
+
+
 class PlannedOrder(ScheduledOrder):
     shortfall: float = 0  # so many of the ordered pieces will be missing, because of scrap
 
@@ -73,6 +82,7 @@ class Plan(Schedule):
     broken_pins: list[BrokenPin] = []
     machines: list[MachineStart] = []
     holds: list[ResourceHold] = []
+    assumed_speeds: list[AssumedSpeed] = []  # only those that differ from the standard
     exceptions: dict[str, DatedException] = {}  # all that are in force, the shop file's too
 
 

@@ -1,10 +1,11 @@
 """How long work really takes, against its standard time."""
 
-import math
 from collections.abc import Mapping
+from itertools import islice
 from typing import NamedTuple
 
-PRIOR_RUNS = 5  # in the mean ratio, the standard time counts as this many runs with a ratio of 1
+RECENT_RUNS = 500  # speeds are learnt from so many, so that they follow a floor that changes
+STAND_INS = 10  # for one process on one machine
 LARGEST_RATIO = 10  # a higher ratio is most likely a reporting error, and is capped
 
 
@@ -22,16 +23,30 @@ class DurationSums(NamedTuple):
         sums = (self.standard + standard, self.actual + actual, self.ratios + ratio, self.squared_ratios + ratio**2)
         return DurationSums(self.runs + 1, *sums)
 
-    @property
-    def factor(self) -> float:
-        """What to multiply the standard time by."""
-        return (PRIOR_RUNS + self.ratios) / (PRIOR_RUNS + self.runs)
-
 
 ObservedDurations = Mapping[tuple[str, str], DurationSums]  # by process and machine
 
 
-def observed_noise(durations: ObservedDurations) -> float:
-    """The root of the mean squared error of standard times, as a share of them; at most 1."""
-    errors = sum(sums.squared_ratios - 2 * sums.ratios + sums.runs for sums in durations.values())
-    return min(1.0, math.sqrt(max(0.0, errors) / (PRIOR_RUNS + sum(sums.runs for sums in durations.values()))))
+class ObservedRun(NamedTuple):
+    """`ratio` is its actual time over its standard, for the `share` of it that is done."""
+
+    process: str
+    tool: str | None
+    machine: str
+    ratio: float
+    share: float = 1
+
+
+def observed_run(process: str, tool: str | None, machine: str, standard: float, actual: float) -> ObservedRun:
+    return ObservedRun(process, tool, machine, min(max(actual / standard, 1 / LARGEST_RATIO), LARGEST_RATIO))
+
+
+def stand_ins(durations: ObservedDurations) -> tuple[ObservedRun, ...]:
+    """Runs of the mean ratio, for a state that was stored with the sums alone."""
+    runs = (
+        observed_run(process, None, machine, sums.runs, sums.ratios)
+        for turn in range(STAND_INS)
+        for (process, machine), sums in durations.items()
+        if turn < sums.runs
+    )
+    return tuple(islice(runs, RECENT_RUNS))

@@ -18,6 +18,11 @@ class Named(NamedTuple):
     amount: int | None
 
 
+def tool_in(shop: Shop, staffing: Staffing) -> str | None:
+    """The first tool, if there is one."""
+    return next((use.resource for use in staffing if shop.is_tool(use.resource)), None)
+
+
 def needs_on(operation: Operation, machine: str) -> Needs:
     """On a machine that is not meant for the work, the needs on one that is stand in."""
     if machine in operation.modes:

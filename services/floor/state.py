@@ -9,10 +9,11 @@ from aco_core.model.orders import Job, Order, Step
 from aco_core.model.resources import Staffing
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
-from services.floor.observed_durations import ObservedDurations
+from services.floor.observed_durations import ObservedDurations, ObservedRun
 from services.floor.staffing import Named
 
 HISTORY_LENGTH = 1000
+RECENT_ORDERS = 48
 
 
 @dataclass(frozen=True, slots=True)
@@ -193,6 +194,13 @@ class ResourceSums(NamedTuple):
     seconds: int = 0  # times the number in use
 
 
+class RecentOrder(NamedTuple):
+    """An order as it arrived. The latest ones show what orders to expect."""
+
+    arrival: int
+    order: Order
+
+
 class HeldEvent(NamedTuple):
     """An event that waits for its order to arrive."""
 
@@ -216,6 +224,8 @@ class State:
     totals: Mapping[str, float] = field(default_factory=dict)  # times in seconds
     history: tuple[HistoryRecord, ...] = ()
     durations: ObservedDurations = field(default_factory=dict)
+    recent_runs: tuple[ObservedRun, ...] = ()
+    recent_orders: tuple[RecentOrder, ...] = ()
     held_events: tuple[HeldEvent, ...] = ()
     hours_changes: Mapping[str, HoursChange] = field(default_factory=dict)
     shop_file: Shop | None = field(default=None, compare=False)  # the shop without them, if there have been any

@@ -17,7 +17,7 @@ from aco_core.model.resources import Staffing, Use
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.floor.hours import with_hours
-from services.floor.observed_durations import DurationSums
+from services.floor.observed_durations import DurationSums, ObservedRun, stand_ins
 from services.floor.progress import restaffed_lot
 from services.floor.staffing import Named, kept_staffing
 from services.floor.state import (
@@ -34,6 +34,7 @@ from services.floor.state import (
     OrderState,
     Pin,
     Progress,
+    RecentOrder,
     ResourceSums,
     State,
 )
@@ -54,6 +55,8 @@ def encode_state(state: State) -> str:
             "stations": {name: _fields(status) for name, status in state.machine_statuses.items()},
             "totals": state.totals,
             "timings": [[*key, *sums] for key, sums in state.durations.items()],
+            "recent_runs": state.recent_runs,
+            "recent_orders": [[arrival, order.model_dump(mode="json")] for arrival, order in state.recent_orders],
             "early": state.held_events,
             "history": [_fields(record) for record in state.history],
             "hours": {
@@ -78,6 +81,8 @@ def decode_state(shop: Shop, text: str) -> State:
     )
     orders = {order_state.order.order: order_state for order_state in order_states}
     durations = {(process, machine): DurationSums(*sums) for process, machine, *sums in stored.pop("timings")}
+    runs = tuple(ObservedRun(*run) for run in stored.pop("recent_runs", ())) or stand_ins(durations)
+    recent = tuple(RecentOrder(at, Order.model_validate(order)) for at, order in stored.pop("recent_orders", ()))
     held = tuple(HeldEvent(*fields) for fields in stored.pop("early", ()))
     if "hours" not in stored:  # written before format 4
         held = tuple(event._replace(data=without_later_keys(event.type, event.data)) for event in held)
@@ -90,6 +95,8 @@ def decode_state(shop: Shop, text: str) -> State:
         shop,
         orders=orders,
         durations=durations,
+        recent_runs=runs,
+        recent_orders=recent,
         machine_statuses=machine_statuses,
         history=history,
         held_events=held,

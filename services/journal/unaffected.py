@@ -4,8 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from services.floor.state import HISTORY_LENGTH, HistoryRecord, State
+from services.floor.observed_durations import RECENT_RUNS
+from services.floor.state import HISTORY_LENGTH, RECENT_ORDERS, State
 from services.journal.entries import Entry, Record
+
+# The state's lists that keep only their latest items, and how many.
+_LATEST = {"history": HISTORY_LENGTH, "recent_runs": RECENT_RUNS, "recent_orders": RECENT_ORDERS}
 
 
 def carried_across(records: Sequence[Record], old: State, end: State, new: State, closed: set[str]) -> State | None:
@@ -27,9 +31,9 @@ def carried_across(records: Sequence[Record], old: State, end: State, new: State
     machines |= _machines_of(old, orders) | _machines_of(new, orders)
     if (named | end.closed.keys()) & (orders | closed) or used & machines:
         return None
-    added = _added(old.history, end.history)
+    added = {name: _added(getattr(old, name), getattr(end, name), most) for name, most in _LATEST.items()}
     is_reopened = any(entry.event.type == "operation.failed" for entry in entries)  # it then moves down the list
-    if added is None or (is_reopened and list(old.orders) != list(new.orders)):
+    if None in added.values() or (is_reopened and list(old.orders) != list(new.orders)):
         return None
     if list(old.orders) == list(new.orders):
         kept = {**end.orders, **{name: new.orders[name] for name in orders}}
@@ -37,16 +41,19 @@ def carried_across(records: Sequence[Record], old: State, end: State, new: State
         kept = {name: order for name, order in new.orders.items() if name in orders or name in end.orders}
         kept |= {name: order for name, order in end.orders.items() if name not in orders}
     statuses = {name: status for name, status in end.machine_statuses.items() if name in used}
+    latest: dict[str, Any] = {
+        name: (*getattr(new, name), *(added[name] or ()))[-most:] for name, most in _LATEST.items()
+    }
     return replace(
         end,
         since=new.since,
         event_count=new.event_count + len(entries),
         orders=kept,
         machine_statuses={**new.machine_statuses, **statuses},
-        history=(*new.history, *added)[-HISTORY_LENGTH:],
         totals=_summed(old.totals, end.totals, new.totals),
         durations=_summed(old.durations, end.durations, new.durations),
         resource_use=_summed(old.resource_use, end.resource_use, new.resource_use),
+        **latest,
     )
 
 
@@ -70,10 +77,10 @@ def _machines_of(state: State, orders: Iterable[str]) -> set[str]:
     return {lot.machine for name in orders if name in state.orders for _, lot in state.orders[name].running()}
 
 
-def _added(before: tuple[HistoryRecord, ...], after: tuple[HistoryRecord, ...]) -> tuple[HistoryRecord, ...] | None:
+def _added(before: tuple[Any, ...], after: tuple[Any, ...], most: int) -> tuple[Any, ...] | None:
     """The records that were appended. None if that is not all that was done."""
     if not before:
-        return after if len(after) < HISTORY_LENGTH else None
+        return after if len(after) < most else None
     kept = next((at for at in range(len(after), 0, -1) if after[at - 1] is before[-1]), 0)
     return after[kept:] if kept and after[:kept] == before[-kept:] else None
 

@@ -7,21 +7,22 @@ from typing import cast
 from aco_core.model.errors import InputError
 from aco_core.model.intervals import clipped
 from aco_core.model.orders import FURTHEST_AHEAD, Job, Operation, Order, Run, work_seconds
+from aco_core.model.plannable import plannable
 from aco_core.model.problem import MachineState, Problem
 from aco_core.model.resources import Hold, Staffing
 from aco_core.model.values import YEAR
 from aco_core.model.work_clock import WorkClock
 from services.floor.lots import SLIVER
-from services.floor.observed_durations import ObservedDurations
 from services.floor.progress import busy_clock, lot_clock, lots_of, running_lots, standard_seconds
 from services.floor.quantities import unstarted_quantity
-from services.floor.staffing import times_needed, without_people
+from services.floor.staffing import times_needed, tool_in, without_people
 from services.floor.state import Lot, MachineStatus, OrderState, Progress, State
 from services.floor.waits import finished_steps
 from services.planning.dependent_orders import blocked_orders
 from services.planning.last_plan import LastPlan, as_last_planned
 from services.planning.remaining_work import on_working_machines, open_part
 from services.planning.resource_work import Booking
+from services.planning.speeds import Speeds, at_speed, speeds_of
 
 HORIZON = 10 * YEAR  # every plan lays the calendars out as far as its furthest date
 BEYOND = "more than 10 years ahead, beyond the planning horizon"
@@ -38,6 +39,7 @@ class OpenWork:
     repairs: dict[str, str]  # `overdue` or `unknown`, for each machine that is down with no estimate that still holds
     holds: list[Booking]  # those of the problem, each with its machine
     machine_statuses: Mapping[str, MachineStatus]  # with the people and tools that this plan takes them to have
+    speeds: Speeds  # at which its work is taken to run
 
 
 def build_problem(
@@ -49,7 +51,7 @@ def build_problem(
 ) -> OpenWork:
     """With `learn`, observed durations replace standard times. `set_aside` gives orders to leave out, with reasons."""
     state = as_last_planned(state, now, last_plan) if last_plan else state
-    forecast = _Forecast(state, now, state.durations if learn else {})
+    forecast = _Forecast(state, now, speeds_of(state, learn))
     open_jobs, unplanned = [], {}
     for name, order_state in state.orders.items():
         if set_aside and name in set_aside:
@@ -72,7 +74,7 @@ def build_problem(
     holds = tuple(Hold(booking.resource, booking.amount, *times) for booking in bookings for times in booking.times)
     repairs = dict.fromkeys(forecast.overdue, "overdue") | dict.fromkeys(forecast.no_estimate, "unknown")
     problem = Problem(state.shop, now, jobs, forecast.machine_states(), holds)
-    return OpenWork(problem, unplanned, repairs, bookings, state.machine_statuses)
+    return OpenWork(problem, unplanned, repairs, bookings, state.machine_statuses, forecast.speeds)
 
 
 def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:
@@ -80,16 +82,16 @@ def plannable_now(state: State, now: int, job: Job, learn: bool) -> Job:
     order_state = OrderState(
         Order.model_construct(order=job.order, product=job.product, quantity=job.quantity), now, job
     )
-    return _Forecast(state, now, state.durations if learn else {}).open_job(order_state, job)
+    return _Forecast(state, now, speeds_of(state, learn)).open_job(order_state, job)
 
 
 class _Forecast:
     """When machines are expected back, and running work to end."""
 
-    def __init__(self, state: State, now: int, durations: ObservedDurations) -> None:
+    def __init__(self, state: State, now: int, speeds: Speeds) -> None:
         self.state, self.shop, self.now = state, state.shop, now
         self.horizon, self.moves_late = now + HORIZON, state.shop.moves_late
-        self.factors = {key: sums.factor for key, sums in durations.items()}
+        self.speeds = speeds
         self.back_at: dict[str, int] = {}
         self.no_estimate: set[str] = set()  # down, with no estimate
         self.overdue: set[str] = set()  # down for longer than was estimated
@@ -104,7 +106,7 @@ class _Forecast:
             else:
                 self.overdue.add(name)
                 self.back_at[name] = now + max(60, round(OVERDUE_REPAIR_SHARE * (now - status.down_since)))
-        self.conditions = (self.no_estimate, self.overdue, self.factors)
+        self.conditions = (self.no_estimate, self.overdue, speeds.factors)
         self.batch_ends: dict[tuple[str, str], int] = {}
         self.busy: dict[str, int] = {}
         for operation, lot in (pair for order_state in state.orders.values() for pair in lots_of(order_state)):
@@ -117,13 +119,16 @@ class _Forecast:
         clock = lot_clock(self.shop, lot)
         if lot.machine in self.back_at or lot.machine in self.no_estimate:
             return clock.end(self.back_at.get(lot.machine, self.now), max(1, lot.left))
-        if (end := clock.end(lot.timed, self._corrected(operation, lot.machine, lot.left))) > self.now:
+        if (end := clock.end(lot.timed, self._time_left(operation, lot))) > self.now:
             return end
         standard = standard_seconds(self.shop, operation, lot.machine, lot.quantity)
         return clock.end(self.now, max(1, round(OVERRUN_SHARE * standard)))
 
-    def _corrected(self, operation: Operation, machine: str, seconds: int) -> int:
-        return round(seconds * self.factors.get((operation.step.process, machine), 1))
+    def _time_left(self, operation: Operation, lot: Lot) -> int:
+        if not (self.speeds.factors or self.speeds.paces):
+            return lot.left
+        tool = tool_in(self.shop, lot.staffing)
+        return round(lot.left * self.speeds.factor_of_run(operation.step.process, tool, lot.machine))
 
     def _busy_until(self, machine: str, status: MachineStatus) -> int:
         """The rest of a setup, or of work that no open order needs, follows the repair."""
@@ -187,9 +192,7 @@ class _Forecast:
             rest = rest or SLIVER * job.quantity  # as an earlier release may have left it, awaiting its completion
             work = work_seconds(self.shop, operation.modes, rest)
             operation = replace(operation, work=work, lot=progress.lots + 1, quantity=rest)
-        if self.factors:
-            work = {name: max(1, self._corrected(operation, name, seconds)) for name, seconds in operation.work.items()}
-            operation = replace(operation, work=work)
+        operation = self._at_true_speed(job, operation)
         if pin := progress.pin:
             if pin.machine in self.no_estimate or pin.machine not in operation.work:
                 why = "is down with no estimate" if pin.machine in self.no_estimate else "can no longer do it"
@@ -199,6 +202,16 @@ class _Forecast:
             yield replace(operation, work={pin.machine: operation.work[pin.machine]}, pinned_start=pin.start)
         else:
             yield on_working_machines(self.shop, job, operation, self.overdue, self.no_estimate)
+
+    def _at_true_speed(self, job: Job, operation: Operation) -> Operation:
+        """Work that would then outlast every shift keeps its standard time, since an estimate must strand no order."""
+        if (timed := at_speed(self.shop, operation, self.speeds)) is operation:
+            return operation
+        try:
+            plannable(self.shop, replace(job, operations=(timed,)), self.now)
+        except InputError:
+            return operation
+        return timed
 
     def holds(self, jobs: Sequence[Job]) -> list[Booking]:
         """The people and tools that are taken by other than the running work of these jobs."""

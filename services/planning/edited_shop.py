@@ -39,7 +39,9 @@ def fitted_memory(memory: PlanMemory, shop: Shop) -> PlanMemory:
     def fitted(plan: Assignments) -> Assignments:
         return {key: place for key, place in plan.items() if _machines(place) <= shop.machines.keys()}
 
-    return PlanMemory(fitted(memory.previous), fitted(memory.committed), [*map(fitted, memory.trails)])
+    return PlanMemory(
+        fitted(memory.previous), fitted(memory.committed), [*map(fitted, memory.trails)], memory.priorities
+    )
 
 
 def _machines(place: Assignment) -> set[str]:

@@ -3,7 +3,6 @@
 from aco_core.live import FROZEN_WEIGHT, Anchor, Assignments, Level, SearchOptions, levels_of, waiting_operations
 from aco_core.model.orders import OperationKey
 from aco_core.model.problem import Problem
-from services.floor.observed_durations import observed_noise
 from services.floor.state import State
 from services.planning.churn import CHURN_WINDOW, sequence_positions
 
@@ -12,7 +11,9 @@ EXTRA_WEIGHTS = {"flow_time": 0.025, "machine_time": 0.02, "setup_time": 1.6}
 SAFETY_MARGIN = 0.5  # times the observed noise: the share of its time left by which an order aims to be early
 
 
-def live_objective(state: State, problem: Problem, committed: Assignments, calm: float, frozen: int) -> SearchOptions:
+def live_objective(
+    state: State, problem: Problem, committed: Assignments, calm: float, frozen: int, noise: float
+) -> SearchOptions:
     """The search options for this state. Churn is counted from `committed`, the plan that operators have seen."""
     shop = state.shop
     first, *later = levels_of(shop)
@@ -26,7 +27,7 @@ def live_objective(state: State, problem: Problem, committed: Assignments, calm:
     if not rate or not _orders_keep_coming(state):
         return SearchOptions([first, *later, {"flow_time": 1, "setup_time": 1}], anchors=anchors, waits=waits)
     first = {term: first.get(term, 0) + rate * EXTRA_WEIGHTS.get(term, 0) for term in {*first, *EXTRA_WEIGHTS}}
-    share = SAFETY_MARGIN * observed_noise(state.durations)
+    share = SAFETY_MARGIN * noise
     margins = {job.order: round(share * max(0, job.due - problem.start)) for job in problem.jobs if job.due is not None}
     return SearchOptions([first, *later], margins, anchors, waits)
 

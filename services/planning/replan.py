@@ -3,9 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from itertools import islice
 
-from aco_core.live import DISPATCH_RULES, Diagnosis, LiveSearch, PlanMemory, SearchRun, explain_lateness, needs_compiler
+from aco_core.live import (
+    DISPATCH_RULES,
+    Diagnosis,
+    LiveSearch,
+    PlanMemory,
+    SearchRun,
+    Uncertainty,
+    explain_lateness,
+    needs_compiler,
+)
 from aco_core.model.values import Json, Model, to_datetime
 from services.contract.payloads import Down, Unplanned
 from services.floor.quantities import shortfall
@@ -15,6 +25,7 @@ from services.planning.build_problem import OpenWork, build_problem
 from services.planning.explanations import shop_history
 from services.planning.last_plan import LastPlan
 from services.planning.live_objective import live_objective
+from services.planning.uncertainty import uncertainty_of
 
 # Where there are people and tools, each cause takes about a millisecond, and one event can make dozens of orders late.
 MOST_QUICK_CAUSES = 4
@@ -32,7 +43,8 @@ class Policy:
     seed: int = 1
     calm: float = 0.01  # the price of moving work that is about to start
     frozen: int = 0  # seconds ahead in which work keeps its machine and its position
-    learn: bool = False  # whether to plan with observed durations instead of standard times
+    learn: bool = True  # whether to plan with the speeds that the floor has shown, instead of standard times
+    samples: bool = True  # whether to judge plans on sampled futures
     slack_scale: float = DISPATCH_RULES["atcs"].slack_scale
     setup_scale: float = DISPATCH_RULES["atcs"].setup_scale
     parameters: Model = field(default_factory=Model)  # of a paper's method
@@ -73,7 +85,7 @@ class Replan:
         self._diagnoses: dict[str, Diagnosis] = {}
         self._to_explain: Json | None = None  # a plan that was handed out before its new causes were worked out
         self._is_warm = 2 * len(memory.previous) > sum(len(job.operations) for job in self.open_work.problem.jobs)
-        self._trails, self.best = memory.trails, self._quick_plan(memory, quick_plan)
+        self._memory, self.best = memory, self._quick_plan(memory, quick_plan)
 
     def _quick_plan(self, memory: PlanMemory, how: QuickPlan) -> LiveSearch:
         problem, policy, compiled = self.open_work.problem, self.policy, how is not QuickPlan.UNCOMPILED
@@ -91,12 +103,18 @@ class Replan:
         # The rules take longer than the repair, so where there is a plan they wait for the search.
         skips_rules = self._is_warm or how is QuickPlan.REPAIR_ONLY
         rules = [] if skips_rules else list(DISPATCH_RULES) if compiled else ["atcs"]
-        options = live_objective(self.state, problem, memory.committed, policy.calm, policy.frozen)
+        speeds = self.open_work.speeds
+        noise = min(1.0, speeds.noise) if speeds.effects else 0
+        options = live_objective(self.state, problem, memory.committed, policy.calm, policy.frozen, noise)
         return LiveSearch(problem, previous=memory.previous, rules=rules, options=options, compiled=compiled)
 
     @property
     def needs_search(self) -> bool:
         return self.policy.searches and self.best.has_waiting_work
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        return uncertainty_of(self.state, self.now, self.open_work.speeds)
 
     def search(self) -> None:
         policy = self.policy
@@ -109,7 +127,9 @@ class Replan:
             parameters=policy.parameters,
             warm=self._is_warm,
             try_rules=self._is_warm,
-            trails=self._trails,
+            trails=self._memory.trails,
+            priorities=self._memory.priorities,
+            uncertainty=self.uncertainty if policy.samples and not policy.frozen else None,
         )
         self.best.improve(run)
 
@@ -138,6 +158,7 @@ class Replan:
             "down": _down(state),
             "machines": _machine_starts(self.open_work),
             "holds": _holds(self.open_work),
+            "assumed_speeds": _assumed_speeds(self.open_work),
             "exceptions": state.shop.exceptions,
         }
         pins = broken_pins(state, problem, self.best.assignments(), fields) if self.best.has_pinned_starts else []
@@ -187,4 +208,12 @@ def _machine_starts(open_work: OpenWork) -> list[Json]:
     return [
         {"machine": name, "free": to_datetime(free), "family": family, "repair": open_work.repairs.get(name)}
         for name, (free, family) in open_work.problem.machine_states.items()
+    ]
+
+
+def _assumed_speeds(open_work: OpenWork) -> list[Json]:
+    return [
+        {"scope": scope, "name": name or None, "factor": effect.factor, "runs": effect.runs}
+        for (scope, name), effect in open_work.speeds.effects.items()
+        if effect.factor != 1
     ]

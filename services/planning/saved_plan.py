@@ -13,7 +13,7 @@ from typing import NamedTuple
 import orjson
 from pydantic import BaseModel
 
-from aco_core.live import Assignment, Assignments, PlanMemory, PlannedLot, SplitAssignment
+from aco_core.live import Assignment, Assignments, PlanMemory, PlannedLot, Priority, SplitAssignment
 from aco_core.model.errors import InputError
 from aco_core.model.orders import Step
 from aco_core.model.resources import Staffing
@@ -68,6 +68,7 @@ class _Stored(BaseModel):
     committed: list[_Row]
     trails: list[list[_Row]]
     holdings: dict[str, Holding]
+    priorities: list[tuple[str, str, int, int, str | None]] = []
 
 
 class Encoder:
@@ -87,6 +88,7 @@ class Encoder:
             {"format": FORMAT_VERSION, "basis": tuple(saved.basis), "settled": saved.is_settled}
             | {"previous": previous, "committed": committed, "trails": trails, "schedule": saved.schedule | lists}
             | {"holdings": orjson.Fragment(orjson.dumps(holdings, default=tuple))}
+            | {"priorities": [(order, *step, *priority) for (order, step), priority in memory.priorities.items()]}
         )
 
     def _plan(self, plan: Assignments) -> orjson.Fragment:
@@ -116,7 +118,11 @@ def decode(text: bytes) -> SavedPlan:
     previous, committed, *trails = map(_assignments, (stored.previous, stored.committed, *stored.trails))
     statuses = {name: MachineStatus(None, holding=holding) for name, holding in stored.holdings.items()}
     last_plan = LastPlan(schedule["operations"], statuses)
-    return SavedPlan(stored.basis, stored.settled, schedule, PlanMemory(previous, committed, trails), last_plan)
+    priorities = {
+        (order, Step(process, visit)): Priority(at, machine) for order, process, visit, at, machine in stored.priorities
+    }
+    memory = PlanMemory(previous, committed, trails, priorities)
+    return SavedPlan(stored.basis, stored.settled, schedule, memory, last_plan)
 
 
 def _digest(shop: Shop) -> str:

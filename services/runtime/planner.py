@@ -213,7 +213,8 @@ class Planner:
         if not search.replan.best.is_stopped or self.policy.frozen:
             self.plan_changes += changes_between(committed, found, search.replan.now)
             committed = found
-        self.memory = PlanMemory({**self.memory.previous, **found}, committed, search.replan.best.trails)
+        best = search.replan.best
+        self.memory = PlanMemory({**self.memory.previous, **found}, committed, best.trails, best.priorities)
 
     def _hand_out(self, replan: Replan, earlier: Replan | None = None, schedule: Json | None = None) -> Json:
         fields, self._handed_out = replan.fields(earlier) | (schedule or {}), replan

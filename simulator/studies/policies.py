@@ -25,7 +25,8 @@ class ColonySettings(Model):
     iterations: Count | None = None
     calm: Amount = Policy.calm
     freeze: Amount = 0  # in the shop's unit
-    learn: bool = False
+    learn: bool = Policy.learn
+    samples: bool = Policy.samples
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def read_policy(shop: Shop, text: str, iterations: int) -> StudyPolicy:
                 calm=settings.calm,
                 frozen=shop.seconds(settings.freeze),
                 learn=settings.learn,
+                samples=settings.samples,
                 parameters=parameters,
             )
             per_shift = kind == "colony-shift"  # it searches seldom, so it may search for longer

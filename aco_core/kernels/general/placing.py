@@ -120,7 +120,7 @@ def start_to_last_until(booking: BookingData, hours: Record, end: int, work: int
 
 
 @inline
-def _within_hours(booking: BookingData, hours: Record, start: int, work: int) -> tuple[int, int]:
+def within_hours(booking: BookingData, hours: Record, start: int, work: int) -> tuple[int, int]:
     windows, buckets, calendar = booking.windows, booking.buckets, hours.calendar
     while calendar != NONE:
         window = windows[calendar, window_at(windows, buckets, calendar, start)]
@@ -144,7 +144,7 @@ def _earliest(
     """A later start covers a blocked moment too, unless it comes after it. So each block moves the start past it."""
     profiles, steps, supply = timeline.profiles, timeline.steps, booking.supply
     while True:
-        start, end = _within_hours(booking, hours, start, work)
+        start, end = within_hours(booking, hours, start, work)
         later = 0 if machine == NONE else blocked_until(profiles[machine], steps, supply, start, end, 1)
         for number in range(hours.first_use, hours.end_use):
             use, since = booking.uses[number], start
@@ -188,7 +188,7 @@ def take_run(booking: BookingData, timeline: Timeline, row: Record, machine: int
         hours = booking.staffings[staffing if is_work else row.crew]
         if hours.first_use == hours.end_use:
             continue
-        start, end = (row.start, row.end) if is_work else _within_hours(booking, hours, row.setup_start, row.setup)
+        start, end = (row.start, row.end) if is_work else within_hours(booking, hours, row.setup_start, row.setup)
         for number in range(hours.first_use, hours.end_use):
             use = booking.uses[number]
             since = row.setup_start if use.first == TOOL else start

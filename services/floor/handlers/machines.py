@@ -10,9 +10,9 @@ from services.contract.event_types import AboutMachine, MachineDown, SetupStarte
 from services.floor.handlers.lookups import find_machine, find_moment
 from services.floor.handlers.registry import handles
 from services.floor.handlers.resources import record_use, setup_holding
-from services.floor.observed_durations import DurationSums
+from services.floor.observed_durations import RECENT_RUNS, DurationSums, observed_run
 from services.floor.progress import OVERTIME, busy_clock, is_closed, standard_end, timed_at
-from services.floor.staffing import needs_on, possible_staffings
+from services.floor.staffing import needs_on, possible_staffings, tool_in
 from services.floor.state import HistoryRecord, Holding, Lot, MachineStatus, State
 
 CLOCK_SKEW = 60  # seconds by which a sender's now may be ahead
@@ -108,7 +108,9 @@ def record_duration(state: State, operation: Operation, lot: Lot, at: int) -> St
     if is_in_doubt or is_after_hours:
         return state.with_machine_status(lot.machine, replace(status, standard=None))
     sums = state.durations.get((process, lot.machine), DurationSums()).plus(status.standard, actual)
-    state = replace(state, durations={**state.durations, (process, lot.machine): sums})
+    run = observed_run(process, tool_in(shop, lot.staffing), lot.machine, status.standard, actual)
+    recent = (*state.recent_runs[1 - RECENT_RUNS :], run)
+    state = replace(state, durations={**state.durations, (process, lot.machine): sums}, recent_runs=recent)
     return state.with_machine_status(lot.machine, replace(status, standard=None))
 
 

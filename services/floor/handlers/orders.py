@@ -12,7 +12,7 @@ from services.floor.handlers.lookups import find_order
 from services.floor.handlers.machines import occupy_machine
 from services.floor.handlers.registry import handles
 from services.floor.handlers.settling import carry_over, file_order
-from services.floor.state import OrderState, State
+from services.floor.state import RECENT_ORDERS, OrderState, RecentOrder, State
 from services.floor.waits import circle_through
 
 MOST_OPEN_ORDERS = 100_000
@@ -32,6 +32,7 @@ def arrived(state: State, data: Json, at: int) -> State:
     if len(state.orders) >= MOST_OPEN_ORDERS:
         raise RejectionError("too_many_orders", f"data.order: the limit of {MOST_OPEN_ORDERS:,} open orders is reached")
     order, job = _dated_job(state, order, at, at)
+    state = replace(state, recent_orders=(*state.recent_orders[1 - RECENT_ORDERS :], RecentOrder(at, order)))
     return _refuse_circle(state.with_order(OrderState(order, at, job)), order)
 
 

@@ -1,0 +1,63 @@
+"""What a rollout reads and writes. The known operations come first, and then those of the orders that may come."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aco_core.kernels.general.profiles import Timeline
+from aco_core.kernels.general.tables import BookingData
+from aco_core.kernels.tables import ProblemData, Table, record
+from aco_core.kernels.terms import TERM_COUNT
+
+# `machine` is NONE to take whichever is free first. A machine waits for a `held` operation once its start is in sight,
+# and for the others of its `batch`, which follow it in the list.
+CHOICE = record("machine held batch")
+ENTRY = record("op option")
+# `blockers` is NONE once the operation has started, and `position` is its place in the list.
+OPERATION_STATE = record("blockers ready position machine start end")
+# Each `first_x` and `end_x` is a range of entries. `op` and `option` are what it would start when it `wakes`.
+MACHINE_STATE = record("wakes free family first end first_arrival end_arrival op option rank")
+# The room of a machine's queues, and the scales of the rule that ranks arrivals against known work.
+QUEUE = record("first first_arrival end_arrival", "slack_unit setup_unit")
+
+
+class Futures(NamedTuple):
+    """The first index of each table but `queues` is the sample."""
+
+    factors: Table  # by operation: its duration over the expected one
+    jobs: Table  # an order that does not come in this sample is released NEVER
+    arrivals: Table  # the options of the orders that may come, by machine and then by release
+    queues: Table  # by machine
+
+
+class PriorityList(NamedTuple):
+    """A way to dispatch the known operations: a free machine takes the first that it can start."""
+
+    order: Table
+    choices: Table  # by operation
+
+
+class Floor(NamedTuple):
+    """Working space, which holds the outcome of the last rollout."""
+
+    ops: Table
+    machines: Table
+    entries: Table  # the known operations, by machine and then in the order of the list
+    queue_ends: Table
+    job_ends: Table
+    terms: Table
+    timeline: Timeline
+    empty: Timeline
+
+    @staticmethod
+    def of(data: ProblemData, booking: BookingData) -> "Floor":
+        return Floor(
+            ops=np.zeros(len(data.ops), OPERATION_STATE),
+            machines=np.zeros(len(data.machines), MACHINE_STATE),
+            entries=np.zeros(len(booking.options), ENTRY),
+            queue_ends=np.zeros(len(data.machines), np.int64),
+            job_ends=np.zeros(len(data.jobs), np.int64),
+            terms=np.zeros(TERM_COUNT),
+            timeline=Timeline.of(data, booking),
+            empty=Timeline.of(data, booking),
+        )
