@@ -140,6 +140,12 @@ class _Groups:
         self.of_run, self.prior, self.spread = np.array([numbers[name] for name in names]), spread, spread
         self.values, self.variances = np.zeros(len(numbers)), np.zeros(len(numbers))
 
+    def start_at_medians(self, residuals: NDArray[np.float64]) -> None:
+        counts, ranked = np.bincount(self.of_run, minlength=len(self.values)), np.lexsort((residuals, self.of_run))
+        middles = np.minimum(np.cumsum(counts) - (counts + 1) // 2, len(ranked) - 1)
+        self.values[:-1] = np.where(counts >= FEWEST_RUNS, residuals[ranked[middles]], 0)[:-1]
+        residuals -= self.values[self.of_run]
+
     def refit(self, residuals: NDArray[np.float64], precisions: NDArray[np.float64]) -> None:
         """Fit these effects to what the others leave, and take them out of the residuals."""
         residuals += self.values[self.of_run]
@@ -164,11 +170,12 @@ class _Groups:
 
 
 def _fit(logs: NDArray[np.float64], weights: NDArray[np.float64], groups: Mapping[Scope, _Groups]) -> float:
-    """Fit each scope in turn, and return the noise. It starts from the median, which no single run can move far."""
-    groups["shop"].values[0], noise = np.median(np.append(logs, 0)), NOISE
-    residuals = logs - groups["shop"].values[0]
+    """Fit each scope in turn, and return the noise. It starts from medians, which no single run can move far."""
+    residuals, noise = logs.copy(), NOISE
+    for each in groups.values():
+        each.start_at_medians(residuals)
     for _ in range(ROUNDS):
-        trust = weights * np.minimum(1, (FAR * noise / np.maximum(abs(residuals), 1e-9)) ** 2)
+        trust = weights * np.minimum(1, (FAR * noise / np.maximum(abs(residuals), 1e-9)) ** 4)
         for each in groups.values():
             each.refit(residuals, trust / noise**2)
         unsure = sum(each.variances[each.of_run] for scope, each in groups.items() if scope != "shop")

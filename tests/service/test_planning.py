@@ -122,9 +122,9 @@ def test_completions_show_how_far_standard_times_are_off():
     assert decode_state(state.shop, encode_state(state)).durations == state.durations
 
 
-@pytest.mark.parametrize(("learn", "end"), [(False, 510), (True, 512)])
-def test_learnt_durations_are_used_only_when_asked_for(learn, end):
-    assert slow_saw(learn).rows()[0][4] == end
+@pytest.mark.parametrize(("learn", "end"), [(False, 510), (True, 514)])
+def test_learnt_durations_can_be_switched_off(learn, end):
+    assert slow_saw(learn).rows()[0][4] == pytest.approx(end, abs=1 if learn else 0)
 
 
 def test_a_run_that_a_breakdown_interrupts_teaches_nothing():

@@ -69,6 +69,19 @@ def _show_all(view: ShopView) -> None:
         right.dataframe(view.cached(_times), hide_index=True, column_config={"Off by": off}, key="times")
     else:
         right.caption("No run has been reported with both its start and its end yet.")
+    if view.plan.assumed_speeds:
+        right.markdown("##### What the plan assumes")
+        right.caption("Work takes its standard time, changed by each row that applies to it.")
+        longer = st.column_config.NumberColumn(format="%+d%%")
+        right.dataframe(view.cached(_speeds), hide_index=True, column_config={"Time": longer}, key="speeds")
+
+
+def _speeds(view: ShopView) -> pd.DataFrame:
+    rows = [
+        (f"The {speed.scope} {speed.name}" if speed.name else "All work", round(100 * speed.factor - 100), speed.runs)
+        for speed in view.plan.assumed_speeds
+    ]
+    return pd.DataFrame(rows, columns=["For", "Time", "Runs"])
 
 
 def _queues(view: ShopView) -> pd.DataFrame:
