@@ -19,6 +19,7 @@ class Rule(NamedTuple):
     kind: int
     slack_scale: float = 2.0  # ATCS's k1, in mean operation times
     setup_scale: float = 0.6  # its k2, in mean setup times
+    fill: float = 0.0  # the share of a batch that a machine waits for, as long as all that is ready has slack
 
 
 def empty_queues(data: ProblemData, rule: Rule, option_machines: Table, width: int = WINDOW) -> Queues:
@@ -50,7 +51,7 @@ def _enqueue(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch, op
         machine, work = data.modes[mode].machine, data.modes[mode].work
         queue = queues.machines[machine]
         write_entry(data, rule, queues.entries[queue.end], op, work, ready)
-        queues.entries[queue.end].option = mode
+        queues.entries[queue.end].option, queues.entries[queue.end].share = mode, 1 / data.machines[machine].capacity
         queue.end += 1
         could_start = next_open(data, data.machines[machine], max(ready, scratch.machine_states[machine].free))
         queue.wakes = min(queue.wakes, could_start)
@@ -93,6 +94,11 @@ def _start_next(
     if best == NONE:
         return placed
     ready = queues.entries[best].ready
+    if rule.fill and data.machines[machine].capacity > 1:
+        ready = waits_to_fill(rule, queues, machine, now)
+        if ready > now:
+            queues.machines[machine].wakes = next_open(data, data.machines[machine], ready)
+            return placed
     mode = data.modes[_quickest_mode(data, queues, scratch, queues.entries[best], machine, now)]
     machine = mode.machine
     if data.machines[machine].capacity > 1:
@@ -107,6 +113,24 @@ def _start_next(
             if queues.blockers[data.links[link]] == 0:
                 _enqueue(data, rule, queues, scratch, data.links[link])
     return end
+
+
+@subroutine
+def waits_to_fill(rule: Rule, queues: Queues, machine: int, now: int) -> int:
+    """When a machine with too little for a batch is to look again, or else `now`. Call it once the queue is ranked.
+
+    Nothing says how long work without a due date may wait, so it does not wait by itself.
+    """
+    queue, filled, urgent, coming = queues.machines[machine], 0.0, NEVER, next_ready(queues, machine)
+    for at in range(queue.first, queue.end):
+        entry = queues.entries[at]
+        if entry.fixed_rank < -NEVER / 2:  # it is pinned, or a longest wait is running
+            return now
+        if entry.ready > now:
+            coming = min(coming, entry.ready)
+        else:
+            filled, urgent = filled + entry.share, min(urgent, entry.urgent)
+    return min(urgent, coming) if filled < rule.fill - 1e-9 and now < urgent < NEVER // 2 else now
 
 
 @subroutine

@@ -22,8 +22,8 @@ UPCOMING, WITH_SLACK, URGENT = range(3)
 # any of its queue. `slack_unit` is the seconds of slack that add 1 to a rank, or 0 if the rule ignores slack.
 QUEUE = record("first end wakes width limit vacancies parked", "mean_work mean_setup slack_unit")
 # `option` numbers the mode or option that the entry is for. `fixed_rank` is the part of the rank that does not change
-# with time; `urgent` is when the slack runs out.
-ENTRY = record("op option work family ready urgent", "fixed_rank rank")
+# with time; `urgent` is when the slack runs out. `share` is how much of a batch it fills.
+ENTRY = record("op option work family ready urgent", "fixed_rank rank share")
 NODE = record("option", "key")
 
 

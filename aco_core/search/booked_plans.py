@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from aco_core.kernels.dispatch import FIFO, Rule
+from aco_core.kernels.dispatch import ATCS, FIFO, Rule
 from aco_core.kernels.general.booking_list import BookingList
 from aco_core.kernels.general.dispatch import Dispatcher, dispatch
 from aco_core.kernels.general.profiles import Timeline
@@ -15,6 +15,7 @@ from aco_core.kernels.tables import NEVER, NONE, WAITS, Table
 from aco_core.search.arrays import ranges
 from aco_core.search.assignments import Assignment, Assignments, SplitAssignment
 from aco_core.search.booked_timing import booked, wait_overruns
+from aco_core.search.claims import NO_CLAIMS, claims_of
 from aco_core.search.instance import Instance
 
 NO_KEYS = np.zeros(0)
@@ -25,7 +26,10 @@ def dispatched_with_resources(instance: Instance, rule: Rule, compiled: bool, ke
     data, booking = instance.data, instance.booking.data
     plan = BookingList.of(data, np.zeros(len(data.ops), BOOKING))
     run = dispatch if compiled else dispatch.py_func
-    run(data, booking, rule, Dispatcher.of(data, booking, rule, keys), plan, Timeline.of(data, booking))
+    if booking.has_ties:  # a batch that waits to fill would break them
+        rule = rule._replace(fill=0.0)
+    claims = claims_of(instance) if rule.kind == ATCS else NO_CLAIMS
+    run(data, booking, rule, Dispatcher.of(data, booking, rule, keys, claims), plan, Timeline.of(data, booking))
     return bookable(instance, plan.rows, compiled) if booking.has_ties else plan.rows
 
 

@@ -1,6 +1,7 @@
 """The plans that need no search: the dispatch rules', and the previous plan repaired."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from aco_core.kernels.dispatch import Rule, dispatch, empty_queues
 from aco_core.kernels.stages.decoding import GENE, Line, decode
 from aco_core.kernels.tables import NEVER, NONE, ROW, Scratch, Table
 from aco_core.model.problem import Problem
+from aco_core.search.arrays import copied
 from aco_core.search.assignments import Assignment, Assignments
 from aco_core.search.booked_plans import dispatched_with_resources, repaired_with_resources
 from aco_core.search.instance import Instance
@@ -37,6 +39,15 @@ def dispatched(instance: Instance, chosen: list[Rule], compiled: bool) -> list[T
     for rule, rows in zip(chosen, results, strict=True):
         run(data, rule, empty_queues(data, rule, data.modes["machine"]), scratch, rows)
     return results
+
+
+def holding_batches(instance: Instance, rows: Table) -> Instance:
+    """The instance in which no batch starts sooner than in these rows. Timing would undo a rule's wait to fill one."""
+    ops, batched = copied(instance.data.ops), rows[instance.data.machines["capacity"][rows["machine"]] > 1]
+    if not len(batched) or (instance.needs_booking and instance.booking.data.has_ties):
+        return instance
+    ops["release"][batched["op"]] = batched["start"]
+    return replace(instance, data=instance.data._replace(ops=ops), _booking=[])
 
 
 def repaired(instance: Instance, previous: Assignments, compiled: bool, waits: Sequence[int] = (0,)) -> list[Table]:

@@ -23,7 +23,7 @@ from aco_core.search.compiling import Compilable, compile_booking
 from aco_core.search.driver import Driver, Settings
 from aco_core.search.engines import BOOKING, Engine, engine_for, require_support
 from aco_core.search.general_colony import LotsColony
-from aco_core.search.initial_plans import RULES, dispatched, repaired
+from aco_core.search.initial_plans import RULES, dispatched, holding_batches, repaired
 from aco_core.search.instance import build_instance
 from aco_core.search.kernel_threads import Limits, SearchInput, run_on_threads
 from aco_core.search.lots import can_cut, cut_as_before
@@ -69,6 +69,8 @@ class Solver:
             if self.instance.horizon == NEVER or 2 * last_end <= self.instance.horizon:
                 break
             self.instance = self.instance.with_horizon(4 * last_end)
+        if len(seeds) == 1 and any(isinstance(rule, Rule) and rule.fill for rule in rules):
+            self.instance = holding_batches(self.instance, seeds[0])
         self.evaluator = Evaluator(self.instance, self.objective, compiled)
         self.best = self.whole = _best(*map(self.evaluator.evaluate, seeds))  # `whole` is the best with no lots
         self.proven: bool | None = None

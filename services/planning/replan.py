@@ -47,6 +47,7 @@ class Policy:
     samples: bool = True  # whether to judge plans on sampled futures
     slack_scale: float = DISPATCH_RULES["atcs"].slack_scale
     setup_scale: float = DISPATCH_RULES["atcs"].setup_scale
+    fill: float = DISPATCH_RULES["atcs"].fill
     parameters: Model = field(default_factory=Model)  # of a paper's method
 
     @property
@@ -93,7 +94,9 @@ class Replan:
             compiled = not needs_compiler(problem)
         if not policy.searches:
             rule = DISPATCH_RULES[policy.method]
-            rule = rule._replace(slack_scale=policy.slack_scale, setup_scale=policy.setup_scale)
+            rule = rule._replace(
+                slack_scale=policy.slack_scale, setup_scale=policy.setup_scale, fill=float(policy.fill)
+            )
             by_rule = LiveSearch(problem, rules=[rule], compiled=compiled)
             if not (by_rule.wait_overrun and memory.previous):
                 return by_rule

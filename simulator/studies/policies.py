@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from aco_core.model.errors import InputError, explain, shown, unknown
 from aco_core.model.shop import Shop
@@ -14,11 +14,13 @@ DEFAULT_POLICIES = ("fifo", "edd", "wspt", "atcs", "colony-shift", "colony")
 SHIFT_SECONDS = 8 * 3600
 # ATCS's k1 and k2. Good pairs lie near a diagonal, where slack and setups keep their balance.
 ATCS_GRID = [(0.06, 0.03), (0.2, 0.08), (0.2, 0.25), (0.7, 0.25), (0.7, 0.8), (2.5, 0.25), (2.5, 0.8), (9.0, 2.5)]
+ATCS_FILLS = (0.0, 0.5, 0.9)
 
 
 class RuleSettings(Model):
     k1: Positive | None = None
     k2: Positive | None = None
+    fill: float = Field(Policy.fill, ge=0, le=1)
 
 
 class ColonySettings(Model):
@@ -73,12 +75,18 @@ def read_policy(shop: Shop, text: str, iterations: int) -> StudyPolicy:
         rule = RuleSettings.model_validate(given)
     except ValidationError as error:
         raise InputError(*(f"--policy {shown(text)}: {fault}" for fault in explain(error))) from None
-    policy = Policy(kind, slack_scale=rule.k1 or Policy.slack_scale, setup_scale=rule.k2 or Policy.setup_scale)
+    k1, k2 = rule.k1 or Policy.slack_scale, rule.k2 or Policy.setup_scale
+    policy = Policy(kind, slack_scale=k1, setup_scale=k2, fill=rule.fill)
     return StudyPolicy(text, policy, tuned=kind == "atcs" and not given)
 
 
 def tuning_grid(shop: Shop, candidate: StudyPolicy) -> list[StudyPolicy]:
-    """The ATCS policy with each pair of constants that is worth trying in this shop."""
+    """The ATCS policy with each set of constants that is worth trying in this shop."""
     setups = any(machine.setups for machine in shop.machines.values())
     grid = ATCS_GRID if setups else [(k1, Policy.setup_scale) for k1 in dict(ATCS_GRID)]
-    return [replace(candidate, policy=replace(candidate.policy, slack_scale=k1, setup_scale=k2)) for k1, k2 in grid]
+    batches = any(machine.capacity > 1 for machine in shop.machines.values())
+    return [
+        replace(candidate, policy=replace(candidate.policy, slack_scale=k1, setup_scale=k2, fill=fill))
+        for fill in (ATCS_FILLS if batches else [Policy.fill])
+        for k1, k2 in grid
+    ]

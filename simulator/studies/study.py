@@ -143,6 +143,8 @@ def _outcome(candidate: StudyPolicy, results: list[Measures], baseline: list[Mea
     )
     policy = candidate.policy
     settings = {"k1": policy.slack_scale, "k2": policy.setup_scale} if policy.method == "atcs" else {}
+    if policy.fill:
+        settings["fill"] = policy.fill
     if policy.searches:
         settings = {"iterations": policy.iterations or 0, "calm": policy.calm, **dict(policy.parameters)}
     return Outcome(

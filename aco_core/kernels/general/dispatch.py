@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aco_core.kernels.dispatch import Rule, empty_queues, rank_now, write_entry
+from aco_core.kernels.dispatch import Rule, empty_queues, rank_now, waits_to_fill, write_entry
 from aco_core.kernels.general.booking_list import BookingList, ready_time
 from aco_core.kernels.general.profiles import Timeline
 from aco_core.kernels.general.runs import book_run, place_option, same_option
@@ -20,20 +20,29 @@ from aco_core.kernels.references import by_reference
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Record, Table, record
 
 WINDOW = 32  # narrower than in a plain shop, since a queue is ranked again whenever its best entry is postponed
-# `best` is the entry that the machine would start when it wakes; `pinned` is the next start that is pinned to it.
-CHOICE = record("free best pinned stale")
+# `best` is the entry that the machine would start when it wakes; `pinned` is the next start that is pinned to it. While
+# it waits to fill a batch, `free` is later than its last end, `idle`.
+CHOICE = record("free idle best pinned stale")
+# What ATCS knows of an option's people and tools: the start by which they can still meet their due dates, and the
+# seconds for which it takes them, or 0 if it needs none.
+CLAIM = record("urgent", "seconds")
 
 
 class Dispatcher(NamedTuple):
     queues: Queues  # an entry's `ready` rises when its people or tools turn out to be taken
     choices: Table  # by machine
     keys: Table  # by operation, to rank by in place of the rule; or empty
+    claims: Table  # by option; or empty
 
     @staticmethod
-    def of(data: ProblemData, booking: BookingData, rule: Rule, keys: Table) -> "Dispatcher":
-        choices = np.zeros(len(data.machines), CHOICE)
-        choices["free"] = data.machines["free"]
-        return Dispatcher(empty_queues(data, rule, booking.options["machine"], WINDOW), choices, keys)
+    def of(data: ProblemData, booking: BookingData, rule: Rule, keys: Table, claims: Table) -> "Dispatcher":
+        choices, machines = np.zeros(len(data.machines), CHOICE), booking.options["machine"]
+        choices["free"] = choices["idle"] = data.machines["free"]
+        queues = empty_queues(data, rule, machines, WINDOW)
+        if len(claimants := np.flatnonzero(claims["seconds"])):
+            # Machines compete for people and tools, so their ranks need one scale.
+            queues.machines["slack_unit"][machines[claimants]] = rule.slack_scale * claims["seconds"][claimants].mean()
+        return Dispatcher(queues, choices, keys, claims)
 
 
 @kernel
@@ -51,12 +60,19 @@ def dispatch(
     while placed < len(plan.rows):
         machine = _next_machine(data, rule, state, timeline)
         entry, now = queues.entries[state.choices[machine].best], queues.machines[machine].wakes
+        choice = state.choices[machine]
+        if rule.fill and data.machines[machine].capacity > 1:
+            until = waits_to_fill(rule, queues, machine, now)
+            if until > now:
+                choice.free, choice.stale = until, True
+                continue
         option = _quickest_option(data, booking, timeline, state, plan, entry, now)
         if option == NONE:
             continue
         end, ready = _fill_batch(data, booking, state, plan, placed, entry.op, option, now)
-        book_run(data, booking, timeline, plan, placed, end, ready)
-        state.choices[plan.rows[placed].machine].free = plan.rows[placed].end
+        book_run(data, booking, timeline, plan, placed, end, now if choice.free > choice.idle else ready)
+        choice = state.choices[plan.rows[placed].machine]
+        choice.free = choice.idle = plan.rows[placed].end
         for at in range(placed, end):
             task = booking.tasks[plan.rows[at].op]
             for number in range(task.first_option, task.end_option):
@@ -75,14 +91,20 @@ def _enqueue(
     task, ready = booking.tasks[op], ready_time(booking, plan.op_ends, op)
     for number in range(task.first_option, task.end_option):
         option = booking.options[number]
-        queue = state.queues.machines[option.machine]
+        queue, choice = state.queues.machines[option.machine], state.choices[option.machine]
         entry = state.queues.entries[queue.end]
         write_entry(data, rule, entry, op, option.work, ready)
+        room = booking.stations[option.machine].volume
+        entry.share = max(1 / data.machines[option.machine].capacity, task.volume / room)
+        if len(state.claims) and state.claims[number].seconds:
+            entry.urgent = min(entry.urgent, state.claims[number].urgent)
+            entry.fixed_rank += math.log(state.claims[number].seconds / option.work)
         if len(state.keys) and data.ops[op].pin == NONE:
             entry.fixed_rank = state.keys[op]
         if task.latest != NEVER:  # its longest wait is already running
             entry.fixed_rank = task.latest - float(NEVER)
-        entry.option, queue.end, state.choices[option.machine].stale = number, queue.end + 1, True
+        entry.option, queue.end = number, queue.end + 1
+        choice.free, choice.stale = max(choice.idle, min(choice.free, ready)), True
 
 
 @inline
