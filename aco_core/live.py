@@ -36,17 +36,21 @@ from aco_core.search.initial_plans import RULES, repaired
 from aco_core.search.instance import problem_needs_booking
 from aco_core.search.job_tables import job_tables
 from aco_core.search.objective import Level, levels_of
+from aco_core.search.own.faults import USER_ERRORS, described
+from aco_core.search.own.policy import OWN_METHOD, OwnPolicy
 from aco_core.search.pheromone import EARLIER_PLANS, trails_to_hand_on
 from aco_core.search.priority_lists import Priorities, Priority
 from aco_core.search.results import to_assignments
 from aco_core.search.sampled_search import SampledSearch, suits_sampling
 from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
-from aco_core.search.solver import Solver
+from aco_core.search.solver import Rules, Solver
 from aco_core.search.solving import collector_paused
 
 __all__ = [
     "DISPATCH_RULES",
     "FROZEN_WEIGHT",
+    "OWN_METHOD",
+    "USER_ERRORS",
     "Anchor",
     "Assignment",
     "Assignments",
@@ -54,10 +58,12 @@ __all__ = [
     "Kernels",
     "Level",
     "LiveSearch",
+    "OwnPolicy",
     "PastArrival",
     "PlanMemory",
     "PlannedLot",
     "Priority",
+    "Rule",
     "SearchOptions",
     "SearchRun",
     "ShopHistory",
@@ -65,6 +71,7 @@ __all__ = [
     "Uncertainty",
     "collector_paused",
     "compile_quick_plan",
+    "described",
     "explain_lateness",
     "levels_of",
     "needs_compiler",
@@ -154,7 +161,7 @@ class LiveSearch:
         problem: Problem,
         *,
         previous: Assignments | None = None,
-        rules: Sequence[str | Rule] = tuple(RULES),
+        rules: Rules = tuple(RULES),
         options: SearchOptions | None = None,
         compiled: bool = True,
     ) -> None:

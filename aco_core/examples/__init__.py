@@ -1,5 +1,5 @@
 """The bundled example shops: a folder of data for each, found by name."""
 
-from aco_core.examples.catalog import EXAMPLES, ShopFiles
+from aco_core.examples.catalog import EXAMPLES, ShopFiles, ShopGiven
 
-__all__ = ["EXAMPLES", "ShopFiles"]
+__all__ = ["EXAMPLES", "ShopFiles", "ShopGiven"]

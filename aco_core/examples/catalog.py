@@ -1,14 +1,19 @@
 """The table of bundled examples, and the lookup of a SHOP argument, which is a path or an example's name."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from aco_core.files.formats.documents import Document, read_document
+from aco_core.files.formats.python_data import document_of
+from aco_core.files.formats.text import FileName
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.errors import InputError, nearest, shown
 from aco_core.model.shop import Shop
 
+ShopGiven = FileName | Mapping[str, Any]
 _HERE = Path(__file__).parent
 _BACKWARD = {
     "name": "food-backward",
@@ -48,6 +53,13 @@ class ShopFiles:
             raise InputError(f"{name}: is no file and no example; {guess or 'the examples are ' + ', '.join(EXAMPLES)}")
         return ShopFiles(read_shop_document(name))
 
+    @staticmethod
+    def of(shop: ShopGiven) -> "ShopFiles":
+        """As `named`, for a program: a path is always a file, and a dict holds what a file would."""
+        if not isinstance(shop, str | os.PathLike | Mapping):
+            raise InputError(f"shop: must be a file, a dict or the name of an example, not {shown(shop)}")
+        return ShopFiles.named(shop) if isinstance(shop, str) else ShopFiles(read_shop_document(shop))
+
     def shop(self) -> Shop:
         return self.document.as_model(Shop)
 
@@ -58,6 +70,10 @@ class ShopFiles:
             return self.example / "orders.csv"
         return Path(self.document.path) if self.document.places else None
 
-    def scenario_document(self, path: Path | None) -> Document:
+    def scenario_document(self, path: FileName | Mapping[str, Any] | None) -> Document:
+        if isinstance(path, Mapping):
+            return document_of("scenario", path)
+        if not isinstance(path, str | os.PathLike | None):
+            raise InputError(f"scenario: must be a file or a dict, not {shown(path)}")
         path = path or (self.example and self.example / "scenario.yaml")
         return read_document(path) if path else Document("the scenario", {})

@@ -1,16 +1,14 @@
 """From a shop file and an orders file to a problem."""
 
-import logging
 from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from typing import Any, NamedTuple, Self
 
 from pydantic import ValidationError
 
-from aco_core.files.formats.columns import DateOrder
 from aco_core.files.formats.text import FileName
-from aco_core.files.orders.options import FIELDS, Numbers, Ranking, ReadOptions
-from aco_core.files.orders.table import Orders, OrderTable, read_order_table
+from aco_core.files.orders.options import FIELDS
+from aco_core.files.orders.table import OrderTable
 from aco_core.files.orders.waits_for import OrderIds
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.errors import FieldError, InputError, findings, shown
@@ -19,7 +17,6 @@ from aco_core.model.orders import Job, Order
 from aco_core.model.plannable import plannable
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
-from aco_core.model.spelling import Decimal
 from aco_core.model.values import to_seconds
 
 MAX_FAULTS = 1000
@@ -62,32 +59,6 @@ class _Size:
 
 def load_shop(path: FileName) -> Shop:
     return read_shop_document(path).as_model(Shop)
-
-
-def load_problem(
-    shop: FileName,
-    orders: Orders,
-    start: datetime | None = None,
-    *,
-    columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    dates: DateOrder | None = None,
-    decimal: Decimal | None = None,
-    numbers: Numbers | None = None,
-    priority: Ranking | None = None,
-    encoding: str | None = None,
-) -> Problem:
-    """Read a shop file and its orders, to be planned from `start`. Orders are a file, a list of dicts or a DataFrame.
-
-    `start` defaults to now, and is in the shop's zone if it has none. `columns` maps a field of the orders to the
-    header of its column. The other arguments settle what the orders leave open, as the flags of those names do.
-    Raises `InputError` with every fault found.
-    """
-    model, options = load_shop(shop), ReadOptions(columns or {}, sheet, dates, decimal, numbers, priority, encoding)
-    table = read_order_table(model, orders, options)
-    for note in table.notes if table.may_have_missed_column else ():
-        logging.getLogger("antfloor").warning("%s", note)
-    return make_problem(model, table, start)
 
 
 def make_problem(shop: Shop, table: OrderTable, start: datetime | None) -> Problem:

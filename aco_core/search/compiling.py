@@ -23,6 +23,8 @@ from aco_core.search.instance import Instance, build_instance
 from aco_core.search.kernel_threads import Limits, Search, SearchInput, run_on_threads
 from aco_core.search.methods import read_parameters
 from aco_core.search.objective import Objective, levels_of
+from aco_core.search.own.policy import OWN_METHOD
+from aco_core.search.own.rules import ranked, ranked_with_resources
 from aco_core.search.paper_methods import SEARCHES, cut_lots, require_paper_support
 from aco_core.search.results import schedule_fields
 from aco_core.search.rollouts import Rollouts, following
@@ -56,6 +58,8 @@ def _compile(engine: Compilable) -> None:
     instance, objective, timetable = _smallest_plan()
     if engine in (compile_booking, compile_sampling):
         engine()
+    elif engine is compile_own_rules:
+        compile_own_rules()
     elif isinstance(engine, type):
         weights = SearchWeights(np.array(objective.weights[0]), unit=1.0, minimises_length=True)
         engine(instance, weights, timetable.rows, new_rng(0, 0), 0).iterate(0.0)
@@ -78,6 +82,12 @@ def compile_sampling() -> None:
     Rollouts(sampler, np.array(objective.weights[0])).outcome(following(timetable.rows), sampler.expected())
 
 
+def compile_own_rules() -> None:
+    """Compile the dispatchers that a user's rule steers."""
+    for dispatch in (ranked, ranked_with_resources):
+        dispatch(lambda work: 0, _smallest_plan()[0], True)
+
+
 def engines_for_shop(shop: Shop, method: str) -> list[Compilable]:
     """The engines that the shop's orders will most likely need. Refuses a method that cannot plan its products."""
     if method in SEARCHES:
@@ -86,6 +96,8 @@ def engines_for_shop(shop: Shop, method: str) -> list[Compilable]:
         require_paper_support(method, instance, Objective(instance, levels_of(shop)).terms, by_size=False)
         return [SEARCHES[method]]
     books = needs_booking(shop)
+    if method == OWN_METHOD:
+        return [compile_own_rules, compile_booking] if books else [compile_own_rules]
     if method != "colony":
         return [compile_booking] if books else []
     splits = any(product.split for product in shop.products.values())

@@ -29,6 +29,7 @@ from aco_core.search.kernel_threads import Limits, SearchInput, run_on_threads
 from aco_core.search.lots import can_cut, cut_as_before
 from aco_core.search.objective import Objective, levels_of, weighted_terms
 from aco_core.search.order_priorities import by_order_priority
+from aco_core.search.own.policy import OwnPolicy
 from aco_core.search.paper_methods import LOT_SPLITTING, SEARCHES, cut_lots, require_paper_support
 from aco_core.search.results import kpis_of, schedule_fields, to_assignments
 from aco_core.search.search_options import SearchOptions, apply_options
@@ -39,6 +40,7 @@ SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
 SECONDS_PER_DISPATCHED_ROW = 1e-4  # ample for the plans by order priority
 SECONDS_TO_STOP = 0.002
 WHOLE_SHARE = 0.6  # of the time goes to whole operations, where some may be cut into lots
+Rules = Sequence[str | Rule] | OwnPolicy
 Progress = Callable[[float, list[float]], None]  # the share of the budget spent, and the best objective so far
 
 
@@ -48,7 +50,7 @@ class Solver:
     def __init__(
         self,
         problem: Problem,
-        rules: Sequence[str | Rule] = tuple(RULES),
+        rules: Rules = tuple(RULES),
         previous: Assignments | None = None,
         options: SearchOptions | None = None,
         compiled: bool = True,
@@ -69,7 +71,8 @@ class Solver:
             if self.instance.horizon == NEVER or 2 * last_end <= self.instance.horizon:
                 break
             self.instance = self.instance.with_horizon(4 * last_end)
-        if len(seeds) == 1 and any(isinstance(rule, Rule) and rule.fill for rule in rules):
+        built_in = () if isinstance(rules, OwnPolicy) else rules
+        if len(seeds) == 1 and any(isinstance(rule, Rule) and rule.fill for rule in built_in):
             self.instance = holding_batches(self.instance, seeds[0])
         self.evaluator = Evaluator(self.instance, self.objective, compiled)
         self.best = self.whole = _best(*map(self.evaluator.evaluate, seeds))  # `whole` is the best with no lots
@@ -106,9 +109,11 @@ class Solver:
         levels = self._levels() if self._takes_shortcuts else ()
         return {level: shortcuts_for(self.evaluator, self.whole, level) for level in levels}
 
-    def _seeds(self, rules: Sequence[str | Rule], previous: Assignments | None, waits: Sequence[int]) -> list[Table]:
+    def _seeds(self, rules: Rules, previous: Assignments | None, waits: Sequence[int]) -> list[Table]:
         """The plans to start from. Repaired plans come first, so that they win a tie."""
         instance = self.instance
+        if isinstance(rules, OwnPolicy):
+            return [rules.rows(instance, self.compiled)]
         seeds = repaired(instance, previous, self.compiled, waits) if previous and instance.operations else []
         chosen = [RULES[rule] if isinstance(rule, str) else rule for rule in rules or ([] if seeds else ["atcs"])]
         return seeds + (dispatched(instance, chosen, self.compiled) if chosen else [])

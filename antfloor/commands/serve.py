@@ -30,7 +30,10 @@ def serve(
     state: options.State = None,
     clock: Annotated[Clock, Option(help="Now is the computer's time, or the latest event's.")] = Clock.wall,
     seconds: Annotated[float, Option(metavar="S", help="How long to search after each event.")] = 1.0,
-    method: options.Method = "colony",
+    method: Annotated[
+        str,
+        Option("--method", "--policy", metavar="NAME", help="A method, as for solve; or your own, as module:name."),
+    ] = "colony",
     parameter: options.Parameters = None,
     threads: options.Threads = 2,
     seed: options.Seed = 1,
@@ -70,22 +73,29 @@ def serve(
     import sys
     from contextlib import nullcontext
 
+    from aco_core.live import OWN_METHOD
+    from aco_core.model.errors import InputError
+    from aco_core.model.values import Model
     from aco_core.search.methods import read_parameters
     from aco_core.search.solving import check_options
     from antfloor.output import terminal
+    from services.planning.own_policies import import_policy, own_policy
     from services.planning.replan import Policy
     from services.runtime.metrics import serving_http
     from services.runtime.service import Options, Service
     from services.runtime.shop_watch import ShopSource
 
     check_options(seconds, None, threads)
-    parameters = read_parameters(method, options.read_pairs("--parameter", parameter))
+    own = own_policy(method, import_policy(method)) if ":" in method else None
+    if own and parameter:
+        raise InputError(f"--parameter: {method} has none")
+    parameters = Model() if own else read_parameters(method, options.read_pairs("--parameter", parameter))
     model, _, warnings = _read_shop(shop)
     terminal.start_logging(model.name if log_format == "json" else None)
     for warning in warnings:
         logging.getLogger("antfloor").warning(warning)
     policy = Policy(
-        method,
+        OWN_METHOD if own else method,
         seconds,
         threads=threads,
         seed=seed,
@@ -93,6 +103,7 @@ def serve(
         frozen=model.seconds(freeze),
         learn=learn,
         parameters=parameters,
+        own=own,
     )
     folder = options.state_folder(state, model.name)
     source = ShopSource(Path(shop), lambda: _read_shop(Path(shop))) if Path(shop).is_file() else None

@@ -8,9 +8,13 @@ from itertools import islice
 
 from aco_core.live import (
     DISPATCH_RULES,
+    OWN_METHOD,
     Diagnosis,
+    Kernels,
     LiveSearch,
+    OwnPolicy,
     PlanMemory,
+    Rule,
     SearchRun,
     Uncertainty,
     explain_lateness,
@@ -49,10 +53,16 @@ class Policy:
     setup_scale: float = DISPATCH_RULES["atcs"].setup_scale
     fill: float = DISPATCH_RULES["atcs"].fill
     parameters: Model = field(default_factory=Model)  # of a paper's method
+    own: OwnPolicy | None = None  # a user's code, for `OWN_METHOD`
+
+    @property
+    def rule(self) -> Rule:
+        rule = DISPATCH_RULES[self.method]
+        return rule._replace(slack_scale=self.slack_scale, setup_scale=self.setup_scale, fill=float(self.fill))
 
     @property
     def searches(self) -> bool:
-        return self.method not in DISPATCH_RULES
+        return self.method not in (*DISPATCH_RULES, OWN_METHOD)
 
 
 class QuickPlan(Enum):
@@ -92,12 +102,9 @@ class Replan:
         problem, policy, compiled = self.open_work.problem, self.policy, how is not QuickPlan.UNCOMPILED
         if how is QuickPlan.AS_COMPILED:
             compiled = not needs_compiler(problem)
+            compiled &= not policy.own or Kernels.for_shop(problem.shop, OWN_METHOD).are_compiled
         if not policy.searches:
-            rule = DISPATCH_RULES[policy.method]
-            rule = rule._replace(
-                slack_scale=policy.slack_scale, setup_scale=policy.setup_scale, fill=float(policy.fill)
-            )
-            by_rule = LiveSearch(problem, rules=[rule], compiled=compiled)
+            by_rule = LiveSearch(problem, rules=policy.own or [policy.rule], compiled=compiled)
             if not (by_rule.wait_overrun and memory.previous):
                 return by_rule
             # A longest wait comes before the rule, and the plan under which the work began had made room for it.

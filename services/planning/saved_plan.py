@@ -43,7 +43,8 @@ class Basis(NamedTuple):
 
     @classmethod
     def of(cls, state: State, now: int, policy: Policy) -> "Basis":
-        return cls(state.event_count, state.last_event, now, _digest(state.shop), policy.method, policy.learn)
+        method = policy.own.name if policy.own else policy.method
+        return cls(state.event_count, state.last_event, now, _digest(state.shop), method, policy.learn)
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ class Planner:
     """
 
     def __init__(self, state: State, policy: Policy, wake: Callable[[], object], no_kernels: str | None = None) -> None:
-        self.policy = replace(policy, method="atcs") if no_kernels else policy
+        self.policy = replace(policy, method="atcs", own=None) if no_kernels else policy
         self.background = Background(wake, fault=no_kernels)
         self.memory = PlanMemory()
         self.last_plan = LastPlan()

@@ -11,7 +11,7 @@ from datetime import date, time, timedelta
 from itertools import islice
 from typing import NamedTuple
 
-from aco_core.model.errors import InputError, unknown
+from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.spelling import fold, loosely
 
 Cell = str | float | date | time | timedelta  # an empty one is ""
@@ -41,10 +41,14 @@ class Sheet:
     separator: str | None = None  # in a text file
     rows: list[Row] = field(default_factory=list)  # without the blank ones
     size: int = 0
+    labels: Sequence[object] = ()  # of a data frame's rows
 
     @property
     def place(self) -> str:
         return self.file if self.name is None else f"{self.file}, sheet {self.name}"
+
+    def row_place(self, number: int) -> str:
+        return f"{self.place}, row {number}" + (f" (index {shown(self.labels[number - 1])})" if self.labels else "")
 
     def add(self, number: int, cells: Iterable[Cell]) -> None:
         # Large tables repeat their texts, which interning keeps only once.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
 from aco_core.files.formats.flag_advice import FlagFault, located
+from aco_core.files.formats.python_data import plain_value
 from aco_core.files.formats.sheets import Row, Sheet, is_total, sheet_named
 from aco_core.files.formats.text import File, FileName
 from aco_core.files.formats.workbooks import read_sheets
@@ -50,7 +51,7 @@ class OrderTable:
 def read_order_table(shop: Shop, orders: "Orders | File", options: ReadOptions | None = None) -> OrderTable:
     options = options or ReadOptions()
     if hasattr(orders, "itertuples"):
-        return _read_table(shop, _from_frame(orders), options, [])
+        return _read_table(shop, _from_frame(orders, options), options, [])
     if not isinstance(orders, File | str) and not hasattr(orders, "__fspath__"):
         return _from_records(shop, "orders", orders, options)
     file = orders if isinstance(orders, File) else File.at(orders)  # type: ignore[arg-type]
@@ -66,20 +67,23 @@ def read_order_table(shop: Shop, orders: "Orders | File", options: ReadOptions |
     return _read_table(shop, sheet, options, notes)
 
 
-def _from_frame(frame: Any) -> Sheet:
-    frame = frame.reset_index() if any(frame.index.names) else frame
-    sheet = Sheet("orders")
+def _from_frame(frame: Any, options: ReadOptions) -> Sheet:
+    """A named index is read as a column. An error names a row by its label too, unless the labels only count rows."""
+    labels = frame.index.tolist()
+    sheet = Sheet("orders", labels=[] if labels == list(range(len(labels))) else labels)
+    if levels := [name for name in frame.index.names if name and name not in frame.columns]:
+        frame = frame.reset_index(levels)
+    elif labels and all(isinstance(label, str) for label in labels):
+        header = Row(0, list(map(str, frame.columns)), len(frame.columns))
+        frame = frame if "order" in fields_in(header, options.columns) else frame.reset_index(names="order")
     sheet.add(0, map(str, frame.columns))
-    for number, row in enumerate(frame.astype(object).where(frame.notna(), "").itertuples(index=False), 1):
+    for number, row in enumerate(frame.astype(object).itertuples(index=False), 1):
         sheet.add(number, map(_plain, row))
     return sheet
 
 
 def _plain(value: Any) -> Any:
-    """The value as a plain Python one, not a type of pandas or numpy."""
-    if hasattr(value, "to_pydatetime"):
-        return value.to_pydatetime()
-    return "" if value is None else value.tolist() if hasattr(value, "tolist") else value
+    return "" if (value := plain_value(value)) is None else value
 
 
 def _from_records(shop: Shop, name: str, records: Any, options: ReadOptions) -> OrderTable:
@@ -126,7 +130,7 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
     for number, weight in _read_values(shop, columns, options, "point" if sheet.separator == "," else None).items():
         rows[number]["weight"] = weight
     table = OrderTable(
-        {f"{sheet.place}, row {number}": row for number, row in rows.items()},
+        {sheet.row_place(number): row for number, row in rows.items()},
         {name: column.header for name, column in columns.items()},
         [f"{sheet.place}: {note}" for note in (*_notes(sheet, header, body, columns, positions), *notes)],
         _overlong_rows(sheet, header, body),
@@ -139,7 +143,7 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
             if at is None:
                 table.faults.append(located(f"{sheet.place}, column {column.header}", cause))
             else:
-                table.cell_faults.setdefault(f"{sheet.place}, row {at}", {})[name] = cause
+                table.cell_faults.setdefault(sheet.row_place(at), {})[name] = cause
     return table
 
 

@@ -1,10 +1,12 @@
 """Reading a shop from a workbook, or from YAML or JSON with the changeover files that it refers to."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from aco_core.files.formats.documents import Document, read_document
+from aco_core.files.formats.python_data import document_of
 from aco_core.files.formats.sheets import Sheet, sheet_named
 from aco_core.files.formats.text import File, FileName
 from aco_core.files.formats.workbooks import read_sheets, read_workbook
@@ -15,19 +17,23 @@ from aco_core.model.shop_file import UNIT_SECONDS
 from aco_core.model.spelling import by_loose_spelling, fold, loosely
 
 
-def read_shop_document(path: FileName) -> Document:
+def read_shop_document(source: FileName | Mapping[str, Any]) -> Document:
     """The shop's data with its changeover files read in, so that the journal and the broker get the whole shop."""
-    file = File.at(path)
-    sheets = read_workbook(file) if file.is_workbook else []
-    document = read_shop_workbook(sheets) if sheets else read_document(file)
+    sheets: list[Sheet] = []
+    if isinstance(source, Mapping):
+        folder, document = Path(), document_of("shop", source)
+    else:
+        folder, file = Path(source).parent, File.at(source)
+        sheets = read_workbook(file) if file.is_workbook else []
+        document = read_shop_workbook(sheets) if sheets else read_document(file)
     data, notes = document.data, list(document.notes)
     families, sources = _families(data), []
     for name, table in _entries(data, "setups").items():
         for kind in ("time", "cost"):
             if reference := _reference(table.get(kind), bool(sheets)):
-                sources += [Path(path).parent / reference["file"]] if "file" in reference else []
+                sources += [folder / reference["file"]] if "file" in reference else []
                 try:
-                    sheet = _sheet_at(Path(path).parent, reference, sheets, families)
+                    sheet = _sheet_at(folder, reference, sheets, families)
                 except InputError as error:
                     raise InputError(f"{document.place(('setups', name, kind))}: {error}") from None
                 unit = UNIT_SECONDS.get(str(data.get("time_unit")), UNIT_SECONDS["minute"])

@@ -1,0 +1,45 @@
+"""`load_problem`: a problem from files, from Python's own data, or from an example."""
+
+import logging
+from collections.abc import Mapping
+from datetime import datetime
+
+from aco_core.examples import ShopFiles, ShopGiven
+from aco_core.files.formats.columns import DateOrder
+from aco_core.files.loading import make_problem
+from aco_core.files.orders.options import Numbers, Ranking, ReadOptions
+from aco_core.files.orders.table import Orders, read_order_table
+from aco_core.model.errors import InputError
+from aco_core.model.problem import Problem
+from aco_core.model.spelling import Decimal
+
+
+def load_problem(
+    shop: ShopGiven,
+    orders: "Orders | None" = None,
+    start: datetime | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    dates: DateOrder | None = None,
+    decimal: Decimal | None = None,
+    numbers: Numbers | None = None,
+    priority: Ranking | None = None,
+    encoding: str | None = None,
+) -> Problem:
+    """Read a shop and its orders, to be planned from `start`.
+
+    The shop is a file, a dict, or the name of an example. The orders are a file, a list of dicts or a DataFrame; they
+    may be left out for an example, or for a workbook that holds them.
+    `start` defaults to now, and is in the shop's zone if it has none. `columns` maps a field of the orders to the
+    header of its column. The other arguments settle what the orders leave open, as the flags of those names do.
+    Raises `InputError` with every fault found.
+    """
+    files = ShopFiles.of(shop)
+    model, options = files.shop(), ReadOptions(columns or {}, sheet, dates, decimal, numbers, priority, encoding)
+    if (orders := files.orders if orders is None else orders) is None:
+        raise InputError("orders: are missing; pass a file, a list of dicts or a DataFrame")
+    table = read_order_table(model, orders, options)
+    for note in table.notes if table.may_have_missed_column else ():
+        logging.getLogger("antfloor").warning("%s", note)
+    return make_problem(model, table, start)
