@@ -1,13 +1,43 @@
-"""The `antfloor` command, which wires the other packages together. Only `plot` is public; the modules are internal."""
+"""The `antfloor` command, which wires the other packages together. Only `evaluate` and `plot` are public."""
 
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Mapping
+
     from plotly.graph_objects import Figure
 
     from aco_core import Problem, Schedule
+    from aco_core.examples import ShopGiven
+    from antfloor.studies import StudyResult
 
-__all__ = ["plot"]
+__all__ = ["evaluate", "plot"]
+
+
+def evaluate(
+    shop: "ShopGiven",
+    policies: "Mapping[str, object] | Iterable[object] | None" = None,
+    *,
+    replications: int = 5,
+    hours: float = 48,
+    warm_up: float = 8,
+    seed: int = 1,
+    scenario: "ShopGiven | None" = None,
+    set: "Mapping[str, object] | None" = None,
+    iterations: int = 20,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> "StudyResult":
+    """Compare policies on the same simulated days, as `antfloor evaluate` does.
+
+    The shop is a file, a dict or an example's name, and the scenario a file or a dict. `policies` maps names of your
+    choice to policies. Each is a name as on the command line, a function that ranks the waiting work, lowest first, or
+    an object with a method `plan`. The other arguments are the command's flags. Raises `InputError`.
+    """
+    from antfloor.studies import run
+
+    lengths = {"replications": replications, "hours": hours, "warm_up": warm_up, "iterations": iterations}
+    return run(shop, policies, scenario, set, seed=seed, workers=workers, scheduler=scheduler, **lengths)
 
 
 def plot(problem: "Problem", schedule: "Schedule") -> "Figure":

@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 from pydantic import Field, ValidationError
 
+from aco_core.live import OWN_METHOD
 from aco_core.model.errors import InputError, explain, shown, unknown
 from aco_core.model.shop import Shop
 from aco_core.model.values import Amount, Count, Model, Positive
 from aco_core.search.methods import PAPERS, RULE_NAMES, read_parameters
+from services.planning.own_policies import import_policy, own_policy
 from services.planning.replan import Policy
 
 DEFAULT_POLICIES = ("fifo", "edd", "wspt", "atcs", "colony-shift", "colony")
@@ -78,6 +80,16 @@ def read_policy(shop: Shop, text: str, iterations: int) -> StudyPolicy:
     k1, k2 = rule.k1 or Policy.slack_scale, rule.k2 or Policy.setup_scale
     policy = Policy(kind, slack_scale=k1, setup_scale=k2, fill=rule.fill)
     return StudyPolicy(text, policy, tuned=kind == "atcs" and not given)
+
+
+def read_any_policy(shop: Shop, name: str, given: object, iterations: int) -> StudyPolicy:
+    """As `read_policy`, or a user's own: the code itself, or `module:name`. It runs code: not for the board."""
+    if isinstance(given, str):
+        kind, colon, rest = given.partition(":")
+        if not colon or "=" in rest or kind in (*DEFAULT_POLICIES, *PAPERS):
+            return replace(read_policy(shop, given, iterations), name=name)
+        given = import_policy(given)
+    return StudyPolicy(name, Policy(OWN_METHOD, own=own_policy(name, given)))
 
 
 def tuning_grid(shop: Shop, candidate: StudyPolicy) -> list[StudyPolicy]:

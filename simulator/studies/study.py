@@ -157,12 +157,13 @@ def _outcome(candidate: StudyPolicy, results: list[Measures], baseline: list[Mea
 
 
 def as_csv(study: Study) -> str:
-    """A row for each replication. No cell begins with a user's text, so none can be taken for a formula."""
+    """A row for each replication. A policy's name that could be taken for a formula gets a quote before it."""
     text = io.StringIO()
     writer, metrics = csv.writer(text), study.metric_names
     writer.writerow(["case", "policy", "replication", *metrics])
     for case in study.cases:
         for name, outcome in case.policies.items():
             for number, result in enumerate(outcome.replications, 1):
-                writer.writerow([case.label, name, number, *(result.get(metric) for metric in metrics)])
+                label = "'" * (not name[:1].isalnum()) + name
+                writer.writerow([case.label, label, number, *(result.get(metric) for metric in metrics)])
     return text.getvalue()

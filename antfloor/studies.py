@@ -1,0 +1,119 @@
+"""What `antfloor.evaluate` does with its arguments, and the result that it gives."""
+
+import json
+from collections.abc import Iterable, Mapping
+from html import escape
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import Field, ValidationError
+
+from aco_core.examples import ShopFiles, ShopGiven
+from aco_core.files.formats.python_data import document_of, plain_value
+from aco_core.files.formats.text import FileName
+from aco_core.model.errors import InputError, explain, shown
+from aco_core.model.values import Model
+from antfloor.arguments.options import LONGEST_RUN
+from antfloor.output.study_files import check_format, save_study
+from simulator.studies import tables
+from simulator.studies.policies import DEFAULT_POLICIES, read_any_policy
+from simulator.studies.running import compile_for, run_design
+from simulator.studies.study import Design, Study
+from simulator.studies.what_if import make_cases
+from ui.reports.markup import table
+
+
+class StudyResult:
+    """The policies' figures. A notebook shows them as a table."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each policy and replication, with a column for each metric, and one for each key of `set`."""
+        rows = [
+            case.set | {"policy": name, "replication": number} | measures
+            for case in self._study.cases
+            for name, outcome in case.policies.items()
+            for number, measures in enumerate(outcome.replications, 1)
+        ]
+        frame = pd.DataFrame(rows)
+        return frame.astype({name: float for name in self._study.metric_names if name in frame})
+
+    def save(self, path: FileName) -> None:
+        """Write the report as .html, the replications as .csv, or the whole study as .json, which the board opens."""
+        check_format(Path(path), "save")
+        save_study(self._study, Path(path))
+
+    def __repr__(self) -> str:
+        study, lines = self._study, []
+        for case in study.cases:
+            rows = tables.comparison_rows(study, case)
+            first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+            lines += ["", *[case.label] * bool(case.label)]
+            lines += ["  ".join([label.ljust(first), *map(str.rjust, cells, widths)]) for label, *cells in rows]
+        return "\n".join([f"{study.shop}: {tables.method_note(study)}", *lines])
+
+    def _repr_html_(self) -> str:
+        study, parts = self._study, []
+        for case in study.cases:
+            parts += [f"<h4>{escape(case.label)}</h4>" * bool(case.label), table(tables.comparison_rows(study, case))]
+        return f"<div><p>{escape(f'{study.shop}: {tables.method_note(study)}')}</p>{''.join(parts)}</div>"
+
+
+class _Settings(Model):
+    """With the limits of the command's flags."""
+
+    replications: Annotated[int, Field(ge=1, le=100_000)]
+    hours: Annotated[float, Field(gt=0, le=LONGEST_RUN)]
+    warm_up: Annotated[float, Field(ge=0, le=LONGEST_RUN)]
+    seed: int
+    iterations: Annotated[int, Field(ge=1)]
+    workers: Annotated[int, Field(ge=1, le=256)] | None
+    scheduler: str | None
+
+
+def run(shop: ShopGiven, policies: object, scenario: ShopGiven | None, changes: object, **given: object) -> StudyResult:
+    try:
+        settings = _Settings.model_validate({name: plain_value(value) for name, value in given.items()})
+    except ValidationError as error:
+        raise InputError(*explain(error)) from None
+    files = ShopFiles.of(shop)
+    cases = make_cases(files.document, files.scenario_document(scenario), _as_flags(changes))
+    candidates = [
+        read_any_policy(cases[0].shop, name, policy, settings.iterations) for name, policy in _named(policies).items()
+    ]
+    design = Design(cases, candidates, settings.replications, settings.hours, settings.warm_up, settings.seed)
+    if not settings.scheduler:
+        compile_for(design)
+    return StudyResult(run_design(design, settings.workers, settings.scheduler, lambda share: None))
+
+
+def _named(policies: object) -> dict[str, Any]:
+    """In a list, a function is called by its own name, and a planner by its class's."""
+    named: dict[str, Any] = {}
+    if isinstance(policies, Mapping):
+        pairs = [(str(name), policy) for name, policy in policies.items()]
+    else:
+        policies = DEFAULT_POLICIES if policies is None else policies
+        listed = policies if isinstance(policies, Iterable) and not isinstance(policies, str) else [policies]
+        pairs = [(one if isinstance(one, str) else getattr(one, "__name__", type(one).__name__), one) for one in listed]
+    for name, policy in pairs:
+        if named.setdefault(name, policy) != policy:
+            raise InputError(f"policies: two are called {shown(name)}; pass a dict, with a name for each")
+    if not named:
+        raise InputError("policies: must not be empty")
+    return named
+
+
+def _as_flags(changes: object) -> dict[str, str]:
+    """A text is read as by `--set`. A list, a tuple, a range or an array is a sweep."""
+    if not isinstance(changes, Mapping | None):
+        raise InputError(f"set: must be a dict, such as {{'load': [1, 1.2]}}, not {shown(changes)}")
+    listed = {key: list(value) if isinstance(value, range) else value for key, value in (changes or {}).items()}
+    return {
+        key: value if isinstance(value, str) else json.dumps(sweep, ensure_ascii=False, default=str)[1:-1]
+        for key, value in document_of("set", listed).data.items()
+        for sweep in [value if isinstance(value, list) else [value]]
+    }

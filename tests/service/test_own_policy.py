@@ -1,0 +1,42 @@
+"""A user's policy in the service."""
+
+import pytest
+
+from services.client.client import ShopClient
+from services.contract.events import new_event
+from services.contract.topics import Topics
+from tests.support.helpers import ZERO, eventually
+from tests.support.service_process import Process
+
+RULES = """
+def latest_first(work):
+    return {"a": -1, "b": -2, "c": -3}[work.order]
+"""
+
+
+@pytest.mark.slow
+def test_a_policy_plans_and_a_rule_stands_in_while_it_fails(tmp_path, monkeypatch, embedded):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rules.py").write_text(RULES)
+    with (
+        Process(tmp_path, embedded.url, "--policy", "rules:latest_first") as service,
+        ShopClient(embedded, Topics("workshop")) as client,
+    ):
+
+        def orders_after(kind, **data):
+            event = new_event("test", kind + data["order"], kind, ZERO, data)
+            client.send(event, "test")
+            plan = eventually(lambda: client.plan and client.plan.last_event == event.id and client.plan)
+            return [order.order for order in sorted(plan.orders, key=lambda order: order.end)]
+
+        client.wait_for_service(120)
+        for order, due in (("a", 1), ("b", 500), ("c", 900)):
+            planned = orders_after("order.arrived", order=order, product="tile", quantity=50, due=due)
+        assert planned[-1] == "a"
+        planned = orders_after("order.arrived", order="d", product="tile", quantity=50, due=2000)
+        assert (planned[0], len(planned)) == ("a", 4)
+        fault = eventually(lambda: client.health and client.health.fault)
+        assert "rules:latest_first" in fault and "KeyError" in fault and "rules.py, line 3" in fault
+        assert "rules:latest_first" in service.log
+        assert orders_after("order.cancelled", order="d")[-1] == "a"
+        eventually(lambda: not client.health.fault)
