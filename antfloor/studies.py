@@ -70,8 +70,8 @@ class _Settings(Model):
     warm_up: Annotated[float, Field(ge=0, le=LONGEST_RUN)]
     seed: int
     iterations: Annotated[int, Field(ge=1)]
-    workers: Annotated[int, Field(ge=1, le=256)] | None
-    scheduler: str | None
+    workers: Annotated[int, Field(ge=1, le=256)] | None = None
+    scheduler: str | None = None
 
 
 def run(shop: ShopGiven, policies: object, scenario: ShopGiven | None, changes: object, **given: object) -> StudyResult:

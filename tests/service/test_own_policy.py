@@ -19,7 +19,7 @@ def test_a_policy_plans_and_a_rule_stands_in_while_it_fails(tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     (tmp_path / "rules.py").write_text(RULES)
     with (
-        Process(tmp_path, embedded.url, "--policy", "rules:latest_first") as service,
+        Process(tmp_path, embedded, "--policy", "rules:latest_first") as service,
         ShopClient(embedded, Topics("workshop")) as client,
     ):
 
@@ -35,8 +35,8 @@ def test_a_policy_plans_and_a_rule_stands_in_while_it_fails(tmp_path, monkeypatc
         assert planned[-1] == "a"
         planned = orders_after("order.arrived", order="d", product="tile", quantity=50, due=2000)
         assert (planned[0], len(planned)) == ("a", 4)
-        fault = eventually(lambda: client.health and client.health.fault)
+        fault = eventually(lambda: client.status.fault)
         assert "rules:latest_first" in fault and "KeyError" in fault and "rules.py, line 3" in fault
         assert "rules:latest_first" in service.log
         assert orders_after("order.cancelled", order="d")[-1] == "a"
-        eventually(lambda: not client.health.fault)
+        eventually(lambda: not client.status.fault)
