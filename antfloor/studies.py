@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from typing import Annotated, Any
@@ -39,6 +40,9 @@ class StudyResult:
             for number, measures in enumerate(outcome.replications, 1)
         ]
         frame = pd.DataFrame(rows)
+        for key in self._study.cases[0].set:
+            with suppress(ValueError, TypeError):  # a study keeps these as text, and not all are numbers
+                frame[key] = pd.to_numeric(frame[key])
         return frame.astype({name: float for name in self._study.metric_names if name in frame})
 
     def save(self, path: FileName) -> None:

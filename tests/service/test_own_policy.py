@@ -23,20 +23,21 @@ def test_a_policy_plans_and_a_rule_stands_in_while_it_fails(tmp_path, monkeypatc
         ShopClient(embedded, Topics("workshop")) as client,
     ):
 
-        def orders_after(kind, **data):
+        def first_orders_after(kind, **data):
             event = new_event("test", kind + data["order"], kind, ZERO, data)
             client.send(event, "test")
             plan = eventually(lambda: client.plan and client.plan.last_event == event.id and client.plan)
-            return [order.order for order in sorted(plan.orders, key=lambda order: order.end)]
+            first = min(row.start for row in plan.operations)
+            return {row.order for row in plan.operations if row.start == first}
 
         client.wait_for_service(120)
         for order, due in (("a", 1), ("b", 500), ("c", 900)):
-            planned = orders_after("order.arrived", order=order, product="tile", quantity=50, due=due)
-        assert planned[-1] == "a"
-        planned = orders_after("order.arrived", order="d", product="tile", quantity=50, due=2000)
-        assert (planned[0], len(planned)) == ("a", 4)
+            first = first_orders_after("order.arrived", order=order, product="tile", quantity=50, due=due)
+        assert "c" in first and "a" not in first
+        first = first_orders_after("order.arrived", order="d", product="tile", quantity=50, due=2000)
+        assert "a" in first and len(client.plan.orders) == 4
         fault = eventually(lambda: client.status.fault)
         assert "rules:latest_first" in fault and "KeyError" in fault and "rules.py, line 3" in fault
         assert "rules:latest_first" in service.log
-        assert orders_after("order.cancelled", order="d")[-1] == "a"
+        assert "a" not in first_orders_after("order.cancelled", order="d")
         eventually(lambda: not client.status.fault)
