@@ -7,12 +7,13 @@ from statistics import fmean
 from typing import NamedTuple
 
 from aco_core.model.calendars import WEEK
-from aco_core.model.errors import InputError
+from aco_core.model.errors import InputError, shown
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job, Order
 from aco_core.model.plannable import plannable
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime, to_seconds
+from simulator.past import History, PastOrder
 from simulator.random_streams import random_stream
 from simulator.scenario import Scenario
 from simulator.workload import Workload
@@ -21,6 +22,7 @@ from simulator.workload import Workload
 DEFAULT_LOAD = 0.85  # of the busiest machine, crew or tool
 DEFAULT_ALLOWANCE = (2, 6)  # times the work of an ordinary order
 SAMPLE_SIZE = 200
+MOST_PAST_ORDERS = 100_000
 
 
 class Arrival(NamedTuple):
@@ -35,6 +37,7 @@ class Demand:
     def __init__(self, shop: Shop, scenario: Scenario, seed: int) -> None:
         self.shop, self.scenario, self.seed = shop, scenario, seed
         self.start = to_seconds(scenario.start, shop.zone)
+        self.past: dict[str, PastOrder] = {}
         calendar = scenario.arrivals.calendar
         self.hours = shop.availability.calendars[calendar]
         sample = [
@@ -75,11 +78,11 @@ class Demand:
         products = mix.products or dict.fromkeys(self.shop.products, 1.0)
         chosen = rng.choices(list(products), list(products.values()))
         chosen += [extra for extra, share in mix.extras.items() if rng.random() < share and extra not in chosen]
-        quantity = rng.uniform(*mix.quantity)
+        quantity = rng.uniform(*(bounds := mix.quantities.get(chosen[0], mix.quantity)))
         return Order(
             order=name,
             product="+".join(chosen),
-            quantity=round(quantity) if all(float(bound).is_integer() for bound in mix.quantity) else quantity,
+            quantity=round(quantity) if all(float(bound).is_integer() for bound in bounds) else quantity,
             priority=rng.choices(list(mix.priorities), list(mix.priorities.values()))[0],
             skip="+".join(mix.skip.processes) if rng.random() < mix.skip.share else "",
         )
@@ -99,3 +102,38 @@ class Demand:
         work = workload.work_seconds() / self.shop.unit * workload.open_share(self.hours) / opened
         waits = workload.wait_seconds() / self.shop.unit * workload.open_share(self.hours)
         return DEFAULT_ALLOWANCE[0] * work + waits, DEFAULT_ALLOWANCE[1] * work + waits
+
+
+class PastDemand:
+    """A history's orders, each on its date. A `load` other than 1 leaves some out or repeats some, by lot."""
+
+    def __init__(self, shop: Shop, history: History, load: float, seed: int) -> None:
+        if load * len(history.orders) > MOST_PAST_ORDERS:
+            raise InputError(f"the history, at a load of {load:g}, has more than {MOST_PAST_ORDERS:,} orders")
+        self.start, names = history.start, {past.order.order for past in history.orders}
+        self.past: dict[str, PastOrder] = {}  # by the name under which it is played
+        for past in history.orders:
+            name, at = past.order.order, max(past.arrival, self.start)
+            try:
+                plannable(shop, make_job(shop, past.order, at), at)
+            except InputError as error:
+                raise InputError(f"the history has the order {shown(name)}, but {error}") from None
+            copies = int(load + random_stream(seed, "copies", name).random())
+            spare = (copy for number in itertools.count(2) if (copy := f"{name[:190]} ({number})") not in names)
+            self.past |= dict.fromkeys(itertools.islice(itertools.chain([name], spare), copies), past)
+
+    def __iter__(self) -> Iterator[Arrival]:
+        arrivals = {name: max(past.arrival, self.start) for name, past in self.past.items()}
+        for name, past in self.past.items():
+            awaited = tuple(other for other in past.order.waits_for if other in self.past)
+            # An order cannot be planned before those that it waits for are known.
+            arrivals[name] = max([arrivals[name], *(arrivals[other] for other in awaited)])
+        for name in sorted(arrivals, key=lambda name: (arrivals[name], bool(self.past[name].order.waits_for))):
+            past, at = self.past[name], arrivals[name]
+            awaited = tuple(other for other in past.order.waits_for if other in self.past)
+            order = past.order.model_copy(update={"order": name, "waits_for": awaited})
+            yield Arrival(at, order, past.cancelled and max(at + 1, past.cancelled))
+
+
+def demand_of(shop: Shop, scenario: Scenario, seed: int) -> Demand | PastDemand:
+    return PastDemand(shop, scenario.history, scenario.load, seed) if scenario.history else Demand(shop, scenario, seed)

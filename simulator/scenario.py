@@ -16,6 +16,7 @@ from aco_core.model.shop import Shop
 from aco_core.model.shop_validation import Faults
 from aco_core.model.spelling import read_iso
 from aco_core.model.values import Amount, Count, Model, Name, Positive, to_seconds
+from simulator.past import History
 
 
 def _read_range(value: object) -> object:
@@ -42,6 +43,7 @@ def _read_start(value: object) -> date | datetime:
 
 
 Share = Annotated[Amount, Field(le=1)]
+Rate = Annotated[Positive, Field(ge=0.01)]
 Range = Annotated[tuple[Positive, Positive], BeforeValidator(_read_range), AfterValidator(_check_range)]
 
 
@@ -61,6 +63,7 @@ class Orders(Model):
     extras: dict[Name, Share] = {}  # products that are joined to an order
     skip: Skip = Skip()
     quantity: Range = (1, 1)
+    quantities: dict[Name, Range] = {}  # for products that have their own
     due: Range | None = None  # after the release, in open hours of the arrivals' calendar
     priorities: dict[Priority, Positive] = Field(default={"low": 1}, min_length=1)
 
@@ -77,8 +80,9 @@ class Breakdowns(Model):
 
 
 class Reports(Model):
-    """The shares of the machines' reports that go astray."""
+    """How often the machines count their pieces, and the shares of their reports that go astray."""
 
+    progress_every: Positive | None = None  # in clock time from the start
     late: Share = 0
     repeated: Share = 0
     missing: Share = 0
@@ -88,6 +92,14 @@ class Reports(Model):
     @property
     def are_tidy(self) -> bool:
         return not (self.late or self.repeated or self.missing)
+
+
+class Speed(Model):
+    """Shares of the standard rate: at 0.8, work takes a quarter longer than the shop file says."""
+
+    shop: Rate = 1
+    spread: Share = 0  # between processes: the standard deviation of their speeds' logarithm
+    processes: dict[Name, Rate] = {}  # these are not drawn
 
 
 class Scrap(Model):
@@ -129,6 +141,9 @@ class Scenario(Model):
     arrivals: Arrivals = Arrivals()
     orders: Orders = Orders()
     noise: Annotated[Amount, Field(le=10)] = 0.15  # a duration's standard deviation over its mean
+    speed: Annotated[
+        Speed, BeforeValidator(lambda value: value if isinstance(value, dict | Speed) else {"shop": value})
+    ] = Speed()
     rush: Rush = Rush()
     cancellations: Share = 0
     failures: Annotated[Amount, Field(le=0.9)] = 0
@@ -136,6 +151,7 @@ class Scenario(Model):
     absences: tuple[Absence, ...] = ()
     scrap: Scrap = Scrap()
     reports: Reports = Reports()
+    history: History | None = None  # a study puts a plant's past orders here, and then none are drawn
 
     @model_validator(mode="after")
     def _fits_the_shop(self, info: ValidationInfo) -> Self:
@@ -146,10 +162,13 @@ class Scenario(Model):
 
 def _faults(scenario: Scenario, shop: Shop) -> Faults:
     orders, calendar, breakdowns = scenario.orders, scenario.arrivals.calendar, scenario.breakdowns
+    steps = [step.process for product in shop.products.values() for step in product.route]
     for path, kind, names, known in [
         (("arrivals", "calendar"), "calendar", [calendar] if calendar else [], list(shop.calendars)),
         (("orders", "products"), "product", list(orders.products), list(shop.products)),
         (("orders", "extras"), "product", list(orders.extras), list(shop.products)),
+        (("orders", "quantities"), "product", list(orders.quantities), list(shop.products)),
+        (("speed", "processes"), "process", list(scenario.speed.processes), [*shop.processes, *steps]),
         (("orders", "skip", "processes"), "process", list(orders.skip.processes), list(shop.processes)),
         (("breakdowns", "machines"), "machine", list(breakdowns.machines if breakdowns else ()), list(shop.machines)),
     ]:
@@ -170,7 +189,7 @@ def _absence_faults(absence: Absence, scenario: Scenario, shop: Shop) -> Iterato
         since, until = absence.interval(shop.zone)
         if until <= since:
             yield "to", f"must come after from, which is {absence.since.isoformat()}"
-        elif until <= to_seconds(scenario.start, shop.zone):
+        elif until <= to_seconds(scenario.start, shop.zone) and not scenario.history:
             yield "to", f"must come after the scenario's start, which is {scenario.start.isoformat()}"
 
 

@@ -15,9 +15,12 @@ if TYPE_CHECKING:
 Command = Callable[..., None]
 
 
-def flag_group(argument: str, build: Callable[..., object]) -> Callable[[Command], Command]:
-    """Make a decorator that adds the flags of `build` to a command, and passes its result as `argument`."""
-    flags = inspect.signature(build).parameters
+def flag_group(argument: str, build: Callable[..., object], **fixed: object) -> Callable[[Command], Command]:
+    """Make a decorator that adds the flags of `build` to a command, and passes its result as `argument`.
+
+    Keyword-only parameters of `build` are no flags, and take their values from `fixed`.
+    """
+    flags = {name: flag for name, flag in inspect.signature(build).parameters.items() if flag.kind != flag.KEYWORD_ONLY}
 
     def decorate(command: Command) -> Command:
         kept = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != argument]
@@ -25,7 +28,7 @@ def flag_group(argument: str, build: Callable[..., object]) -> Callable[[Command
 
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
-            built = build(**{name: arguments.pop(name) for name in flags})
+            built = build(**{name: arguments.pop(name) for name in flags}, **fixed)
             command(**{argument: built}, **arguments)
 
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -47,10 +50,13 @@ def _read_options(
     numbers: Annotated[str | None, _choice("dates|offsets", "Whether 43405 is a date of Excel's.")] = None,
     priority: Annotated[str | None, _choice("rank|weight", "Whether priority 1 is first, or least.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
+    *,
+    past: bool = False,
 ) -> "ReadOptions":
     from aco_core.files.orders.options import ReadOptions
 
-    return ReadOptions(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding)  # type: ignore[arg-type]
+    return ReadOptions(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding, past)  # type: ignore[arg-type]
 
 
 reads_orders = flag_group("read_options", _read_options)
+reads_past_orders = flag_group("read_options", _read_options, past=True)

@@ -1,20 +1,36 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from antfloor.arguments import options
+from antfloor.arguments.flag_groups import reads_past_orders
+
+if TYPE_CHECKING:
+    from aco_core.files.orders.options import ReadOptions
 
 
+@reads_past_orders
 def evaluate(
+    read_options: "ReadOptions",
     shop: options.Shop,
+    orders: Annotated[Path | None, Option(metavar="FILE", help="Play these past orders, each on its date.")] = None,
+    journal: Annotated[Path | None, Option(metavar="FOLDER", help="Play the orders in this service's state.")] = None,
+    start: Annotated[str | None, Option(metavar="T", help="With --orders.  [default: the first arrival]")] = None,
+    fit: Annotated[Path | None, Option(metavar="FILE", help="Only save a scenario that is like that history.")] = None,
     policy: Annotated[
         list[str] | None,
         Option(metavar="NAME", help="A method, colony-shift or module:name; repeat it.  [default: rules and colony]"),
     ] = None,
-    replications: Annotated[int, Option(metavar="N", min=1, max=100_000, help="Runs of each policy.")] = 5,
-    hours: Annotated[float, Option(metavar="H", callback=options.run_length, help="Hours that are measured.")] = 48,
-    warm_up: Annotated[float, Option(metavar="H", callback=options.not_negative, help="Hours before those.")] = 8,
+    replications: Annotated[
+        int | None, Option(metavar="N", min=1, max=100_000, help="Runs of each policy.  [default: 5]")
+    ] = None,
+    hours: Annotated[
+        float | None, Option(metavar="H", callback=options.run_length, help="Hours that are measured.  [default: 48]")
+    ] = None,
+    warm_up: Annotated[
+        float | None, Option(metavar="H", callback=options.not_negative, help="Hours before those.  [default: 8]")
+    ] = None,
     seed: options.Seed = 1,
     scenario: options.Scenario = None,
     set: Annotated[
@@ -26,29 +42,42 @@ def evaluate(
     json: options.Json = False,
     out: Annotated[list[Path] | None, Option(metavar="FILE", help="Save as .html, .csv or .json; repeat it.")] = None,
 ) -> None:
-    """Compare policies on the same simulated days.
+    """Compare policies on the same simulated days, or on your plant's own past.
 
     \b
     Examples:
       antfloor evaluate food --replications 3 --hours 24 --out study.html
       antfloor evaluate lab --policy atcs --policy colony --set load=1,1.2
       antfloor evaluate lab --policy colony --set machines.tga.copies=1,2
+      antfloor evaluate shop.yaml --orders last-quarter.csv --out study.html
+      antfloor evaluate shop.yaml --journal state --fit scenario.yaml
     """
 
     from aco_core.examples import ShopFiles
+    from aco_core.model.errors import InputError
+    from antfloor.arguments.histories import read_history, save_fitted
     from antfloor.output import long_work, study_files, summaries, terminal, writing
-    from simulator.studies import policies, running, study, what_if
+    from simulator.studies import backtest, designs, policies, running, what_if
 
     files = ShopFiles.named(shop)
     for path in out or ():
-        writing.refuse_to_overwrite(path, shop, scenario, *files.document.sources)
+        writing.refuse_to_overwrite(path, shop, scenario, orders, journal, *files.document.sources)
         study_files.check_format(path, "--out")
-    cases = what_if.make_cases(files.document, files.scenario_document(scenario), options.read_pairs("--set", set))
+    history = read_history(files, orders, journal, start, read_options)
+    if fit:
+        if out or set or policy or scenario or json:
+            raise InputError("--fit: runs no study, so it goes with none of --out, --set, --policy, --scenario, --json")
+        writing.refuse_to_overwrite(fit, shop, orders, journal, *files.document.sources, flag="--fit")
+        return save_fitted(files.shop(), history, fit)
+    document, changes = files.scenario_document(scenario), options.read_pairs("--set", set)
+    if history:
+        document = backtest.scenario_with(history, files.shop(), document, changes)
+    cases = what_if.make_cases(files.document, document, changes)
     contenders = [
         policies.read_any_policy(cases[0].shop, name, name, iterations)
         for name in dict.fromkeys(policy or policies.DEFAULT_POLICIES)
     ]
-    design = study.Design(cases, contenders, replications, hours, warm_up, seed)
+    design = designs.make_design(cases, contenders, replications, hours, warm_up, seed)
     if not scheduler:
         with long_work.noting_compiler():
             running.compile_for(design)

@@ -187,10 +187,18 @@ def print_quote(shop: Shop, quote: Quote) -> None:
 
 
 def print_study(study: "Study") -> None:
-    from simulator.studies import tables  # it imports the solver, which the other summaries do without
+    from simulator.studies import (
+        backtest,
+        findings,
+        tables,
+    )  # it imports the solver, which the other summaries do without
 
     print(f"{study.shop}: {tables.method_note(study)}")
     for case in study.cases:
         print(f"\n{case.label}" if case.label else "")
         headers, *rows = tables.comparison_rows(study, case)
-        print_table(headers, rows, numbers=len(case.policies))
+        print_table(headers, rows, numbers=len(headers) - 1)
+        if lines := findings.findings(study, case):
+            print("", *lines, sep="\n")
+    if study.backtest:
+        print("\nWhat this comparison leaves out:", *backtest.caveats(study.backtest), sep="\n- ")

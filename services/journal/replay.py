@@ -2,11 +2,12 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from aco_core.model.errors import InputError
+from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime
 from services.contract.events import Event, encode, new_event, refuse_other_data
 from services.floor.event_time import FURTHEST_JUMP
@@ -32,14 +33,8 @@ class Replay:
 
     def play_journal(self, path: Path) -> None:
         """Each event is applied to the version of the shop file that was in use at the time."""
-        with database.explained(path), closing(_opened(path)) as db:
-            db.execute("BEGIN")  # one view of it, whatever a service writes meanwhile
-            shop, edits = self.state.shop, records.shops(db)
-            if edits and (name := records.read_shop(edits[0][2]).name) != shop.name:
-                raise InputError(f"{path}: belongs to the shop {name}, not to {shop.name}")
-            if missing := records.last_event(db)[0] - db.execute("SELECT count(*) FROM events").fetchone()[0]:
-                raise LookupError(f"{missing} events are missing")
-            self._play(SqliteStore(db, shop).records(ORIGIN, END))
+        with journal_records(path, self.state.shop) as in_time_order:
+            self._play(in_time_order)
 
     def play_events(self, events: Iterable[Event], hold: bool) -> None:
         """As a service with `--clock events` would take them in."""
@@ -67,6 +62,19 @@ class Replay:
                     fold.state = fold.archive.taken_from(fold.state)
         self.notices += [why_dropped(*dropped) for dropped in fold.dropped.values()]
         self.state = replace(fold.state, last_event=last.event.id if last else None)
+
+
+@contextmanager
+def journal_records(path: Path, shop: Shop) -> Iterator[Iterable[Record]]:
+    """All that this shop's journal holds, in time order."""
+    with database.explained(path), closing(_opened(path)) as db:
+        db.execute("BEGIN")  # one view of it, whatever a service writes meanwhile
+        edits = records.shops(db)
+        if edits and (name := records.read_shop(edits[0][2]).name) != shop.name:
+            raise InputError(f"{path}: belongs to the shop {name}, not to {shop.name}")
+        if missing := records.last_event(db)[0] - db.execute("SELECT count(*) FROM events").fetchone()[0]:
+            raise LookupError(f"{missing} events are missing")
+        yield SqliteStore(db, shop).records(ORIGIN, END)
 
 
 def _up_to(all_records: Iterable[Record], until: int | None) -> Iterator[Record]:

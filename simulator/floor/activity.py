@@ -21,29 +21,36 @@ class Activity:
         self._crew = Claim(throughout, end, self.clock.working_hours)
         self._loaders = [Claim((use,), min(end, resources.now + use.first)) for use in staffing if use.first]
         self.claims = [self._tools, self._crew, *self._loaders]
+        self._worked = 0  # before the stretch of work that is under way
+        self._stretch: tuple[WorkClock, int] | None = None
 
     @property
     def clock(self) -> WorkClock:
         shop = self.resources.shop
         return (shop.setup_clock if self.is_setup else shop.clock)(self.machine.name, self.staffing)
 
+    @property
+    def worked(self) -> int:
+        """The seconds of work that have been done so far."""
+        return self._worked + (self._stretch[0].worked(self._stretch[1], self.resources.now) if self._stretch else 0)
+
     def perform(self, seconds: int) -> Process:
         """Let that much working time pass. None does while the machine is down, or its people are missing."""
         for claim in self._loaders:
             self.env.process(self._load(claim))
-        worked = 0
-        while worked < seconds:
+        while self._worked < seconds:
             if self.machine.repaired:
                 self.resources.let_go(self._crew)
                 self._crew.until = self.resources.now
                 yield self.machine.repaired
-            began, clock = self.resources.now, self.clock
-            self._expect(clock, self.standard - worked)
+            clock = self.clock
+            self._expect(clock, self.standard - self._worked)
             if self._crew.uses and not self._has_crew(clock):
                 yield from self._wait_for_crew(clock)
             else:
-                yield from self._work_until_interrupted(clock, seconds - worked)
-                worked += clock.worked(began, self.resources.now)
+                self._stretch = clock, self.resources.now
+                yield from self._work_until_interrupted(clock, seconds - self._worked)
+                self._worked, self._stretch = self.worked, None
         for claim in self.claims:
             self.resources.close(claim)
 

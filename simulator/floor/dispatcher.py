@@ -8,13 +8,14 @@ from aco_core.model.orders import Operation, OperationKey
 from aco_core.model.resources import Staffing
 from aco_core.model.values import Json
 from simulator.floor.activity import Activity
+from simulator.floor.durations import Durations
 from simulator.floor.link import Report
 from simulator.floor.machines import Lot, Machine, Mounted, QueuedRun
 from simulator.floor.open_work import OpenWork
+from simulator.floor.piece_counter import PieceCounter
 from simulator.floor.resources import Claim, Resources
 from simulator.floor.signals import Process
-from simulator.random_streams import duration_factor, random_stream
-from simulator.scenario import Scenario
+from simulator.random_streams import random_stream
 
 Parts = dict[OperationKey, Operation]  # what one run makes
 
@@ -25,12 +26,13 @@ class Dispatcher:
         machines: Mapping[str, Machine],
         work: OpenWork,
         resources: Resources,
-        scenario: Scenario,
-        seed: int,
+        durations: Durations,
+        counter: PieceCounter | None,
         report: Report,
     ) -> None:
         self.machines, self.work, self.resources = machines, work, resources
-        self.scenario, self.seed, self.report = scenario, seed, report
+        self.scenario, self.seed, self.report = durations.scenario, durations.seed, report
+        self.durations, self.counter = durations, counter
 
     def start_what_can_start(self) -> float:
         """Returns when to look again, if nothing happens before then."""
@@ -133,13 +135,15 @@ class Dispatcher:
     def _start(self, activity: Activity, parts: Parts, family: str | None) -> None:
         machine, first = activity.machine, min(parts)
         lots = {key: self.work.numbered(key, lot) for key, lot in machine.queue.popleft().lots.items() if key in parts}
-        rng = random_stream(self.seed, "duration", *first, self.work.attempts[first])
-        seconds = max(1, round(activity.standard * duration_factor(rng, self.scenario.noise)))
+        seconds = self.durations.seconds(parts, activity.standard, self.work.attempts[first])
         machine.busy, machine.just_set_up, machine.family, machine.mounted = True, False, family or machine.family, None
         for key, part in parts.items():
             self.work.start(key, part, self.resources.now)
             size = {"quantity": part.quantity} if key in lots else {}
             self.report("operation.started", **_about(key, machine, lots), **size, **_named(activity.staffing))
+            if self.counter:
+                quantity, about = part.quantity or self.work.jobs[key[0]].quantity, _about(key, machine, lots)
+                self.resources.env.process(self.counter.follow(activity, seconds, part, quantity, about))
         self.resources.env.process(self._run(activity, parts, lots, seconds))
 
     def _run(self, activity: Activity, parts: Parts, lots: Mapping[OperationKey, Lot], seconds: int) -> Process:

@@ -11,16 +11,19 @@ import simpy
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime
-from simulator.demand import Arrival, Demand
+from simulator.demand import Arrival, demand_of
 from simulator.floor.absences import Absences
 from simulator.floor.dispatcher import Dispatcher
+from simulator.floor.durations import Durations
 from simulator.floor.link import Link
 from simulator.floor.machines import Machine
 from simulator.floor.open_work import OpenWork
+from simulator.floor.piece_counter import PieceCounter
 from simulator.floor.queues import make_queues
 from simulator.floor.reporter import Reporter, Witness
 from simulator.floor.resources import Resources
 from simulator.floor.signals import Process, Signal
+from simulator.past import PastBreakdown
 from simulator.random_streams import duration_factor, random_stream
 from simulator.scenario import Breakdowns, Scenario
 
@@ -30,18 +33,27 @@ TICK_SECONDS = 1800  # after this long without an event, the floor says that tim
 class Floor:
     def __init__(self, shop: Shop, scenario: Scenario, seed: int, link: Link, witness: Witness | None = None) -> None:
         self.shop, self.seed, self.link = shop, seed, link
-        demand = Demand(shop, scenario, seed)
+        self.demand = demand = demand_of(shop, scenario, seed)
         self.start, self.env = demand.start, simpy.Environment(demand.start)
         self.machines = {
             name: Machine(name, machine.initial_family, Signal(self.env)) for name, machine in shop.machines.items()
         }
         self.work, self.resources = OpenWork(shop), Resources(self.env, shop)
         self._report = Reporter(self.env, shop, scenario.reports, seed, link.send, witness)
-        self.dispatcher = Dispatcher(self.machines, self.work, self.resources, scenario, seed, self._report)
+        every = scenario.reports.progress_every
+        counter = PieceCounter(self.work, self.start, max(60, shop.seconds(every)), self._report) if every else None
+        # Months of history would take too long with a new plan for every half hour in which nothing happens.
+        self._tick_seconds = max(TICK_SECONDS, counter.every) if counter and scenario.history else TICK_SECONDS
+        durations = Durations(scenario, seed, demand.past)
+        self.dispatcher = Dispatcher(self.machines, self.work, self.resources, durations, counter, self._report)
         self.absences = Absences(self.resources, scenario.absences, seed, self._report)
         self.last_arrival = math.inf
         self.env.process(self._arrivals(demand))
-        if breakdowns := scenario.breakdowns:
+        if scenario.history and scenario.history.breakdowns:
+            for name, machine in self.machines.items():
+                stops = [stop for stop in scenario.history.breakdowns if stop.machine == name]
+                self.env.process(self._past_breakdowns(machine, stops))
+        elif breakdowns := scenario.breakdowns:
             for name in breakdowns.machines or shop.machines:
                 self.env.process(self._breakdowns(self.machines[name], breakdowns))
 
@@ -55,7 +67,7 @@ class Floor:
 
     @property
     def _next_tick(self) -> int:
-        return max(self.start, self._report.told_until + TICK_SECONDS)
+        return max(self.start, self._report.told_until + self._tick_seconds)
 
     def run(self, until: int) -> None:
         moment = self.now
@@ -104,9 +116,19 @@ class Floor:
         rng, mean_repair = random_stream(self.seed, "breakdowns", machine.name), self.shop.seconds(breakdowns.repair)
         while True:
             yield self.env.timeout(1 + self.shop.seconds(rng.expovariate(1 / breakdowns.every)))
-            machine.repaired = self.env.timeout(1 + round(mean_repair * duration_factor(rng, 0.5)))
-            machine.broke.fire()
-            self._report("machine.down", machine=machine.name, until=to_datetime(self.now + mean_repair).isoformat())
-            yield machine.repaired
-            machine.repaired = None
-            self._report("machine.up", machine=machine.name)
+            seconds = 1 + round(mean_repair * duration_factor(rng, 0.5))
+            yield from self._stop(machine, seconds, until=to_datetime(self.now + mean_repair).isoformat())
+
+    def _past_breakdowns(self, machine: Machine, stops: Iterable[PastBreakdown]) -> Process:
+        for stop in stops:
+            yield self.env.timeout(max(0, stop.since - self.now))
+            if stop.until > self.now:
+                yield from self._stop(machine, stop.until - self.now)
+
+    def _stop(self, machine: Machine, seconds: int, **estimate: str) -> Process:
+        machine.repaired = self.env.timeout(seconds)
+        machine.broke.fire()
+        self._report("machine.down", machine=machine.name, **estimate)
+        yield machine.repaired
+        machine.repaired = None
+        self._report("machine.up", machine=machine.name)

@@ -73,6 +73,8 @@ class Reporter:
 
     def _tell_untidily(self, report: _Report) -> None:
         subject, habits = report.subject, self.habits
+        if report.type == "operation.progressed" and subject in self._unannounced:
+            return  # nobody counts the pieces of a run that nobody has booked
         if earlier := self._forgotten.get(subject):
             self._make_up_for(earlier)
         self._made[report.type, *subject] += 1

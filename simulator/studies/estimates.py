@@ -17,6 +17,11 @@ class Estimate(BaseModel):
     low: float | None = None
     high: float | None = None
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether the interval leaves out 0."""
+        return self.low is not None and self.high is not None and self.low * self.high > 0
+
 
 def estimate(sample: Sample) -> Estimate:
     values = [value for value in sample if value is not None]

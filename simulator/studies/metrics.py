@@ -28,6 +28,14 @@ WAIT_METRICS = {  # only in a shop that has longest waits
 }
 
 
+WORST = {"weighted_tardiness": max, "on_time_share": min}  # how to pick the worst replication
+
+
+def worst_of(replications: list[Measures]) -> Measures:
+    values = {name: [value for run in replications if (value := run.get(name)) is not None] for name in WORST}
+    return {name: pick(values[name]) if values[name] else None for name, pick in WORST.items()}
+
+
 def metric_named(name: str) -> Metric:
     """A saved study may come from a later release, so a name that is not known is shown as it is."""
     if name.startswith(USE_PREFIX):

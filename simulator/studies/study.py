@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, computed_field
 
+from simulator.studies.backtest import Backtest
 from simulator.studies.estimates import Estimate, difference, estimate, gain
-from simulator.studies.metrics import METRICS, Measures
+from simulator.studies.metrics import METRICS, Measures, worst_of
 from simulator.studies.policies import StudyPolicy, tuning_grid
 from simulator.studies.trial import Trial
 from simulator.studies.what_if import Case
@@ -25,6 +26,11 @@ class Outcome(BaseModel):
     differences: dict[str, Estimate]  # from the baseline
     gain: Estimate  # in weighted tardiness, as a share of the baseline's
     replications: list[Measures]
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def worst(self) -> Measures:
+        return worst_of(self.replications)
 
 
 class CaseOutcome(BaseModel):
@@ -53,6 +59,15 @@ class Study(BaseModel):
     policies: dict[str, Outcome]
     cases: list[CaseOutcome]
     timings: dict[str, float]
+    backtest: Backtest | None = None  # if it played a plant's own history
+
+    def plant_in(self, case: CaseOutcome) -> Measures | None:
+        """What the plant itself achieved, if that is known, and the case has the same orders."""
+        has_other_load = any(
+            key.removeprefix("scenario.") == "load" and str(value) not in ("1", "1.0")
+            for key, value in case.set.items()
+        )
+        return self.backtest.plant if self.backtest and not has_other_load else None
 
     @property
     def metric_names(self) -> list[str]:
@@ -71,6 +86,7 @@ class Design:
     hours: float
     warm_up: float
     seed: int
+    backtest: Backtest | None = None
 
     def trials(self, case: Case, candidate: StudyPolicy, count: int) -> list[Trial]:
         lengths = round(3600 * self.warm_up), max(1, round(3600 * self.hours))
@@ -134,6 +150,7 @@ def run_study(design: Design, runner: Runner, progress: Callable[[float], object
         policies=outcomes[0].policies,
         cases=outcomes,
         timings={"seconds": time.perf_counter() - began},
+        backtest=design.backtest,
     )
 
 

@@ -1,10 +1,8 @@
 """One replication of one policy, and what is measured in it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from statistics import fmean
 from typing import Any
-
-import numpy as np
 
 from aco_core.model.orders import Job
 from aco_core.model.shop import Shop
@@ -17,9 +15,11 @@ from simulator.floor import Floor
 from simulator.floor.resources import Tally
 from simulator.scenario import Scenario
 from simulator.studies.metrics import USE_PREFIX, Measures
+from simulator.studies.order_measures import OrderResult, order_measures
 from simulator.studies.policies import StudyPolicy
 
 MAX_DRAIN_SECONDS = 60 * DAY
+MAX_PAST_DRAIN_SECONDS = 730 * DAY  # a history may be one long order book that is all there at the start
 
 
 @dataclass(frozen=True)
@@ -65,10 +65,11 @@ def run_trial(trial: Trial) -> Measures:
     floor.run(until)
     uses = {USE_PREFIX + name: _use(tallies[name], pool.tally()) for name, pool in floor.resources.pools.items()}
     setups, changes = truth.state.totals.get("setup_time", 0) - setups, link.changes - changes
-    while not floor.is_empty and floor.now < until + MAX_DRAIN_SECONDS:
-        floor.run(floor.now + 3600)
+    drain, step = (MAX_PAST_DRAIN_SECONDS, DAY) if floor.demand.past else (MAX_DRAIN_SECONDS, 3600)
+    while not floor.is_empty and floor.now < until + drain:
+        floor.run(floor.now + step)
     return {
-        **_order_measures(truth.state, since, until),
+        **order_measures(_order_results(floor, truth.state, since), shop.unit, since, until),
         "setup_time": setups / shop.unit,
         "utilisation": _utilisation(shop, truth.runs, since, until),
         "churn": changes * 3600 / trial.seconds,
@@ -96,25 +97,14 @@ def _wait_measures(floor: Floor, state: State, since: int) -> Measures:
     return {"broken_waits": len(excesses), "broken_wait_time": sum(excesses) / floor.shop.unit}
 
 
-def _order_measures(state: State, since: int, until: int) -> Measures:
-    unit, tardiness, on_time, flows, done, present = state.shop.unit, 0.0, 0, [], 0, 0
-    for ticket in (*state.closed.values(), *state.orders.values()):
+def _order_results(floor: Floor, state: State, since: int) -> Iterator[OrderResult]:
+    """Where the plant itself is in the comparison, only the orders that it finished count."""
+    finished = {name for name, past in floor.demand.past.items() if past.finished is not None}
+    for name, ticket in {**state.closed, **state.orders}.items():
         job, end = ticket.job, ticket.closed or state.now
-        assert isinstance(job, Job) and job.due is not None and end is not None
-        present += max(0, min(end, until) - max(job.release, since))
-        done += not ticket.cancelled and since < end <= until
-        if ticket.arrival >= since and not ticket.cancelled:
-            tardiness += job.weight * max(0, end - job.due) / unit
-            on_time += ticket.closed is not None and end <= job.due
-            flows.append(max(0, end - job.release) / unit)
-    return {
-        "weighted_tardiness": tardiness,
-        "on_time_share": on_time / len(flows) if flows else None,
-        "mean_flow_time": fmean(flows) if flows else None,
-        "p95_flow_time": float(np.percentile(flows, 95)) if flows else None,
-        "throughput": done * DAY / (until - since),
-        "work_in_progress": present / (until - since),
-    }
+        assert isinstance(job, Job) and end is not None
+        if name in finished or not finished:
+            yield OrderResult(job, end, ticket.closed is not None, ticket.cancelled, ticket.arrival < since)
 
 
 def _utilisation(shop: Shop, runs: list[tuple[str, int, int]], since: int, until: int) -> float | None:

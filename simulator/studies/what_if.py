@@ -11,7 +11,7 @@ import yaml
 from aco_core.files.formats.documents import Document
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.shop import Shop
-from simulator.demand import Demand
+from simulator.demand import Demand, demand_of
 from simulator.scenario import Scenario
 
 MAX_CASES = 200
@@ -41,6 +41,8 @@ def make_cases(shop: Document, scenario: Document, settings: Mapping[str, str]) 
 def _with_demand_fixed(shop: Shop, document: Document) -> Document:
     """Fix the default demand from the unchanged shop. Otherwise a case with more machines would get more orders."""
     scenario = document.as_model(Scenario, shop)
+    if scenario.history:
+        return document
     demand, data = Demand(shop, scenario, 0), copy.deepcopy(document.data or {})
     _set_path(data, "arrivals.every", scenario.arrivals.every or demand.gap * scenario.load / shop.unit)
     _set_path(data, "orders.due", list(demand.allowance))
@@ -66,12 +68,14 @@ def _case(shop: Document, scenario: Document, changes: dict[str, Any]) -> Case:
             raise InputError(f"--set: {unknown('key', first, owners)}")
         owner, path = (first, rest) if first in data else (owners[first], key)
         _refuse_unknown_name(data[owner], path)
+        if path.startswith("speed.") and not isinstance(speed := data[owner].get("speed", {}), dict):
+            data[owner]["speed"] = {"shop": speed}  # a bare number is short for this
         if path.startswith("machines.") and path.endswith(".copies"):
             _copy_machine(data[owner], path.removeprefix("machines.").removesuffix(".copies"), value)
         else:
             _set_path(data[owner], path, value)
     model = Document("--set", data["shop"]).as_model(Shop)
-    Demand(model, Document("--set", data["scenario"]).as_model(Scenario, model), 0)
+    demand_of(model, Document("--set", data["scenario"]).as_model(Scenario, model), 0)
     return Case(changes, model, data["shop"], data["scenario"])
 
 

@@ -12,6 +12,7 @@ from simulator.studies.study import Study
 from ui.text import label
 
 MOST_RESOURCES = 6  # panels; the tables list them all
+PLANT_COLOUR = "#3d4450"
 COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#8c6d31"]
 
 
@@ -24,6 +25,11 @@ def study_chart(study: Study) -> go.Figure:
     cases = [label(case.label).replace(", ", "<br>") or " " for case in study.cases]
     for panel, (metric, (_, unit)) in enumerate(metrics.items()):
         place = {"row": panel // columns + 1, "col": panel % columns + 1}
+        if study.backtest and (plant := study.backtest.plant) and metric in plant:
+            bar = {"name": tables.PLANT, "legendgroup": "plant", "showlegend": panel == 0, "marker_color": PLANT_COLOUR}
+            figure.add_bar(
+                x=cases, y=[(study.plant_in(case) or {}).get(metric) for case in study.cases], **bar, **place
+            )
         for number, name in enumerate(study.policies):
             values = [case.policies[name].metrics.get(metric, Estimate()) for case in study.cases]
             figure.add_bar(

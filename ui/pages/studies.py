@@ -17,6 +17,8 @@ from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS
 from aco_core.model.values import Json
 from simulator.studies import tables
+from simulator.studies.backtest import caveats
+from simulator.studies.findings import findings
 from simulator.studies.policies import DEFAULT_POLICIES
 from simulator.studies.study import Study
 from ui.background.jobs import Job
@@ -116,11 +118,19 @@ def _show_study(study: Study) -> None:
     for case in study.cases:
         headers, *rows = tables.comparison_rows(study, case)
         st.markdown(f"##### {markdown(case.label or study.shop)}")
+        _show_list(findings(study, case))
         st.dataframe(pd.DataFrame(rows, columns=headers), hide_index=True, height="content")
+    if study.backtest:
+        st.markdown("##### What this comparison leaves out")
+        _show_list(caveats(study.backtest))
     st.plotly_chart(study_chart(study), config={"displayModeBar": False})
     with st.container(horizontal=True):
         st.download_button("The report", lambda: study_page(study), "study.html", on_click="ignore")
         st.download_button("The study, to open again", study.model_dump_json, "study.json", on_click="ignore")
+
+
+def _show_list(lines: list[str]) -> None:
+    st.markdown("\n".join(f"- {markdown(line)}" for line in lines))
 
 
 def _trade_offs(view: ShopView) -> None:

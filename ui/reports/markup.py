@@ -20,6 +20,10 @@ def table(rows: Sequence[Sequence[str]], left_aligned: bool = False) -> str:
     return f"<table{' class=words' * left_aligned}>{''.join(f'<tr>{line}' for line in lines)}</table>"
 
 
+def bullets(lines: Sequence[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(line)}' for line in lines)}</ul>" if lines else ""
+
+
 def chart(figure: go.Figure) -> str:
     return str(figure.update_layout(template="plotly_white").to_html(full_html=False, config={"displaylogo": False}))
 

@@ -61,3 +61,27 @@ HEADER_HINTS = {
     "due": ("due", "date"),
     "priority": ("prio",),
 }
+# The further columns of a table of past orders, in groups as above. A unit in brackets is no part of the spelling.
+PAST_SPELLINGS = {
+    "arrived": (
+        "arrived arrivedat arrivedon orderdate dateordered ordered auftragsdatum",
+        "created createdat createdon",
+    ),
+    "duration": (
+        " ".join(
+            kind + measure + unit
+            for kind in ("actual", "true", "real", "machine", "run", "actualmachine", "actualrun")
+            for measure in ("", "time", "duration")
+            for unit in ("", "h", "hrs", "hours", "min", "mins", "minutes", "seconds")
+            if measure or unit
+        )
+        + " hoursworked workedhours hoursactual timetaken istzeit iststunden maschinenstunden horasreales",
+        "duration durationh durationhours durationmin durationminutes processingtime",
+    ),
+    "finished": (
+        "finished finishedat finishedon finisheddate datefinished actualfinish actualfinishdate actualend actualenddate"
+        " completed completedat completedon completeddate datecompleted completiondate actualcompletion"
+        " actualcompletiondate fertig fertigam istende fechafin",
+        "finish finishdate finishtime completion completiontime end ended enddate endtime done doneat closed closedat",
+    ),
+}

@@ -27,7 +27,7 @@ def _field_of(header: str) -> tuple[str, int] | None:
 
 def fields_in(row: Row, columns: Mapping[str, str]) -> set[str]:
     texts = row.texts()
-    named = {name for name, header in columns.items() if header and _columns_called(texts, header)}
+    named = {name for name, header in columns.items() if header and columns_called(texts, header)}
     return named | {meaning[0] for text in texts if (meaning := _field_of(text))}
 
 
@@ -43,10 +43,10 @@ def find_header_row(sheet: Sheet, columns: Mapping[str, str]) -> Row:
 def find_columns(shop: Shop, place: str, header: Row, body: list[Row], columns: Mapping[str, str]) -> dict[str, int]:
     """The position of each field's column. `columns` holds the headers that the user has named."""
     texts, found, faults = header.texts(), {}, []
-    claimed = {at for wanted in columns.values() if wanted for at in _columns_called(texts, wanted)}
+    claimed = {at for wanted in columns.values() if wanted for at in columns_called(texts, wanted)}
     claimed |= {twin for at in range(len(texts)) if (twin := time_column(texts, at)) is not None}
     candidates = {name: _columns_for(name, texts, claimed) for name in FIELDS if name not in columns}
-    candidates |= {name: _columns_called(texts, wanted) for name, wanted in columns.items() if wanted}
+    candidates |= {name: columns_called(texts, wanted) for name, wanted in columns.items() if wanted}
     if "product" not in columns:
         candidates["product"] = _product_columns(shop, texts, claimed, body) or candidates["product"]
     unused = [at for at, text in enumerate(texts) if text and at not in claimed.union(*candidates.values())]
@@ -59,7 +59,7 @@ def find_columns(shop: Shop, place: str, header: Row, body: list[Row], columns: 
         elif len({texts[at] for at in matches}) < len(matches):
             faults.append(f"the column {shown(texts[matches[0]])} is repeated")
         elif guesses := matches or ([] if name in columns else list(_possible_columns(name, texts, unused, body))):
-            faults.append(_ask_which_column(name, [texts[at] for at in guesses]))
+            faults.append(ask_which_column(name, [texts[at] for at in guesses]))
         elif name in REQUIRED:
             others = ", ".join(texts[at][:40] for at in unused[:20]) or "none"
             advice = f"; name one with --column {name}=HEADER"
@@ -75,7 +75,7 @@ def time_column(texts: list[str], at: int) -> int | None:
     return next((other for other, text in enumerate(texts) if fold(text) == wanted), None) if wanted else None
 
 
-def _columns_called(texts: list[str], wanted: str) -> list[int]:
+def columns_called(texts: list[str], wanted: str) -> list[int]:
     exact = [at for at, text in enumerate(texts) if text == wanted.strip()]
     return exact or [at for at, text in enumerate(texts) if fold(wanted) and fold(text) == fold(wanted)]
 
@@ -118,7 +118,7 @@ def _possible_columns(name: str, texts: list[str], unused: list[int], body: list
             yield at
 
 
-def _ask_which_column(name: str, headers: list[str]) -> str:
+def ask_which_column(name: str, headers: list[str]) -> str:
     otherwise = "" if name in REQUIRED else f", or --column {name}= for none"
     choices = " or ".join(map(shown, headers))
     return FlagFault(f"is the {name} in the column {choices}?", f' Pass --column "{name}={headers[0]}"{otherwise}')

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from aco_core.files.formats.columns import DateOrder
+from aco_core.files.orders.header_spellings import PAST_SPELLINGS
 from aco_core.model.errors import InputError, unknown
 from aco_core.model.orders import Order
 from aco_core.model.spelling import Decimal
@@ -30,9 +31,11 @@ class ReadOptions:
     numbers: Numbers | None = None
     priority: Ranking | None = None
     encoding: str | None = None
+    past: bool = False  # whether to read the columns of past orders too
 
     def __post_init__(self) -> None:
-        faults = [f"--column: {unknown('field', name, FIELDS)}" for name in self.columns if name not in FIELDS]
+        fields = (*FIELDS, *PAST_SPELLINGS) if self.past else FIELDS
+        faults = [f"--column: {unknown('field', name, fields)}" for name in self.columns if name not in fields]
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 faults.append(f"--{name}: {unknown('choice', str(getattr(self, name)), choices)}")

@@ -22,6 +22,7 @@ from aco_core.files.orders.dates_and_priorities import (
 from aco_core.files.orders.header_spellings import KNOWN_HEADERS
 from aco_core.files.orders.headers import REQUIRED, fields_in, find_columns, find_header_row, time_column
 from aco_core.files.orders.options import ROUTE_FIELDS, ReadOptions
+from aco_core.files.orders.past_columns import find_past_columns, read_durations
 from aco_core.model.errors import InputError, shown
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
@@ -35,6 +36,7 @@ _MISSING_COLUMN_NOTES = {
     "quantity": "no column is read as the quantity, so each is 1",
     "due": "no column is read as the due date",
 }
+_DATES = ("release", "due", "arrived", "finished")
 _JSON = re.compile(rb'[\xbb-\xff]*\s*(\[\s*[]{]|\{\s*")')  # after any byte-order mark
 
 
@@ -121,9 +123,12 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
     routes = _route_columns(header, below)
     if routes and "product" not in fields_in(header, options.columns):  # beside a route, it is only a label
         header = header._replace(cells=[*header.cells, "product"])
-    positions, texts = find_columns(shop, sheet.place, header, below, options.columns) | routes, header.texts()
+    texts = header.texts()
+    past = find_past_columns(sheet.place, texts, options.columns) if options.past else {}
+    named = {**options.columns, **{name: texts[at] for name, at in past.items()}}
+    positions = find_columns(shop, sheet.place, header, below, named) | routes | past
     body = [row for row in below if _has_route(row, routes) or not _is_header_or_total(row, header, positions)]
-    time_columns = {name: time_column(texts, positions[name]) for name in ("release", "due") if name in positions}
+    time_columns = {name: time_column(texts, positions[name]) for name in _DATES if name in positions}
     positions |= {f"{name} time": at for name, at in time_columns.items() if at is not None}
     columns = {name: Column.of(texts[at], body, at) for name, at in positions.items()}
     rows: dict[int, dict[str, Any]] = {row.number: {} for row in body}
@@ -189,14 +194,16 @@ def _read_values(
 
     for column in present("order", "product", "skip", "waits_for", "family"):
         read_names(column)
-    for column in present("release", "due"):
+    for column in present(*_DATES):
         refuse_misread_dates(column, options.dates)
         read_midnights(column)
-    read_numbers(present("quantity", "weight", "priority", "release", "due"), options.decimal, default_decimal)
-    read_dates(present("release", "due"), options.dates)
-    for column in present("release", "due"):
+    read_numbers(present("quantity", "weight", "priority", "duration", *_DATES), options.decimal, default_decimal)
+    read_dates(present(*_DATES), options.dates)
+    for column in present(*_DATES):
         read_day_numbers(column, options.numbers, shop)
-    for name in ("release", "due"):
+    for column in present("duration"):
+        read_durations(column, shop)
+    for name in _DATES:
         if times := columns.pop(f"{name} time", None):
             join_times(columns[name], times)
     return take_priority_weights(columns["priority"], options.priority) if "priority" in columns else {}

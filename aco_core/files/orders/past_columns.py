@@ -1,0 +1,49 @@
+"""The columns that only a table of past orders has: when each arrived and was finished, and how long it took."""
+
+import re
+from collections.abc import Mapping
+
+from aco_core.files.formats.columns import Column
+from aco_core.files.formats.flag_advice import located
+from aco_core.files.formats.sheets import as_text, seconds_in
+from aco_core.files.orders.header_spellings import PAST_SPELLINGS
+from aco_core.files.orders.headers import ask_which_column, columns_called, time_column
+from aco_core.model.errors import InputError, shown, unknown
+from aco_core.model.orders import LONGEST_WORK
+from aco_core.model.shop import Shop
+from aco_core.model.spelling import fold, unit_in
+
+
+def find_past_columns(place: str, texts: list[str], columns: Mapping[str, str]) -> dict[str, int]:
+    """The position of each such column that there is. `columns` holds the headers that the user has named."""
+    claimed = {at for wanted in columns.values() if wanted for at in columns_called(texts, wanted)}
+    claimed |= {twin for at in range(len(texts)) if (twin := time_column(texts, at)) is not None}
+    bare = {at: fold(re.sub(r"[(\[].*", "", text)) for at, text in enumerate(texts) if at not in claimed}
+    found = {}
+    for name, groups in PAST_SPELLINGS.items():
+        by_rank = ([at for at, text in bare.items() if text in group.split()] for group in groups)
+        matches = next(filter(None, by_rank), list[int]())
+        if name in columns:
+            matches = columns_called(texts, columns[name]) if columns[name] else []
+        if columns.get(name) and not matches:
+            raise InputError(f"{place}: --column {name}: {unknown('column', columns[name], filter(None, texts))}")
+        if len(matches) > 1:
+            raise InputError(located(place, ask_which_column(name, [texts[at] for at in matches])))
+        if matches:
+            found[name] = matches[0]
+    return found
+
+
+def read_durations(column: Column, shop: Shop) -> None:
+    """Into seconds: from 1:30, or from a number in the header's unit, or else the shop's. Exports write 0 for none."""
+    unit, numbers = unit_in(column.header), column.numbers()
+    for row, cell in list(column.cells.items()):
+        seconds = numbers[row] * (unit or shop.unit) if row in numbers else seconds_in(cell)
+        if seconds is None or not 0 <= seconds <= LONGEST_WORK:
+            column.refuse([row], f"must be a time from 0 to ten years, such as 7.5 or 7:30, not {shown(as_text(cell))}")
+        elif seconds:
+            column.cells[row] = seconds
+        else:
+            del column.cells[row]
+    if numbers and not unit:
+        column.remarks.append(f"in {shop.time_unit}s")
