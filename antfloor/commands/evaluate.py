@@ -68,7 +68,8 @@ def evaluate(
         if out or set or policy or scenario or json:
             raise InputError("--fit: runs no study, so it goes with none of --out, --set, --policy, --scenario, --json")
         writing.refuse_to_overwrite(fit, shop, orders, journal, *files.document.sources, flag="--fit")
-        return save_fitted(files.shop(), history, fit)
+        save_fitted(files.shop(), history, fit)
+        return
     document, changes = files.scenario_document(scenario), options.read_pairs("--set", set)
     if history:
         document = backtest.scenario_with(history, files.shop(), document, changes)

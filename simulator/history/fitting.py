@@ -22,6 +22,7 @@ CALENDAR_ARRIVALS = 20  # fewer could all fall in a calendar's hours by chance
 class _Run(NamedTuple):
     process: str | None  # None for an order of several steps that was timed as a whole
     pace: float
+    standard: float  # seconds
     evenness: float = 1  # a sum of steps varies less than one step does, by this factor
 
 
@@ -90,29 +91,37 @@ def _range(values: Sequence[float], keeps_whole: bool = False) -> list[float] | 
 
 def _runs(orders: Sequence[PastOrder], jobs: Sequence[Job]) -> Iterator[_Run]:
     for past, job in zip(orders, jobs, strict=True):
-        yield from (_Run(process, min(pace, LARGEST_RATIO)) for process, pace in past.paces.items())
+        works = [fmean(operation.work.values()) for operation in job.operations]
+        for operation, work in zip(job.operations, works, strict=True):
+            if operation.step.visit == 1 and (pace := past.paces.get(operation.step.process)):
+                yield _Run(operation.step.process, min(pace, LARGEST_RATIO), work)
         if past.pace:
-            works = [fmean(operation.work.values()) for operation in job.operations]
             process = job.operations[0].step.process if len(works) == 1 else None
-            yield _Run(process, min(past.pace, LARGEST_RATIO), math.hypot(*works) / sum(works))
+            yield _Run(process, min(past.pace, LARGEST_RATIO), sum(works), math.hypot(*works) / sum(works))
 
 
 def _speed_and_noise(runs: Sequence[_Run]) -> Json:
     """A one-way analysis of variance: noise is what varies within a process, and spread what is left between them."""
     if len(runs) < FEWEST_RUNS:
         return {}
-    groups = defaultdict[str | None, list[float]](list)
+    groups = defaultdict[str | None, list[_Run]](list)
     for run in runs:
-        groups[run.process].append(run.pace)
-    pace, means = fmean(run.pace for run in runs), {name: fmean(paces) for name, paces in groups.items()}
+        groups[run.process].append(run)
+    means = {name: fmean(run.pace for run in group) for name, group in groups.items()}
     if len(runs) - len(groups) < FEWEST_RUNS:  # too few repeats to tell the two apart
-        return {"speed": {"shop": _short(1 / pace)}, "noise": _short(pstdev(run.pace for run in runs) / pace)}
+        paces = [run.pace for run in runs]
+        return {"speed": {"shop": _speed(runs)}, "noise": round(min(10, pstdev(paces) / fmean(paces)), 3)}
     within = sum(((run.pace / means[run.process] - 1) / run.evenness) ** 2 for run in runs) / (len(runs) - len(groups))
     between = variance(map(math.log, means.values())) if len(groups) > 1 else 0
-    spread = math.sqrt(max(0, between - within * fmean(1 / len(paces) for paces in groups.values())))
-    own = {name: _short(1 / means[name]) for name in groups if name and len(groups[name]) >= OWN_SPEED_RUNS}
-    speed = {"shop": _short(1 / pace), "spread": round(min(1, spread), 3), "processes": own}
+    spread = math.sqrt(max(0, between - within * fmean(1 / len(group) for group in groups.values())))
+    own = {name: _speed(groups[name]) for name in groups if name and len(groups[name]) >= OWN_SPEED_RUNS}
+    speed = {"shop": _speed(runs), "spread": round(min(1, spread), 3), "processes": own}
     return {"speed": speed, "noise": round(min(10, math.sqrt(within)), 3)}
+
+
+def _speed(runs: Sequence[_Run]) -> float:
+    """Standard time over true time. Long runs count for more, so that the scenario has the history's load."""
+    return _short(sum(run.standard for run in runs) / sum(run.standard * run.pace for run in runs))
 
 
 def _breakdowns(shop: Shop, history: History) -> Json | None:

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from simulator.studies.estimates import Estimate, Sample, difference, gain
 from simulator.studies.findings import tardiness
-from simulator.studies.metrics import WORST, Metric, metric_named
+from simulator.studies.metrics import USE_PREFIX, WORST, Metric, metric_named
 from simulator.studies.study import CaseOutcome, Study
 
+MOST_RESOURCES = 10  # rows; the CSV and the JSON have them all
 PLANT, IN_THE_WORST = "the plant", "... in the worst replication"
 
 
@@ -22,8 +23,16 @@ def format_estimate(value: Estimate, share: bool = False, signed: bool = False) 
     return text + (f" ± {half:,.{digits}f}" if value.is_clear or not half else " (unclear)" if signed else " (rough)")
 
 
-def study_metrics(study: Study) -> dict[str, Metric]:
-    return {name: metric_named(name) for name in study.metric_names}
+def study_metrics(study: Study, most_resources: int = MOST_RESOURCES) -> dict[str, Metric]:
+    """All of them, but of the crews and tools only the busiest."""
+    outcomes = [outcome for case in study.cases for outcome in case.policies.values()]
+    uses = {
+        name: max(outcome.metrics.get(name, Estimate()).mean or 0 for outcome in outcomes)
+        for name in study.metric_names
+        if name.startswith(USE_PREFIX)
+    }
+    left_out = set(sorted(uses, key=lambda name: -uses[name])[most_resources:])
+    return {name: metric_named(name) for name in study.metric_names if name not in left_out}
 
 
 def metric_heading(study: Study, metric: str) -> str:
@@ -40,9 +49,11 @@ def method_note(study: Study) -> str:
         " Figures are means ± half their 95% confidence interval. Where that takes in 0, a mean is marked as rough, "
         "and a difference as unclear."
     )
+    is_cut = len(study_metrics(study)) < len(study.metric_names)
+    cut = f" Only the {MOST_RESOURCES} busiest crews and tools are listed; a CSV has them all." * is_cut
     return (
         f"{runs}, with seed {study.seed}.{spread * (study.replications > 1)} Gain is the fall in weighted tardiness; "
-        "a negative one is a loss."
+        f"a negative one is a loss.{cut}"
     )
 
 

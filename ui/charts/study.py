@@ -7,11 +7,10 @@ from plotly.subplots import make_subplots
 
 from simulator.studies import tables
 from simulator.studies.estimates import Estimate
-from simulator.studies.metrics import USE_PREFIX, Metric
 from simulator.studies.study import Study
 from ui.text import label
 
-MOST_RESOURCES = 6  # panels; the tables list them all
+MOST_RESOURCES = 6  # panels
 PLANT_COLOUR = "#3d4450"
 COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#8c6d31"]
 
@@ -19,7 +18,7 @@ COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#0
 def study_chart(study: Study) -> go.Figure:
     """A panel for each metric, with a bar and its interval for each policy in each case."""
     columns = 3 if len(study.cases) <= 2 else 1  # a sweep needs the width for its labels
-    metrics = _metrics_shown(study)
+    metrics = tables.study_metrics(study, MOST_RESOURCES)
     rows, titles = ceil(len(metrics) / columns), [label(tables.metric_heading(study, name)) for name in metrics]
     figure = make_subplots(rows, columns, subplot_titles=titles, vertical_spacing=0.32 / rows)
     cases = [label(case.label).replace(", ", "<br>") or " " for case in study.cases]
@@ -49,16 +48,3 @@ def study_chart(study: Study) -> go.Figure:
     figure.update_layout(height=300 * rows, legend={"orientation": "h", "y": 1 + 0.3 / rows}, margin={"t": 90})
     figure.update_annotations(font_size=13)
     return figure
-
-
-def _metrics_shown(study: Study) -> dict[str, Metric]:
-    """All of them, but of the crews and tools only the busiest."""
-    metrics = tables.study_metrics(study)
-    outcomes = [outcome for case in study.cases for outcome in case.policies.values()]
-    uses = {
-        name: max(outcome.metrics.get(name, Estimate()).mean or 0 for outcome in outcomes)
-        for name in metrics
-        if name.startswith(USE_PREFIX)
-    }
-    left_out = set(sorted(uses, key=lambda name: -uses[name])[MOST_RESOURCES:])
-    return {name: metric for name, metric in metrics.items() if name not in left_out}
