@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from simulator.studies.estimates import Sample, difference, gain
+from simulator.studies.estimates import Sample, difference, estimate, gain
 from simulator.studies.study import CaseOutcome, Study
 
 
@@ -16,9 +16,13 @@ def findings(study: Study, case: CaseOutcome) -> list[str]:
     for name in case.policies:
         if name != study.baseline:
             lines.append(_compared(name, tardiness(case, name), study.baseline, tardiness(case, study.baseline)))
+    best = sorted(case.policies, key=lambda name: estimate(tardiness(case, name)).mean or 0)[:2]
+    if study.baseline not in best:  # both beat the baseline, which leaves open which of them is better
+        first, second = best
+        lines.append(_compared(f"Of the best two, {first}", tardiness(case, first), second, tardiness(case, second)))
     for name in case.policies if case.set != study.cases[0].set else ():
-        first = tardiness(study.cases[0], name)
-        lines.append(_compared(f"Here {name}", tardiness(case, name), "in the first case", first))
+        unchanged = tardiness(study.cases[0], name)
+        lines.append(_compared(f"Here {name}", tardiness(case, name), "in the first case", unchanged))
     if lines and study.replications == 1:
         lines.append(
             "This is one run of one history. It cannot say whether a small difference would hold at another time."

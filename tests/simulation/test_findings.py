@@ -21,7 +21,8 @@ def test_a_gain_that_may_be_luck_gets_words_and_no_interval():
         ["Weighted tardiness, hours", "100 ± 25", "50.0 ± 14.9", "60 (rough)"],
         ["... in the worst replication", "110", "56.0", "180"],
     ]
-    steady, wild = findings(study, case)
+    steady, wild, best = findings(study, case)
+    assert best.startswith("Of the best two, steady has 17% less weighted tardiness than wild, but that may be luck")
     assert steady.startswith("steady is clearly better than rule, with 50% less")
     assert wild.endswith("may be luck. It is better in 2 and worse in 1 of 3 replications.")
     assert study.model_dump()["policies"]["wild"]["worst"]["weighted_tardiness"] == 180

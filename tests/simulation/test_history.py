@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from aco_core import InputError
+from aco_core.examples import ShopFiles
 from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.table import read_order_table
 from aco_core.model.shop import Shop
@@ -124,6 +125,19 @@ def test_orders_come_on_their_dates_and_runs_count_their_pieces(files):
         (29, "order.arrived", "C", None),
         (30, "operation.completed", "C", None),
     ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("example", ["dairy", "food"])
+def test_progress_is_understood_among_batches_lots_scrap_and_stray_reports(example):
+    files, events = ShopFiles.named(example), []
+    reports = {"progress_every": 1800 / files.shop().unit, "late": 0.2, "repeated": 0.1, "missing": 0.1}
+    data = files.scenario_document(None).data | {"reports": reports, "scrap": {"share": 0.2}, "speed": 0.8}
+    link = DirectLink(files.shop(), Policy("edd"))  # it raises if an event is refused
+    floor = Floor(files.shop(), Scenario.model_validate(data), 1, link, events.append)
+    floor.run(floor.start + 12 * HOUR)
+    assert any(event.type == "operation.progressed" for event in events)
+    assert not link.state.totals.get("events_dropped")
 
 
 def test_a_load_repeats_past_orders(files):

@@ -37,6 +37,7 @@ def study_chart(study: Study) -> go.Figure:
                 error_y={
                     "array": [value.high and value.high - (value.mean or 0) for value in values],
                     "color": "#6f7b8a",
+                    "visible": study.replications > 1,
                 },
                 name=label(name),
                 legendgroup=str(number),
