@@ -1,11 +1,13 @@
 """What `antfloor.evaluate` does with its arguments, and the result that it gives."""
 
 import json
+import logging
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from datetime import datetime
 from html import escape
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import pandas as pd
 from pydantic import Field, ValidationError
@@ -13,16 +15,29 @@ from pydantic import Field, ValidationError
 from aco_core.examples import ShopFiles, ShopGiven
 from aco_core.files.formats.python_data import document_of, plain_value
 from aco_core.files.formats.text import FileName
-from aco_core.model.errors import InputError, explain, shown
+from aco_core.files.orders.options import ReadOptions
+from aco_core.files.orders.table import Orders, read_order_table
+from aco_core.model.errors import InputError, explain, shown, unknown
+from aco_core.model.shop import Shop
 from aco_core.model.values import Model
 from antfloor.arguments.options import LONGEST_RUN
 from antfloor.output.study_files import check_format, save_study
+from simulator.history.from_journal import history_of_journal
+from simulator.history.from_orders import history_of_orders
+from simulator.past import History
 from simulator.studies import tables
+from simulator.studies.backtest import caveats, scenario_with
+from simulator.studies.designs import make_design
+from simulator.studies.findings import findings
 from simulator.studies.policies import DEFAULT_POLICIES, read_any_policy
 from simulator.studies.running import compile_for, run_design
-from simulator.studies.study import Design, Study
+from simulator.studies.study import Study
 from simulator.studies.what_if import make_cases
-from ui.reports.markup import table
+from ui.reports.markup import bullets, table
+
+LEFT_OUT = "What this comparison leaves out:"
+READING_KEYWORDS = ("columns", "sheet", "dates", "decimal", "numbers", "priority", "encoding")
+KEYWORDS = ("policies", "replications", "hours", "warm_up", "seed", "scenario", "iterations", "workers", "orders")
 
 
 class StudyResult:
@@ -57,38 +72,73 @@ class StudyResult:
             first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
             lines += ["", *[case.label] * bool(case.label)]
             lines += ["  ".join([label.ljust(first), *map(str.rjust, cells, widths)]) for label, *cells in rows]
+            lines += findings(study, case)
+        if study.backtest:
+            lines += ["", LEFT_OUT, *(f"- {line}" for line in caveats(study.backtest))]
         return "\n".join([f"{study.shop}: {tables.method_note(study)}", *lines])
 
     def _repr_html_(self) -> str:
         study, parts = self._study, []
         for case in study.cases:
             parts += [f"<h4>{escape(case.label)}</h4>" * bool(case.label), table(tables.comparison_rows(study, case))]
+            parts.append(bullets(findings(study, case)))
+        if study.backtest:
+            parts += [f"<p>{LEFT_OUT}</p>", bullets(caveats(study.backtest))]
         return f"<div><p>{escape(f'{study.shop}: {tables.method_note(study)}')}</p>{''.join(parts)}</div>"
+
+
+class Past(NamedTuple):
+    """The arguments that name a plant's history."""
+
+    orders: "Orders | None"
+    journal: FileName | None
+    start: datetime | None
+    reading: Mapping[str, Any]
+
+    def history(self, shop: Shop) -> History | None:
+        if wrong := [name for name in self.reading if name not in READING_KEYWORDS]:
+            raise InputError(f"evaluate: {unknown('argument', wrong[0], (*KEYWORDS, *READING_KEYWORDS))}")
+        if self.orders is None:
+            if self.start or self.reading:
+                raise InputError(f"{next(iter(self.reading), 'start')}: needs `orders`")
+            return history_of_journal(shop, Path(self.journal)) if self.journal else None
+        if self.journal:
+            raise InputError("journal: stands in for `orders`, so give only one of them")
+        given = {name: value for name, value in self.reading.items() if value is not None}
+        read = read_order_table(shop, self.orders, ReadOptions(**given, past=True))
+        for note in read.notes if read.may_have_missed_column else ():
+            logging.getLogger("antfloor").warning("%s", note)
+        return history_of_orders(shop, read, self.start)
 
 
 class _Settings(Model):
     """With the limits of the command's flags."""
 
-    replications: Annotated[int, Field(ge=1, le=100_000)]
-    hours: Annotated[float, Field(gt=0, le=LONGEST_RUN)]
-    warm_up: Annotated[float, Field(ge=0, le=LONGEST_RUN)]
+    replications: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    hours: Annotated[float, Field(gt=0, le=LONGEST_RUN)] | None = None
+    warm_up: Annotated[float, Field(ge=0, le=LONGEST_RUN)] | None = None
     seed: int
     iterations: Annotated[int, Field(ge=1)]
     workers: Annotated[int, Field(ge=1, le=256)] | None = None
     scheduler: str | None = None
 
 
-def run(shop: ShopGiven, policies: object, scenario: ShopGiven | None, changes: object, **given: object) -> StudyResult:
+def run(
+    shop: ShopGiven, policies: object, scenario: ShopGiven | None, changes: object, past: Past, **given: object
+) -> StudyResult:
     try:
         settings = _Settings.model_validate({name: plain_value(value) for name, value in given.items()})
     except ValidationError as error:
         raise InputError(*explain(error)) from None
     files = ShopFiles.of(shop)
-    cases = make_cases(files.document, files.scenario_document(scenario), _as_flags(changes))
+    document, flags = files.scenario_document(scenario), _as_flags(changes)
+    if history := past.history(files.shop()):
+        document = scenario_with(history, files.shop(), document, flags)
+    cases = make_cases(files.document, document, flags)
     candidates = [
         read_any_policy(cases[0].shop, name, policy, settings.iterations) for name, policy in _named(policies).items()
     ]
-    design = Design(cases, candidates, settings.replications, settings.hours, settings.warm_up, settings.seed)
+    design = make_design(cases, candidates, settings.replications, settings.hours, settings.warm_up, settings.seed)
     if not settings.scheduler:
         compile_for(design)
     return StudyResult(run_design(design, settings.workers, settings.scheduler, lambda share: None))

@@ -8,6 +8,7 @@ import threading
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import antfloor
@@ -83,6 +84,17 @@ def test_a_study_of_dicts_with_a_sweep_shows_and_saves_itself(tmp_path):
     assert ",'=<b>," in (tmp_path / "study.csv").read_text()
 
 
+@pytest.mark.slow
+def test_past_orders_from_a_data_frame_are_played():
+    days = pd.date_range("2027-03-08 08:00", periods=4, freq="D")
+    past = pd.DataFrame({"order": list("abcd"), "product": "tile", "in": days, "due": days})
+    policies = {"edd": "edd", "mine": lambda work: work.due}
+    study = antfloor.evaluate(WORKSHOP, policies, orders=past, columns={"arrived": "in"}, replications=1, workers=1)
+    assert figures(study, "mine").equals(figures(study, "edd"))
+    assert figures(study, "mine")["on_time_share"].tolist() == [0]
+    assert "leaves out" in repr(study) and "leaves out" in study._repr_html_()
+
+
 @pytest.mark.parametrize(
     ("arguments", "fault"),
     [
@@ -96,6 +108,8 @@ def test_a_study_of_dicts_with_a_sweep_shows_and_saves_itself(tmp_path):
         ({"policies": ["absent_rules:urgent"]}, "no module absent_rules"),
         ({"policies": ["tests.support.helpers:minuts"]}, "did you mean 'minutes'"),
         ({"scenario": {"nois": 1}}, "scenario: nois"),
+        ({"replicatoins": 2}, "did you mean 'replications'"),
+        ({"sheet": "Past"}, "sheet: needs `orders`"),
         ({"set": ["load=1"]}, "set: must be a dict"),
     ],
 )
