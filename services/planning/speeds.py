@@ -63,12 +63,17 @@ class Speeds:
             return usual
         return float(usual * np.clip(run.ratio / usual, 0.5, 2) ** _weight(run))
 
-    def drift(self, process: str) -> float:
-        """How far the process's true speed may lie from the estimate, as a standard deviation of the logarithm."""
-        keys: tuple[tuple[Scope, str], ...] = (("shop", ""), ("process", process))
-        return math.sqrt(
-            sum(self.effects[key].variance if key in self.effects else self.spreads[key[0]] ** 2 for key in keys)
-        )
+    def drift(self, process: str, tool: str | None) -> float:
+        """How far the true speed may lie from the estimate, as a standard deviation of the logarithm."""
+        keys = [("shop", ""), ("process", process), *([("tool", tool)] if tool else [])]
+        doubts = (self.effects[key].variance if key in self.effects else self.spreads[key[0]] ** 2 for key in keys)
+        return math.sqrt(sum(doubts))
+
+
+def tool_for(shop: Shop, operation: Operation, machine: str) -> str | None:
+    """The first tool that the work must have there."""
+    only = (need.resource[0] for need in needs_on(operation, machine) if len(need.resource) == 1)
+    return next(filter(shop.is_tool, only), None)
 
 
 def at_speed(shop: Shop, operation: Operation, speeds: Speeds) -> Operation:
@@ -77,8 +82,7 @@ def at_speed(shop: Shop, operation: Operation, speeds: Speeds) -> Operation:
         return operation
     work = {}
     for machine, seconds in operation.work.items():
-        only = (need.resource[0] for need in needs_on(operation, machine) if len(need.resource) == 1)
-        factor = speeds.factor(operation.step.process, next(filter(shop.is_tool, only), None), machine)
+        factor = speeds.factor(operation.step.process, tool_for(shop, operation, machine), machine)
         work[machine] = max(1, round(seconds * factor))
     return replace(operation, work=work)
 

@@ -9,29 +9,31 @@ from aco_core.model.orders import Job
 from aco_core.model.plannable import plannable
 from aco_core.model.shop import Shop
 from services.floor.state import RECENT_ORDERS, RecentOrder, State
-from services.planning.speeds import Speeds, at_speed
+from services.planning.speeds import Speeds, at_speed, tool_for
 
 LOADING_SECONDS = 600  # orders that came this soon after the first event are a backlog, and say nothing of the rate
 
 
 def uncertainty_of(state: State, now: int, speeds: Speeds) -> Uncertainty:
     """Work is sampled around the durations that `speeds` gives it."""
-    since, recent = state.since or now, state.recent_orders
+    recent, period = _recent_orders(state, now)
+    arrivals = _past_arrivals(state.shop, recent, speeds)
+    jobs = [*(arrival.job for arrival in arrivals), *(each.job for each in state.orders.values())]
+    operations = {op.step.process: op for job in jobs if isinstance(job, Job) for op in job.operations}
+    drift = {name: speeds.drift(name, tool_for(state.shop, op, next(iter(op.work)))) for name, op in operations.items()}
+    return Uncertainty(speeds.noise, drift, arrivals, period, is_observed=bool(speeds.effects or arrivals))
+
+
+def _recent_orders(state: State, now: int) -> tuple[tuple[RecentOrder, ...], int]:
+    """The orders that show what to expect, and the seconds in which so many come."""
+    first = since = state.since or now
+    recent = state.recent_orders
     if len(recent) == RECENT_ORDERS:  # the oldest marks the start of the period in which the others came
         since, recent = recent[0].arrival, recent[1:]
-    recent = tuple(order for order in recent if order.arrival > (state.since or now) + LOADING_SECONDS)
-    # The latest orders may be one bulk, so they are taken to come no faster than orders have come all along.
-    all_along = (
-        (now - (state.since or now))
-        * len(recent)
-        // max(1, len(state.orders) + int(state.totals.get("orders_done", 0)))
-    )
-    arrivals, period = _past_arrivals(state.shop, recent, speeds), max(now - since, all_along)
-    processes = {
-        op.step.process for each in state.orders.values() if isinstance(each.job, Job) for op in each.job.operations
-    }
-    drift = {process: speeds.drift(process) for process in processes | state.shop.processes.keys()}
-    return Uncertainty(speeds.noise, drift, arrivals, period, is_observed=bool(speeds.effects or arrivals))
+    recent = tuple(order for order in recent if order.arrival > first + LOADING_SECONDS)
+    # They may be one bulk, so they are taken to come no faster than orders have come all along.
+    all_orders = max(1, len(state.orders) + int(state.totals.get("orders_done", 0)))
+    return recent, max(now - since, (now - first) * len(recent) // all_orders)
 
 
 def _past_arrivals(shop: Shop, recent: tuple[RecentOrder, ...], speeds: Speeds) -> list[PastArrival]:
