@@ -31,7 +31,7 @@ from aco_core.search.compiling import (
     is_compiled,
 )
 from aco_core.search.driver import Settings
-from aco_core.search.futures import FutureSampler, PastArrival, Uncertainty
+from aco_core.search.futures import PastArrival, Uncertainty
 from aco_core.search.initial_plans import RULES, repaired
 from aco_core.search.instance import problem_needs_booking
 from aco_core.search.job_tables import job_tables
@@ -218,8 +218,7 @@ class LiveSearch:
         solver, stop = self._solver, self._solver.stop
         if self.is_stopped:
             return
-        sampler = FutureSampler(solver.instance, uncertainty, int(solver.best.rows["end"].max()))
-        search = SampledSearch(solver.instance, sampler, solver.best.rows, run.priorities, run.seed)
+        search = SampledSearch(solver.instance, uncertainty, solver.best.rows, run.priorities, run.seed)
         if run.iterations:
             search.run(Iterations(math.ceil(SAMPLING_SHARE * run.iterations), stop), run.threads)
         else:

@@ -1,6 +1,6 @@
 """Choosing the plan that is best on average over sampled futures.
 
-The colony's plan is the best if every duration holds and no order comes, and it spends all its slack on that. Here it
+The colony's plan is the best if every duration holds, and it spends all its slack on that. Here it
 competes with priority lists, which a floor can follow whatever happens. The best list is annealed on a few samples,
 and the winner is chosen on others, so that luck in those few counts for nothing.
 """
@@ -8,6 +8,7 @@ and the winner is chosen on others, so that luck in those few counts for nothing
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from aco_core.kernels.sampling.tables import Futures, PriorityList
 from aco_core.kernels.tables import WAITS, Table, padded_copy
 from aco_core.search.budget import Budget
 from aco_core.search.features import FEATURES
-from aco_core.search.futures import FutureSampler
+from aco_core.search.futures import FutureSampler, Uncertainty
 from aco_core.search.instance import Instance
 from aco_core.search.lots import can_cut
 from aco_core.search.objective import Objective, levels_of, typical_work
@@ -26,9 +27,9 @@ from aco_core.search.priority_lists import Priorities, first_lists, to_prioritie
 from aco_core.search.rollouts import Rollouts, following
 
 SAMPLES_TO_ANNEAL, SAMPLES_TO_JUDGE = 8, 32
-HOT, COLD, SLACK = 0.05, 0.01, 1.0  # in the objective's units, as the kernel takes them
-FLOW_WEIGHT = 0.01  # in the annealing, against an hour's lateness; it only settles ties
-CLEAR = 2.0  # standard errors by which a list must beat the plan
+HOT, COLD, SLACK = 0.02, 0.004, 1.0  # in the objective's units, as the kernel takes them
+FLOW_WEIGHT = 0.005  # in the annealing, against an hour's lateness; it only settles ties
+CLEAR = 1.0  # standard errors by which a list must beat the plan
 MOST_OPERATIONS = 200  # with more, a rollout takes too long for the annealing to get anywhere
 LATENESS_TERMS = (t.WEIGHTED_TARDINESS, t.TARDINESS, t.LATE_ORDERS, t.MAX_TARDINESS)
 SAMPLED_TERMS = (*LATENESS_TERMS, t.FLOW_TIME, t.SETUP_TIME, t.SETUP_COST)
@@ -46,16 +47,21 @@ def suits_sampling(instance: Instance) -> bool:
 
 
 class SampledSearch:
-    """For a problem that `suits_sampling`. It judges by the shop's own objective, without the live plan's prices."""
+    """For a problem that `suits_sampling`. It judges by the shop's own objective, without the live plan's prices.
 
-    def __init__(self, instance: Instance, sampler: FutureSampler, rows: Table, earlier: Priorities, seed: int) -> None:
+    Only durations are sampled. Sampled arrivals make worse choices, since a rollout places a new order far less well
+    than a replan does.
+    """
+
+    def __init__(
+        self, instance: Instance, uncertainty: Uncertainty, rows: Table, earlier: Priorities, seed: int
+    ) -> None:
         objective = Objective(instance, levels_of(instance.problem.shop))
-        self.instance, self.sampler, self.seed, self.unit = instance, sampler, seed, float(objective.units[0])
+        self.sampler = FutureSampler(instance, replace(uncertainty, arrivals=()), 0)
+        self.instance, self.seed, self.unit = instance, seed, float(objective.units[0])
         self.random, self.weights, self.plan = np.random.default_rng(seed), objective.weights[0].copy(), following(rows)
-        self.judge, self.futures = (
-            Rollouts(sampler, objective.weights[0]),
-            sampler.sample(SAMPLES_TO_JUDGE, self.random),
-        )
+        self.judge = Rollouts(self.sampler, objective.weights[0])
+        self.futures = self.sampler.sample(SAMPLES_TO_JUDGE, self.random)
         self.weights[t.FLOW_TIME] += FLOW_WEIGHT * self.unit / typical_work(instance.data)
         self.best, self.costs = self.plan, np.full(SAMPLES_TO_JUDGE, math.inf)
         for priorities in first_lists(instance, self.plan, earlier):
