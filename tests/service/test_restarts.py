@@ -46,7 +46,7 @@ def next_plan(served, before):
 
 
 def content(plan):
-    return plan.model_dump(exclude={"revision"})
+    return plan.model_dump(exclude={"revision", "published"})
 
 
 def turns(plan, orders):
