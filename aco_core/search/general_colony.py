@@ -33,6 +33,9 @@ ORDERS = Cooling(hot=1.2, cold=0.35, slack=4, trials=80)
 SINGLE_OPERATIONS = Cooling(hot=0.7, cold=0.03, slack=4, trials=450)
 # Batches and longest waits take long to fall into place.
 BATCHES = Cooling(hot=0.7, cold=0.1, slack=8, trials=400)
+# A plan in use is past its easy gains. What is left is small, and needs cold; or it moves a long batch, and costs much
+# before it gains more, so that a trial must not end early.
+WARM_BATCHES = Cooling(hot=0.5, cold=0.02, slack=50, trials=400)
 WAITS = Cooling(hot=0.9, cold=0.15, slack=6, trials=400)
 LONGEST = Cooling(hot=0.1, cold=0.01, slack=1, trials=60)  # only one order counts, so moves change the cost far less
 QUENCH = 0.07  # the last share of a run, in which the temperature falls to almost nothing
@@ -53,12 +56,12 @@ class GeneralColony:
         self.weights, self.count, self.random = weights, len(rows), np.random.default_rng(rng)
         minimises_longest = _minimises_longest(instance, weights)
         self.annealer = Annealer(instance, weights, on_their_machines(instance, rows), rng, minimises_longest)
-        self.cooling = LONGEST if minimises_longest else _cooling_for(instance)
+        self.cooling = LONGEST if minimises_longest else _cooling_for(instance, weights.warm)
         self.pheromone = Pheromone.shared_by(instance, weights)
         self.start = self.best_trail = self.annealer.best
         self.new_trails: list[Trail] = []
         self.ants, self.ant_began, self.ant_share = 0, 0.0, 1.0
-        self.heat = WARM_HEAT if weights.warm else 1.0
+        self.heat = WARM_HEAT if weights.warm and self.cooling is not WARM_BATCHES else 1.0
         if number == 0 and weights.pheromone and (earlier := instance.memo.get(EARLIER_PLANS)):
             self._lay_earlier_trails([on_their_machines(instance, plan) for plan in earlier])
 
@@ -124,12 +127,12 @@ def _minimises_longest(instance: Instance, weights: SearchWeights) -> bool:
     return math.isclose(unit_of_longest, weights.unit, rel_tol=0.1)
 
 
-def _cooling_for(instance: Instance) -> Cooling:
+def _cooling_for(instance: Instance, warm: bool) -> Cooling:
     data = instance.data
     if instance.booking.data.has_ties:
         return WAITS
     if data.machines["capacity"].max() > 1:
-        return BATCHES
+        return WARM_BATCHES if warm else BATCHES
     return SINGLE_OPERATIONS if len(data.ops) <= len(data.jobs) else ORDERS
 
 
