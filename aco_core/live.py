@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 
 from aco_core.analysis.causes import Diagnosis, ShopHistory, explain_lateness
 from aco_core.kernels.dispatch import Rule
+from aco_core.kernels.tables import Table
 from aco_core.kernels.terms import WAIT_OVERRUN
 from aco_core.model.orders import OperationKey
 from aco_core.model.problem import Problem
@@ -30,6 +31,7 @@ from aco_core.search.compiling import (
     engines_for_shop,
     is_compiled,
 )
+from aco_core.search.delays import sampled_delays
 from aco_core.search.driver import Settings
 from aco_core.search.futures import PastArrival, Uncertainty
 from aco_core.search.initial_plans import RULES, repaired
@@ -40,7 +42,7 @@ from aco_core.search.own.faults import USER_ERRORS, described
 from aco_core.search.own.policy import OWN_METHOD, OwnPolicy
 from aco_core.search.pheromone import EARLIER_PLANS, trails_to_hand_on
 from aco_core.search.priority_lists import Priorities, Priority
-from aco_core.search.results import to_assignments
+from aco_core.search.results import job_ends, to_assignments
 from aco_core.search.sampled_search import SampledSearch, suits_sampling
 from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
 from aco_core.search.solver import Rules, Solver
@@ -128,7 +130,7 @@ class Kernels(NamedTuple):
 
 
 def _sampling_for(method: str) -> list[Compilable]:
-    return [compile_sampling] if method == "colony" else []
+    return [] if method in RULES else [compile_sampling]
 
 
 def compile_quick_plan() -> None:
@@ -169,6 +171,10 @@ class LiveSearch:
         self.trails: Sequence[Assignments] = ()  # for the next search
         self.priorities: Priorities = {}
         self._solver = Solver(problem, rules, previous, options or SearchOptions(levels_of(problem.shop)), compiled)
+
+    @property
+    def problem(self) -> Problem:
+        return self._solver.instance.problem
 
     @property
     def has_waiting_work(self) -> bool:
@@ -235,6 +241,15 @@ class LiveSearch:
     @property
     def is_stopped(self) -> bool:
         return self._solver.stop.is_set()
+
+    def job_ends(self) -> Table:
+        """In seconds from the problem's start."""
+        return job_ends(self._solver.instance, self._solver.best.rows)
+
+    def sampled_delays(self, uncertainty: Uncertainty) -> Table | None:
+        """See `aco_core.search.delays`. It is None too where it would have to wait for the compiler."""
+        solver = self._solver
+        return sampled_delays(solver.instance, solver.best.rows, uncertainty) if is_compiled(compile_sampling) else None
 
     def assignments(self) -> Assignments:
         """Each planned operation's machine and start."""

@@ -22,6 +22,7 @@ class DirectLink:
     def __init__(self, shop: Shop, policy: Policy, search_every: int = 0) -> None:
         self.timeline, self.policy, self.search_every = Timeline(shop, keeps_closed=True), policy, search_every
         self.memory = PlanMemory()
+        self.first_odds: dict[str, tuple[int, float]] = {}  # each order's due date and chance, in its first plan
         self.needs_replan, self.next_search, self.changes = False, 0, 0
 
     @property
@@ -43,10 +44,18 @@ class DirectLink:
             replan.search()
             self.next_search = now + self.search_every
             self.memory = replace(self.memory, trails=replan.best.trails, priorities=replan.best.priorities)
+        self._note_first_odds(replan)
         assignments = replan.best.assignments()
         self.changes += changes_between(self.memory.previous, assignments, now)
         self.memory, self.needs_replan = replace(self.memory, previous=assignments, committed=assignments), False
         return replan.best.schedule()
+
+    def _note_first_odds(self, replan: Replan) -> None:
+        jobs = replan.open_work.problem.jobs
+        if new := {job.order: job.due for job in jobs if job.due is not None and job.order not in self.first_odds}:
+            replan.sample_odds()
+            odds = replan.odds()
+            self.first_odds |= {name: (due, odds[name]) for name, due in new.items()}
 
     def open_orders(self) -> Mapping[str, Order]:
         return {name: order_state.order for name, order_state in self.state.orders.items()}

@@ -33,6 +33,12 @@ def kpis_of(shop: Shop, terms: Table) -> dict[Term, float]:
     return {term: value if term in TERMS_WITHOUT_UNIT else value / shop.unit for term, value in values}
 
 
+def job_ends(instance: Instance, rows: Table) -> Table:
+    ends: Table = instance.data.jobs["ended"].copy()
+    np.maximum.at(ends, instance.data.ops["job"][rows["op"]], rows["end"])
+    return ends
+
+
 def to_assignments(instance: Instance, rows: Table) -> Assignments:
     keys = instance.keys
     places = (looked_up(instance.machines, rows["machine"]), (rows["start"] + instance.problem.start).tolist())
@@ -104,8 +110,7 @@ def schedule_fields(instance: Instance, timetable: Timetable, compiled: bool) ->
     time.
     """
     problem, moments = instance.problem, _Moments({None: None})
-    ends, kpis = instance.data.jobs["ended"].copy(), kpis_of(problem.shop, timetable.terms)
-    np.maximum.at(ends, instance.data.ops["job"][timetable.rows["op"]], timetable.rows["end"])
+    ends, kpis = job_ends(instance, timetable.rows), kpis_of(problem.shop, timetable.terms)
     orders = zip(problem.jobs, (ends + problem.start).tolist(), strict=True)
     return {
         "version": 1,

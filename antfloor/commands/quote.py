@@ -23,6 +23,9 @@ def quote(
     ],
     orders: Annotated[Path | None, Option(metavar="FILE", help="Quote against this file, with no service.")] = None,
     start: Annotated[str | None, Option(metavar="T", help="With --orders: the plan's start.  [default: now]")] = None,
+    confidence: Annotated[
+        str | None, Option(metavar="CHANCE", help="Give the date that holds with this chance, such as 90% or 0.9.")
+    ] = None,
     root: options.Root = options.DEFAULT_ROOT,
     json: options.Json = False,
 ) -> None:
@@ -30,7 +33,7 @@ def quote(
 
     \b
     Examples:
-      antfloor quote food product=milk-bar quantity=30
+      antfloor quote food product=milk-bar quantity=30 --confidence 90%
       antfloor quote shop.yaml product=tile --orders orders.csv
     """
     from aco_core.examples import ShopFiles
@@ -41,19 +44,20 @@ def quote(
     from antfloor.output import long_work, summaries
     from services.client.client import ShopClient
     from services.contract.topics import Topics
-    from services.planning.quotes import quote_on_file
+    from services.planning.quotes import quote_on_file, read_confidence
 
     model = ShopFiles.named(shop).shop()
     data = read_event_fields(model, fields)
+    chance = read_confidence(confidence, "--confidence")
     if orders:
         problem = make_problem(
             model, inputs.read_orders_file(model, orders, read_options), inputs.read_time(model, "--start", start)
         )
         with long_work.noting_compiler():
-            answer = quote_on_file(problem, data)
+            answer = quote_on_file(problem, data, chance)
     else:
         with ShopClient(broker, Topics(model.name, root)) as client:
-            answer = client.ask_for_quote(data)
+            answer = client.ask_for_quote(data, chance)
     if answer.reason:
         raise InputError(f"No quote: {answer.reason}")
     if json:

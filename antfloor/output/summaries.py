@@ -168,9 +168,10 @@ def print_actual_kpis(shop: Shop, kpis: Kpis) -> None:
 def print_quote(shop: Shop, quote: Quote) -> None:
     assert quote.promise and quote.rush
     offers = {"It can be promised for": quote.promise} | {"Rushed, it is done by": quote.rush}
+    chance = f" with a chance of {100 * quote.confidence:g}%" if quote.confidence else ""
     for words, offer in list(offers.items())[: 1 + (quote.rush != quote.promise)]:
         harm = f"{counted(len(offer.harms), 'order')} would suffer:" if offer.harms else "no other order suffers."
-        print(f"{words} {format_time(shop, offer.end)} ({shop.timezone}), and {harm}")
+        print(f"{words} {format_time(shop, offer.end)} ({shop.timezone}){chance}, and {harm}")
         rows = [
             (
                 harm.order,

@@ -79,10 +79,12 @@ class ShopClient:
             for message in self.unanswered.values():
                 self.connection.publish(*message)
 
-    def ask_for_quote(self, order: Json) -> Quote:
+    def ask_for_quote(self, order: Json, confidence: float | None = None) -> Quote:
         self.wait_for_service(5)
         self._quotes[name := uuid.uuid4().hex] = None
-        self.connection.publish(self.topics["quotes/request"], json.dumps({"id": name, "data": order}).encode())
+        self.connection.publish(
+            self.topics["quotes/request"], json.dumps({"id": name, "data": order, "confidence": confidence}).encode()
+        )
         self.wait_for(lambda: self._quotes[name], 60)
         return self._quotes.pop(name) or Quote(reason="the service did not answer within a minute")
 

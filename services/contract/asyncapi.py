@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from pydantic import BaseModel, create_model
+from pydantic import BaseModel, Field, create_model
 
 from aco_core.model.shop import Shop
 from aco_core.model.shop_schema import editor_schema
@@ -35,7 +35,12 @@ def _event(kind: str, data: type[BaseModel]) -> type[BaseModel]:
 
 
 _Asked = create_model("AskedOrder", __base__=OrderArrived, order=(str | None, None))
-_Request = create_model("QuoteRequest", id=(str | None, None), data=(_Asked, ...))
+_Request = create_model(
+    "QuoteRequest",
+    id=(str | None, None),
+    data=(_Asked, ...),
+    confidence=(float | None, Field(None, ge=payloads.LEAST_CONFIDENCE, le=payloads.MOST_CONFIDENCE)),
+)
 _EVENTS = {kind: _event(kind, data) for kind, data in EVENT_TYPES.items()}
 CHANNELS = [
     Channel("events/{sender}", "receive", False, "What happens.", _EVENTS),

@@ -10,6 +10,7 @@ from aco_core.model.schedule import Schedule, ScheduledOperation, ScheduledOrder
 from services.contract.rejections import RejectionCode
 
 LARGEST_PLAN = 1_000_000
+LEAST_CONFIDENCE, MOST_CONFIDENCE = 0.5, 0.99  # of a quote
 Clock = Literal["wall", "events"]
 
 
@@ -65,6 +66,7 @@ class AssumedSpeed(BaseModel):
 
 class PlannedOrder(ScheduledOrder):
     shortfall: float = 0  # so many of the ordered pieces will be missing, because of scrap
+    on_time: float | None = None  # its chance of meeting its due date; a quick plan has the last one, if any
 
 
 class Plan(Schedule):
@@ -124,7 +126,10 @@ class Harm(BaseModel):
 
 
 class Offer(BaseModel):
+    """`end` is the date to give: the `planned_end`, or a later one if a confidence was asked for."""
+
     end: datetime
+    planned_end: datetime | None = None
     harms: list[Harm]
 
 
@@ -135,6 +140,7 @@ class Quote(BaseModel):
     time: datetime | None = None
     promise: Offer | None = None
     rush: Offer | None = None
+    confidence: float | None = None  # as it was asked for
     reason: str | None = None
 
 

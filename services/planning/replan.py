@@ -29,11 +29,13 @@ from services.planning.build_problem import OpenWork, build_problem
 from services.planning.explanations import shop_history
 from services.planning.last_plan import LastPlan
 from services.planning.live_objective import live_objective
+from services.planning.odds import Outlook
 from services.planning.uncertainty import uncertainty_of
 
 # Where there are people and tools, each cause takes about a millisecond, and one event can make dozens of orders late.
 MOST_QUICK_CAUSES = 4
 MOST_ROWS_TO_EXPLAIN_AT_ONCE = 500  # in a larger plan even the first cause takes several, so none is waited for
+ODDS_SECONDS, ODDS_SHARE = 0.01, 0.1  # the lesser is kept back from a search, to sample its plan's odds
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,7 @@ class Replan:
     ) -> None:
         self.state, self.now, self.policy = state, now, policy
         self.open_work = build_problem(state, now, policy.learn, set_aside, last_plan)
+        self._odds: dict[str, float] | None = None
         self._diagnoses: dict[str, Diagnosis] = {}
         self._to_explain: Json | None = None  # a plan that was handed out before its new causes were worked out
         self._is_warm = 2 * len(memory.previous) > sum(len(job.operations) for job in self.open_work.problem.jobs)
@@ -129,7 +132,7 @@ class Replan:
     def search(self) -> None:
         policy = self.policy
         run = SearchRun(
-            policy.seconds,
+            policy.seconds - min(ODDS_SECONDS, ODDS_SHARE * policy.seconds),
             policy.iterations,
             seed=policy.seed + self.state.event_count,
             threads=policy.threads,
@@ -142,6 +145,15 @@ class Replan:
             uncertainty=self.uncertainty if policy.samples and not policy.frozen else None,
         )
         self.best.improve(run)
+
+    def sample_odds(self) -> None:
+        """Work out the odds on sampled futures. That takes milliseconds, so no quick plan may wait for it."""
+        if self.policy.searches and not self.best.is_stopped:
+            self._odds = Outlook.of(self.best, self.open_work.speeds.noise, self.uncertainty).on_time()
+
+    def odds(self) -> dict[str, float]:
+        """Each order's chance of meeting its due date. Unless they were sampled, they come from the plan's slack."""
+        return Outlook.of(self.best, self.open_work.speeds.noise).on_time() if self._odds is None else self._odds
 
     def fields(self, earlier: "Replan | None" = None) -> Json:
         """The fields of `Plan` as plain data, except `revision` and `settled`.

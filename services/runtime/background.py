@@ -50,6 +50,7 @@ class Background:
             if sys.platform == "linux":  # where niceness holds for one thread, and for those that it starts
                 os.nice(NICENESS)
             replan.search()
+            replan.sample_odds()
 
         return RunningSearch(replan, self._start("search", search))
 

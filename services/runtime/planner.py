@@ -53,6 +53,7 @@ class Planner:
         self._search: RunningSearch | None = None
         self._handed_out: Replan | None = None
         self._schedule: Json = {}  # of the plan that was last handed out
+        self._odds: dict[str, Json] = {}  # the orders of the last settled plan
         self._restored: SavedPlan | None = None  # until the first plan
         self._set_aside: dict[str, SetAside] = {}
         self._planning_fault: str | None = None
@@ -218,6 +219,18 @@ class Planner:
 
     def _hand_out(self, replan: Replan, earlier: Replan | None = None, schedule: Json | None = None) -> Json:
         fields, self._handed_out = replan.fields(earlier) | (schedule or {}), replan
+        self._add_odds(fields["orders"], replan)
         self._schedule = {key: fields[key] for key in SCHEDULE_KEYS if key in fields}
         self.last_plan = replan.as_last_plan(fields)
         return fields
+
+    def _add_odds(self, orders: list[Json], replan: Replan) -> None:
+        """A quick plan carries the last odds of each order whose due date stands. A restored plan keeps its own."""
+        odds = replan.odds() if self.is_settled else {}
+        for order in orders:
+            if order.get("on_time") is None:
+                last = self._odds.get(order["order"])
+                carried = last["on_time"] if last and last["due"] == order["due"] else None
+                order["on_time"] = odds.get(order["order"], carried)
+        if self.is_settled:
+            self._odds = {order["order"]: order for order in orders}

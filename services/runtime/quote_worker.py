@@ -13,7 +13,7 @@ from services.contract.events import read_envelope, with_decoded_data
 from services.contract.payloads import Quote
 from services.floor.state import State
 from services.planning.last_plan import LastPlan
-from services.planning.quotes import quote_on_floor
+from services.planning.quotes import quote_on_floor, read_confidence
 
 MOST_WAITING = 8
 log = logging.getLogger("antfloor")
@@ -50,17 +50,18 @@ class QuoteWorker:
                 raise InputError("the service has no time yet: with --clock events, send an event first")
             if not isinstance(data := with_decoded_data(request).get("data"), dict):
                 raise InputError("data: must hold the order's fields, such as product and quantity")
+            confidence = read_confidence(request.get("confidence"))
             standing = standing._replace(state=self.with_archived(standing.state, data))
             if not self.free_slots.acquire(blocking=False):
                 raise InputError("too many quotes are waiting; ask again in a moment")
-            self.pool.submit(self._answer, name, data, standing)
+            self.pool.submit(self._answer, name, data, confidence, standing)
         except InputError as error:
             self.reply(Quote(id=name, reason="; ".join(error.faults)))
 
-    def _answer(self, name: str | None, data: Json, standing: Standing) -> None:
+    def _answer(self, name: str | None, data: Json, confidence: float | None, standing: Standing) -> None:
         state, now, previous, last_plan, compiled = standing
         try:
-            answer = quote_on_floor(state, now or 0, previous, data, self.learn, compiled, last_plan)
+            answer = quote_on_floor(state, now or 0, previous, data, self.learn, compiled, last_plan, confidence)
         except InputError as error:
             answer = Quote(reason="; ".join(error.faults))
         except Exception as error:

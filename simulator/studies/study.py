@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel, computed_field
 
 from simulator.studies.backtest import Backtest
+from simulator.studies.calibration import Band, reliability, without_odds
 from simulator.studies.estimates import Estimate, difference, estimate, gain
 from simulator.studies.metrics import METRICS, Measures, worst_of
 from simulator.studies.policies import StudyPolicy, tuning_grid
@@ -26,6 +27,7 @@ class Outcome(BaseModel):
     differences: dict[str, Estimate]  # from the baseline
     gain: Estimate  # in weighted tardiness, as a share of the baseline's
     replications: list[Measures]
+    odds: list[Band] = []  # how the chances that plans gave came true
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -155,6 +157,8 @@ def run_study(design: Design, runner: Runner, progress: Callable[[float], object
 
 
 def _outcome(candidate: StudyPolicy, results: list[Measures], baseline: list[Measures]) -> Outcome:
+    odds, results = reliability(results), [without_odds(result) for result in results]
+    baseline = [without_odds(result) for result in baseline]
     samples, baseline_samples = (
         {name: [result[name] for result in group] for name in results[0]} for group in (results, baseline)
     )
@@ -170,6 +174,7 @@ def _outcome(candidate: StudyPolicy, results: list[Measures], baseline: list[Mea
         differences={name: difference(samples[name], baseline_samples[name]) for name in samples},
         gain=gain(samples["weighted_tardiness"], baseline_samples["weighted_tardiness"]),
         replications=results,
+        odds=odds,
     )
 
 

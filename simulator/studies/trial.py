@@ -14,6 +14,7 @@ from simulator.direct import DirectLink
 from simulator.floor import Floor
 from simulator.floor.resources import Tally
 from simulator.scenario import Scenario
+from simulator.studies.calibration import odds_sums
 from simulator.studies.metrics import USE_PREFIX, Measures
 from simulator.studies.order_measures import OrderResult, order_measures
 from simulator.studies.policies import StudyPolicy
@@ -75,6 +76,7 @@ def run_trial(trial: Trial) -> Measures:
         "churn": changes * 3600 / trial.seconds,
         **(_wait_measures(floor, truth.state, since) if _has_longest_waits(shop) else {}),
         **uses,
+        **odds_sums(link.first_odds, truth.state, since),
     }
 
 

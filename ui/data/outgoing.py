@@ -51,8 +51,8 @@ class Outgoing:
                 sent.state = "waiting"
             self._fill_window()
 
-    def quote(self, shop: str, order: Json) -> Quote:
-        request = {"id": (name := uuid.uuid4().hex), "data": order}
+    def quote(self, shop: str, order: Json, confidence: float | None = None) -> Quote:
+        request = {"id": (name := uuid.uuid4().hex), "data": order, "confidence": confidence}
         with self._changed:
             self._quotes[name] = None
             self.connection.publish(Topics(shop, self.root)["quotes/request"], json.dumps(request).encode())

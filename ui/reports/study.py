@@ -8,6 +8,7 @@ from simulator.studies.findings import findings
 from simulator.studies.study import Study
 from ui.charts.study import study_chart
 from ui.reports.markup import bullets, chart, page, table
+from ui.reports.odds import odds_section
 
 
 def study_page(study: Study) -> str:
@@ -22,4 +23,4 @@ def study_page(study: Study) -> str:
         parts.append(f"<details><summary>Paired differences from {escape(study.baseline)}</summary>{paired}</details>")
     if study.backtest:
         parts += ["<h2>What this comparison leaves out</h2>", bullets(caveats(study.backtest))]
-    return page(f"Policies compared in {study.shop}", *parts, chart(study_chart(study)))
+    return page(f"Policies compared in {study.shop}", *parts, chart(study_chart(study)), *odds_section(study))
