@@ -117,7 +117,8 @@ def test_a_rush_order_is_quoted_first_and_sending_clears_the_form(served, board)
     assert "1 order would suffer" in page_text(click(app, "When can it be done?"))
     assert shows(click(app, "Rush it"), "Order R: the plan has taken it in. The order will be done on")
     assert [button.disabled for button in app.button] == [True]
-    fill(app, Order="R", Product="plank")
+    fill(app, Order="R", Product="plank", Confidence=0.9)
+    assert ", with 90%" in page_text(click(app, "When can it be done?"))
     assert shows(click(click(app, "When can it be done?"), "Add it for this date"), "'R' has already arrived")
 
 

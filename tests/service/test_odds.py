@@ -13,12 +13,13 @@ from services.planning.quotes import quote_on_floor, read_confidence
 from services.planning.replan import Policy, Replan
 from services.planning.saved_plan import Encoder, decode
 from services.runtime.planner import Planner
-from tests.support.helpers import WORKSHOP, ZERO, Story, minute, minutes
+from tests.support.helpers import START, WORKSHOP, ZERO, Story, minute, minutes
 
 
 def odds_of(story):
     replan = Replan(story.state, story.state.now, PlanMemory(), story.policy)
-    replan.search()
+    if replan.needs_search:
+        replan.search()
     replan.sample_odds()
     return replan.odds()
 
@@ -29,7 +30,7 @@ def by_order(fields):
 
 def example_plan(name):
     files = ShopFiles.named(name)
-    plan = LiveSearch(load_problem(name, files.orders))
+    plan = LiveSearch(load_problem(files.example / "shop.yaml", files.orders, START))
     plan.kernels().compile()
     return plan
 
@@ -50,7 +51,7 @@ def test_a_stream_of_urgent_orders_lowers_the_odds():
         for number in range(arrivals):
             at, order = 20 + 11 * number, {"order": f"U{number}"}
             story.tell(at, "order.arrived", product="plank", due=10, weight=50, **order)
-            story.tell(at, "order.cancelled", **order)
+            story.tell(at + 10, "operation.completed", process="cut", machine="saw-1", **order)
         for name in "ABC":
             story.tell(130, "order.arrived", order=name, product="plank", due=40)
         return min(odds_of(story).values())
@@ -97,7 +98,7 @@ def test_odds_and_quotes_over_mqtt(serve, broker):
         (order,) = served.settle(0, "order.arrived", order="A", product="tile", due=80).orders
         assert 0.5 < order.on_time < 1
         quote = served.client.ask_for_quote({"product": "plank"}, 0.9)
-        assert quote.confidence == 0.9 and quote.promise.end > quote.promise.planned_end == minute(20)
+        assert quote.confidence == 0.9 and quote.promise.end > quote.promise.planned_end == minute(10)
         assert "confidence: must be a chance" in served.client.ask_for_quote({"product": "plank"}, 90).reason
 
 

@@ -22,6 +22,7 @@ from simulator.studies.findings import findings
 from simulator.studies.policies import DEFAULT_POLICIES
 from simulator.studies.study import Study
 from ui.background.jobs import Job
+from ui.charts.odds import reliability_chart
 from ui.charts.study import study_chart
 from ui.charts.trade_offs import front_chart
 from ui.data.bookings import routed_jobs
@@ -124,6 +125,9 @@ def _show_study(study: Study) -> None:
         st.markdown("##### What this comparison leaves out")
         _show_list(caveats(study.backtest))
     st.plotly_chart(study_chart(study), config={"displayModeBar": False})
+    if any((odds := {name: outcome.odds for name, outcome in study.policies.items()}).values()):
+        st.markdown(f"##### Did the odds hold? {markdown(study.cases[0].label)}")
+        st.plotly_chart(reliability_chart(odds), config={"displayModeBar": False})
     with st.container(horizontal=True):
         st.download_button("The report", lambda: study_page(study), "study.html", on_click="ignore")
         st.download_button("The study, to open again", study.model_dump_json, "study.json", on_click="ignore")
