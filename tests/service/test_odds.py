@@ -47,7 +47,7 @@ def test_more_slack_gives_better_odds(method):
 
 def test_a_stream_of_urgent_orders_lowers_the_odds():
     def chance(arrivals):
-        story = Story().tell(0, "machine.down", machine="saw-2")
+        story = Story().tell(0, "machine.down", machine="saw-2", until=5000)
         for number in range(arrivals):
             at, order = 20 + 11 * number, {"order": f"U{number}"}
             story.tell(at, "order.arrived", product="plank", due=10, weight=50, **order)
