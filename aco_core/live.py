@@ -31,7 +31,7 @@ from aco_core.search.compiling import (
     engines_for_shop,
     is_compiled,
 )
-from aco_core.search.delays import sampled_delays
+from aco_core.search.delays import Delays, sampled_delays
 from aco_core.search.driver import Settings
 from aco_core.search.futures import PastArrival, Uncertainty
 from aco_core.search.initial_plans import RULES, repaired
@@ -246,7 +246,7 @@ class LiveSearch:
         """In seconds from the problem's start."""
         return job_ends(self._solver.instance, self._solver.best.rows)
 
-    def sampled_delays(self, uncertainty: Uncertainty) -> Table | None:
+    def sampled_delays(self, uncertainty: Uncertainty) -> Delays | None:
         """See `aco_core.search.delays`. It is None too where it would have to wait for the compiler."""
         solver = self._solver
         return sampled_delays(solver.instance, solver.best.rows, uncertainty) if is_compiled(compile_sampling) else None

@@ -49,9 +49,16 @@ class FutureSampler:
         self.instance = instance.with_horizon(known.horizon) if instance.horizon < known.horizon else instance
         names, self._process_of = np.unique([step.process for _, step in self.instance.keys], return_inverse=True)
         self._drift = np.array([uncertainty.drift.get(name, 0.0) for name in names.tolist()])
+        self._list_first(len(known.keys))
+
+    def leave_all_to_the_rule(self) -> None:
+        """Later samples rank the known work as they do new orders, and go with an empty priority list."""
+        self._list_first(0)
+
+    def _list_first(self, count: int) -> None:
         tasks, options = self.instance.booking.data.tasks, self.instance.booking.data.options
         ops, numbers = ranges(tasks["first_option"], tasks["end_option"] - tasks["first_option"])
-        is_known = ops < len(known.keys)
+        is_known = ops < count
         self._entries = np.rec.fromarrays([ops[~is_known], numbers[~is_known]], dtype=ENTRY).view(np.ndarray)
         self._queues = _queues(self.instance, options["machine"][is_known], options["machine"][~is_known])
 

@@ -5,48 +5,54 @@ of orders on time is only evidence, which a logistic regression weighs together 
 weights were fitted on the examples' scenarios, and are the same for every shop.
 """
 
-from collections.abc import Sequence
+import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from aco_core.live import LiveSearch, Uncertainty
 from aco_core.model.orders import FURTHEST_AHEAD, Job
 
 Numbers = NDArray[np.float64]
 BLUR = 0.08  # the doubt about any one end, as a share of the time until then
+LEAST_SPREAD = 0.03  # of its sampled ends, likewise
+FEW_ARRIVALS = 4
 
 
 class Weights(NamedTuple):
-    """On the log odds. None of those on a date is negative, so a later date is never less likely."""
+    """On the log odds. None of those on a margin is negative, so a later date is never less likely."""
 
     constant: float
-    in_time: float  # the plan has it done by the date
-    slack: float
-    importance: float  # the logarithm of its weight over the mean: the search protects heavy orders
-    samples: tuple[float, ...] = ()  # by way of working
+    in_time: float  # the plan has it done by the date; the next three weights on waiting add to this one
+    waiting: float  # the share of its time that it must still wait, in which other work may overtake it
+    urgency: float  # the same, times the logarithm of its weight per hour of work, less the median
+    unwatched: float  # the same, while few arrivals have been seen to sample from
+    slack: float  # over the blur
+    samples: float = 0  # half the log odds in the sampled futures
+    steadiness: float = 0  # its slack over the spread of its sampled ends
+    put_back: float = 0  # see `Delays`
 
 
-WITH_SAMPLES = Weights(-0.58, 0.87, 0.57, 0.22, (0, 0, 0.31))
-FROM_PLAN = Weights(-0.6, 0.66, 0.85, 0.34)
+WITH_SAMPLES = Weights(-0.48, 1.39, -0.35, 0.47, -0.98, 0.26, 0.3, 0.33, -1.3)
+FROM_PLAN = Weights(-0.7, 1.98, -1.48, 0.74, 0, 0.7)
 
 
 class Outlook:
-    """When a plan's jobs may end. Times are in seconds from `now`, and `delays` are by way, sample and job."""
+    """When a plan's jobs may end, in seconds from its start. Without `futures` to sample, it is quick to make."""
 
-    def __init__(self, jobs: Sequence[Job], now: int, ends: ArrayLike, noise: float, delays: Numbers | None) -> None:
-        self.jobs, self.now, self.ends, self.delays = jobs, now, np.asarray(ends, float), delays
-        running = np.array([_running_doubt(job, now, noise) for job in jobs])
+    def __init__(self, plan: LiveSearch, noise: float, futures: Uncertainty | None = None) -> None:
+        self.jobs, self.now, self.ends = plan.problem.jobs, plan.problem.start, plan.job_ends().astype(float)
+        self.delays = plan.sampled_delays(futures) if futures else None
+        self.weights = weights = WITH_SAMPLES if self.delays else FROM_PLAN
+        running = np.array([_running_doubt(job, self.now, noise) for job in self.jobs])
         self.blurs = np.maximum(1, np.hypot(running, BLUR * self.ends))
-        weights = np.array([job.weight for job in jobs]) + 1e-9
-        self.importances = np.log(weights * len(jobs) / (weights.sum() or 1)).clip(-1.5, 1.5)
-
-    @classmethod
-    def of(cls, plan: LiveSearch, noise: float, futures: Uncertainty | None = None) -> "Outlook":
-        """Without `futures` to sample, it takes no time to speak of."""
-        delays = plan.sampled_delays(futures) if futures else None
-        return cls(plan.problem.jobs, plan.problem.start, plan.job_ends(), noise, delays)
+        work = np.array([max(1, _work_left(job, self.now)) for job in self.jobs])
+        urgency = np.log(np.array([job.weight + 1e-9 for job in self.jobs]) / work)
+        urgency = (urgency - (np.median(urgency) if self.jobs else 0)).clip(-2, 2)
+        unwatched = math.exp(-len(futures.arrivals) / FEW_ARRIVALS) if futures else 1
+        per_wait = weights.waiting + weights.urgency * urgency + weights.unwatched * unwatched
+        self.in_time = np.maximum(0, weights.in_time + per_wait * np.maximum(0, 1 - work / np.maximum(1, self.ends)))
 
     def on_time(self) -> dict[str, float]:
         """For each order that has a due date."""
@@ -55,13 +61,14 @@ class Outlook:
 
     def chances(self, dates: Numbers) -> Numbers:
         """That each job is done by its date."""
-        slacks, weights = dates - self.ends, FROM_PLAN if self.delays is None else WITH_SAMPLES
-        log_odds = weights.constant + weights.in_time * (slacks >= 0) + weights.importance * self.importances
-        log_odds += weights.slack * np.arcsinh(slacks / self.blurs)
-        if self.delays is not None:
-            margins = (slacks - self.delays) / self.blurs
-            balance = (margins / np.hypot(1, margins)).mean(axis=1)  # on time less late, blurred with heavy tails
-            log_odds += np.array(weights.samples) @ np.arctanh(balance.clip(-1 + 1e-9, 1 - 1e-9))
+        slacks, weights = dates - self.ends, self.weights
+        log_odds = weights.constant + self.in_time * (slacks >= 0) + weights.slack * np.arcsinh(slacks / self.blurs)
+        if self.delays:
+            margins = (slacks - self.delays.seconds) / self.blurs
+            balance = (margins / np.hypot(1, margins)).mean(axis=0)  # on time less late, blurred with heavy tails
+            spreads = np.maximum(1, np.hypot(self.delays.seconds.std(axis=0), LEAST_SPREAD * self.ends))
+            log_odds += weights.samples * np.arctanh(balance.clip(-1 + 1e-9, 1 - 1e-9))
+            log_odds += weights.steadiness * np.arcsinh(slacks / spreads) + weights.put_back * self.delays.put_back
         return np.where(dates < 0, 0, (1 + np.tanh(log_odds / 2)) / 2)
 
     def dates(self, confidence: float) -> Numbers:
@@ -78,3 +85,7 @@ def _running_doubt(job: Job, now: int, noise: float) -> float:
     """Rollouts take running work as certain. Its noise is that of the whole run, until little of it is left."""
     runs = (operation.run for operation in job.operations if operation.run)
     return max((min(noise * (run.end - run.start), run.end - now) for run in runs), default=0)
+
+
+def _work_left(job: Job, now: int) -> int:
+    return sum(each.run.end - now if each.run else min(each.work.values()) for each in job.operations)

@@ -140,6 +140,6 @@ def _safe_date(problem: Problem, job: Job, offered: LiveSearch, wanted: _Wanted)
     for _ in range(DATE_ROUNDS):
         accepted = replace(problem, jobs=(*problem.jobs, replace(job, due=date)))
         plan = LiveSearch(accepted, previous=previous, rules=[], options=options, compiled=offered.compiled)
-        outlook = Outlook.of(plan, wanted.uncertainty.noise, wanted.uncertainty)
+        outlook = Outlook(plan, wanted.uncertainty.noise, wanted.uncertainty)
         date = max(date, problem.start + int(outlook.dates(wanted.confidence)[-1]))
     return date

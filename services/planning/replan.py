@@ -149,11 +149,11 @@ class Replan:
     def sample_odds(self) -> None:
         """Work out the odds on sampled futures. That takes milliseconds, so no quick plan may wait for it."""
         if self.policy.searches and not self.best.is_stopped:
-            self._odds = Outlook.of(self.best, self.open_work.speeds.noise, self.uncertainty).on_time()
+            self._odds = Outlook(self.best, self.open_work.speeds.noise, self.uncertainty).on_time()
 
     def odds(self) -> dict[str, float]:
         """Each order's chance of meeting its due date. Unless they were sampled, they come from the plan's slack."""
-        return Outlook.of(self.best, self.open_work.speeds.noise).on_time() if self._odds is None else self._odds
+        return Outlook(self.best, self.open_work.speeds.noise).on_time() if self._odds is None else self._odds
 
     def fields(self, earlier: "Replan | None" = None) -> Json:
         """The fields of `Plan` as plain data, except `revision` and `settled`.

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from aco_core import load_problem
 from aco_core.examples import ShopFiles
-from aco_core.files.loading import load_problem
 from aco_core.live import LiveSearch, PlanMemory, Uncertainty
 from aco_core.model.errors import InputError
 from aco_core.search import delays
@@ -46,30 +46,30 @@ def test_more_slack_gives_better_odds(method):
 
 
 def test_a_stream_of_urgent_orders_lowers_the_odds():
-    def chance(arrivals):
+    def chance(**urgency):
         story = Story().tell(0, "machine.down", machine="saw-2", until=5000)
-        for number in range(arrivals):
+        for number in range(10):
             at, order = 20 + 11 * number, {"order": f"U{number}"}
-            story.tell(at, "order.arrived", product="plank", due=10, weight=50, **order)
+            story.tell(at, "order.arrived", product="plank", **urgency, **order)
             story.tell(at + 10, "operation.completed", process="cut", machine="saw-1", **order)
         for name in "ABC":
             story.tell(130, "order.arrived", order=name, product="plank", due=40)
         return min(odds_of(story).values())
 
-    assert chance(10) < chance(0) - 0.1
+    assert chance(due=10, weight=50) < chance(due=900, weight=0.1) - 0.1
 
 
 @pytest.mark.parametrize("name", ["lab-staffed", "food-crew", "dairy", "pottery", "casting", "moulding", "line"])
-def test_only_uncertainty_delays_a_plan(name):
+def test_sampled_ends_scatter_around_the_planned_ones(name):
     plan = example_plan(name)
-    assert not plan.sampled_delays(Uncertainty())[0].any()
-    noisy = plan.sampled_delays(Uncertainty(noise=0.15))[0]
+    assert not plan.sampled_delays(Uncertainty()).seconds.std(axis=0).any()
+    noisy = plan.sampled_delays(Uncertainty(noise=0.15)).seconds
     assert noisy.std(axis=0).min() > 0 and abs(np.median(noisy)) < 0.25 * plan.job_ends().max()
 
 
 def test_a_plan_too_large_to_sample_still_has_odds(monkeypatch):
     monkeypatch.setattr(delays, "MOST_STARTS", delays.FEWEST_SAMPLES)
-    outlook = Outlook.of(plan := example_plan("food"), 0.15, Uncertainty(noise=0.15))
+    outlook = Outlook(plan := example_plan("food"), 0.15, Uncertainty(noise=0.15))
     assert outlook.delays is None and len(outlook.on_time()) == len(plan.problem.jobs)
 
 
