@@ -52,7 +52,8 @@ class Outlook:
         urgency = (urgency - (np.median(urgency) if self.jobs else 0)).clip(-2, 2)
         unwatched = math.exp(-len(futures.arrivals) / FEW_ARRIVALS) if futures else 1
         per_wait = weights.waiting + weights.urgency * urgency + weights.unwatched * unwatched
-        self.in_time = np.maximum(0, weights.in_time + per_wait * np.maximum(0, 1 - work / np.maximum(1, self.ends)))
+        self.at_work = np.minimum(1, work / np.maximum(1, self.ends))
+        self.in_time = np.maximum(0, weights.in_time + per_wait * (1 - self.at_work))
 
     def on_time(self) -> dict[str, float]:
         """For each order that has a due date."""
@@ -62,14 +63,16 @@ class Outlook:
     def chances(self, dates: Numbers) -> Numbers:
         """That each job is done by its date."""
         slacks, weights = dates - self.ends, self.weights
-        log_odds = weights.constant + self.in_time * (slacks >= 0) + weights.slack * np.arcsinh(slacks / self.blurs)
+        # Later plans can save an order that is only just in time by cutting its waits, but cannot speed up its work.
+        is_safe = (slacks >= 0) * (1 - self.at_work / 2 * np.exp(-abs(slacks) / self.blurs))
+        log_odds = weights.constant + self.in_time * is_safe + weights.slack * np.arcsinh(slacks / self.blurs)
         if self.delays:
             margins = (slacks - self.delays.seconds) / self.blurs
             balance = (margins / np.hypot(1, margins)).mean(axis=0)  # on time less late, blurred with heavy tails
             spreads = np.maximum(1, np.hypot(self.delays.seconds.std(axis=0), LEAST_SPREAD * self.ends))
             log_odds += weights.samples * np.arctanh(balance.clip(-1 + 1e-9, 1 - 1e-9))
             log_odds += weights.steadiness * np.arcsinh(slacks / spreads) + weights.put_back * self.delays.put_back
-        return np.where(dates < 0, 0, (1 + np.tanh(log_odds / 2)) / 2)
+        return np.where(dates <= 0, 0, (1 + np.tanh(log_odds / 2)) / 2)
 
     def dates(self, confidence: float) -> Numbers:
         """The first date by which each job is done with this chance, and none before its planned end."""
