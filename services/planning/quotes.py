@@ -75,7 +75,7 @@ def quote_on_floor(
     job = plannable_now(state, now, job, learn)
     compiled = compiled and not needs_compiler(replace(problem, jobs=(*problem.jobs, job)))
     current = LiveSearch(problem, previous=previous, rules=[], options=options, compiled=compiled)
-    wanted = _Wanted(confidence, uncertainty_of(state, now, open_work.speeds)) if confidence else None
+    wanted = _Wanted(confidence, uncertainty_of(state, now, open_work.speeds, job)) if confidence else None
     return _quote(problem, current, job, wanted)
 
 
@@ -89,7 +89,7 @@ def quote_on_file(problem: Problem, data: Json, confidence: float | None = None)
     current = LiveSearch(problem)
     Kernels.for_shop(problem.shop, "colony").compile()
     current.improve(SearchRun(seconds=1))
-    unwatched = uncertainty_of(State(problem.shop), problem.start, Speeds())
+    unwatched = uncertainty_of(State(problem.shop), problem.start, Speeds(), *problem.jobs, job)
     return _quote(problem, current, job, _Wanted(confidence, unwatched) if confidence else None)
 
 

@@ -14,11 +14,11 @@ from services.planning.speeds import Speeds, at_speed, tool_for
 LOADING_SECONDS = 600  # orders that came this soon after the first event are a backlog, and say nothing of the rate
 
 
-def uncertainty_of(state: State, now: int, speeds: Speeds) -> Uncertainty:
-    """Work is sampled around the durations that `speeds` gives it."""
+def uncertainty_of(state: State, now: int, speeds: Speeds, *others: Job) -> Uncertainty:
+    """Work is sampled around the durations that `speeds` gives it. `others` are jobs that the state lacks."""
     recent, period = _recent_orders(state, now)
     arrivals = _past_arrivals(state.shop, recent, speeds)
-    jobs = [*(arrival.job for arrival in arrivals), *(each.job for each in state.orders.values())]
+    jobs = [*others, *(arrival.job for arrival in arrivals), *(each.job for each in state.orders.values())]
     operations = {op.step.process: op for job in jobs if isinstance(job, Job) for op in job.operations}
     drift = {name: speeds.drift(name, tool_for(state.shop, op, next(iter(op.work)))) for name, op in operations.items()}
     return Uncertainty(speeds.noise, drift, arrivals, period, is_observed=bool(speeds.effects or arrivals))
