@@ -36,6 +36,14 @@ def test_an_exported_file_rebuilds_the_same_floor(release):
     assert losses(read(release / "replay.json"), floor) == []
 
 
+def without_forecasts(floor):
+    """The release ran with `--learn`, and what is learnt may improve. The replays above hold the standard ends."""
+    rows = {
+        key: [{name: row[name] for name in row if name != "end"} for row in floor[key]] for key in ("running", "pinned")
+    }
+    return floor | rows
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("change", ["", FORGET_WHAT_THE_SNAPSHOT_HOLDS], ids=["as-it-was", "from-the-snapshot-alone"])
 def test_a_service_goes_on_where_the_release_stopped(release, change, tmp_path):
@@ -43,10 +51,10 @@ def test_a_service_goes_on_where_the_release_stopped(release, change, tmp_path):
     being timed, and the times by which late news is known to be out of date."""
     expected, state = read(release / "restart.json"), restore_journal(release, tmp_path / "state", change)
     with open_plant(tmp_path / "broker") as plant, plant.serving(release / "shop.yaml", state):
-        assert losses(expected["floor"], plant.floor(expected["last_event"])) == []
+        assert losses(without_forecasts(expected["floor"]), plant.floor(expected["last_event"])) == []
         assert plant.latest("plan")["revision"] > expected["revision"]
         plant.send(expected["next_events"])
-        assert losses(expected["next_floor"], plant.floor(expected["next_events"][-1]["id"])) == []
+        assert losses(without_forecasts(expected["next_floor"]), plant.floor(expected["next_events"][-1]["id"])) == []
         assert plant.receipts() == expected["receipts"]
 
 
