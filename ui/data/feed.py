@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from pydantic import BaseModel, ValidationError
 
 from aco_core.model.shop import Shop
+from services.contract.actions import Actions
 from services.contract.health import HEARTBEAT_SECONDS, Health
 from services.contract.kpis import Kpis
 from services.contract.order_book import OrderBook
@@ -28,6 +29,7 @@ MODELS: dict[str, type[BaseModel]] = {
     "history": History,
     "orders": OrderBook,
     "health": Health,
+    "actions": Actions,
 }
 WORK_LISTS = "resources/"  # and then the name of a crew or a tool
 LONGEST_SILENCE = 3 * HEARTBEAT_SECONDS

@@ -1,4 +1,4 @@
-"""Sends viewers' events and quote requests, and tracks the service's answer to each."""
+"""Sends viewers' events and questions, and tracks the service's answer to each."""
 
 import json
 import threading
@@ -6,18 +6,24 @@ import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
-from typing import Literal
+from typing import Literal, TypeVar
+
+import orjson
 
 from aco_core.model.values import Json
 from services.client.sending import WINDOW
-from services.contract.events import Event, encode
+from services.contract.actions import BOARD
+from services.contract.events import LARGEST_PAYLOAD, Event, encode
 from services.contract.payloads import Accepted, Quote, Rejected
+from services.contract.previews import Preview, Remedies
 from services.contract.topics import Topics
 from services.mqtt.connection import Connection
 
-SOURCE = "antfloor/board"
-ANSWERS = ("accepted", "rejected", "quotes/reply")
-QUOTE_TIMEOUT = 15
+SOURCE = BOARD
+REPLIES = ("quotes/reply", "previews/reply", "remedies/reply")
+ANSWERS = ("accepted", "rejected", *REPLIES)
+QUOTE_TIMEOUT, PREVIEW_TIMEOUT = 15, 60
+Reply = TypeVar("Reply", Quote, Preview, Remedies)
 
 
 @dataclass
@@ -34,7 +40,7 @@ class Outgoing:
         self.connection, self.root, self._changed = connection, root, threading.Condition()
         self._unanswered: dict[str, SentEvent] = {}
         self._accepted: list[SentEvent] = []
-        self._quotes: dict[str | None, Quote | None] = {}
+        self._replies: dict[str, bytes | None] = {}
 
     def send(self, shop: str, events: Iterable[Event]) -> list[SentEvent]:
         """Queue the events. The returned records are updated as the service answers."""
@@ -52,12 +58,27 @@ class Outgoing:
             self._fill_window()
 
     def quote(self, shop: str, order: Json, confidence: float | None = None) -> Quote:
-        request = {"id": (name := uuid.uuid4().hex), "data": order, "confidence": confidence}
+        return self._ask(shop, "quotes", order, Quote, QUOTE_TIMEOUT, confidence=confidence)
+
+    def preview(self, shop: str, events: Iterable[tuple[str, Json]]) -> Preview:
+        """What these events, each a type and its data, would do. It waits for the answer."""
+        drafts = [{"type": type, "data": data} for type, data in events]
+        return self._ask(shop, "previews", {"events": drafts}, Preview, PREVIEW_TIMEOUT)
+
+    def remedies(self, shop: str, order: str) -> Remedies:
+        return self._ask(shop, "remedies", {"order": order}, Remedies, PREVIEW_TIMEOUT)
+
+    def _ask(self, shop: str, topic: str, data: Json, model: type[Reply], timeout: float, **options: object) -> Reply:
+        request = json.dumps({"id": (name := uuid.uuid4().hex), "data": data, **options}).encode()
+        if len(request) > LARGEST_PAYLOAD:  # the service could not read its id, and so not answer
+            return model(reason="that is too much to ask about at once")
         with self._changed:
-            self._quotes[name] = None
-            self.connection.publish(Topics(shop, self.root)["quotes/request"], json.dumps(request).encode())
-            self._changed.wait_for(lambda: self._quotes[name], QUOTE_TIMEOUT)
-            return self._quotes.pop(name) or Quote(reason="the service did not answer; may the board's user publish?")
+            self._replies[name] = None
+            self.connection.publish(Topics(shop, self.root)[f"{topic}/request"], request)
+            self._changed.wait_for(lambda: self._replies[name], timeout)
+            reply = self._replies.pop(name)
+        silence = f"the service did not answer; may the board's user publish to {topic}/request, and the service reply?"
+        return model.model_validate_json(reply) if reply else model(reason=silence)
 
     def handle_message(self, shop: str, leaf: str, payload: bytes) -> None:
         with self._changed:
@@ -75,8 +96,8 @@ class Outgoing:
                 if found := self._unanswered.pop(rejection.id or "", None):
                     found.code, found.reason = rejection.code, rejection.reason
                     found.state = "rejected"
-            elif leaf == "quotes/reply" and (quote := Quote.model_validate_json(payload)).id in self._quotes:
-                self._quotes[quote.id] = quote
+            elif leaf in REPLIES and self._replies and (asked := orjson.loads(payload).get("id")) in self._replies:
+                self._replies[asked] = payload
                 self._changed.notify_all()
             self._fill_window()
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
 from aco_core.model.shop import Shop
+from services.contract.actions import Actions
 from services.contract.health import Health
 from services.contract.kpis import Kpis
 from services.contract.order_book import OrderBook
@@ -25,6 +26,7 @@ class ShopView:
     history: History = field(default_factory=History)
     orders: OrderBook = field(default_factory=OrderBook)
     health: Health = field(default_factory=Health)
+    actions: Actions = field(default_factory=Actions)
     resource_work: Mapping[str, ResourceWork] = field(default_factory=dict)
     _cache: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 
