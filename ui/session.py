@@ -55,6 +55,31 @@ class Session:
         state = self.state()
         return self.feed.is_connected and state.status.state == "online" and not state.is_silent
 
+    @property
+    def can_act(self) -> bool:
+        """As `may_act`, but it draws nothing."""
+        settings = self.feed.settings
+        is_known = not settings.sign_in or bool(st.user.get("is_logged_in"))
+        return settings.actions and is_known and (not settings.password or bool(st.session_state.get("trusted")))
+
+    @property
+    def who(self) -> str:
+        """The name under which this viewer's actions are listed, if any."""
+        if self.feed.settings.sign_in:
+            return str(st.user.get("name") or st.user.get("email") or "")
+        return str(st.session_state.get("who", ""))
+
+    def ask_name(self) -> None:
+        if not self.feed.settings.sign_in:
+            st.text_input(
+                "Your name",
+                key="who",
+                placeholder="Your name",
+                label_visibility="collapsed",
+                persist_state="session",
+                width=140,
+            )
+
     def may_act(self) -> bool:
         """Whether this viewer may send events. If not, show why, or ask for the password or a sign-in."""
         settings = self.feed.settings

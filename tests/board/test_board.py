@@ -75,10 +75,10 @@ def test_an_absence_that_is_entered_on_the_board_reaches_the_chart_and_the_work_
         page.get_by_text("Hours", exact=True).click()
         choose(page, "Who or what", "fitters")
         page.get_by_role("spinbutton", name="How many are there").fill("1")
-        page.get_by_role("textbox", name="Name").fill("flu")
+        page.get_by_role("textbox", name="Name", exact=True).fill("flu")
         page.keyboard.press("Enter")
         page.get_by_role("button", name="Change the hours").click()
-        expect(page.get_by_text("The exception flu: the plan has taken it in")).to_be_visible()
+        expect(page.get_by_text("fitters: 1 present, Mon 08 Mar: the plan has taken it in")).to_be_visible()
 
         page.get_by_role("link", name="Now").click()
         expect(page.locator(".bartext", has_text="flu")).to_be_visible()

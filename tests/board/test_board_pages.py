@@ -50,7 +50,7 @@ def test_orders_that_cannot_be_planned_count_as_trouble_and_can_still_be_reporte
     assert shows(app := board("Now", actions=True), "Cannot be planned now: A, B")
     assert (app.metric[1].label, app.metric[1].value) == ("Late, or cannot be planned", "3")
     fill(app := act(board, "Start or finish"), Order="B", Step="cut")
-    assert shows(click(app, "It is finished"), "taken it in")
+    assert shows(click(app, "Yes, it is finished"), "taken it in")
     assert served.service.journal.state.totals["operations_done"] == 2
 
 
@@ -116,7 +116,7 @@ def test_a_rush_order_is_quoted_first_and_sending_clears_the_form(served, board)
     fill(app, Order="R", Product="white", Quantity=10.0)
     assert "1 order would suffer" in page_text(click(app, "When can it be done?"))
     assert shows(click(app, "Rush it"), "Order R: the plan has taken it in. The order will be done on")
-    assert [button.disabled for button in app.button] == [True]
+    assert [button.disabled for button in app.columns[0].button] == [True]
     fill(app, Order="R", Product="plank", Confidence=0.9)
     assert ", with 90%" in page_text(click(app, "When can it be done?"))
     assert shows(click(click(app, "When can it be done?"), "Add it for this date"), "'R' has already arrived")
@@ -125,10 +125,10 @@ def test_a_rush_order_is_quoted_first_and_sending_clears_the_form(served, board)
 @pytest.mark.parametrize(
     ("form", "values", "button", "holds"),
     [
-        ("Cancel", {"Order": "A"}, "Cancel the order", lambda state: "A" not in state.orders),
+        ("Cancel", {"Order": "A"}, "Yes, cancel the order", lambda state: "A" not in state.orders),
         ("Machine", {"Machine": "oven"}, "Mark it down", lambda state: state.machine_status("oven").down_since),
-        ("Start or finish", {"Order": "A"}, "It has started", lambda state: list(state.orders["A"].running())),
-        ("Start or finish", {"Order": "A"}, "It is finished", lambda state: state.totals["orders_done"] == 1),
+        ("Start or finish", {"Order": "A"}, "Yes, it has started", lambda state: list(state.orders["A"].running())),
+        ("Start or finish", {"Order": "A"}, "Yes, it is finished", lambda state: state.totals["orders_done"] == 1),
         ("Pin", {"Order": "A"}, "Pin it", lambda state: any(step.pin for step in state.orders["A"].steps.values())),
         (
             "Due date",
@@ -142,11 +142,11 @@ def test_each_action_is_an_event(served, board, form, values, button, holds):
     fill(app := act(board, form), **values)
     assert shows(click(app, button), "the plan has taken it in")
     assert holds(served.service.journal.state)
-    assert all(button.disabled for button in app.button)
+    assert all(button.disabled for button in app.columns[0].button)
     if form == "Pin":
         fill(app, Order="A")
-        eventually(lambda: len(run(app).button) == 2)
-        click(app, "Unpin bake")
+        eventually(lambda: not widget(run(app), "Unpin it").disabled)
+        click(app, "Unpin it")
         eventually(lambda: not holds(served.service.journal.state))
 
 

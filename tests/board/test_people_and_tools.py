@@ -113,7 +113,7 @@ def test_an_order_shows_its_own_route_and_the_orders_that_it_waits_for(served, b
     assert list(app.dataframe[1].value["People and tools"]) == ["chemist", "fitters"]
     assert app.dataframe[0].value.set_index("Order")["Waits for"]["frame"] == "cups"
     fill(app := act(board, "Start or finish"), Order="special", Step="etch")
-    assert shows(click(app, "It has started"), "taken it in")
+    assert shows(click(app, "Yes, it has started"), "taken it in")
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_hours_are_changed_and_restored(served, board, values, change):
     app = act(board, "Hours")
     assert widget(app, "Change the hours").disabled
     fill(app, **values, **{"From, time": time(9), "To, time": time(17), "Name": "**x**"})
-    assert shows(click(app, "Change the hours"), "The exception **x**: the plan has taken it in")
+    assert shows(click(app, "Change the hours"), "09:00 to 17:00: the plan has taken it in")
     shop = served.service.journal.state.shop
     assert shop.exceptions["**x**"].interval(shop.zone) == (ZERO + 3600, ZERO + 9 * 3600)
     assert list(eventually(lambda: run(app).dataframe)[0].value["Change"]) == [change]
@@ -154,7 +154,7 @@ def test_hours_that_end_before_they_begin_are_rejected_with_the_reason(served, b
 @pytest.mark.parametrize("name", ["chemist", "fitters"])
 def test_a_start_names_who_does_it(served, board, name):
     fill(app := act(board, "Start or finish"), Order="ale", Step="brew", **{"Who does it": name})
-    assert shows(click(app, "It has started"), "taken it in")
+    assert shows(click(app, "Yes, it has started"), "taken it in")
     running = eventually(lambda: [row for row in served.client.plan.operations if row.state == "running"])
     assert [used.resource for used in running[0].resources] == [name]
 

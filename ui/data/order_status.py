@@ -5,9 +5,9 @@ from datetime import datetime
 from math import inf
 from typing import Literal, NamedTuple
 
-from aco_core.model.schedule import BrokenWait, ScheduledOrder
+from aco_core.model.schedule import BrokenWait
 from services.contract.order_book import OpenOrder
-from services.contract.payloads import Unplanned
+from services.contract.payloads import PlannedOrder, Unplanned
 from ui.data.view import ShopView
 
 
@@ -22,6 +22,7 @@ class OrderStatus(NamedTuple):
     slack: float | None
     because: str
     broken_waits: tuple[BrokenWait, ...] = ()
+    on_time: float | None = None  # its chance of meeting its due date
 
 
 def order_statuses(view: ShopView) -> list[OrderStatus]:
@@ -45,7 +46,7 @@ def _unplanned(entry: Unplanned, order: OpenOrder | None) -> OrderStatus:
     return OrderStatus(entry.order, product, "Cannot be planned", due, None, None, entry.reason)
 
 
-def _planned(order: ScheduledOrder, broken_waits: tuple[BrokenWait, ...]) -> OrderStatus:
+def _planned(order: PlannedOrder, broken_waits: tuple[BrokenWait, ...]) -> OrderStatus:
     slack = (order.due - order.end).total_seconds() if order.due else None
     because = order.cause.text if order.cause else ""
     return OrderStatus(
@@ -57,4 +58,5 @@ def _planned(order: ScheduledOrder, broken_waits: tuple[BrokenWait, ...]) -> Ord
         slack,
         because,
         broken_waits,
+        order.on_time,
     )

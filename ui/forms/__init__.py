@@ -1,1 +1,1 @@
-"""The forms of the Act page. Each one sends ordinary events to the service."""
+"""Acting on the shop: the Act page's forms, the draft, an order's panel and the last actions."""

@@ -1,14 +1,16 @@
 """The form for dated exceptions: absences, overtime, closures and maintenance."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import pandas as pd
 import streamlit as st
 
 from aco_core.model.shop import Shop
-from aco_core.model.values import LARGEST_COUNT, Json, to_seconds
+from aco_core.model.values import LARGEST_COUNT, Json, to_datetime, to_seconds
 from ui.charts.exception_table import exceptions_in_force
 from ui.forms.context import FormContext
+from ui.forms.descriptions import describe
+from ui.session import Session
 from ui.text import markdown
 
 _OPEN_OR_CLOSED = {"machine": ("Maintenance", "Overtime"), "calendar": ("Closed", "Overtime")}
@@ -21,7 +23,7 @@ def change_hours(form: FormContext) -> None:
         "A machine": ("machine", "Machine", list(shop.machines)),
         "A calendar": ("calendar", "Calendar", list(shop.calendars)),
     }
-    offered = [title for title, (_, _, names) in subjects.items() if names]
+    offered = form.first_seen("hours-of", [title for title, (_, _, names) in subjects.items() if names])
     title = st.radio("Change the hours of", offered, key=form.key("hours-of"), horizontal=True, persist_state="session")
     key, label, names = subjects[title]
     subject = form.choose(label, names, f"hours-{key}")
@@ -31,17 +33,38 @@ def change_hours(form: FormContext) -> None:
     usual_name = f"{subject} {since.replace('T', ' ')[:16]}" if subject and since else ""
     name = st.text_input("Name", key=form.key("hours-name"), placeholder=usual_name, persist_state="session")
     name = name.strip() or usual_name
+    replaced = st.empty()
     if name in shop.exceptions:
-        st.warning(markdown(f"This replaces the exception that is called {name}."))
+        replaced.warning(markdown(f"This replaces the exception that is called {name}."))
     data = {"name": name, key: subject, "from": since, "to": until} | change
     is_ready = subject and since and until and None not in change.values()
-    form.send_button("Change the hours", f"The exception {name}", "hours.changed", data, is_ready)
+    form.send_button("Change the hours", describe(shop, "hours.changed", data), "hours.changed", data, is_ready)
     _restore(form)
 
 
-def _ask_open(form: FormContext, key: str) -> Json:
+@st.fragment
+def book_machine(session: Session) -> None:
+    """The short way to maintenance or overtime, for a menu."""
+    if not (view := session.state().view):
+        return
+    form = FormContext(session, view)
+    machine = form.choose("Machine", list(view.shop.machines), "book-machine")
+    change = _ask_open(form, "machine", "book")
+    next_hour = form.now.replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
+    since = form.ask_time("From", "book-from", needed=True, default=next_hour)
+    hours = st.number_input("For how many hours", 0.25, 8760.0, 2.0, 0.5, format="%g", key=form.key("book-hours"))
+    begins = datetime.fromisoformat(since) if since else next_hour
+    name = f"{'Overtime' if change['open'] else 'Maintenance'} {machine} {begins:%Y-%m-%d %H:%M}"
+    until = to_datetime(to_seconds(begins, view.shop.zone) + round(3600 * hours))
+    data = {"name": name, "machine": machine, "from": begins.isoformat(), "to": until.isoformat()} | change
+    form.send_button("Book it", describe(view.shop, "hours.changed", data), "hours.changed", data, machine and since)
+
+
+def _ask_open(form: FormContext, key: str, form_name: str = "hours") -> Json:
     choices = _OPEN_OR_CLOSED[key]
-    chosen = st.radio("That time is", choices, key=form.key(f"hours-open:{key}"), horizontal=True)
+    chosen = st.radio(
+        "That time is", choices, key=form.key(f"{form_name}-open:{key}"), horizontal=True, persist_state="session"
+    )
     return {"open": chosen == choices[1]}
 
 
@@ -70,6 +93,5 @@ def _restore(form: FormContext) -> None:
         st.caption("None: the usual hours hold.")
         return
     st.dataframe(pd.DataFrame([entry.cells for entry in exceptions]), hide_index=True)
-    names = [entry.name for entry in exceptions]
-    name = st.selectbox("Exception", names, None, key=form.key("hours-restore"), persist_state="session")
+    name = form.choose("Exception", [entry.name for entry in exceptions], "hours-restore")
     form.send_button("Remove it", f"Remove the exception {name}", "hours.restored", {"name": name}, name)

@@ -11,7 +11,9 @@ from aco_core.files.loading import read_orders
 from aco_core.files.orders.options import CHOICES, FIELDS, ReadOptions
 from aco_core.files.orders.table import read_order_table
 from aco_core.model.errors import InputError
+from aco_core.model.orders import Order
 from services.client.order_sync import Comparison, compare_orders
+from ui.data.view import ShopView
 from ui.forms.context import FormContext
 from ui.text import counted, markdown
 
@@ -31,19 +33,29 @@ def upload_orders(form: FormContext) -> None:
     )
     if not file:
         return
-    shop, report = form.view.shop, st.container()
+    view = form.first_seen(file.file_id, form.view)  # so that what is sent is what was listed
+    shop, report = view.shop, st.container()
     try:
         table = read_order_table(shop, File(file.name, file.getvalue()), _ask_how_to_read(file.file_id))
         report.caption("  \n".join(map(markdown, table.notes)))
-        now = int(form.view.plan.start.timestamp()) or 2**31
+        now = int(view.plan.start.timestamp()) or 2**31
         # An order may wait for one that is done, which only the service remembers.
         orders = [order for order, _ in read_orders(shop, table, now, other_ids=None)]
-        found = compare_orders(shop, orders, table.headers, form.view.orders)
+        found = compare_orders(shop, orders, table.headers, view.orders)
     except InputError as error:
         report.error("Nothing is sent until this is mended, in the file or under *How to read it*.")
         report.code(str(InputError(*map(without_flag_advice, error.faults))), None, wrap_lines=True)
         return
-    _preview(form, found, file.name)
+    _preview(form, found, file.name, view.orders.truncated)
+    if view.cached(_as_ordered) != form.view.cached(_as_ordered):
+        st.warning("The open orders have changed since the file was compared with them.")
+    if st.button("Compare again", type="tertiary", icon=":material/refresh:"):
+        form.forget(file.file_id)
+        st.rerun()
+
+
+def _as_ordered(view: ShopView) -> list[Order]:
+    return [order.as_order() for order in view.orders.orders]
 
 
 def _ask_how_to_read(key: str) -> ReadOptions:
@@ -67,9 +79,9 @@ def _ask_how_to_read(key: str) -> ReadOptions:
     return ReadOptions(columns, **choices, **others)  # type: ignore[arg-type]
 
 
-def _preview(form: FormContext, found: Comparison, name: str) -> None:
+def _preview(form: FormContext, found: Comparison, name: str, is_truncated: bool) -> None:
     st.markdown(f"**{len(found.new):,} new, {len(found.changes):,} changed, {found.same:,} as before.**")
-    can_cancel = bool(found.missing) and not found.doubt and not form.view.orders.truncated
+    can_cancel = bool(found.missing) and not found.doubt and not is_truncated
     cancel = can_cancel and st.checkbox(f"Cancel the {counted(len(found.missing), 'open order')} that the file lacks")
     if updates := list(found.updates(cancel)):
         rows = [
@@ -83,8 +95,7 @@ def _preview(form: FormContext, found: Comparison, name: str) -> None:
             hide_index=True,
             placeholder="",
         )
-    if st.button("Send them", type="primary", disabled=not updates):
-        form.send(f"{name}, {counted(len(updates), 'event')}", updates)
+    form.offer("Send them", f"{name}, {counted(len(updates), 'event')}", updates, bool(updates), "upload")
 
 
 def _as_text(value: object) -> str:

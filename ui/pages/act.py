@@ -1,15 +1,16 @@
-"""The Act page: a form, and beside it what became of the events that were sent."""
+"""The Act page: a form, and beside it the draft and the last actions."""
 
 from collections.abc import Hashable
 
 import streamlit as st
 
-from ui.data.outgoing import SentEvent
 from ui.data.view import ShopView
 from ui.forms import hours, machines, operations, orders, rush_order, upload
 from ui.forms.context import FormContext
+from ui.forms.recent_actions import show_actions
+from ui.forms.sending import sent_actions, show_outcome
+from ui.forms.tray import show_tray
 from ui.session import REFRESH, Session
-from ui.text import counted, day_and_time, markdown
 
 FORMS = {
     "Rush order": rush_order.rush_order,
@@ -21,7 +22,7 @@ FORMS = {
     "Start or finish": operations.start_or_finish,
     "Pin": operations.pin_or_unpin,
 }
-MOST_REASONS = 5
+MOST_ACTIONS = 10
 
 
 def show(session: Session) -> None:
@@ -40,7 +41,9 @@ def show(session: Session) -> None:
     with form_column:
         FORMS[name](FormContext(session, view))
     with log_column:
+        show_tray(session, with_outcome=False)
         _follow(session, _choices(view) if name not in list(FORMS)[:2] else None)
+        show_actions(session, MOST_ACTIONS)
 
 
 def _choices(view: ShopView) -> Hashable:
@@ -58,45 +61,5 @@ def _follow(session: Session, offered: Hashable) -> None:
     view = session.state().view
     if view and offered and offered != _choices(view):
         st.rerun()
-    st.markdown("##### What you have sent")
-    for action in reversed(st.session_state.get("sent", [])):
-        _show_outcome(
-            markdown(action.description),
-            action.events,
-            _planned_end(view, action.events[0]) * (len(action.events) == 1),
-        )
-    if not st.session_state.get("sent"):
-        st.caption("Nothing yet.")
-
-
-def _planned_end(view: ShopView | None, sent: SentEvent) -> str:
-    for order in view.plan.orders if view and view.shop.name == sent.shop else ():
-        if view and order.order == sent.event.data.get("order"):
-            return (
-                f" The order will be done on {day_and_time(view.shop, order.end)}{', which is **late**' * order.late}."
-            )
-    return ""
-
-
-def _arrived_after_closing(sent: SentEvent) -> bool:
-    """An uploaded file often still lists orders that are done. That is counted, and is no error."""
-    return sent.event.type == "order.arrived" and sent.code == "order_closed"
-
-
-def _show_outcome(description: str, events: list[SentEvent], planned_end: str) -> None:
-    closed = sum(_arrived_after_closing(sent) for sent in events) if len(events) > 1 else 0
-    reasons = [sent.reason for sent in events if sent.reason and not (closed and _arrived_after_closing(sent))]
-    states = {sent.state for sent in events}
-    if states & {"waiting", "sent"}:
-        st.info(f"{description}: sent, but not yet answered.")
-    elif reasons:
-        share = f"{len(reasons):,} of {counted(len(events), 'event')} " * (len(events) > 1)
-        causes = (markdown(reason.removeprefix("data.").removeprefix("data: ")) for reason in reasons[:MOST_REASONS])
-        st.error(f"{description}: {share}rejected.  \n" + "  \n".join(causes))
-    elif "accepted" in states:
-        st.info(f"{description}: accepted, and being planned.")
-    else:
-        st.success(
-            f"{description}: the plan has taken it in.{planned_end}"
-            + f" {counted(closed, 'order')} had closed already." * bool(closed)
-        )
+    for action in sent_actions(session)[-1:]:
+        show_outcome(session, action)

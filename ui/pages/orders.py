@@ -14,11 +14,15 @@ from ui.charts.gantt import LATE_MARK, TROUBLE_MARK, Viewport, gantt
 from ui.data.bookings import routed_jobs
 from ui.data.order_status import OrderStatus, order_statuses, statuses_by_order
 from ui.data.view import ShopView
-from ui.session import Session
+from ui.forms.order_panel import show_order
+from ui.forms.recent_actions import show_actions
+from ui.forms.tray import show_tray
+from ui.session import REFRESH, Session
 from ui.text import day_and_time, describe_wait, duration, listed, local, markdown
 
 TIME_COLUMN = st.column_config.DatetimeColumn(format="ddd D MMM HH:mm")
 MOST_NAMES = 12
+CHANCE = "On time, %"
 HEADERS = ["Order", "Product", "Quantity", "Status", "Due", "Planned end", "Slack, h", "Because"]
 
 
@@ -38,8 +42,17 @@ def show(session: Session) -> None:
                 on_click="ignore",
             )
     search = search.strip().casefold()
-    session.live(lambda view: _show_table(view, search))
-    session.live(lambda view: _show_order(view, search))
+    main, side = st.container(key="main").columns([4, 1.6], gap="medium")
+    with side:
+        order = _choose_order(session, search)
+        show_tray(session)
+        if order:
+            show_order(session, order)
+        if session.can_act:
+            show_actions(session)
+    with main:
+        session.live(lambda view: _show_table(view, search))
+        session.live(lambda view: _show_way(view, order))
 
 
 def _deferred(session: Session, make: Callable[[ShopView], bytes]) -> Callable[[], bytes]:
@@ -70,7 +83,8 @@ def _because(view: ShopView, status: OrderStatus) -> str:
 
 
 def _download_rows(view: ShopView) -> list[list[Any]]:
-    return [HEADERS, *_rows(view, lambda moment: local_time(moment, view.shop.zone))]
+    rows, statuses = _rows(view, lambda moment: local_time(moment, view.shop.zone)), view.cached(statuses_by_order)
+    return [[*HEADERS, CHANCE], *([*row, _percent(statuses[row[0]].on_time)] for row in rows)]
 
 
 def orders_csv(view: ShopView) -> bytes:
@@ -88,13 +102,19 @@ def _table(view: ShopView, search: str) -> pd.DataFrame:
     frame = pd.DataFrame(found, columns=HEADERS)
     statuses, orders = view.cached(statuses_by_order), view.orders.orders
     frame["Status"] = [_marked_status(statuses[row[0]]) for row in found]
+    if any(status.on_time is not None for status in statuses.values()):
+        frame.insert(HEADERS.index("Status") + 1, CHANCE, [_percent(statuses[row[0]].on_time) for row in found])
     if routed := {order.order for order in orders if order.route}:
         frame["Product"] = [f"{row[1]} (its own route)".strip() if row[0] in routed else row[1] for row in found]
     if waits_for := {order.order: ", ".join(order.waits_for) for order in orders if order.waits_for}:
-        frame.insert(len(HEADERS) - 1, "Waits for", [waits_for.get(row[0], "") for row in found])
+        frame.insert(len(frame.columns) - 1, "Waits for", [waits_for.get(row[0], "") for row in found])
     if short := {order.order: order.shortfall for order in orders if order.shortfall}:
         frame.insert(HEADERS.index("Quantity") + 1, "Short by", [short.get(row[0]) for row in found])
     return frame
+
+
+def _percent(share: float | None) -> int | None:
+    return None if share is None else round(100 * share)
 
 
 def _marked_status(status: OrderStatus) -> str:
@@ -103,40 +123,65 @@ def _marked_status(status: OrderStatus) -> str:
 
 
 def _show_table(view: ShopView, search: str) -> None:
-    columns = {"Due": TIME_COLUMN, "Planned end": TIME_COLUMN, "Slack, h": st.column_config.NumberColumn(format="%.1f")}
-    widths = {"Product": 240, "Quantity": 75, "Because": 380}
+    columns: dict[str, Any] = {"Due": TIME_COLUMN, "Planned end": TIME_COLUMN}
+    columns["Slack, h"] = st.column_config.NumberColumn(format="%.1f")
+    widths = {"Product": 130, "Quantity": 75, "Because": 380}
     columns |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
+    columns[CHANCE] = st.column_config.NumberColumn(help="The chance that the order meets its due date.")
+    columns["Order"] = st.column_config.ButtonColumn(type="tertiary", alignment="left", on_click=_open, key="opened")
+    if st.session_state.pop("is-opening", False):
+        st.rerun()  # the click has redrawn only this table
     table = view.cached(_table, search)
     st.dataframe(table, height=360, hide_index=True, column_config=columns, placeholder="", key="orders")
-    st.caption(f"{len(table):,} of {len(view.cached(order_statuses)):,} open orders, the worst first.")
+    st.caption(f"{len(table):,} of {len(view.cached(order_statuses)):,} open orders, the worst first. Click a name.")
 
 
-def _show_order(view: ShopView, search: str) -> None:
-    """Show one order in detail. The chosen order stays in the select box after it closes."""
-    statuses = view.cached(statuses_by_order)
-    chosen = st.session_state.get("order")
-    names, found = sorted({*statuses, chosen} - {None}, key=str), view.cached(_table, search)["Order"]
-    chosen = st.selectbox(
-        "One order's way",
-        names,
-        None,
-        key="order",
-        placeholder="The first in the table",
-        width=320,
-        persist_state="session",
-    )
-    if not (name := chosen or next(iter(found), None)):
+def _open() -> None:
+    """By the name that was clicked, since a new plan may have sorted the rows anew."""
+    st.session_state["order"], st.session_state["is-opening"] = st.session_state["opened"]["label"], True
+
+
+def _choose_order(session: Session, search: str) -> str | None:
+    """The order to show. It stays, also when it closes or another becomes the worst, since its buttons act on it."""
+
+    @st.fragment(run_every=None if session.paused else REFRESH)
+    def choose() -> None:
+        view = session.view()
+        names = sorted(
+            {*(view.cached(statuses_by_order) if view else ()), st.session_state.get("order")} - {None}, key=str
+        )
+        st.selectbox(
+            "One order's way",
+            names,
+            None,
+            key="order",
+            placeholder="Choose an order",
+            persist_state="session",
+            label_visibility="collapsed",
+        )
+        if _order_to_show(session, search) != shown:
+            st.rerun()
+
+    shown = _order_to_show(session, search)
+    choose()
+    return shown
+
+
+def _order_to_show(session: Session, search: str) -> str | None:
+    """The viewer's choice, or else the first that the search found. Only a board that cannot act follows the worst."""
+    view, asked = session.view(), (session.shop_name, search)
+    held_for, first = st.session_state.get("first-order", (None, None))
+    if view and (held_for != asked or not first or not session.can_act):
+        first = next(iter(view.cached(_table, search)["Order"]), None)
+        st.session_state["first-order"] = (asked, first)
+    name: str | None = st.session_state.get("order") or first
+    return name
+
+
+def _show_way(view: ShopView, name: str | None) -> None:
+    if not name:
         return
-    status, shop = statuses.get(name), view.shop
-    if not status:
-        st.info(markdown(f"{name} is no longer open."))
-    elif not status.end:
-        st.error(markdown(f"{name} cannot be planned: {status.because}."))
-    elif status.status == "Late":
-        st.warning(markdown(f"{name} will be {duration(-(status.slack or 0))} late, because {status.because}."))
-    else:
-        spare = "It has no due date." if status.slack is None else f"That leaves {duration(status.slack)} to spare."
-        st.info(markdown(f"{name} will be done on {day_and_time(shop, status.end)}. {spare}"))
+    status = view.cached(statuses_by_order).get(name)
     _show_broken_waits(view, name, status)
     _show_ties(view, name)
     _show_route(view, name, status)

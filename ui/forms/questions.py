@@ -1,0 +1,48 @@
+"""Questions to the service whose answers take seconds, so that the page must not wait for them."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from datetime import timedelta
+from typing import TypeVar
+
+import streamlit as st
+
+from services.contract.previews import Preview, Remedies
+from ui.data.view import ShopView
+from ui.text import short_time
+
+T = TypeVar("T")
+
+LONGEST_FRESH = timedelta(minutes=5)  # of the shop's time, even if nothing happens
+
+
+def ask(question: Callable[[], T]) -> Future[T]:
+    """The thread is a daemon, unlike a pool's, so that a silent service cannot keep the board from stopping."""
+    answer = Future[T]()
+
+    def work() -> None:
+        try:
+            answer.set_result(question())
+        except Exception as error:  # raised again for whoever reads the answer
+            answer.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return answer
+
+
+def is_stale(view: ShopView, reply: Preview | Remedies) -> bool:
+    if not reply.time:
+        return False
+    return view.plan.event_count > reply.event_count or view.plan.start > reply.time + LONGEST_FRESH
+
+
+def offer_update(view: ShopView, reply: Preview | Remedies, key: str) -> bool:
+    """Say how fresh a reply is, on a line that is always there. Returns whether the viewer wants a new one."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        at = short_time(view.shop, reply.time, view.plan.start) if reply.time else ""
+        if is_stale(view, reply):
+            st.caption(f":orange[**Out of date:** the floor has moved on since {at}.]")
+        else:
+            st.caption(f"As the floor stands at {at}." if at else "There is no answer.")
+        return st.button("Try again", key=key, type="tertiary", icon=":material/refresh:")

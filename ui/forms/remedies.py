@@ -1,0 +1,64 @@
+"""The remedies for a late order: what each buys and whom it hurts, a click from being applied."""
+
+from concurrent.futures import Future
+from functools import partial
+
+import streamlit as st
+
+from services.client.order_sync import Update
+from services.contract.previews import Remedies, Remedy
+from ui.forms.context import FormContext
+from ui.forms.effects import order_lines
+from ui.forms.questions import ask, offer_update
+from ui.forms.sending import is_under_way
+from ui.text import counted, duration, markdown
+
+MOST_HURT = 2
+
+
+def show_remedies(form: FormContext, order: str) -> None:
+    """They are asked for once, and stay as they are until the viewer acts or asks again."""
+    st.markdown("**What would help**")
+    if not (reply := _remedies(form, order)):
+        st.caption("Trying overtime, more people and a higher priority…")
+        return
+    for number, remedy in enumerate(reply.remedies):
+        _show_remedy(form, reply, remedy, f"remedy:{reply.id}:{number}")
+    if reply.reason:
+        st.warning(markdown(f"No remedy was tried: {reply.reason}"))
+    elif not any(remedy.on_time for remedy in reply.remedies):
+        st.markdown("Nothing that was tried gets it on time. You can give it a new due date below.")
+    if reply.no_help:
+        st.caption(markdown(f"No help: {'; '.join(reply.no_help)}."))
+    if offer_update(form.view, reply, form.key(f"remedies:{order}:again")):
+        st.session_state.pop("remedies", None)
+        st.rerun()
+
+
+def _remedies(form: FormContext, order: str) -> Remedies | None:
+    session = form.session
+    held: tuple[str, Future[Remedies]] | None = st.session_state.get("remedies")
+    if not held or held[0] != form.key(order):
+        if not session.is_online:
+            return Remedies(reason="the service cannot be reached")
+        if is_under_way(session):
+            return None
+        answer = ask(partial(session.feed.outgoing.remedies, session.shop_name, order))
+        held = st.session_state["remedies"] = (form.key(order), answer)
+    return held[1].result() if held[1].done() else None
+
+
+def _show_remedy(form: FormContext, reply: Remedies, remedy: Remedy, key: str) -> None:
+    shop = form.view.shop
+    buys = f"{duration(remedy.saves * shop.unit)} sooner"
+    if remedy.on_time:
+        buys = f":green-badge[On time] {buys}"
+    elif reply.due:
+        buys = f":orange-badge[Still {duration((remedy.end - reply.due).total_seconds())} late] {buys}"
+    hurt = order_lines(shop, remedy).get("Loses", [])
+    more = f"; and {counted(len(hurt) - MOST_HURT, 'more order')}" * (len(hurt) > MOST_HURT)
+    hurts = f"Hurts {'; '.join(hurt[:MOST_HURT])}{more}." if hurt else "Hurts no other order."
+    title = remedy.text[:1].upper() + remedy.text[1:]
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(f"**{markdown(title.strip())}**  \n{buys}  \n{hurts}")
+        form.offer("Do this", title, [Update(event.type, event.data) for event in remedy.events], True, key)
