@@ -7,11 +7,13 @@ compile on a thread of its choice, so that no plan waits for the compiler.
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
+from aco_core.analysis.bottleneck import Loads
 from aco_core.analysis.causes import Diagnosis, ShopHistory, explain_lateness
+from aco_core.analysis.wording import format_duration
 from aco_core.kernels.dispatch import Rule
 from aco_core.kernels.tables import Table
 from aco_core.kernels.terms import WAIT_OVERRUN
@@ -60,6 +62,7 @@ __all__ = [
     "Kernels",
     "Level",
     "LiveSearch",
+    "Loads",
     "OwnPolicy",
     "PastArrival",
     "PlanMemory",
@@ -75,6 +78,7 @@ __all__ = [
     "compile_quick_plan",
     "described",
     "explain_lateness",
+    "format_duration",
     "levels_of",
     "needs_compiler",
     "waiting_operations",
@@ -109,6 +113,7 @@ class SearchRun:
     trails: Sequence[Assignments] = ()  # as in `PlanMemory`
     priorities: Priorities = field(default_factory=dict)
     uncertainty: Uncertainty | None = None  # with it, plans are also judged on sampled futures
+    keep_on_time: Collection[str] = ()  # a plan that makes one of these orders late is thrown away
 
 
 class Kernels(NamedTuple):
@@ -170,6 +175,7 @@ class LiveSearch:
         self.compiled = compiled
         self.trails: Sequence[Assignments] = ()  # for the next search
         self.priorities: Priorities = {}
+        self.gain: float | None = None  # the share by which the colony has lowered what it minimises
         self._solver = Solver(problem, rules, previous, options or SearchOptions(levels_of(problem.shop)), compiled)
 
     @property
@@ -179,6 +185,11 @@ class LiveSearch:
     @property
     def has_waiting_work(self) -> bool:
         return bool(self._solver.instance.operations)
+
+    @property
+    def score(self) -> tuple[float, ...]:
+        """What the search minimises, level by level."""
+        return self._solver.best.score
 
     @property
     def wait_overrun(self) -> float:
@@ -198,13 +209,22 @@ class LiveSearch:
         """Search until the budget is spent, or `stop` is called. Compiling comes first, and is not counted."""
         self.kernels(run.method).compile()
         began, uncertainty, self.priorities = time.perf_counter(), run.uncertainty, run.priorities
+        first, kept = (self._solver.best, self._solver.whole), self.on_time(run.keep_on_time)
         if uncertainty and uncertainty.is_observed and run.method == "colony" and suits_sampling(self._solver.instance):
             self._run_colony(run, began, 1 - SAMPLING_SHARE)
             self._judge_on_samples(run, began, uncertainty)
         else:
             self._run_colony(run, began, 1)
+        if self.on_time(kept) != kept:
+            (self._solver.best, self._solver.whole), self.gain = first, 0
+
+    def on_time(self, orders: Collection[str]) -> set[str]:
+        ends = self.order_ends() if orders else {}
+        jobs = (job for job in self.problem.jobs if job.order in orders)
+        return {job.order for job in jobs if job.due is not None and ends[job.order] <= job.due}
 
     def _run_colony(self, run: SearchRun, began: float, share: float) -> None:
+        first = self.score
         if run.try_rules:
             self._solver.try_rules()
         instance = self._solver.instance
@@ -215,6 +235,8 @@ class LiveSearch:
             self._solver.search(settings, iterations=math.ceil(share * run.iterations))
         else:
             self._solver.search(settings, deadline=began + share * run.seconds)
+        levels = (pair for pair in zip(first, self.score, strict=True) if pair[0] and math.isfinite(pair[0]))
+        self.gain = next(((old - new) / abs(old) for old, new in levels), None)
         if self.is_stopped:  # a new event waits, and must not wait for this
             self.trails = run.trails
         else:
@@ -245,6 +267,10 @@ class LiveSearch:
     def job_ends(self) -> Table:
         """In seconds from the problem's start."""
         return job_ends(self._solver.instance, self._solver.best.rows)
+
+    def order_ends(self) -> dict[str, int]:
+        ends = (self.job_ends() + self.problem.start).tolist()
+        return {job.order: end for job, end in zip(self.problem.jobs, ends, strict=True)}
 
     def sampled_delays(self, uncertainty: Uncertainty) -> Delays | None:
         """See `aco_core.search.delays`. It is None too where it would have to wait for the compiler."""

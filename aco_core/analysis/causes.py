@@ -1,13 +1,13 @@
-"""Why orders are late, and which machine, crew or tool holds the shop back."""
+"""Why orders are late."""
 
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from aco_core.analysis.bottleneck import Loads
 from aco_core.analysis.empty_shop import unavoidable_cause
 from aco_core.analysis.history import ShopHistory
 from aco_core.analysis.losses import Losses, LossFinder, PathStep, critical_path
-from aco_core.analysis.occupancy import Occupancy
 from aco_core.analysis.wording import format_duration
 from aco_core.model.orders import Job
 from aco_core.model.problem import Problem
@@ -67,8 +67,7 @@ def explain_lateness(
         late[name]["cause"] = diagnoses[name].cause
         for awaited, lost in diagnoses[name].queues.items():
             queues[awaited] += lost
-    bottleneck = (+queues or _loads(schedule, history)).most_common(1)
-    schedule["bottleneck"] = bottleneck[0][0] if bottleneck else None
+    schedule["bottleneck"] = Loads(schedule, history).bottleneck(queues)
     return diagnoses
 
 
@@ -105,15 +104,3 @@ def _largest_loss(losses: Losses) -> Cause:
     kind, field, text = _CAUSES[loss_kind]
     machine, resource = name if field == "machine" else None, name if field == "resource" else None
     return Cause(kind=kind, machine=machine, resource=resource, text=text.format(format_duration(lost), name))
-
-
-def _loads(schedule: Json, history: ShopHistory) -> Counter[str]:
-    """Seconds of planned work. That of a crew or a tool is divided by their number."""
-    loads: Counter[str] = Counter()
-    for machine, start, end in {(row["machine"], row["start"], row["end"]): 0 for row in schedule["operations"]}:
-        loads[machine] += int((end - start).total_seconds())
-    occupancy = Occupancy(history, schedule["operations"], 0, 0)
-    for name in history.shop.resources:
-        if used := sum((until - since) * count for since, until, count in occupancy.planned_use(name)):
-            loads[name] = max(loads[name], used // history.shop.staffings.most_present(name))
-    return loads

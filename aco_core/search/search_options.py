@@ -34,14 +34,17 @@ class SearchOptions:
     anchors: Mapping[OperationKey, Anchor] = field(default_factory=dict)
     waits: Sequence[int] = (0,)  # a repair is tried with new work put this many seconds into the previous plan
     early: bool = False  # whether to time all work early, even in a shop that plans backward
+    weights: Mapping[str, float] = field(default_factory=dict)  # in place of these orders' own
 
 
 def apply_options(instance: Instance, options: SearchOptions) -> Instance:
-    """The instance with its due dates brought forward by the margins, and with its anchors."""
+    """The instance with its due dates brought forward by the margins, and with its weights and anchors."""
     ops, jobs = copied(instance.data.ops), copied(instance.data.jobs)
     if options.margins:
         margins = [options.margins.get(job.order, 0) for job in instance.problem.jobs]
         jobs["due"] -= margins * (jobs["due"] != NEVER)
+    if options.weights:
+        jobs["weight"] = [options.weights.get(job.order, job.weight) for job in instance.problem.jobs]
     numbers = instance.problem.shop.machine_numbers
     anchored = [
         (op, numbers[anchor.machine], anchor.turn, anchor.weight)

@@ -58,7 +58,7 @@ class Solver:
         self.compiled, self.stop = compiled, threading.Event()
         self._takes_shortcuts = options is None  # a live search must not wait for a second engine to compile
         self.instance, options = build_instance(problem), options or SearchOptions(levels_of(problem.shop))
-        self._true_jobs = self.instance.data.jobs if options.margins else None
+        self._true_jobs = self.instance.data.jobs if options.margins or options.weights else None
         self.instance = apply_options(self.instance, options)
         self.objective = Objective(self.instance, options.levels, options.early)
         require_support(BOOKING, self.instance.data, self.objective.terms)

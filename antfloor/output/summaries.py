@@ -38,7 +38,11 @@ def print_schedule(problem: Problem, schedule: Schedule) -> None:
             if schedule.proven
             else "\nIt is not proved that this plan is the best."
         )
-    print(f"\nThe bottleneck is {schedule.bottleneck}.")
+    print(
+        f"\nThe bottleneck is {schedule.bottleneck}."
+        if schedule.bottleneck
+        else "\nNothing is busy enough to be a bottleneck."
+    )
     print_resource_use(problem, schedule)
     _print_broken_waits(shop, schedule)
     _print_late_orders(shop, schedule.orders)

@@ -3,17 +3,19 @@
 import json
 import threading
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Self, TypeVar
 
 from pydantic import BaseModel
 
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
+from services.contract.actions import Action, Actions
 from services.contract.events import Event, encode
 from services.contract.kpis import Kpis
 from services.contract.order_book import OrderBook
 from services.contract.payloads import Plan, Quote, Status
+from services.contract.previews import Preview, Remedies
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection, Message
@@ -30,13 +32,16 @@ class ShopClient:
         self.rejected: dict[str, str] = {}  # the reasons for our own events, by id
         self.rejection_codes: dict[str, str] = {}  # likewise
         self._ready = -1  # the connection on which all that is unanswered has been sent
-        self._quotes: dict[str | None, Quote | None] = {}
+        self._replies: dict[str, bytes | None] = {}
         self._payloads: dict[str, bytes] = {}
         self._models: dict[str, BaseModel] = {}
         leaves = ("status", "orders", "plan", "kpis", "accepted", "rejected", "quotes/reply")
         # QoS 0 is enough: what is retained comes again after a lost connection.
         filters = [topics[leaf] for leaf in leaves]
-        self.connection = Connection(broker, filters, self._received, on_ready=self._send_again, qos=0)
+        optional = [topics[leaf] for leaf in ("actions", "previews/reply", "remedies/reply")]
+        self.connection = Connection(
+            broker, filters, self._received, on_ready=self._send_again, optional=optional, qos=0
+        )
 
     def __enter__(self) -> Self:
         self.connection.__enter__()
@@ -66,6 +71,10 @@ class ShopClient:
     def book(self) -> OrderBook | None:
         return self._latest("orders", OrderBook)
 
+    @property
+    def actions(self) -> list[Action]:
+        return (self._latest("actions", Actions) or Actions()).actions
+
     def send(self, event: Event, subtopic: str) -> None:
         with self.changed:
             self.unanswered[event.source, event.id] = message = (self.topics.events(subtopic), encode(event))
@@ -80,13 +89,23 @@ class ShopClient:
                 self.connection.publish(*message)
 
     def ask_for_quote(self, order: Json, confidence: float | None = None) -> Quote:
-        self.wait_for_service(5)
-        self._quotes[name := uuid.uuid4().hex] = None
-        self.connection.publish(
-            self.topics["quotes/request"], json.dumps({"id": name, "data": order, "confidence": confidence}).encode()
+        return self._ask("quotes", {"data": order, "confidence": confidence}, Quote)
+
+    def ask_for_preview(self, events: Iterable[tuple[str, Json]]) -> Preview:
+        return self._ask(
+            "previews", {"data": {"events": [{"type": type, "data": data} for type, data in events]}}, Preview
         )
-        self.wait_for(lambda: self._quotes[name], 60)
-        return self._quotes.pop(name) or Quote(reason="the service did not answer within a minute")
+
+    def ask_for_remedies(self, order: str) -> Remedies:
+        return self._ask("remedies", {"data": {"order": order}}, Remedies)
+
+    def _ask(self, kind: str, request: Json, model: type[M]) -> M:
+        self.wait_for_service(5)
+        self._replies[name := uuid.uuid4().hex] = None
+        self.connection.publish(self.topics[f"{kind}/request"], json.dumps({"id": name} | request).encode())
+        self.wait_for(lambda: self._replies[name], 60)
+        reply = self._replies.pop(name)
+        return model.model_validate_json(reply) if reply else model(reason="the service did not answer within a minute")
 
     def wait_for(self, found: Callable[[], T | None], seconds: float) -> T | None:
         with self.changed:
@@ -118,8 +137,8 @@ class ShopClient:
                     self.rejected[rejection["id"]] = rejection["reason"]
                     self.rejection_codes[rejection["id"]] = rejection.get("code", "unspecified")
             elif leaf == "reply":
-                if (quote := Quote.model_validate_json(message.payload)).id in self._quotes:
-                    self._quotes[quote.id] = quote
+                if self._replies and (name := json.loads(message.payload).get("id")) in self._replies:
+                    self._replies[name] = message.payload
             else:
                 self._payloads[leaf] = message.payload
             self.changed.notify_all()

@@ -9,9 +9,10 @@ from aco_core.model.errors import InputError
 from aco_core.model.values import Json
 from services.client.client import ShopClient
 from services.client.order_sync import Comparison
+from services.contract.actions import SEND
 from services.contract.events import Event, read_envelope, read_event
 
-SOURCE = "antfloor/send"
+SOURCE = SEND
 WINDOW = 200  # events under way at once; a broker drops what passes its queue's length
 PATIENCE = 30
 
@@ -56,7 +57,9 @@ def send_updates(
     client: ShopClient, found: Comparison, cancel_missing: bool, at: datetime | None
 ) -> tuple[dict[str, list[str]], dict[str, str]]:
     """Returns the orders by the type of event that was accepted, or under `closed`; and the reasons for the rest."""
-    deliver(client, events := [single_event(*update, at) for update in found.updates(cancel_missing)])
+    action, updates = uuid.uuid4().hex, enumerate(found.updates(cancel_missing), 1)
+    events = [single_event(*update, at).model_copy(update={"id": f"{action}#{n}"}) for n, update in updates]
+    deliver(client, events)
     new, codes = {order.order: order for order in found.new}, client.rejection_codes
     known = {event.id: event.data["order"] for event in events if codes.get(event.id) == "order_open"}
     deliver(

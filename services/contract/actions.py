@@ -11,6 +11,7 @@ from services.contract.events import Event
 from services.contract.previews import DraftEvent
 
 BOARD = "antfloor/board"  # the source of the board's events; a person's name may follow after a slash
+SEND = "antfloor/send"  # that of the command line's
 UNDO = "undo-"  # and then the id of the action that is undone
 
 

@@ -11,7 +11,8 @@ from pydantic import BaseModel, Field, create_model
 from aco_core.model.shop import Shop
 from aco_core.model.shop_schema import editor_schema
 from aco_core.model.values import Json
-from services.contract import events, payloads
+from services.contract import events, payloads, previews
+from services.contract.actions import Actions
 from services.contract.event_types import EVENT_TYPES, OrderArrived
 from services.contract.health import Health
 from services.contract.kpis import Kpis
@@ -39,8 +40,11 @@ _Request = create_model(
     "QuoteRequest",
     id=(str | None, None),
     data=(_Asked, ...),
+    hold=(float | None, None),
     confidence=(float | None, Field(None, ge=payloads.LEAST_CONFIDENCE, le=payloads.MOST_CONFIDENCE)),
 )
+_AskPreview = create_model("AskForPreview", id=(str | None, None), data=(previews.PreviewRequest, ...))
+_AskRemedies = create_model("AskForRemedies", id=(str | None, None), data=(previews.RemedyRequest, ...))
 _EVENTS = {kind: _event(kind, data) for kind, data in EVENT_TYPES.items()}
 CHANNELS = [
     Channel("events/{sender}", "receive", False, "What happens.", _EVENTS),
@@ -58,6 +62,11 @@ CHANNELS = [
     Channel("presence", "send", False, "Between services, so that only one runs.", {"presence": payloads.Presence}),
     Channel("quotes/request", "receive", False, "When can this order be promised?", {"quote-request": _Request}),
     Channel("quotes/reply", "send", False, "The answer.", {"quote": payloads.Quote}),
+    Channel("previews/request", "receive", False, "What would these events do?", {"preview-request": _AskPreview}),
+    Channel("previews/reply", "send", False, "The answer.", {"preview": previews.Preview}),
+    Channel("remedies/request", "receive", False, "What would help this late order?", {"remedy-request": _AskRemedies}),
+    Channel("remedies/reply", "send", False, "The answer.", {"remedies": previews.Remedies}),
+    Channel("actions", "send", True, "The last actions, and the events that undo them.", {"actions": Actions}),
 ]
 PARAMETERS = {
     "shop": "The shop's name.",

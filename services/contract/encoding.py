@@ -9,6 +9,7 @@ import orjson
 from pydantic import BaseModel
 
 from aco_core.model.values import Json
+from services.contract.actions import Actions
 
 NEXT_RUNS = 10
 
@@ -31,6 +32,23 @@ def encode_plan(plan: Json, largest: int) -> bytes:
         plan = plan | {key: kept, "truncated": True}
         names = {row["order"] for row in plan["operations"]}
         plan["orders"] = [order for order in plan["orders"] if order["order"] in names]
+    return payload
+
+
+def encode_reply(reply: Json, largest: int) -> bytes:
+    """A preview that is too large loses its latest work first, and then the smallest of its effects."""
+    if "operations" not in reply:
+        return to_json(reply)
+    effects = ("gains", "losses", "added", "removed")
+    while len(to_json([reply[key] for key in effects])) > largest / 2 and any(reply[key] for key in effects):
+        reply = reply | {key: reply[key][: len(reply[key]) // 2] for key in effects} | {"truncated": True}
+    return encode_plan(reply, largest)
+
+
+def encode_actions(actions: Actions, largest: int) -> bytes:
+    """Leaves out the oldest, if all do not fit."""
+    while len(payload := actions.model_dump_json().encode()) > largest and actions.actions:
+        actions = Actions(actions=actions.actions[1:])
     return payload
 
 

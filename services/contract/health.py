@@ -42,11 +42,16 @@ class Notice(BaseModel):
 
 
 class SearchSummary(BaseModel):
-    """The objective of a quick plan, and of the settled one that followed."""
+    """The objective of a quick plan, and of the settled one that followed.
+
+    The colony minimises more than that, and a settled plan may be chosen on sampled futures, so `settled` can be the
+    worse. `gain` is the share by which the colony lowered what it does minimise.
+    """
 
     time: datetime
     quick: list[float]
     settled: list[float]
+    gain: float | None = None
 
 
 class Sample(BaseModel):

@@ -11,6 +11,7 @@ from services.contract.rejections import RejectionCode
 
 LARGEST_PLAN = 1_000_000
 LEAST_CONFIDENCE, MOST_CONFIDENCE = 0.5, 0.99  # of a quote
+QUOTE_HOLD = 300  # seconds that the asker has to accept a quote, on the wall clock
 Clock = Literal["wall", "events"]
 
 
@@ -126,11 +127,15 @@ class Harm(BaseModel):
 
 
 class Offer(BaseModel):
-    """`end` is the date to give: the `planned_end`, or a later one if a confidence was asked for."""
+    """`end` is the date to give: the `planned_end`, or a later one for a confidence or a hold.
+
+    To accept it, send the order with that as its due date, and with this `weight`.
+    """
 
     end: datetime
     planned_end: datetime | None = None
     harms: list[Harm]
+    weight: float | None = None
 
 
 class Quote(BaseModel):
@@ -141,6 +146,7 @@ class Quote(BaseModel):
     promise: Offer | None = None
     rush: Offer | None = None
     confidence: float | None = None  # as it was asked for
+    hold: int = 0  # seconds after `time` in which accepting still meets the dates
     reason: str | None = None
 
 

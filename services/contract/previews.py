@@ -40,7 +40,10 @@ class OrderEffect(BaseModel):
 
 
 class Effect(BaseModel):
-    """What an action does. Both lists begin with the largest change; the KPIs are a plan's, and `late_orders`."""
+    """What an action does. Gains and losses begin with the largest.
+
+    The KPIs are a plan's, and the counts `orders_late` and `unplanned_orders`.
+    """
 
     gains: list[OrderEffect] = []
     losses: list[OrderEffect] = []

@@ -1,12 +1,14 @@
 """The journal: every usable event, in SQLite. A restart replays those after the last snapshot."""
 
 import json
+import logging
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+from pydantic import ValidationError
 
 from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
@@ -14,6 +16,7 @@ from aco_core.model.values import DAY, Json
 from services.contract.events import Event
 from services.floor.state import State
 from services.journal import database, records
+from services.journal.action_log import ActionLog, Taken
 from services.journal.entries import Entry, Key, ShopEdit
 from services.journal.rejections import RememberedRejections
 from services.journal.store import SqliteStore
@@ -24,6 +27,7 @@ SNAPSHOT_EVERY = 2000  # events, or as many as there are open orders
 MOST_IN_MEMORY = 100_000  # events; older ones are read again if a late event needs them
 REVISION_BLOCK = 1000
 CHECKED_FIRST = 20_000_000  # bytes; a larger file is checked while the service runs, so that it starts as fast
+log = logging.getLogger("antfloor")
 
 
 class Journal:
@@ -48,6 +52,7 @@ class Journal:
             self.switch_shop(shop)
             self.rejections = RememberedRejections(self.db)
             self.revision = self.reserved = int(self._mark("revision") or 0)
+            self.action_log = self._read_actions()
             self.close = stack.pop_all().close
 
     def _read(self, shop: Shop) -> SqliteStore | None:
@@ -118,12 +123,18 @@ class Journal:
         """What was taken in under this event's source and id."""
         return records.find(self.db, event.source, event.id)
 
-    def commit(self, entries: Sequence[Entry]) -> None:
+    def commit(self, entries: Sequence[Entry], actions: Sequence[Taken] = ()) -> None:
         """Store the events that the timeline has taken since the last commit, all or none."""
         with self.changing() as timeline:
             self.db.executemany("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", map(_row, entries))
             self.rejections.write()
+            action_log = self.action_log.after(actions) if actions else self.action_log
+            if actions:
+                self.db.execute(
+                    "REPLACE INTO marks VALUES ('actions', ?)", (action_log.model_dump_json(by_alias=True),)
+                )
             self._finish(timeline)
+        self.action_log = action_log
         self.rejections.unwritten.clear()
 
     def _finish(self, timeline: Timeline) -> None:
@@ -156,6 +167,13 @@ class Journal:
             self.reserved += REVISION_BLOCK
         self.revision += 1
         return self.revision
+
+    def _read_actions(self) -> ActionLog:
+        try:
+            return ActionLog.model_validate_json(str(self._mark("actions") or "{}"))
+        except ValidationError as error:
+            log.warning("The last actions in %s cannot be read, so their list begins anew: %s", self.path, error)
+            return ActionLog()
 
     def _mark(self, name: str) -> str | int | None:
         row = self.db.execute("SELECT value FROM marks WHERE name = ?", (name,)).fetchone()

@@ -66,6 +66,11 @@ class Timeline:
             last.end = replace(last.end, last_event=self.last_event)
         return last.end
 
+    @property
+    def is_worked_out(self) -> bool:
+        """Whether `state` costs nothing, since no late event waits to be worked in."""
+        return self.stretches.first_changed is None
+
     def take(self, event: Event, hold: bool = False, wall_time: int | None = None) -> Entry:
         """Accept an event, or raise `RejectionError`. It is judged by the floor as that stood at its time."""
         entry = self._dated(event, wall_time)

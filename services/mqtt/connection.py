@@ -43,6 +43,7 @@ class Connection:
     every new one. Send again in `on_ready`. The callbacks run on the network thread, and must not block.
 
     A reader that `skips_backlog` connects anew when it falls behind, and so gets only the latest of what is retained.
+    The `optional` filters are those that an older access list may refuse, and the connection is ready without them.
     """
 
     def __init__(
@@ -52,12 +53,14 @@ class Connection:
         on_message: Callable[[Message], object],
         *,
         on_ready: Callable[[], object] = lambda: None,
+        optional: Sequence[str] = (),
         qos: int = 1,
         session: str | None = None,
         will: tuple[str, bytes] | None = None,
         skips_backlog: bool = False,
     ) -> None:
-        self.broker, self.filters = broker, [(name, qos) for name in filters]
+        self.broker, self.filters = broker, [(name, qos) for name in (*filters, *optional)]
+        self._optional = optional
         self.on_message, self.on_ready, self.session, self.will = on_message, on_ready, session, will
         self.ready, self.epoch = threading.Event(), 0
         self.answered = threading.Event()  # the broker has said yes or no, at least once
@@ -196,10 +199,15 @@ class Connection:
         self.answered.set()
 
     def _subscribed(self, client: Client, _: Any, mid: int, reasons: list[ReasonCode], properties: Any) -> None:
-        if refused := [name for (name, _), reason in zip(self.filters, reasons, strict=False) if reason.is_failure]:
+        failed = [name for (name, _), reason in zip(self.filters, reasons, strict=False) if reason.is_failure]
+        if refused := [name for name in failed if name not in self._optional]:
             self._note_trouble(f"refuses a subscription to {', '.join(refused)}")
             self._subscribe_at = time.monotonic() + LONGEST_PAUSE
             return
+        if failed and self.warns:
+            log.warning(
+                "The broker at %s refuses a subscription to %s; going on without", self.broker, ", ".join(failed)
+            )
         if self._session_is_new:
             self.new_sessions.append((self.last_contact, time.time()))
         self.trouble, self._session_is_new, self.last_contact = None, False, time.time()

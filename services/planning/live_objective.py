@@ -1,5 +1,7 @@
 """What a live plan minimises beside the shop's objective: capacity that future orders will need, and plan churn."""
 
+from collections.abc import Container
+
 from aco_core.live import FROZEN_WEIGHT, Anchor, Assignments, Level, SearchOptions, levels_of, waiting_operations
 from aco_core.model.orders import OperationKey
 from aco_core.model.problem import Problem
@@ -17,7 +19,7 @@ def live_objective(
     """The search options for this state. Churn is counted from `committed`, the plan that operators have seen."""
     shop = state.shop
     first, *later = levels_of(shop)
-    anchors = _anchors(problem, committed, calm, frozen)
+    anchors = anchors_of(problem, committed, calm, frozen)
     first = {**first, "churn": 1} if anchors else first
     # The repair tries new work after all anchored work, and also as early as its due date asks.
     waits = [max(committed[key].start for key in anchors) + 1 - problem.start, 0] if anchors else [0]
@@ -30,6 +32,12 @@ def live_objective(
     share = SAFETY_MARGIN * noise
     margins = {job.order: round(share * max(0, job.due - problem.start)) for job in problem.jobs if job.due is not None}
     return SearchOptions([first, *later], margins, anchors, waits)
+
+
+def promise_weights(problem: Problem, promised: Container[str]) -> dict[str, float]:
+    """An order whose date was quoted weighs as much as all orders together, so that no others buy time from it."""
+    total = max(1.0, sum(job.weight for job in problem.jobs)) if promised else 0
+    return {job.order: total for job in problem.jobs if job.order in promised}
 
 
 def _cost_of_lateness(problem: Problem, level: Level) -> float:
@@ -45,7 +53,7 @@ def _orders_keep_coming(state: State) -> bool:
     )
 
 
-def _anchors(problem: Problem, committed: Assignments, calm: float, frozen: int) -> dict[OperationKey, Anchor]:
+def anchors_of(problem: Problem, committed: Assignments, calm: float, frozen: int) -> dict[OperationKey, Anchor]:
     if not (calm or frozen):
         return {}
     waiting = waiting_operations(problem)

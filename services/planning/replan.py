@@ -1,7 +1,7 @@
 """`Replan`: from a state and the previous plan to the next plan, first at once and then by search."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
 from itertools import islice
@@ -28,13 +28,14 @@ from services.planning.broken_pins import broken_pins
 from services.planning.build_problem import OpenWork, build_problem
 from services.planning.explanations import shop_history
 from services.planning.last_plan import LastPlan
-from services.planning.live_objective import live_objective
+from services.planning.live_objective import live_objective, promise_weights
 from services.planning.odds import Outlook
 from services.planning.uncertainty import uncertainty_of
 
 # Where there are people and tools, each cause takes about a millisecond, and one event can make dozens of orders late.
 MOST_QUICK_CAUSES = 4
 MOST_ROWS_TO_EXPLAIN_AT_ONCE = 500  # in a larger plan even the first cause takes several, so none is waited for
+GUARD_SECONDS = 900  # for so long, no search may break a promise. After that only its weight keeps it.
 ODDS_SECONDS, ODDS_SHARE = 0.01, 0.1  # the lesser is kept back from a search, to sample its plan's odds
 
 
@@ -80,7 +81,8 @@ class Replan:
     """One state's plan. Making it gives the quick plan, and `search` improves on that.
 
     Orders that are `set_aside` are listed as unplanned, each with the given reason. Work whose report did not name
-    its people and tools has those that the `last_plan` showed.
+    its people and tools has those that the `last_plan` showed. Orders that were `promised`, each at the given
+    time, are kept on time before all others.
     """
 
     def __init__(
@@ -92,8 +94,11 @@ class Replan:
         quick_plan: QuickPlan = QuickPlan.COMPILED,
         set_aside: Mapping[str, str] | None = None,
         last_plan: LastPlan | None = None,
+        promised: Mapping[str, int] | None = None,
     ) -> None:
-        self.state, self.now, self.policy = state, now, policy
+        self.state, self.now, self.policy, self._promised = state, now, policy, promised or {}
+        self.guarded = {name for name, at in self._promised.items() if now <= at + GUARD_SECONDS}
+        self.is_final = False  # a preview or a quote has searched for this plan, and it stays as it was shown
         self.open_work = build_problem(state, now, policy.learn, set_aside, last_plan)
         self._odds: dict[str, float] | None = None
         self._diagnoses: dict[str, Diagnosis] = {}
@@ -119,6 +124,7 @@ class Replan:
         speeds = self.open_work.speeds
         noise = min(1.0, speeds.noise) if speeds.effects else 0
         options = live_objective(self.state, problem, memory.committed, policy.calm, policy.frozen, noise)
+        options = replace(options, weights=promise_weights(problem, self._promised))
         return LiveSearch(problem, previous=memory.previous, rules=rules, options=options, compiled=compiled)
 
     @property
@@ -143,8 +149,10 @@ class Replan:
             trails=self._memory.trails,
             priorities=self._memory.priorities,
             uncertainty=self.uncertainty if policy.samples and not policy.frozen else None,
+            keep_on_time=self.guarded,
         )
-        self.best.improve(run)
+        if not self.is_final:
+            self.best.improve(run)
 
     def sample_odds(self) -> None:
         """Work out the odds on sampled futures. That takes milliseconds, so no quick plan may wait for it."""
@@ -155,7 +163,7 @@ class Replan:
         """Each order's chance of meeting its due date. Unless they were sampled, they come from the plan's slack."""
         return Outlook(self.best, self.open_work.speeds.noise).on_time() if self._odds is None else self._odds
 
-    def fields(self, earlier: "Replan | None" = None) -> Json:
+    def fields(self, earlier: "Replan | None" = None, explains: bool = True) -> Json:
         """The fields of `Plan` as plain data, except `revision` and `settled`.
 
         To save time, a late order that no event has touched keeps the cause that the `earlier` plan gave it. With
@@ -171,7 +179,8 @@ class Replan:
         most = MOST_QUICK_CAUSES if earlier and state.shop.resources else None
         if most and len(fields["operations"]) > MOST_ROWS_TO_EXPLAIN_AT_ONCE:
             most, self._to_explain = 0, fields
-        self._explain(fields, known, most)
+        if explains:
+            self._explain(fields, known, most)
         fields |= {
             "last_event": state.last_event,
             "event_count": state.event_count,

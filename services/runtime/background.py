@@ -15,6 +15,11 @@ NICENESS = 10  # of the search, so that an event's quick plan gets a core at onc
 log = logging.getLogger("antfloor")
 
 
+def lower_priority() -> None:
+    if sys.platform == "linux":  # where niceness holds for one thread, and for those that it starts
+        os.nice(NICENESS)
+
+
 @dataclass
 class RunningSearch:
     replan: Replan
@@ -47,8 +52,7 @@ class Background:
 
     def start_search(self, replan: Replan) -> RunningSearch:
         def search() -> None:
-            if sys.platform == "linux":  # where niceness holds for one thread, and for those that it starts
-                os.nice(NICENESS)
+            lower_priority()
             replan.search()
             replan.sample_odds()
 

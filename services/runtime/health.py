@@ -61,11 +61,12 @@ class HealthLog:
         if found:
             self.notices.metric.labels("unknown_key").inc(found.total())
 
-    def record_plan(self, plan: Json, kpis: Kpis) -> None:
+    def record_plan(self, plan: Json, kpis: Kpis, gain: float | None = None) -> None:
         if self._cause:
             self._change, self._cause = (self._cause, self._orders), None
         if plan["settled"] and self._quick is not None:
-            self.lists["searches"].append({"time": plan["start"], "quick": self._quick, "settled": plan["objective"]})
+            objectives = {"quick": self._quick, "settled": plan["objective"]}
+            self.lists["searches"].append({"time": plan["start"], "gain": gain} | objectives)
         self._quick, self._orders, self._has_news = None if plan["settled"] else plan["objective"], plan["orders"], True
         self._unplanned = plan["unplanned"]
         trend = self.lists["trend"]

@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 
 from aco_core.model.errors import InputError
 from aco_core.model.values import Json
-from services.contract.events import read_envelope, read_event, refuse_other_data
+from services.contract.events import Event, read_envelope, read_event, refuse_other_data
 from services.contract.payloads import Clock
 from services.contract.rejections import RejectionCode, RejectionError
 from services.floor.state import State
+from services.floor.undo import Reversal, reversal_of
+from services.journal.action_log import Taken, is_action
 from services.journal.entries import Entry
 from services.journal.journal import Journal
 from services.journal.oddities import oddity_of_repeat, why_dropped, why_redated
+from services.journal.timeline import Timeline
 from services.mqtt.connection import Message
 from services.runtime.clock import wall_time
 
@@ -30,6 +33,7 @@ class IngestResult:
     rejected: list[Json] = field(default_factory=list)
     new: dict[tuple[str, str], Entry] = field(default_factory=dict)
     notices: list[tuple[str, str, str]] = field(default_factory=list)  # kind, subject and text
+    actions: list[Taken] = field(default_factory=list)
 
 
 def ingest(
@@ -46,7 +50,7 @@ def ingest(
             _take(journal, result, message, wall_time(clock), hold)
         if result.new:
             before_commit()
-            journal.commit(list(result.new.values()))
+            journal.commit(list(result.new.values()), result.actions)
             result.notices += [
                 ("dropped_event", it.event.source, why_dropped(it, why)) for it, why in timeline.newly_dropped()
             ]
@@ -67,7 +71,11 @@ def _take(journal: Journal, result: IngestResult, message: Message, now: int | N
         elif earlier := journal.rejections.find(message):
             raise earlier
         else:
-            result.new[event.source, event.id] = entry = journal.timeline.take(event, hold, now)
+            timeline, is_listed = journal.timeline, is_action(event)
+            before = timeline.state if is_listed and (timeline.is_worked_out or not event.time) else None
+            result.new[event.source, event.id] = entry = timeline.take(event, hold, now)
+            if is_listed:
+                result.actions.append(Taken(entry, _reversal(event, before, timeline)))
             if entry.wrong_clock:
                 result.notices.append(("wrong_clock", event.source, why_redated(entry)))
         result.accepted.append({"source": event.source, "id": event.id})
@@ -78,6 +86,17 @@ def _take(journal: Journal, result: IngestResult, message: Message, now: int | N
         result.rejected.append(_rejection(code, reason, envelope, message.payload))
         if event:
             journal.rejections.note(message, code, reason)
+
+
+def _reversal(event: Event, before: State | None, timeline: Timeline) -> Reversal:
+    """Working out the floor around each of a burst of late events would take too long."""
+    if not (before and timeline.is_worked_out):
+        return Reversal(why_final="it came out of time order")
+    try:
+        return reversal_of(event, before, timeline.state)
+    except Exception as error:  # the event has been taken in, and must not be rejected for this
+        log.exception("No undo was found for an event")
+        return Reversal(why_final=f"a fault in antfloor: {error!r}")
 
 
 def _code_and_reason(error: Exception) -> tuple[RejectionCode, str]:

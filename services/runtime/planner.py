@@ -18,7 +18,9 @@ from services.planning.fallback import find_failing_orders
 from services.planning.last_plan import LastPlan
 from services.planning.replan import Policy, QuickPlan, Replan
 from services.planning.saved_plan import SCHEDULE_KEYS, Basis, SavedPlan
+from services.planning.standing import Standing
 from services.runtime.background import Background, RunningSearch
+from services.runtime.shown_plans import ShownPlan
 
 log = logging.getLogger("antfloor")
 
@@ -56,6 +58,9 @@ class Planner:
         self._odds: dict[str, Json] = {}  # the orders of the last settled plan
         self._restored: SavedPlan | None = None  # until the first plan
         self._set_aside: dict[str, SetAside] = {}
+        self._promises: dict[str, tuple[Order, int]] = {}  # as each was accepted, and when
+        self._shown: ShownPlan | None = None  # until the next plan
+        self._final: tuple[State, int] | None = None  # the state and the time whose plan stays as it was shown
         self._planning_fault: str | None = None
         self._unsettled_since = time.monotonic()
         kernels = Kernels.for_shop(state.shop, policy.method)
@@ -75,6 +80,29 @@ class Planner:
         """That of the plan which was last handed out."""
         assert self._handed_out
         return self._handed_out.open_work.problem
+
+    @property
+    def gain(self) -> float | None:
+        """What the colony gained on the plan that was last handed out."""
+        return self._handed_out.best.gain if self._handed_out else None
+
+    def standing(self, state: State, now: int, policy: Policy | None = None) -> Standing:
+        def holds(name: str, order: Order) -> bool:
+            return name in state.orders and state.orders[name].order is order
+
+        set_aside = {name: reason for name, (order, reason) in self._set_aside.items() if holds(name, order)}
+        promised = {name: at for name, (order, at) in self._promises.items() if holds(name, order)}
+        how = QuickPlan.AS_COMPILED if self.background.quick_plan_is_compiled else QuickPlan.UNCOMPILED
+        is_settled = self.is_settled and self.has_plan_for(state)
+        return Standing(
+            state, now, self.memory, policy or self.policy, self.last_plan, how, is_settled, set_aside, promised
+        )
+
+    def follow(self, shown: ShownPlan) -> None:
+        """The next plan begins as the one that a preview or a quote has shown."""
+        self._shown = shown
+        if self._search:
+            self._search.replan.best.stop()
 
     def has_plan_for(self, state: State) -> bool:
         return bool(self._current and self._current.replan.state is state)
@@ -113,6 +141,9 @@ class Planner:
         if self._search and self._search.replan.best.is_stopped:
             self._adopt(self._search)  # its thread is left to end by itself
         try:
+            shown, self._shown = self._shown, None
+            if shown and self.policy.searches:
+                self._take_up(shown, state, now)
             replan = self._new_replan(state, now, self.policy)
             self._current, self._planning_fault = CurrentPlan(replan, is_settled=not replan.needs_search), None
             restored, self._restored = self._restored, None
@@ -176,13 +207,15 @@ class Planner:
         return False
 
     def _new_replan(self, state: State, now: int, policy: Policy) -> Replan:
-        set_aside = {
-            name: reason
-            for name, (order, reason) in self._set_aside.items()
-            if name in state.orders and state.orders[name].order is order
-        }
-        quick_plan = QuickPlan.AS_COMPILED if self.background.quick_plan_is_compiled else QuickPlan.UNCOMPILED
-        return Replan(state, now, self.memory, policy, quick_plan, set_aside, self.last_plan)
+        replan = self.standing(state, now, policy).replan(state, self.memory.previous)
+        replan.is_final = bool(self._final and self._final[0] is state and self._final[1] == now)
+        return replan
+
+    def _take_up(self, shown: ShownPlan, state: State, now: int) -> None:
+        if shown.promised and shown.promised in state.orders:
+            self._promises[shown.promised] = (state.orders[shown.promised].order, now)
+        previous, is_final = shown.start_for(self.standing(state, now))
+        self.memory, self._final = replace(self.memory, previous=previous), (state, now) if is_final else None
 
     def _fall_back(self, state: State, now: int, error: Exception, is_in_memory: bool) -> Json:
         """A plan from a dispatch rule, without any order that makes even that fail."""
@@ -220,6 +253,9 @@ class Planner:
     def _hand_out(self, replan: Replan, earlier: Replan | None = None, schedule: Json | None = None) -> Json:
         fields, self._handed_out = replan.fields(earlier) | (schedule or {}), replan
         self._add_odds(fields["orders"], replan)
+        if self._promises and self.is_settled:  # one that the floor has broken is no longer favoured
+            on_time = {order["order"] for order in fields["orders"] if not order["late"]}
+            self._promises = {name: promise for name, promise in self._promises.items() if name in on_time}
         self._schedule = {key: fields[key] for key in SCHEDULE_KEYS if key in fields}
         self.last_plan = replan.as_last_plan(fields)
         return fields

@@ -8,8 +8,9 @@ from datetime import UTC, datetime
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
-from services.contract.encoding import encode_accepted, encode_machines, encode_plan
-from services.contract.payloads import Quote, Status
+from services.contract.actions import Actions
+from services.contract.encoding import encode_accepted, encode_actions, encode_machines, encode_plan, encode_reply
+from services.contract.payloads import Status
 from services.contract.topics import Topics
 from services.floor.history import encode_history
 from services.floor.kpis import realised_kpis
@@ -30,6 +31,7 @@ class Publisher:
         self._plan: Json | None = None
         self._resources: tuple[Problem, Json] | None = None
         self._book: tuple[State, int] | None = None  # the state and the time that the published orders show
+        self._actions: Actions | None = None
         self._history: Sequence[HistoryRecord] | None = None
         self.outbox.retain(topics["shop"], shop.model_dump_json().encode())
 
@@ -79,10 +81,10 @@ class Publisher:
         for topic in (*map(self.topics.machine, machines), *map(self.topics.resource, resources)):
             self.outbox.retain(topic, b"")
 
-    def floor_topics(self, state: State, now: int | None, plan: Json, plan_changes: int) -> None:
+    def floor_topics(self, state: State, now: int | None, plan: Json, plan_changes: int, gain: float | None) -> None:
         kpis = realised_kpis(state, now).model_copy(update={"plan_changes": plan_changes})
         self.outbox.retain(self.topics["kpis"], kpis.model_dump_json().encode())
-        self.health_log.record_plan(plan, kpis)
+        self.health_log.record_plan(plan, kpis, gain)
         start = int(plan["start"].timestamp())
         if not self._book or self._book[0] is not state or self._book[1] != start:
             self._book = (state, start)
@@ -99,9 +101,16 @@ class Publisher:
         self.outbox.receipts += [(self.topics["rejected"], json.dumps(entry).encode()) for entry in result.rejected]
         self.outbox.flush()
 
-    def quote(self, quote: Quote) -> None:
+    def reply(self, kind: str, answer: Json) -> None:
         """Safe from any thread."""
-        self.outbox.connection.publish(self.topics["quotes/reply"], quote.model_dump_json().encode())
+        payload = encode_reply(answer, self._largest)
+        self.outbox.connection.publish(self.topics[f"{kind}/reply"], payload)
+        self.outbox.limit.sent(len(payload))  # if the broker drops it, the next one is cut to fit
+
+    def actions(self, actions: Actions) -> None:
+        if actions != self._actions:
+            self._actions = actions
+            self.outbox.retain(self.topics["actions"], encode_actions(actions, self._largest))
 
     def fit_to_limit(self) -> None:
         """If the broker's size limit has changed, encode large payloads anew, and send all again."""
@@ -114,6 +123,8 @@ class Publisher:
         self.outbox.latest[self.topics["history"]] = history
         if self._plan:
             self.outbox.latest[self.topics["plan"]] = encode_plan(self._plan, self._largest)
+        if self._actions:
+            self.outbox.latest[self.topics["actions"]] = encode_actions(self._actions, self._largest)
         if self._book:
             self.outbox.latest[self.topics["orders"]] = encode_book(*self._book, self._largest)
         for name, payload in (encode_resources(*self._resources, self._largest) if self._resources else {}).items():

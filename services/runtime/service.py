@@ -31,7 +31,7 @@ from services.runtime.metrics import Monitor
 from services.runtime.plan_store import PlanStore
 from services.runtime.planner import Planner
 from services.runtime.publisher import Publisher
-from services.runtime.quote_worker import QuoteWorker, Standing
+from services.runtime.questions import REPLIES, Questions
 from services.runtime.shop_changes import ShopChanges
 from services.runtime.shop_watch import ShopSource, ShopWatch
 
@@ -66,6 +66,7 @@ class Service:
             options.broker,
             [self.topics["events/#"], self.topics["quotes/request"]],
             self.inbox.put,
+            optional=[self.topics["previews/request"], self.topics["remedies/request"]],
             on_ready=self.inbox.wake,
             session=f"{options.root}-{shop.name}-service".replace("/", "-").replace(".", "-"),
             will=(self.topics["status"], Status(state="offline").model_dump_json().encode()),
@@ -83,7 +84,7 @@ class Service:
             self.planner.restore(saved, self.journal.state.shop)
         self.shop_watch = watch = options.shop_source and ShopWatch(options.shop_source, shop, self.inbox.wake)
         self.shop_changes = watch and ShopChanges(watch, self.journal, self.planner, self.publisher)
-        self.quote_worker = QuoteWorker(self.publisher.quote, options.policy.learn, self.journal.with_archived_orders)
+        self.questions = Questions(self.publisher.reply, options.clock, self.journal.with_archived_orders)
         self.held_plan: Json | None = None  # settled, and published once it is saved, so that no kill takes it back
         self.stopping = False
         self.fault: str | None = None
@@ -98,7 +99,7 @@ class Service:
 
     def run(self) -> None:
         log.info("Serving %s with %d open orders", self.topics.shop, len(self.journal.state.orders))
-        with closing(self.journal), closing(self.quote_worker), self.presence_watch.connection:
+        with closing(self.journal), closing(self.questions), self.presence_watch.connection:
             if not self.presence_watch.claim(lambda: self.stopping):
                 return
             with self.connection, self.plan_store, self.shop_watch or nullcontext():
@@ -120,12 +121,13 @@ class Service:
         self.plan_store.loop_is_idle.clear()
         shop_fault = self._attempt(self.shop_changes.take_up) if self.shop_changes else None
         ingest_fault, self.plan_fault = self._attempt(self._ingest_waiting), self._attempt(self._plan)
-        if (fault := ingest_fault or shop_fault or self.plan_fault) != self.fault:
+        question_fault = self._attempt(self._start_answers)
+        if (fault := ingest_fault or shop_fault or self.plan_fault or question_fault) != self.fault:
             log.log(logging.ERROR if fault else logging.INFO, "%s", f"Fault: {fault}" if fault else "The fault is gone")
         self.fault = fault
         self._report()
         self.plan_store.loop_is_idle.set()
-        pause = SHORTEST_INTERVAL if self.publisher.health_log.has_news else RETRY
+        pause = SHORTEST_INTERVAL if self.publisher.health_log.has_news or self.questions.are_waiting else RETRY
         self.inbox.receive(0.002 if self.publisher.outbox.is_behind and not fault else pause)
 
     def _attempt(self, action: Callable[[], None]) -> str | None:
@@ -162,22 +164,27 @@ class Service:
 
     def _ingest(self, burst: list[Message]) -> None:
         self.presence_watch.heard_at = max(self.presence_watch.heard_at, burst[-1].received)
-        quote_topic, clock = self.topics["quotes/request"], self.options.clock
-        events = (message for message in burst if message.topic != quote_topic)
+        kinds, clock = {self.topics[f"{kind}/request"]: kind for kind in REPLIES}, self.options.clock
+        events = (message for message in burst if message.topic not in kinds)
         result = ingest(self.journal, events, clock, self.options.hold_early, self.planner.interrupt)
         if result.new:
             self.unplanned_since = self.unplanned_since or burst[0].received
+            if shown := self.questions.shown.completed_by([entry.event for entry in result.new.values()], result.state):
+                self.planner.follow(shown)
         self.publisher.receipts(result)
         for message in burst:
             self.connection.acknowledge(message)
-            if message.topic == quote_topic:
-                now, planner = now_of(clock, result.state), self.planner
-                compiled = planner.background.quick_plan_is_compiled
-                standing = Standing(result.state, now, planner.memory.previous, planner.last_plan, compiled)
-                self.quote_worker.ask(message.payload, standing)
+            if message.topic in kinds:
+                self.questions.ask(kinds[message.topic], message.payload)
         self.monitor.record_ingest(result)
         self.publisher.health_log.record_ingest(result, now_of(clock, result.state))
         self.rejections.note(result.rejected)
+
+    def _start_answers(self) -> None:
+        """It follows planning, so that an answer knows of every event that came before its question."""
+        if self.questions.are_waiting:
+            now = now_of(self.options.clock, state := self.journal.state)
+            self.questions.start(None if now is None else self.planner.standing(state, now))
 
     def _plan(self) -> None:
         began, state = time.monotonic(), self.journal.state
@@ -203,7 +210,9 @@ class Service:
         if not settled:
             self._publish_plan(plan)
             self.publisher.outbox.drain(0.01)  # the network thread cannot send it while this one works
-        self.publisher.floor_topics(state, now_of(self.options.clock, state), plan, self.planner.plan_changes)
+        now = now_of(self.options.clock, state)
+        self.publisher.floor_topics(state, now, plan, self.planner.plan_changes, self.planner.gain)
+        self.publisher.actions(self.journal.action_log.actions(state, now or 0))
         self.publisher.machines(plan)
         self.publisher.resources(self.planner.problem, plan)
         if settled:

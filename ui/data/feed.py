@@ -32,6 +32,7 @@ MODELS: dict[str, type[BaseModel]] = {
     "actions": Actions,
 }
 WORK_LISTS = "resources/"  # and then the name of a crew or a tool
+OPTIONAL = ("actions", "previews/reply", "remedies/reply")  # an older access list may refuse these
 LONGEST_SILENCE = 3 * HEARTBEAT_SECONDS
 log = logging.getLogger("antfloor")
 
@@ -58,9 +59,16 @@ class Feed:
         self._views: dict[str, ShopView] = {}
         self._last_message_at: dict[str, float] = {}
         self._plan_arrivals: dict[str, tuple[float, float]] = {}  # the earliest and latest that each was published
-        filters = [settings.topics[leaf] for leaf in (*MODELS, *ANSWERS, f"{WORK_LISTS}+")]
+        optional = [settings.topics[leaf] for leaf in OPTIONAL]
+        filters = [settings.topics[leaf] for leaf in (*MODELS, *ANSWERS, f"{WORK_LISTS}+") if leaf not in OPTIONAL]
         self.connection = Connection(
-            settings.broker, filters, self._received, on_ready=self._connected, qos=0, skips_backlog=True
+            settings.broker,
+            filters,
+            self._received,
+            on_ready=self._connected,
+            optional=optional,
+            qos=0,
+            skips_backlog=True,
         )
         self.outgoing = Outgoing(self.connection, settings.topics.root)
 

@@ -57,8 +57,8 @@ class Outgoing:
                 sent.state = "waiting"
             self._fill_window()
 
-    def quote(self, shop: str, order: Json, confidence: float | None = None) -> Quote:
-        return self._ask(shop, "quotes", order, Quote, QUOTE_TIMEOUT, confidence=confidence)
+    def quote(self, shop: str, order: Json, confidence: float | None = None, hold: float | None = None) -> Quote:
+        return self._ask(shop, "quotes", order, Quote, QUOTE_TIMEOUT, confidence=confidence, hold=hold)
 
     def preview(self, shop: str, events: Iterable[tuple[str, Json]]) -> Preview:
         """What these events, each a type and its data, would do. It waits for the answer."""

@@ -20,16 +20,12 @@ def show(session: Session) -> None:
 def _show(view: ShopView) -> None:
     health = view.health
     times = [1000 * seconds for seconds in health.plan_seconds]
-    gains = [
-        100 * (1 - search.settled[0] / search.quick[0])
-        for search in health.searches
-        if search.quick and search.quick[0]
-    ]
+    gains = [100 * search.gain for search in health.searches if search.gain is not None]
     row = st.container(horizontal=True)
     row.metric("Events taken in", f"{view.plan.event_count:,}", border=True)
     row.metric("Time to plan, median", f"{median(times):,.0f} ms" if times else "-", border=True)
     row.metric("Time to plan, slowest", f"{max(times):,.0f} ms" if times else "-", border=True)
-    row.metric("The colony's mean gain", f"{sum(gains) / len(gains):+.1f}%" if gains else "-", border=True)
+    row.metric("The colony's mean gain", f"{sum(gains) / len(gains):.1f}%" if gains else "-", border=True)
     if health.notices:
         _show_notices(view)
     left, right = st.columns(2, gap="medium")
@@ -38,7 +34,10 @@ def _show(view: ShopView) -> None:
     left.caption("The latest plans, with the newest on the right.")
     right.markdown("##### The colony's gain over the quick plan")
     right.plotly_chart(recent_values_chart(gains, "%"), key="gains", config={"displayModeBar": False})
-    right.caption("Most events leave the quick plan as good as any. A loss buys calm, or room for later orders.")
+    right.caption(
+        "Both plans are judged by what the colony minimises: the objective, calm, and room for later orders. "
+        "Most events leave the quick plan as good as any."
+    )
     left, right = st.columns(2, gap="medium")
     events = [(local(view.shop, event.time), describe_event(event), event.source) for event in reversed(health.events)]
     left.markdown("##### Recent events")
