@@ -17,6 +17,18 @@ class FinishedStep(StepName):
     end: datetime
 
 
+class RunningLot(StepName):
+    """A completion's `good` counts out of `pieces`, and `done` of those have been reported made.
+
+    To report a new count of them, add `earlier`: the other pieces that the `done` of an event takes in.
+    """
+
+    lot: int
+    pieces: float
+    done: float
+    earlier: float
+
+
 class Pinned(BaseModel):
     process: str
     visit: int
@@ -46,6 +58,7 @@ class OpenOrder(BaseModel):
     route: Route = ()
     family: str | None = None
     finished: list[FinishedStep] = []
+    running: list[RunningLot] = []
     shortfall: float = 0  # so many of `quantity` will be missing, because of scrap
 
     def as_order(self) -> Order:

@@ -5,8 +5,8 @@ import math
 from aco_core.model.orders import Job, Step
 from aco_core.model.values import Json, to_datetime
 from services.contract.encoding import to_json
-from services.floor.quantities import shortfall, unstarted_quantity
-from services.floor.state import OrderState, State
+from services.floor.quantities import rounded, shortfall, unstarted_quantity
+from services.floor.state import Lot, OrderState, Progress, State
 from services.floor.waits import finished_steps, is_done
 
 _OPTIONAL = ("waits_for", "route", "family")  # written only where they are used
@@ -47,6 +47,10 @@ def _order_fields(order_state: OrderState, ready: list[Step]) -> Json:
     }
     if job and (finished := finished_steps(order_state, job)):
         fields["finished"] = [step._asdict() | {"end": to_datetime(end)} for step, end in finished.items()]
+    if job and (running := list(order_state.running())):
+        fields["running"] = [
+            step._asdict() | _counts(order_state.progress(step), lot, bool(job.split)) for step, lot in running
+        ]
     if short := shortfall(order_state):
         fields["shortfall"] = short
     return fields | {
@@ -56,6 +60,14 @@ def _order_fields(order_state: OrderState, ready: list[Step]) -> Json:
         "released": job and to_datetime(job.release),
         "ready": [step._asdict() for step in ready],
     }
+
+
+def _counts(progress: Progress, lot: Lot, can_split: bool) -> Json:
+    """As the handlers read `good` and `done`: a lot with a size of its own vouches for no earlier pieces."""
+    carried = 0 if lot.is_sized else lot.carried
+    before = lot.carried if can_split else progress.made + sum(one.done for one in progress.running if one is not lot)
+    counts = {"pieces": carried + lot.quantity, "done": carried + lot.done, "earlier": max(0, before - carried)}
+    return {"lot": lot.number} | {name: rounded(count) for name, count in counts.items()}
 
 
 def _unblocked_steps(order_state: OrderState) -> list[tuple[Step, int]]:
