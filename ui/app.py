@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from ui.pages import act, health, machines, now, orders, resources, studies
+from ui.pages import act, health, machines, now, orders, resources, studies, terminal
 from ui.session import REFRESH, Session, shared_feed
 from ui.text import day_and_time, duration, markdown
 
@@ -18,6 +18,7 @@ PAGES = {
     "Machines": machines.show,
     RESOURCES: resources.show,
     "Act": act.show,
+    "Terminal": terminal.show,
     "Studies": studies.show,
     "Health": health.show,
 }

@@ -3,11 +3,13 @@
 import pandas as pd
 import streamlit as st
 
+from aco_core.model.orders import Step
 from aco_core.model.schedule import ScheduledOperation
 from ui.charts.load_heatmap import load_heatmap
 from ui.data.batches import describe_batch
 from ui.data.bookings import planned_traits
 from ui.data.machine_load import machine_loads
+from ui.data.machine_status import machine_statuses
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
 from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row
@@ -30,15 +32,17 @@ def _show_runs(view: ShopView, machine: str) -> None:
     for down in (down for down in view.plan.down if down.machine == machine):
         back = f", and expected back {short_time(view.shop, down.until, view.plan.start)}" if down.until else ""
         st.error(f"Down since {short_time(view.shop, down.since, view.plan.start)}{back}.")
-    runs = view.cached(planned_runs).get(machine, [])[:MOST_RUNS]
-    show_work_list(_run(view, run) for run in runs)
+    rows = [_run(view, run) for run in view.cached(planned_runs).get(machine, [])[:MOST_RUNS]]
+    if (status := view.cached(machine_statuses).get(machine)) and status.activity == "Changeover" and status.until:
+        rows.insert(0, work_row(view, "running", view.plan.start, status.until, f"Changeover to {status.family}", []))
+    show_work_list(rows)
 
 
 def _run(view: ShopView, run: list[ScheduledOperation]) -> str:
     first = run[0]
     batch = describe_batch(view.shop.machines[first.machine], run, view.cached(planned_traits))
     crew, setup_crew = staff(first.resources), staff(first.resources, "setup")
-    details = [first.process, what_is_made(view, run), *batch, crew and f"with {crew}"]
+    details = [str(Step(first.process, first.visit)), what_is_made(view, run), *batch, crew and f"with {crew}"]
     if first.setup_start:
         begins = short_time(view.shop, first.setup_start, view.plan.start)
         details.append(f"changeover from {begins}" + f" with {setup_crew}" * bool(setup_crew))
@@ -85,17 +89,16 @@ def _speeds(view: ShopView) -> pd.DataFrame:
 
 
 def _queues(view: ShopView) -> pd.DataFrame:
-    down, runs = {down.machine for down in view.plan.down}, view.cached(planned_runs)
+    statuses = view.cached(machine_statuses)
     rows = [
         (
             load.machine,
-            "✖ Down" if load.machine in down else "Running" if is_running else "Idle",
+            statuses[load.machine].activity.replace("Down", "✖ Down"),
             load.queue,
             duration(load.queue_seconds),
             load.fill and round(100 * load.fill),
         )
         for load in sorted(view.cached(machine_loads), key=lambda load: -load.queue_seconds)
-        for is_running in [any(run[0].state == "running" for run in runs.get(load.machine, ()))]
     ]
     table = pd.DataFrame(rows, columns=["Machine", "Now", "Orders waiting", "Work in them", "Batch fill"])
     return table.dropna(axis="columns", how="all")

@@ -23,10 +23,25 @@ STYLE = """<style>
 </style>"""
 
 
-def choose_by_address(session: Session, label: str, names: Iterable[str], key: str, placeholder: str) -> str | None:
-    meaning = "The page's address keeps this choice, so a tablet on the floor can bookmark it."
+def choose_by_address(
+    session: Session, label: str, names: Iterable[str], key: str, placeholder: str, instead_of: str | None = None
+) -> str | None:
+    """A choice here clears the box with the key `instead_of`."""
+
+    def clear_other() -> None:
+        if instead_of and st.session_state[key] and st.session_state.get(instead_of):
+            st.session_state[instead_of] = None
+
     name = st.selectbox(
-        label, list(names), None, key=key, bind="query-params", placeholder=placeholder, help=meaning, width=320
+        label,
+        list(names),
+        None,
+        key=key,
+        bind="query-params",
+        placeholder=placeholder,
+        help="The page's address keeps this choice, so a tablet on the floor can bookmark it.",
+        on_change=clear_other,
+        width=320,
     )
     if name and st.query_params.get("shop") != session.shop_name and len(session.feed.shops()) == 1:
         st.query_params["shop"] = session.shop_name  # the address must still hold when a second shop comes
