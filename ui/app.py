@@ -29,9 +29,19 @@ STYLE = """<style>
 [data-testid=stStatusWidget], [data-testid=stHeaderActionElements] {display: none}
 .stElementContainer:has(> .stHtml > script) {display: none}
 [data-testid=stMetricValue] {font-weight: 600}
-.st-key-tiles > div {flex: 1 1 170px}
-.st-key-main > div > div > .stColumn:first-child {min-width: min(100%, 700px)}
-.st-key-main > div > div > .stColumn:last-child {min-width: 240px; flex-grow: 1}
+.st-key-tiles > div {flex: 1 1 160px}
+.st-key-tiles [data-testid=stMetric] {position: relative}
+.st-key-tiles [data-testid=stMetric] > div:first-child {padding: 0.35rem 0.7rem}
+.st-key-tiles [data-testid=stMetricValue] {font-size: 1.4rem; line-height: 1.2; padding: 0}
+.st-key-tiles [data-testid=stMetricChart] {position: absolute; top: 1.6rem; right: 0.7rem; width: 36%; margin: 0}
+.st-key-tiles [data-testid=stMetricChart] :is(div, svg) {max-width: 100%}
+.st-key-tiles [data-testid=stMetricChart] svg {height: auto}
+.st-key-choices button {min-height: 2rem; padding-inline: 0.6rem}
+.st-key-choices p, .st-key-side p {font-size: 0.875rem; overflow-wrap: anywhere}
+.st-key-side button {min-height: 2rem; padding-block: 0}
+.st-key-main > div > div > .stColumn:first-child {min-width: min(100%, 640px); flex: 19 1 640px}
+.st-key-main > div > div > .stColumn:last-child {min-width: min(100%, 350px); flex: 1 1 22rem}
+@media (max-width: 640px) {.stMainBlockContainer {padding-inline: 1rem}}
 @media (min-width: 2200px) {html {font-size: 24px}}
 </style>"""
 
@@ -61,9 +71,7 @@ def show_board(only: str | None = None) -> None:
         name = next(iter(shops), "")
         bar.subheader(markdown(name or "antfloor"), width="content")
     status_area = bar.container()
-    session = Session(
-        feed, name, bar.toggle("Pause", key="paused", help="Hold the picture still, to zoom or to read it.")
-    )
+    session = Session(feed, name, bar.toggle("Pause", key="paused", help="Hold the picture still, to read it."))
     layout = _layout(session)
 
     @st.fragment(run_every=REFRESH)

@@ -21,6 +21,7 @@ FLAGS = {
     "logger.level": "warning",
     "logger.hideWelcomeMessage": "true",
     "global.developmentMode": "false",
+    "runner.postScriptGC": "false",  # a full collection after each of the chart's refreshes would take up a core
     "server.maxUploadSize": "100",
     "theme.light.primaryColor": "#2b6cb0",
     "theme.dark.primaryColor": "#4d94db",

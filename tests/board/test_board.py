@@ -13,6 +13,7 @@ from services.client.client import ShopClient
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
+from tests.board.chart_driving import bars, chart
 from tests.board.crewed_shop import CREWED, MOULD
 from tests.support.helpers import WORKSHOP, eventually
 from tests.support.programs import running_mosquitto
@@ -22,12 +23,13 @@ from ui.launch import running_board
 pytestmark = pytest.mark.slow
 
 expect.set_options(timeout=60_000)
-BLANK_FRAMES = """async () => {
+BLANK_FRAMES = """(async ({canvas}) => {
   let blank = 0;
+  const isDrawn = () => canvas.getContext("2d").getImageData(0, 60, canvas.width, 1).data.some(Boolean);
   for (const end = performance.now() + 4000; performance.now() < end; await new Promise(requestAnimationFrame))
-    blank += !document.querySelector(".barlayer .point, .st-key-gantt .still");
+    blank += !(canvas.isConnected && isDrawn());
   return blank;
-}"""
+})(chart)"""
 ODD_NAME = "<b>**x**:red[y]"
 
 
@@ -44,10 +46,10 @@ def test_the_board_follows_the_broker_and_the_service_as_they_come_and_go(serve,
                 served.send(0, "order.arrived", order="B", product="tile")
                 served.send(0, "operation.pinned", order="B", process="bake", machine="oven")
                 served.settle(0, "operation.started", order="B", process="cut", machine="saw-1")
-                expect(page.locator(".legendtext")).to_have_text(
+                expect(page.locator(".gantt .legend li")).to_have_text(
                     ["Running", "Planned", "Late ▲", "Changeover", "Pinned"]
                 )
-                expect(page.locator(".bartext", has_text=ODD_NAME)).to_be_visible()
+                assert bars(page, style="Late")[0]["captions"][0] == f"▲ {ODD_NAME}"
                 expect(
                     page.locator("strong", has_text=re.compile(r"<b>\*\*x\*\*:.?red\[y\]: 5.4 h late"))
                 ).to_be_visible()
@@ -81,8 +83,8 @@ def test_an_absence_that_is_entered_on_the_board_reaches_the_chart_and_the_work_
         expect(page.get_by_text("fitters: 1 present, Mon 08 Mar: the plan has taken it in")).to_be_visible()
 
         page.get_by_role("link", name="Now").click()
-        expect(page.locator(".bartext", has_text="flu")).to_be_visible()
-        expect(page.locator(".legendtext", has_text="Absent")).to_be_visible()
+        assert eventually(lambda: bars(page, style="Absent"))[0]["captions"][0] == "flu"
+        expect(page.locator(".gantt .legend li", has_text="Absent")).to_be_visible()
         expect(page.get_by_role("link", name="People and tools")).to_be_visible()
 
 
@@ -93,9 +95,9 @@ def test_a_shift_with_the_demo(page):
         assert wait_for_port(demo, port)
         page.goto(f"http://{LOOPBACK}:{port}")
         page.get_by_text("24 h", exact=True).click(timeout=300_000)
-        bar = page.locator(".barlayer .point path").last
-        expect(bar).not_to_have_attribute("d", bar.get_attribute("d"))
-        assert page.evaluate(BLANK_FRAMES) == 0
+        first = eventually(lambda: bars(page, style="Planned"))
+        eventually(lambda: bars(page, style="Planned") != first)
+        assert chart(page, BLANK_FRAMES) == 0
 
         page.get_by_role("link", name="Act").click()
         page.get_by_role("textbox", name="Order").fill("RUSH-1")

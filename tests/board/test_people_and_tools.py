@@ -5,6 +5,7 @@ from datetime import time
 
 import pytest
 
+from tests.board.chart_driving import scene_of
 from tests.board.crewed_shop import CREWED, MOULD
 from tests.board.driving import act, click, fill, page_text, run, shows, widget
 from tests.support.helpers import WORKSHOP, ZERO, eventually, minutes
@@ -32,10 +33,10 @@ def work_list(app):
 
 
 def test_the_chart_has_rows_for_people_and_tools_which_can_be_shown_alone(served, board):
-    resources = ["<b>fitters</b>", "in use, 0 to 2", "<b>chemist</b>", "<b>&lt;i&gt;mould&lt;/i&gt; 1/2</b>"]
-    machines = list(CREWED["machines"])
-    for rows, ticks in [("All rows", machines + resources), ("Machines", machines), ("People and tools", resources)]:
-        assert chart(board("Now", {"rows": rows}))["layout"]["yaxis"]["ticktext"] == ticks
+    resources, machines = ["fitters", "in use, 0 to 2", "chemist", MOULD], list(CREWED["machines"])
+    for rows, names in [("All rows", machines + resources), ("Machines", machines), ("People and tools", resources)]:
+        scene = scene_of(board("Now", {"rows": rows}))
+        assert scene["machines"] + [name + note for _, name, note in scene["ticks"]] == names
 
 
 def test_finished_work_keeps_its_people_for_as_long_as_it_needed_them(served, board):

@@ -171,5 +171,11 @@ def test_the_wheel_holds_all_that_the_demo_needs(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     subprocess.run([sys.executable, "-m", "zipfile", "-e", *tmp_path.glob("*.whl"), tmp_path / "site"], check=True)
     assert (tmp_path / "site/ui/script/board.py").is_file()
+    assert {path.name for path in (tmp_path / "site/ui/gantt/static").iterdir()} == {
+        "gantt.js",
+        "gantt.css",
+        "LICENSES.txt",
+    }
+    assert not (tmp_path / "site/ui/gantt/frontend").exists()
     done = antfloor("demo", "lab", "--no-board", "--hours", 0.1, "--speed", "max", "--method", "edd", cwd="site")
     assert done.returncode == 0

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from aco_core.files.schedule.resource_use import Booking
-from aco_core.model.orders import Job
+from aco_core.model.orders import Job, Step
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime
@@ -32,6 +32,8 @@ class Bar(NamedTuple):
     staff: str = ""  # its people and tools
     resource: str | None = None  # if it is drawn among that resource's rows, and not in its machine's
     amount: int = 1
+    steps: tuple[Step, ...] = ()  # one for each order, in work that is running or planned
+    changeover: float = 0  # seconds of it before this work
 
 
 Placed = tuple[float, Bar]  # a bar, after the height at which it is drawn
@@ -46,10 +48,12 @@ def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job], bookings: Itera
         for rows in runs:
             first, orders = rows[0], tuple(row.order for row in rows)
             family, details = traits.get(first.order, UNKNOWN).family, [first.process]
+            changeover = 0.0
             if first.setup_start:
                 crew = staff(first.resources, "setup")
                 worked = staffed.get((machine, first.setup_start))  # it may end long before the work's people come
                 ends = to_datetime(worked[-1][1]) if worked else first.start
+                changeover = (ends - first.setup_start).total_seconds()
                 yield Bar("Changeover", machine, first.setup_start, ends, detail=f"to {family}", staff=crew)
             if len(rows) == 1 and in_lots and (first.order, first.process) in in_lots:
                 details.append(f"lot {first.lot} of {first.quantity or 0:,.6g}")
@@ -58,7 +62,20 @@ def planned(shop: Shop, schedule: Schedule, jobs: Iterable[Job], bookings: Itera
             late_orders = () if late.isdisjoint(orders) else tuple(name for name in orders if name in late)
             crew = staff(first.resources) if first.resources else ""
             kind, detail = first.state.capitalize(), ", ".join(details)
-            yield Bar(kind, machine, first.start, first.end, orders, late_orders, family, detail, crew)
+            steps = tuple(Step(row.process, row.visit) for row in rows)
+            yield Bar(
+                kind,
+                machine,
+                first.start,
+                first.end,
+                orders,
+                late_orders,
+                family,
+                detail,
+                crew,
+                steps=steps,
+                changeover=changeover,
+            )
 
 
 def broken_waits(shop: Shop, schedule: Schedule) -> list[Bar]:
@@ -70,6 +87,12 @@ def broken_waits(shop: Shop, schedule: Schedule) -> list[Bar]:
             detail = describe_wait(shop, wait, row.order)
             marks.append(Bar("Broken wait", row.machine, row.start, row.end, (row.order,), detail=detail))
     return marks
+
+
+def pins(view: ShopView) -> list[Bar]:
+    pinned = {(order.order, pin.process, pin.visit) for order in view.orders.orders for pin in order.pins}
+    rows = [row for row in view.plan.operations if (row.order, row.process, row.visit) in pinned] if pinned else []
+    return [Bar("Pinned", row.machine, row.start, row.end, detail=f"{row.process} of {row.order}") for row in rows]
 
 
 def past(history: History) -> Iterator[Bar]:

@@ -1,11 +1,9 @@
-"""The Gantt chart: a row for each machine, rows for people and tools, and one Plotly trace for each style of bar."""
+"""The Gantt chart's rows and styles, and its picture in Plotly. The Now page draws the same rows with `ui.gantt`."""
 
-import zlib
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Literal
 
 import plotly.graph_objects as go
 
@@ -21,7 +19,6 @@ from ui.charts.hours import machine_hours
 from ui.charts.resource_rows import ResourceRows, profile_traces, resource_rows
 from ui.text import label, listed, local
 
-Colouring = Literal["Lateness", "Family", "Order"]
 LATE_MARK, TROUBLE_MARK = "▲", "✖"
 # A colour and a pattern. The hues are those of Okabe and Ito, which colour-blind people can tell apart.
 BAR_STYLES = {
@@ -43,22 +40,19 @@ BAR_STYLES = {
 SHADES = ("Overtime", "Closed", "Off shift")  # they fill a row's whole height
 CHANGED_HOURS = ("Maintenance", "Absent")  # their caption is the exception's name
 MARKERS = {"Pinned": ("diamond", "#111111"), "Broken wait": ("x", "#d81b60")}
-PALETTE = ("#56b4e9", "#e69f00", "#3fbf9a", "#cc79a7", "#8fa3e8", "#f08a5d", "#c9bb7a", "#a6dce6")
 OUTLINE = "#44505e"
 MOST_NAMES = 8
 
 
 @dataclass(frozen=True)
 class Viewport:
-    """The time range and the rows that a chart shows, and how it is coloured."""
+    """The time range and the rows that a chart shows."""
 
     since: datetime
     until: datetime
     machines: Sequence[str]
-    colouring: Colouring = "Lateness"
     now: datetime | None = None
     resources: Sequence[str] = ()
-    keeps: Callable[[Bar], bool] | None = None  # work that it leaves out still counts as use of people and tools
 
 
 def schedule_gantt(shop: Shop, schedule: Schedule, jobs: Collection[Job] = ()) -> go.Figure:
@@ -84,7 +78,8 @@ def resources_worth_a_row(shop: Shop, duties: Iterable[Bar], since: datetime, un
     return sorted((name for name in shop.resources if name in shown or not shop.is_tool(name)), key=shop.is_tool)
 
 
-def gantt(shop: Shop, work: Iterable[Bar], viewport: Viewport, marks: Collection[Bar] = ()) -> go.Figure:
+def arrange(shop: Shop, work: Iterable[Bar], viewport: Viewport) -> tuple[dict[str, list[Placed]], ResourceRows]:
+    """The bars in the viewport, with the hours behind them, by style; and the rows below the machines."""
     rows = {name: number for number, name in enumerate(viewport.machines)}
     since, until = int(viewport.since.timestamp()), int(viewport.until.timestamp())
     seen = [bar for bar in work if bar.end > viewport.since and bar.start < viewport.until]
@@ -93,11 +88,15 @@ def gantt(shop: Shop, work: Iterable[Bar], viewport: Viewport, marks: Collection
     above = [(rows[bar.machine], bar) for bar in seen if not bar.resource and bar.machine in rows]
     groups: dict[str, list[Placed]] = defaultdict(list)
     for placed in (*above, *below.bars):
-        if not viewport.keeps or viewport.keeps(placed[1]):
-            groups[_style(placed[1])].append(placed)
-    traces = [_trace(shop, style, groups[style], viewport) for style in BAR_STYLES if groups[style]]
+        groups[_style(placed[1])].append(placed)
+    return {style: groups[style] for style in BAR_STYLES if style in groups}, below
+
+
+def gantt(shop: Shop, work: Iterable[Bar], viewport: Viewport, marks: Collection[Bar] = ()) -> go.Figure:
+    rows = {name: number for number, name in enumerate(viewport.machines)}
+    groups, below = arrange(shop, work, viewport)
+    traces = [_trace(shop, style, placed, viewport) for style, placed in groups.items()]
     traces += profile_traces(shop, below)
-    traces += _legend_traces(shop, viewport.colouring, {bar.family for group in groups.values() for _, bar in group})
     for kind in MARKERS:
         if shown := [(rows[mark.machine], mark) for mark in marks if mark.kind == kind and mark.machine in rows]:
             traces.append(_marks(shop, kind, shown))
@@ -111,7 +110,9 @@ def _style(bar: Bar) -> str:
 
 def _layout(shop: Shop, viewport: Viewport, below: ResourceRows) -> Json:
     count, now = max(1, below.bottom + 0.5), viewport.now and local(shop, viewport.now)
-    ticks = {number: label(name) for number, name in enumerate(viewport.machines)} | below.ticks
+    ticks = {number: label(name) for number, name in enumerate(viewport.machines)} | {
+        y: " ".join(filter(None, [name and f"<b>{label(name)}</b>", note])) for y, (name, note) in below.ticks.items()
+    }
     rule = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": "#9aa3ad", "width": 1}}
     line = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": "#d81b60"}}
     formats = [
@@ -146,17 +147,16 @@ def _layout(shop: Shop, viewport: Viewport, below: ResourceRows) -> Json:
 
 def _trace(shop: Shop, style: str, placed: list[Placed], viewport: Viewport) -> Json:
     group, is_shade, is_mute = [bar for _, bar in placed], style in SHADES, style in ("Closed", "Off shift")
-    (colour, pattern), is_work = BAR_STYLES[style], style != "Done" and any(bar.orders for bar in group)
+    colour, pattern = BAR_STYLES[style]
     first, last = local(shop, viewport.since), local(shop, viewport.until)
     times = [(local(shop, bar.start), local(shop, bar.end)) for bar in group]
     # Cut to the frame, so that a caption lies in the middle of what can be seen.
     seen = [(max(start, first), min(end, last)) for start, end in times]
-    is_plain = viewport.colouring == "Lateness" or not is_work
     is_running = group[0].kind == "Running"
     return {
         "type": "bar",
         "name": f"{style} {LATE_MARK}" if group[0].late else style,
-        "showlegend": is_plain,
+        "showlegend": True,
         "orientation": "h",
         "y": [y for y, _ in placed],
         "base": [start.isoformat() for start, _ in seen],
@@ -167,40 +167,15 @@ def _trace(shop: Shop, style: str, placed: list[Placed], viewport: Viewport) -> 
         "insidetextanchor": "middle",
         "textangle": 0,
         "constraintext": "none",
-        "textfont": {"size": 12, "color": "#ffffff" if is_running and is_plain else "#111111"},
+        "textfont": {"size": 12, "color": "#ffffff" if is_running else "#111111"},
         "hovertext": [] if is_mute else [_hover(style, bar, *two) for bar, two in zip(group, times, strict=True)],
         "hoverinfo": "skip" if is_mute else "text",
         "marker": {
-            "color": colour
-            if is_plain
-            else [_colour(shop, viewport.colouring, bar.family, "".join(bar.orders[:1])) for bar in group],
+            "color": colour,
             "pattern": {"shape": pattern, "fillmode": "overlay", "fgopacity": 0.3, "size": 6, "solidity": 0.25},
-            "line": {"width": 0 if is_shade else 3 if is_running and not is_plain else 0.5, "color": OUTLINE},
+            "line": {"width": 0 if is_shade else 0.5, "color": OUTLINE},
         },
     }
-
-
-def _colour(shop: Shop, colouring: Colouring, family: str | None, order: str = "") -> str:
-    """The colour of an order or a family, which stays the same from plan to plan."""
-    if colouring == "Order":
-        return PALETTE[zlib.crc32(order.encode()) % len(PALETTE)]
-    return PALETTE[shop.families.get(family or "", -1) % len(PALETTE)]
-
-
-def _legend_traces(shop: Shop, colouring: Colouring, families: set[str | None]) -> list[Json]:
-    """Legend entries for running work, late work and families, where bars are not coloured by lateness."""
-    if colouring == "Lateness":
-        return []
-    markers: dict[str, Json] = {
-        "Running": {"color": "#ffffff", "line": {"width": 2, "color": OUTLINE}},
-        f"Late {LATE_MARK}": {"color": "#dddddd", "pattern": {"shape": BAR_STYLES["Late"][1], "fillmode": "overlay"}},
-    }
-    shown = [name for name in shop.families if name in families and colouring == "Family"][: 2 * len(PALETTE)]
-    named = [*markers.items(), *((label(name), {"color": _colour(shop, colouring, name)}) for name in shown)]
-    return [
-        {"type": "bar", "x": [None], "y": [None], "orientation": "h", "name": name, "marker": marker}
-        for name, marker in named
-    ]
 
 
 def _caption(bar: Bar, viewport: Viewport) -> str:

@@ -34,7 +34,7 @@ class ResourceRows:
 
     bottom: float
     bars: list[Placed] = field(default_factory=list)
-    ticks: dict[float, str] = field(default_factory=dict)
+    ticks: dict[float, tuple[str, str]] = field(default_factory=dict)  # a name and a note; either may be empty
     rules: list[float] = field(default_factory=list)  # a line above each resource
     profiles: list[tuple[str, float, list[Level]]] = field(default_factory=list)  # each with its base line
 
@@ -65,11 +65,10 @@ def _add_resource(
         count = max(1, most_present * (most_present <= MOST_LANES), *(lane + 1 for lane, _ in lanes))
         lanes += _absences(shop, name, count, present, usual)
         rows.bars += [(rows.bottom + 0.5 + lane, bar) for lane, bar in lanes]
-        rows.ticks[rows.bottom + count / 2] = f"<b>{label(name)}</b>"
+        rows.ticks[rows.bottom + count / 2] = (name, "")
         rows.bottom += count
     if max(most_in_use, most_present) > 1:
-        heading = "" if has_lanes else f"<b>{label(name)}</b> "
-        rows.ticks[rows.bottom + PROFILE_HEIGHT / 2] = f"{heading}in use, 0 to {_scale(levels):,}"
+        rows.ticks[rows.bottom + PROFILE_HEIGHT / 2] = ("" if has_lanes else name, f"in use, 0 to {_scale(levels):,}")
         rows.bottom += PROFILE_HEIGHT
         rows.profiles.append((name, rows.bottom, levels))
 
@@ -139,11 +138,16 @@ def _scale(levels: list[Level]) -> int:
     return max(1, *(max(level.in_use, level.present) for level in levels))
 
 
+def profile_step(levels: list[Level]) -> float:
+    """The height of one person or tool in a profile, in rows."""
+    return (PROFILE_HEIGHT - 0.25) / _scale(levels)
+
+
 def profile_traces(shop: Shop, rows: ResourceRows) -> list[Json]:
     """An area for how many are in use, and a line for how many are there. A point of None parts two resources."""
     points: list[tuple[str | None, float | None, float | None, str]] = []
     for name, base, levels in rows.profiles:
-        step = (PROFILE_HEIGHT - 0.25) / _scale(levels)
+        step = profile_step(levels)
         first, last = (local(shop, to_datetime(edge)).isoformat() for edge in (levels[0].since, levels[-1].until))
         points.append((first, base, None, ""))
         for level in levels:

@@ -69,7 +69,7 @@ def show_tiles(view: ShopView) -> None:
         st.info("Orders appear here as they arrive. Send some with `antfloor send`, or on the page Act.")
         return
     latest = sample_of(view.kpis, sum(order.late for order in view.plan.orders) + len(view.plan.unplanned))
-    with st.container(horizontal=True, key="tiles"):
+    with st.container(horizontal=True, key="tiles", gap="xsmall"):
         for tile in TILES:
             _show_tile(view, tile, [*view.health.trend, latest])
 

@@ -1,56 +1,56 @@
-"""The Now page: KPI tiles, the Gantt chart, what is in trouble, and what runs next."""
+"""The Now page: KPI tiles and the Gantt chart. Beside them are the draft, an order, and what is in trouble."""
 
 from collections.abc import Sequence
-from datetime import timedelta
-from functools import partial
 from typing import Any, NamedTuple, get_args
 
-import plotly.graph_objects as go
 import streamlit as st
 
-from ui.charts import bars
-from ui.charts.bars import Bar, past_and_planned
-from ui.charts.duties import live_duties
-from ui.charts.gantt import LATE_MARK, TROUBLE_MARK, Colouring, Viewport, gantt, resources_worth_a_row
+from ui.charts.gantt import LATE_MARK, TROUBLE_MARK
 from ui.data.order_status import order_statuses
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
+from ui.forms.order_panel import show_order
+from ui.forms.recent_actions import show_actions
+from ui.forms.tray import show_tray
+from ui.gantt.options import ROWS, WINDOWS, Colouring, GanttOptions
 from ui.pages.kpi_tiles import show_tiles
+from ui.pages.now_chart import ChartState, chart_state, show_chart
 from ui.session import Session
 from ui.text import counted, describe_event, describe_wait, duration, listed, markdown, short_time
 
-WINDOWS = {"4 h": 4, "12 h": 12, "24 h": 24, "3 days": 72, "All": None}
-ROWS = ("All rows", "Machines", "People and tools")
-WORK = ("Done", "Running", "Planned", "Changeover", "Paused")  # the kinds of bar that a filter may leave out
-PAST_SHARE = 0.2
 MOST_TROUBLES, MOST_RUNS = 3, 5
 
 
-class GanttOptions(NamedTuple):
-    window: str = "12 h"
-    colouring: Colouring = "Lateness"
-    rows: str = ROWS[0]
-    machines: tuple[str, ...] = ()
-    resources: tuple[str, ...] = ()
-    search: str = ""
-    only_late: bool = False
-    shift: int = 0  # hours
+class Trouble(NamedTuple):
+    text: str
+    order: str | None = None
 
 
 def show(session: Session) -> None:
     if not (view := session.view()):
         return
-    session.live(show_tiles)
-    main, side = st.container(key="main").columns([4, 1.2], gap="medium")
-    with main:
-        options = _ask_gantt_options(view)
-        session.live(lambda view: _show_chart(view, options))
-    with side:
-        session.live(_show_side_panel)
+    state = chart_state(session)
+    main, side = st.container(key="main").columns([3, 1], gap="medium")
+    with main.container(gap="xsmall"):
+        session.live(show_tiles)
+        show_chart(session, _ask_gantt_options(view))
+    with side.container(key="side", gap="xsmall"):
+        with st.container():
+            if session.feed.settings.actions and not session.can_act:
+                with st.popover("Unlock actions"):
+                    session.may_act()
+            show_tray(session)
+        with st.container():
+            if state.order:
+                _show_open_order(session, state, state.order)
+            else:
+                session.live(lambda view: _show_troubles(view, state))
+        show_actions(session)
+        session.live(_show_news)
 
 
 def _ask_gantt_options(view: ShopView) -> GanttOptions:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="choices"):
         usual_window = "All" if view.shop.time_unit == "day" else GanttOptions().window
         window = _switch("Time shown", "window", list(WINDOWS), usual_window)
         colouring = _switch("Colour by", "colour", get_args(Colouring), GanttOptions().colouring)
@@ -76,85 +76,63 @@ def _switch(label: str, key: str, choices: Sequence[str], default: str) -> Any:
     )
 
 
-def _show_chart(view: ShopView, options: GanttOptions) -> None:
-    if view.plan.event_count:
-        st.plotly_chart(view.cached(_gantt_chart, options), key="gantt", config={"displayModeBar": False})
+def _show_open_order(session: Session, state: ChartState, order: str) -> None:
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+            st.markdown("**Order**", width="content")
+            st.button("Close", key="close-order", type="tertiary", on_click=state.open, args=({},))
+        if len(state.run) > 1:
+            orders = list(state.run)
+            order = state.order = st.selectbox("Of this batch", orders, orders.index(order), key=f"batch:{orders}")
+        show_order(session, order, state.run[order])
 
 
-def _gantt_chart(view: ShopView, options: GanttOptions) -> go.Figure:
-    plan, work = view.plan, view.cached(past_and_planned)
-    if hours := WINDOWS[options.window]:
-        since = plan.start + timedelta(hours=options.shift - PAST_SHARE * hours)
-        until = since + timedelta(hours=hours)
-    else:
-        ahead = max([timedelta(hours=1), *(row.end - plan.start for row in plan.operations)])
-        since, until = plan.start - ahead / 10, plan.start + 1.02 * ahead
-    duties = view.cached(live_duties)
-    machines = options.machines or list(view.shop.machines)
-    resources = [name for name in options.resources if name in view.shop.resources]
-    frame = Viewport(
-        since,
-        until,
-        () if options.rows == ROWS[2] else machines,
-        options.colouring,
-        plan.start,
-        () if options.rows == ROWS[1] else resources or resources_worth_a_row(view.shop, duties, since, until),
-        partial(_matches_filters, options=options) if options.search or options.only_late else None,
-    )
-    marks = _pins(view) + bars.broken_waits(view.shop, plan)
-    return gantt(view.shop, [*work, *duties, *bars.breakdowns(plan, until)], frame, marks)
-
-
-def _matches_filters(bar: Bar, options: GanttOptions) -> bool:
-    is_found = any(options.search in name.casefold() for name in (*bar.orders, bar.family or ""))
-    return bar.kind not in WORK or (is_found and bool(bar.late if options.only_late else bar.orders))
-
-
-def _pins(view: ShopView) -> list[Bar]:
-    pinned = {(order.order, pin.process, pin.visit) for order in view.orders.orders for pin in order.pins}
-    rows = [row for row in view.plan.operations if (row.order, row.process, row.visit) in pinned] if pinned else []
-    return [Bar("Pinned", row.machine, row.start, row.end, detail=f"{row.process} of {row.order}") for row in rows]
-
-
-def _show_side_panel(view: ShopView) -> None:
+def _show_troubles(view: ShopView, state: ChartState) -> None:
     if not view.plan.event_count:
         return
-    troubles, runs = view.cached(_troubles), view.cached(_next_runs)
-    more = [f"And {len(troubles) - MOST_TROUBLES} more; see Orders."] * (len(troubles) > MOST_TROUBLES)
-    sections = {
-        "In trouble": "\n\n".join([*troubles[:MOST_TROUBLES], *more])
-        or "Nothing: every open order is planned on time.",
-        "Runs next": "  \n".join(runs[:MOST_RUNS]) or "No work is planned.",
-        "The last event": _last_change(view),
-    }
+    troubles = view.cached(_troubles)
+    st.markdown("**In trouble**" + "  \nNothing: every open order is planned on time." * (not troubles))
+    offered = set()
+    for text, order in troubles[:MOST_TROUBLES]:
+        with st.container(horizontal=True, wrap=False):
+            st.markdown(text, width="stretch", wrap=True)
+            if order and order not in offered and st.button("Open", key=f"open:{order}"):
+                state.open({order: None})
+                st.rerun()
+        offered.add(order)
+    if len(troubles) > MOST_TROUBLES:
+        st.markdown(f"And {len(troubles) - MOST_TROUBLES} more; see Orders.")
     if broken := view.kpis.broken_waits:
         over = duration(view.kpis.broken_wait_time * view.shop.unit)
-        sections["In trouble"] += f"\n\n:gray[{counted(broken, 'wait')} broken so far, by {over} in all.]"
-    for title, text in sections.items():
-        st.markdown(f"##### {title}\n{text}")
+        st.markdown(f":gray[{counted(broken, 'wait')} broken so far, by {over} in all.]")
+
+
+def _show_news(view: ShopView) -> None:
+    if view.plan.event_count:
+        runs = view.cached(_next_runs)[:MOST_RUNS] or ["No work is planned."]
+        st.markdown("  \n".join(["**Runs next**", *runs]))
+        st.markdown(f"**The last event**  \n{_last_change(view)}")
 
 
 def _line(head: str, rest: str) -> str:
     return f"**{markdown(head.strip())}**  \n:gray[{markdown(rest)}]"
 
 
-def _troubles(view: ShopView) -> list[str]:
-    shop, plan = view.shop, view.plan
-    lines = [
-        _line(
-            f"{TROUBLE_MARK} {down.machine} is down",
-            f"Expected back {short_time(shop, down.until, plan.start)}" if down.until else "No estimate",
-        )
-        for down in plan.down
-    ]
-    lines += [_line(f"◆ The pin of {pin.order} cannot hold", pin.reason) for pin in plan.broken_pins]
+def _troubles(view: ShopView) -> list[Trouble]:
+    shop, plan, troubles = view.shop, view.plan, []
+    for down in plan.down:
+        back = f"Expected back {short_time(shop, down.until, plan.start)}" if down.until else "No estimate"
+        troubles.append(Trouble(_line(f"{TROUBLE_MARK} {down.machine} is down", back)))
+    for pin in plan.broken_pins:
+        troubles.append(Trouble(_line(f"◆ The pin of {pin.order} cannot hold", pin.reason), pin.order))
     for order in view.cached(order_statuses):
+        name = order.order
         for wait in order.broken_waits:
-            lines.append(_line(f"{TROUBLE_MARK} {order.order}: a wait is broken", describe_wait(shop, wait)))
+            troubles.append(Trouble(_line(f"{TROUBLE_MARK} {name}: a wait is broken", describe_wait(shop, wait)), name))
         if order.status != "On time":
             state = f"{duration(-order.slack)} late" if order.slack is not None else "cannot be planned"
-            lines.append(_line(f"{LATE_MARK} {order.order}: {state}", order.because))
-    return lines
+            troubles.append(Trouble(_line(f"{LATE_MARK} {name}: {state}", order.because), name))
+    return troubles
 
 
 def _next_runs(view: ShopView) -> list[str]:
