@@ -7,10 +7,9 @@ import streamlit as st
 
 from ui.charts.recent_values import recent_values_chart
 from ui.data.view import ShopView
+from ui.pages.tables import show_table
 from ui.session import Session
 from ui.text import day_and_time, describe_event, local, markdown
-
-TIME_COLUMN = {"Time": st.column_config.DatetimeColumn(format="ddd HH:mm:ss")}
 
 
 def show(session: Session) -> None:
@@ -33,7 +32,10 @@ def _show(view: ShopView) -> None:
     left.plotly_chart(recent_values_chart(times, " ms"), key="times", config={"displayModeBar": False})
     left.caption("The latest plans, with the newest on the right.")
     right.markdown("##### The colony's gain over the quick plan")
-    right.plotly_chart(recent_values_chart(gains, "%"), key="gains", config={"displayModeBar": False})
+    if gains:
+        right.plotly_chart(recent_values_chart(gains, "%"), key="gains", config={"displayModeBar": False})
+    else:
+        right.info("No search has been compared with its quick plan yet.")
     right.caption(
         "Both plans are judged by what the colony minimises: the objective, calm, and room for later orders. "
         "Most events leave the quick plan as good as any."
@@ -41,12 +43,7 @@ def _show(view: ShopView) -> None:
     left, right = st.columns(2, gap="medium")
     events = [(local(view.shop, event.time), describe_event(event), event.source) for event in reversed(health.events)]
     left.markdown("##### Recent events")
-    left.dataframe(
-        pd.DataFrame(events, columns=["Time", "Event", "From"]),
-        hide_index=True,
-        column_config=TIME_COLUMN,
-        key="events",
-    )
+    show_table(left, pd.DataFrame(events, columns=["Time", "Event", "From"]), {"Time": "time"}, key="events")
     refused = [
         (rejection.time and local(view.shop, rejection.time), rejection.reason, rejection.source, rejection.id)
         for rejection in reversed(health.rejections)
@@ -54,7 +51,7 @@ def _show(view: ShopView) -> None:
     right.markdown("##### Recent rejections")
     if refused:
         table = pd.DataFrame(refused, columns=["Time", "Reason", "From", "Id"])
-        right.dataframe(table, hide_index=True, column_config=TIME_COLUMN, placeholder="", key="rejections")
+        show_table(right, table, {"Time": "time"}, key="rejections", row_height=56)
     else:
         right.caption("None since the service started.")
 

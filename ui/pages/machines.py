@@ -8,10 +8,12 @@ from aco_core.model.schedule import ScheduledOperation
 from ui.charts.load_heatmap import load_heatmap
 from ui.data.batches import describe_batch
 from ui.data.bookings import planned_traits
+from ui.data.bottleneck import bottleneck
 from ui.data.machine_load import machine_loads
 from ui.data.machine_status import machine_statuses
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
+from ui.pages.tables import show_table
 from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row
 from ui.session import Session
 from ui.text import duration, markdown, short_time, staff
@@ -57,27 +59,24 @@ def _show_bottleneck(view: ShopView, name: str) -> None:
 
 
 def _show_all(view: ShopView) -> None:
-    if view.plan.bottleneck:
-        _show_bottleneck(view, view.plan.bottleneck)
+    if name := view.cached(bottleneck):
+        _show_bottleneck(view, name)
     left, right = st.columns(2, gap="medium")
-    left.markdown("##### Planned share of the open hours" + ", and of those present" * bool(view.shop.resources))
+    left.markdown("##### Planned load")
+    of_people = " For people and tools, of the hours of those present." * bool(view.shop.resources)
+    left.caption(f"The share of each day's open hours; today's count from now.{of_people}")
     left.plotly_chart(view.cached(load_heatmap), key="load", config={"displayModeBar": False})
     right.markdown("##### Queues")
-    fill = st.column_config.ProgressColumn(format="%d%%", min_value=0, max_value=100, color="blue")
-    right.dataframe(
-        view.cached(_queues), hide_index=True, column_config={"Batch fill": fill}, placeholder="", key="queues"
-    )
+    show_table(right, view.cached(_queues), {"Batch fill": "share"}, key="queues")
     right.markdown("##### Actual against standard times")
     if view.kpis.durations:
-        off = st.column_config.NumberColumn(format="%+d%%")
-        right.dataframe(view.cached(_times), hide_index=True, column_config={"Off by": off}, key="times")
+        show_table(right, view.cached(_times), {"Off by": "change"}, key="times")
     else:
         right.caption("No run has been reported with both its start and its end yet.")
     if view.plan.assumed_speeds:
         right.markdown("##### What the plan assumes")
         right.caption("Work takes its standard time, changed by each row that applies to it.")
-        longer = st.column_config.NumberColumn(format="%+d%%")
-        right.dataframe(view.cached(_speeds), hide_index=True, column_config={"Time": longer}, key="speeds")
+        show_table(right, view.cached(_speeds), {"Time": "change"}, key="speeds")
 
 
 def _speeds(view: ShopView) -> pd.DataFrame:

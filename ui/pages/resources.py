@@ -10,8 +10,10 @@ from services.contract.payloads import ResourceRun
 from ui.charts.duties import live_duties
 from ui.charts.exception_table import exceptions_in_force
 from ui.charts.gantt import Viewport, gantt
+from ui.data.bottleneck import bottleneck
 from ui.data.resource_load import busy_now, resource_loads
 from ui.data.view import ShopView
+from ui.pages.tables import show_table
 from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row
 from ui.session import Session
 from ui.text import duration, listed, markdown, short_time
@@ -59,14 +61,13 @@ def _work_row(view: ShopView, name: str, run: ResourceRun) -> str:
 
 
 def _show_all(view: ShopView) -> None:
-    if (name := view.plan.bottleneck) in view.shop.resources and name not in view.shop.machines:
-        st.markdown(f"The bottleneck is **{markdown(str(name))}**.")
-    share = st.column_config.ProgressColumn(format="%d%%", min_value=0, max_value=100, color="blue")
-    st.dataframe(view.cached(_overview), hide_index=True, column_config={"Planned today": share}, placeholder="")
+    if (name := view.cached(bottleneck)) in view.shop.resources and name not in view.shop.machines:
+        st.markdown(f"The bottleneck is **{markdown(name)}**.")
+    show_table(st.container(), view.cached(_overview), {"Planned today": "share"})
     _show_chart(view, tuple(view.shop.resources))
     if exceptions := view.cached(exceptions_in_force):
         st.markdown("##### Changed hours")
-        st.dataframe(pd.DataFrame([entry.cells for entry in exceptions]), hide_index=True, key="exceptions")
+        show_table(st.container(), pd.DataFrame([entry.cells for entry in exceptions]), key="exceptions")
 
 
 def _overview(view: ShopView) -> pd.DataFrame:

@@ -27,6 +27,7 @@ from ui.charts.study import study_chart
 from ui.charts.trade_offs import front_chart
 from ui.data.bookings import routed_jobs
 from ui.data.view import ShopView
+from ui.pages.tables import show_table
 from ui.reports.plan import front_rows
 from ui.reports.study import study_page
 from ui.session import Session
@@ -115,15 +116,20 @@ def _open_saved() -> None:
 
 
 def _show_study(study: Study) -> None:
-    st.markdown(markdown(tables.method_note(study)))
+    """The findings of every case come first, in words, since the figures are easily taken for more than they show."""
     for case in study.cases:
-        headers, *rows = tables.comparison_rows(study, case)
-        st.markdown(f"##### {markdown(case.label or study.shop)}")
-        _show_list(findings(study, case))
-        st.dataframe(pd.DataFrame(rows, columns=headers), hide_index=True, height="content")
+        if lines := findings(study, case):
+            st.markdown(f"##### {markdown(case.label or study.shop)}")
+            _show_list(lines)
     if study.backtest:
         st.markdown("##### What this comparison leaves out")
         _show_list(caveats(study.backtest))
+    st.markdown("##### The figures")
+    st.caption(markdown(tables.method_note(study)))
+    for case in study.cases:
+        headers, *rows = tables.comparison_rows(study, case)
+        area = st.expander(markdown(case.label or study.shop), expanded=len(study.cases) == 1)
+        show_table(area, pd.DataFrame(rows, columns=headers), height="content")
     st.plotly_chart(study_chart(study), config={"displayModeBar": False})
     if any((odds := {name: outcome.odds for name, outcome in study.policies.items()}).values()):
         st.markdown(f"##### Did the odds hold? {markdown(study.cases[0].label)}")
@@ -160,7 +166,7 @@ def _show_front(view: ShopView, job: Job) -> None:
     left, right = st.columns([3, 2], gap="medium")
     left.plotly_chart(front_chart(shop, terms, plans), config={"displayModeBar": False})
     headers, *rows = front_rows(shop, terms, plans)
-    right.dataframe(pd.DataFrame(rows, columns=headers), hide_index=True)
+    show_table(right, pd.DataFrame(rows, columns=headers))
     if len(plans) == 1:
         right.caption("No plan was found that trades one for the other.")
     number = right.selectbox("Plan", range(1, len(plans) + 1), width=120)
