@@ -197,7 +197,26 @@ def test_a_session_lost_while_the_service_runs_is_reported(serve, start_broker, 
         served.__exit__()
 
 
-def test_a_refused_subscription_is_tried_again(tmp_path):
+def test_the_released_acl_serves_plans_and_quotes_and_the_shipped_one_serves_previews_too(tmp_path):
+    with (
+        running_mosquitto(tmp_path, claim_port(None, ""), acl(tmp_path)) as broker,
+        served_as_user(broker, tmp_path) as served,
+    ):
+        served.settle(0, "order.arrived", order="A", product="tile", due=5)
+        assert not served.settle(0, "order.changed", order="A", due=6).truncated
+        assert served.client.ask_for_quote({"product": "plank"}).promise and not served.client.status.fault
+        assert served.client.actions == []
+    shipped = (Path(__file__).parents[2] / "deploy/mosquitto/acl").read_text()
+    (tmp_path / "acl").write_text(f"topic readwrite #\n{shipped}")
+    with (
+        running_mosquitto(tmp_path, claim_port(None, ""), f"acl_file {tmp_path / 'acl'}\n") as broker,
+        served_as_user(broker, tmp_path) as served,
+    ):
+        assert served.client.ask_for_preview([("order.cancelled", {"order": "A"})]).removed
+        assert served.client.ask_for_remedies("A").no_help and served.until(lambda: served.client.actions)
+
+
+def test_a_refused_subscription_is_tried_again_unless_it_is_optional(tmp_path):
     plugins = [*Path("/").glob(f"usr/lib*/{PLUGIN}"), *Path("/").glob(f"usr/lib/*/{PLUGIN}")]
     if not plugins:
         pytest.skip("Mosquitto's dynamic security plugin is missing")
@@ -217,6 +236,8 @@ def test_a_refused_subscription_is_tried_again(tmp_path):
         Connection(broker, ["news"], print) as connection,
     ):
         eventually(lambda: connection.trouble == "refuses a subscription to news")
+        with Connection(broker, [], print, optional=["news"]) as modest:
+            assert modest.ready.wait(30) and modest.trouble is None
         connection.publish("$CONTROL/dynamic-security/v1", json.dumps(grant).encode())
         assert connection.ready.wait(30) and (connection.trouble, connection.epoch) == (None, 0)
 
