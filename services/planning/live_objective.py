@@ -14,12 +14,18 @@ SAFETY_MARGIN = 0.5  # times the observed noise: the share of its time left by w
 
 
 def live_objective(
-    state: State, problem: Problem, committed: Assignments, calm: float, frozen: int, noise: float
+    state: State,
+    problem: Problem,
+    committed: Assignments,
+    calm: float,
+    frozen: int,
+    noise: float,
+    window: int = CHURN_WINDOW,
 ) -> SearchOptions:
     """The search options for this state. Churn is counted from `committed`, the plan that operators have seen."""
     shop = state.shop
     first, *later = levels_of(shop)
-    anchors = anchors_of(problem, committed, calm, frozen)
+    anchors = anchors_of(problem, committed, calm, frozen, window)
     first = {**first, "churn": 1} if anchors else first
     # The repair tries new work after all anchored work, and also as early as its due date asks.
     waits = [max(committed[key].start for key in anchors) + 1 - problem.start, 0] if anchors else [0]
@@ -53,7 +59,9 @@ def _orders_keep_coming(state: State) -> bool:
     )
 
 
-def anchors_of(problem: Problem, committed: Assignments, calm: float, frozen: int) -> dict[OperationKey, Anchor]:
+def anchors_of(
+    problem: Problem, committed: Assignments, calm: float, frozen: int, window: int = CHURN_WINDOW
+) -> dict[OperationKey, Anchor]:
     if not (calm or frozen):
         return {}
     waiting = waiting_operations(problem)
@@ -61,6 +69,6 @@ def anchors_of(problem: Problem, committed: Assignments, calm: float, frozen: in
     return {
         key: Anchor(machine, turn, FROZEN_WEIGHT if committed[key].start < frozen_until else calm)
         for key, (machine, turn) in sequence_positions(
-            committed, waiting, problem.start + max(frozen, CHURN_WINDOW if calm else 0)
+            committed, waiting, problem.start + max(frozen, window if calm else 0)
         ).items()
     }

@@ -26,6 +26,7 @@ from services.floor.quantities import shortfall
 from services.floor.state import State
 from services.planning.broken_pins import broken_pins
 from services.planning.build_problem import OpenWork, build_problem
+from services.planning.churn import CHURN_WINDOW
 from services.planning.explanations import shop_history
 from services.planning.last_plan import LastPlan
 from services.planning.live_objective import live_objective, promise_weights
@@ -95,9 +96,11 @@ class Replan:
         set_aside: Mapping[str, str] | None = None,
         last_plan: LastPlan | None = None,
         promised: Mapping[str, int] | None = None,
+        calm_window: int = CHURN_WINDOW,
     ) -> None:
         self.state, self.now, self.policy, self._promised = state, now, policy, promised or {}
         self.guarded = {name for name, at in self._promised.items() if now <= at + GUARD_SECONDS}
+        self._calm_window = calm_window
         self.is_final = False  # a preview or a quote has searched for this plan, and it stays as it was shown
         self.open_work = build_problem(state, now, policy.learn, set_aside, last_plan)
         self._odds: dict[str, float] | None = None
@@ -123,7 +126,9 @@ class Replan:
         rules = [] if skips_rules else list(DISPATCH_RULES) if compiled else ["atcs"]
         speeds = self.open_work.speeds
         noise = min(1.0, speeds.noise) if speeds.effects else 0
-        options = live_objective(self.state, problem, memory.committed, policy.calm, policy.frozen, noise)
+        options = live_objective(
+            self.state, problem, memory.committed, policy.calm, policy.frozen, noise, self._calm_window
+        )
         options = replace(options, weights=promise_weights(problem, self._promised))
         return LiveSearch(problem, previous=memory.previous, rules=rules, options=options, compiled=compiled)
 

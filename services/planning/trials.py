@@ -6,22 +6,27 @@ gains clearly more with the events than without. Otherwise the live plan is kept
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from aco_core.live import Assignments, SearchRun
+from aco_core.live import Assignment, Assignments, SearchRun
 from aco_core.model.errors import InputError
+from aco_core.model.orders import Step
 from services.contract.events import new_event
 from services.contract.previews import DraftEvent
 from services.contract.rejections import RejectionError
 from services.floor.handlers import apply
 from services.floor.state import State
+from services.planning.build_problem import HORIZON
 from services.planning.replan import Replan
 from services.planning.standing import Standing
 
 SEARCH_SECONDS = 0.25  # for each of a trial's four searches
+MOST_SWAPS = 8
+CALM = 4  # times the service's own price of moving work
 CLEAR = 1.25  # times what searching gains without the events
 
 
@@ -88,7 +93,13 @@ class Trials:
 
     def __init__(self, standing: Standing, seconds: float = SEARCH_SECONDS) -> None:
         self.standing, self._live = standing, standing.memory.previous
-        self._before = _Side(standing, standing.state, seconds)
+        # Every move has a price here, however far ahead, so that a search changes only what it has a reason to.
+        memory, policy = standing.memory, standing.policy
+        memory = memory if policy.frozen else replace(memory, committed=self._live)
+        self._calm = replace(
+            standing, memory=memory, policy=replace(policy, calm=CALM * policy.calm), calm_window=HORIZON
+        )
+        self._before = _Side(self._calm, standing.state, seconds)
 
     @property
     def live(self) -> Replan:
@@ -102,12 +113,12 @@ class Trials:
     def run(self, events: Sequence[DraftEvent]) -> Trial:
         """Raises `DraftError` if one of the events would be rejected."""
         standing, before, live = self.standing, self._before, self._live
-        after = _Side(standing, after_events(standing.state, standing.now, events), before.seconds)
+        after = _Side(self._calm, after_events(standing.state, standing.now, events), before.seconds)
         if not standing.policy.searches or _is_same_problem(self.live, after.live):
             return Trial(events, live, live, standing.is_settled)
-        direct = self._placed_anew(after)
         if not (before.can_search and after.can_search):
-            return Trial(events, live, direct, False)
+            return Trial(events, live, live, False)
+        direct = self._placed_anew(after)
         plans = [live, direct, self._control, after.search(direct)]
         # Each side now goes on from what the other has found, and so shares in its luck.
         plans.append(before.search(min(plans[2:], key=after.score)))
@@ -128,8 +139,29 @@ class Trials:
         if not (changed := {name for name in old.keys() & new.keys() if old[name].order != new[name].order}):
             return live
         others = {key: place for key, place in live.items() if key[0] not in changed}
-        plan = self.standing.replan(after.state, others).best.assignments()
+        # A repair fits an order in as its due date asks, so it is also tried as if that were now.
+        hurried = [DraftEvent(type="order.changed", data={"order": name, "due": 0}) for name in sorted(changed)]
+        states = after.state, after_events(after.state, self.standing.now, hurried)
+        plans = [self.standing.replan(state, others).best.assignments() for state in states]
+        plan = min([*plans, *(_swaps(live, *changed) if len(changed) == 1 else ())], key=after.score)
         return plan if _is_beyond_luck(after.gains(live, plan), self._before.gains(live, plan)) else live
+
+
+def _swaps(plan: Assignments, order: str) -> Iterator[Assignments]:
+    """The order in the places of an earlier one with the same steps. That keeps every batch as full as it is."""
+    places: defaultdict[str, dict[Step, Assignment]] = defaultdict(dict)
+    for (name, step), place in plan.items():
+        places[name][step] = place
+    lasts = {name: max(place.start for place in steps.values()) for name, steps in places.items()}
+    own = places[order]
+    earlier = [name for name in sorted(lasts, key=lasts.__getitem__) if places[name].keys() == own.keys()]
+    earlier = [name for name in earlier if lasts[name] < lasts[order]]
+    for name in earlier[:: max(1, math.ceil(len(earlier) / MOST_SWAPS))]:
+        yield {
+            **plan,
+            **{(name, step): own[step] for step in own},
+            **{(order, step): places[name][step] for step in own},
+        }
 
 
 def _is_same_problem(one: Replan, other: Replan) -> bool:

@@ -107,6 +107,11 @@ def test_maintenance_moves_work_to_the_other_machine_and_names_who_loses():
     assert (shown.kpis_before["orders_late"], shown.kpis_after["orders_late"]) == (0, 1)
 
 
+def test_a_higher_weight_shows_its_effect_on_a_plan_that_is_far_from_best():
+    trials = trials_of(story_of([*busy_orders(), {"order": "Z", "product": "tile", "due": 100}]), is_searched=False)
+    assert "Z" in names(preview(trials, ("order.changed", {"order": "Z", "weight": 50})).gains)
+
+
 def test_several_actions_add_remove_and_strand_orders():
     orders = [{"order": "A", "product": "plank"}, {"order": "B", "product": "tile", "due": 500}]
     arrival = ("order.arrived", {"order": "C", "product": "white"})
