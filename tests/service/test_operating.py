@@ -124,10 +124,13 @@ def test_every_message_fits_its_schema(serve, mosquitto):
         for event in [*random_events(1, 150), *random_staffed_events(1, 150)]:
             jsonschema.validate(json.loads(encode(event)), schemas[event.type])
             served.client.send(event, "test")
-        served.settle(0, "clock.tick")
+        served.settle(0, "order.arrived", order="overdue", product="plank", due=1)
         served.client.ask_for_quote({"product": "tile"})
+        assert served.client.ask_for_preview([("order.cancelled", {"order": "overdue"})]).removed
+        served.client.ask_for_remedies("overdue")
+        eventually(lambda: any(message.topic.endswith("remedies/reply") for message in heard))
     latest = {
-        re.sub(r"s/.*", "", message.topic.split("/", 2)[2].replace("s/reply", "")): message
+        re.sub(r"s/.*", "", message.topic.split("/", 2)[2].replace("ies/reply", "ies").replace("s/reply", "")): message
         for message in heard
         if "request" not in message.topic
     }
