@@ -42,7 +42,7 @@ def test_a_late_subscriber_finds_every_retained_topic(serve, broker):
     with serve(shop, broker) as served:
         served.settle(0, "order.arrived", order="A", product="tile")
         with listening(broker, "#") as heard:
-            eventually(lambda: len({message.topic for message in heard}) >= 10)
+            eventually(lambda: len({message.topic for message in heard if message.retained}) >= 13)
     found = {message.topic.removeprefix("antfloor/workshop/"): json.loads(message.payload) for message in heard}
     assert {"shop", "plan", "history", "kpis", "status", "machines/a%2Fb%20%2B%23"} < found.keys()
     assert [row["order"] for row in found["machines/oven"]["operations"]] == ["A"]
