@@ -25,10 +25,12 @@ from aco_core.search.lots import can_cut
 from aco_core.search.objective import Objective, levels_of, typical_work
 from aco_core.search.priority_lists import Priorities, first_lists, to_priorities
 from aco_core.search.rollouts import Rollouts, following
+from aco_core.search.timetable import Evaluator
 
 SAMPLES_TO_ANNEAL, SAMPLES_TO_JUDGE = 8, 32
 HOT, COLD, SLACK = 0.02, 0.004, 1.0  # in the objective's units, as the kernel takes them
 FLOW_WEIGHT = 0.005  # in the annealing, against an hour's lateness; it only settles ties
+PRICE_SHARE = 0.4  # with none, busy shops lose too much time to setups
 CLEAR = 1.0  # standard errors by which a list must beat the plan
 MOST_OPERATIONS = 200  # with more, a rollout takes too long for the annealing to get anywhere
 LATENESS_TERMS = (t.WEIGHTED_TARDINESS, t.TARDINESS, t.LATE_ORDERS, t.MAX_TARDINESS)
@@ -47,16 +49,18 @@ def suits_sampling(instance: Instance) -> bool:
 
 
 class SampledSearch:
-    """For a problem that `suits_sampling`. It judges by the shop's own objective, without the live plan's prices.
+    """For a problem that `suits_sampling`. It judges by the shop's own first level, from the true due dates.
 
     Only durations are sampled. Sampled arrivals make worse choices, since a rollout places a new order far less well
-    than a replan does.
+    than a replan does. A share of the prices in the search's own objective stands for them.
     """
 
     def __init__(
-        self, instance: Instance, uncertainty: Uncertainty, rows: Table, earlier: Priorities, seed: int
+        self, evaluator: Evaluator, uncertainty: Uncertainty, rows: Table, earlier: Priorities, seed: int
     ) -> None:
+        instance = evaluator.instance
         objective = Objective(instance, levels_of(instance.problem.shop))
+        objective.weights[0] += PRICE_SHARE * (evaluator.objective.weights[0] - objective.weights[0])
         self.sampler = FutureSampler(instance, replace(uncertainty, arrivals=()), 0)
         self.instance, self.seed, self.unit = instance, seed, float(objective.units[0])
         self.random, self.weights, self.plan = np.random.default_rng(seed), objective.weights[0].copy(), following(rows)
