@@ -29,19 +29,30 @@ def empty_queues(data: ProblemData, rule: Rule, option_machines: Table, width: i
 @kernel
 def dispatch(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch, rows: Table) -> None:
     data, queues, scratch = by_reference(data), by_reference(queues), by_reference(scratch)
+    line_up(data, rule, queues, scratch)
+    placed = 0
+    while placed < len(rows):
+        placed = start_next(data, rule, queues, scratch, rows, placed, first_awake(queues))
+
+
+@inline
+def line_up(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch) -> None:
+    """Reset the machines, and queue the work that waits for no other."""
     for machine in range(len(data.machines)):
         reset_machine_state(data, scratch.machine_states, machine)
     for op in range(len(data.ops)):
         queues.blockers[op] = data.ops[op].end_before - data.ops[op].first_before
         if queues.blockers[op] == 0:
             _enqueue(data, rule, queues, scratch, op)
-    placed = 0
-    while placed < len(rows):
-        machine = 0
-        for other in range(len(data.machines)):
-            if queues.machines[other].wakes < queues.machines[machine].wakes:
-                machine = other
-        placed = _start_next(data, rule, queues, scratch, rows, placed, machine)
+
+
+@inline
+def first_awake(queues: Queues) -> int:
+    machine = 0
+    for other in range(len(queues.machines)):
+        if queues.machines[other].wakes < queues.machines[machine].wakes:
+            machine = other
+    return machine
 
 
 @subroutine
@@ -85,7 +96,7 @@ def _fixed_rank(rule: Rule, job: Record, work: int) -> float:
 
 
 @subroutine
-def _start_next(
+def start_next(
     data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch, rows: Table, placed: int, machine: int
 ) -> int:
     """Start the machine's best batch, or set when it next has work. Returns how many rows are then placed."""

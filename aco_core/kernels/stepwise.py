@@ -12,13 +12,11 @@ from aco_core.kernels.dispatch import Rule
 from aco_core.kernels.general import dispatch as general
 from aco_core.kernels.general.booking_list import BookingList
 from aco_core.kernels.general.profiles import Timeline
-from aco_core.kernels.general.runs import book_run
 from aco_core.kernels.general.tables import BookingData
 from aco_core.kernels.jit import inline, kernel
 from aco_core.kernels.queues import Queues
 from aco_core.kernels.references import by_reference
 from aco_core.kernels.tables import NEVER, NONE, ProblemData, Scratch, Table, record
-from aco_core.kernels.timing import reset_machine_state
 
 PROGRESS = record("begun placed")
 WAITING = record("entry op machine work setup now")
@@ -40,18 +38,15 @@ def step(data: ProblemData, rule: Rule, queues: Queues, scratch: Scratch, rows: 
     """Returns how many wait to be ranked, or NONE once all are placed."""
     data, queues, scratch, progress = by_reference(data), by_reference(queues), by_reference(scratch), steps.progress[0]
     if progress.begun:
-        progress.placed = plain._start_next(data, rule, queues, scratch, rows, progress.placed, _first_awake(queues))
+        progress.placed = plain.start_next(
+            data, rule, queues, scratch, rows, progress.placed, plain.first_awake(queues)
+        )
     else:
         progress.begun = True
-        for machine in range(len(data.machines)):
-            reset_machine_state(data, scratch.machine_states, machine)
-        for op in range(len(data.ops)):
-            queues.blockers[op] = data.ops[op].end_before - data.ops[op].first_before
-            if queues.blockers[op] == 0:
-                plain._enqueue(data, rule, queues, scratch, op)
+        plain.line_up(data, rule, queues, scratch)
     if progress.placed == len(rows):
         return NONE
-    count, now = 0, queues.machines[_first_awake(queues)].wakes
+    count, now = 0, queues.machines[plain.first_awake(queues)].wakes
     for machine in range(len(data.machines)):
         count = _list_waiting(data, queues, steps.waiting, count, machine, scratch.machine_states[machine].family, now)
     return count
@@ -71,60 +66,17 @@ def step_with_resources(
     data, booking, state = by_reference(data), by_reference(booking), by_reference(state)
     plan, timeline, queues, progress = by_reference(plan), by_reference(timeline), state.queues, steps.progress[0]
     if progress.begun:
-        progress.placed = _book_best(data, booking, rule, state, plan, timeline, progress.placed)
+        progress.placed = general.book_best(data, booking, rule, state, plan, timeline, progress.placed)
     else:
         progress.begun = True
-        for op in range(len(booking.tasks)):
-            queues.blockers[op] = booking.tasks[op].end_before - booking.tasks[op].first_before
-            if queues.blockers[op] == 0:
-                general._enqueue(data, booking, rule, state, plan, op)
+        general.line_up(data, booking, rule, state, plan)
     if progress.placed == len(plan.rows):
         return NONE
-    count, now = 0, queues.machines[general._next_machine(data, rule, state, timeline)].wakes
+    count, now = 0, queues.machines[general.next_machine(data, rule, state, timeline)].wakes
     for machine in range(len(data.machines)):
         count = _list_waiting(data, queues, steps.waiting, count, machine, timeline.profiles[machine].family, now)
         state.choices[machine].stale = queues.machines[machine].wakes == now
     return count
-
-
-@inline
-def _book_best(
-    data: ProblemData,
-    booking: BookingData,
-    rule: Rule,
-    state: general.Dispatcher,
-    plan: BookingList,
-    timeline: Timeline,
-    placed: int,
-) -> int:
-    """Returns how many rows are then placed: no more, if the best work has to wait for people or tools."""
-    queues, machine = state.queues, general._next_machine(data, rule, state, timeline)
-    entry, now = queues.entries[state.choices[machine].best], queues.machines[machine].wakes
-    option = general._quickest_option(data, booking, timeline, state, plan, entry, now)
-    if option == NONE:
-        return placed
-    end, ready = general._fill_batch(data, booking, state, plan, placed, entry.op, option, now)
-    book_run(data, booking, timeline, plan, placed, end, ready)
-    choice = state.choices[plan.rows[placed].machine]
-    choice.free = choice.idle = plan.rows[placed].end
-    for at in range(placed, end):
-        task = booking.tasks[plan.rows[at].op]
-        for number in range(task.first_option, task.end_option):
-            state.choices[booking.options[number].machine].stale = True
-        for number in range(task.end_before, task.end_after):
-            queues.blockers[booking.links[number].other] -= 1
-            if queues.blockers[booking.links[number].other] == 0:
-                general._enqueue(data, booking, rule, state, plan, booking.links[number].other)
-    return end
-
-
-@inline
-def _first_awake(queues: Queues) -> int:
-    machine = 0
-    for other in range(len(queues.machines)):
-        if queues.machines[other].wakes < queues.machines[machine].wakes:
-            machine = other
-    return machine
 
 
 @inline

@@ -51,37 +51,59 @@ def dispatch(
 ) -> None:
     """Fill `plan.rows`, in the order in which they start."""
     data, booking, state = by_reference(data), by_reference(booking), by_reference(state)
-    plan, timeline, queues = by_reference(plan), by_reference(timeline), state.queues
+    plan, timeline = by_reference(plan), by_reference(timeline)
+    line_up(data, booking, rule, state, plan)
+    placed = 0
+    while placed < len(plan.rows):
+        placed = book_best(data, booking, rule, state, plan, timeline, placed)
+
+
+@inline
+def line_up(data: ProblemData, booking: BookingData, rule: Rule, state: Dispatcher, plan: BookingList) -> None:
+    """Queue the work that waits for no other."""
+    queues = state.queues
     for op in range(len(booking.tasks)):
         queues.blockers[op] = booking.tasks[op].end_before - booking.tasks[op].first_before
         if queues.blockers[op] == 0:
             _enqueue(data, booking, rule, state, plan, op)
-    placed = 0
-    while placed < len(plan.rows):
-        machine = _next_machine(data, rule, state, timeline)
-        entry, now = queues.entries[state.choices[machine].best], queues.machines[machine].wakes
-        choice = state.choices[machine]
-        if rule.fill and data.machines[machine].capacity > 1:
-            until = waits_to_fill(rule, queues, machine, now)
-            if until > now:
-                choice.free, choice.stale = until, True
-                continue
-        option = _quickest_option(data, booking, timeline, state, plan, entry, now)
-        if option == NONE:
-            continue
-        end, ready = _fill_batch(data, booking, state, plan, placed, entry.op, option, now)
-        book_run(data, booking, timeline, plan, placed, end, now if choice.free > choice.idle else ready)
-        choice = state.choices[plan.rows[placed].machine]
-        choice.free = choice.idle = plan.rows[placed].end
-        for at in range(placed, end):
-            task = booking.tasks[plan.rows[at].op]
-            for number in range(task.first_option, task.end_option):
-                state.choices[booking.options[number].machine].stale = True
-            for number in range(task.end_before, task.end_after):
-                queues.blockers[booking.links[number].other] -= 1
-                if queues.blockers[booking.links[number].other] == 0:
-                    _enqueue(data, booking, rule, state, plan, booking.links[number].other)
-        placed = end
+
+
+@inline
+def book_best(
+    data: ProblemData,
+    booking: BookingData,
+    rule: Rule,
+    state: Dispatcher,
+    plan: BookingList,
+    timeline: Timeline,
+    placed: int,
+) -> int:
+    """Returns how many rows are then placed: no more, if the best work has to wait."""
+    queues = state.queues
+    machine = next_machine(data, rule, state, timeline)
+    entry, now = queues.entries[state.choices[machine].best], queues.machines[machine].wakes
+    choice = state.choices[machine]
+    if rule.fill and data.machines[machine].capacity > 1:
+        until = waits_to_fill(rule, queues, machine, now)
+        if until > now:
+            choice.free, choice.stale = until, True
+            return placed
+    option = _quickest_option(data, booking, timeline, state, plan, entry, now)
+    if option == NONE:
+        return placed
+    end, ready = _fill_batch(data, booking, state, plan, placed, entry.op, option, now)
+    book_run(data, booking, timeline, plan, placed, end, now if choice.free > choice.idle else ready)
+    choice = state.choices[plan.rows[placed].machine]
+    choice.free = choice.idle = plan.rows[placed].end
+    for at in range(placed, end):
+        task = booking.tasks[plan.rows[at].op]
+        for number in range(task.first_option, task.end_option):
+            state.choices[booking.options[number].machine].stale = True
+        for number in range(task.end_before, task.end_after):
+            queues.blockers[booking.links[number].other] -= 1
+            if queues.blockers[booking.links[number].other] == 0:
+                _enqueue(data, booking, rule, state, plan, booking.links[number].other)
+    return end
 
 
 @inline
@@ -108,7 +130,7 @@ def _enqueue(
 
 
 @inline
-def _next_machine(data: ProblemData, rule: Rule, state: Dispatcher, timeline: Timeline) -> int:
+def next_machine(data: ProblemData, rule: Rule, state: Dispatcher, timeline: Timeline) -> int:
     """Of the machines that wake first, the one whose work ranks best."""
     queues, best, best_rank = state.queues, 0, math.inf
     for machine in range(len(state.choices)):
