@@ -1,12 +1,14 @@
 """The machines that an operation may be dragged to."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import NamedTuple
 
 from aco_core.model.errors import InputError
 from aco_core.model.jobs import make_job
-from aco_core.model.orders import Job, Step
+from aco_core.model.orders import Step
 from aco_core.model.plannable import VOLUME_TOLERANCE
+from aco_core.model.shop import Shop
 from services.contract.order_book import OpenOrder
 from ui.data.view import ShopView
 
@@ -17,33 +19,52 @@ def open_orders(view: ShopView) -> dict[str, OpenOrder]:
     return {order.order: order for order in view.orders.orders}
 
 
+class Route(NamedTuple):
+    machines: Mapping[Step, Collection[str]]
+    volume: float  # of the smallest lots that it may be cut into
+
+
+NO_ROUTE = Route({}, 0)
+
+
 class Eligibility:
-    """It makes an order's job only when asked, since most orders of a long plan are out of sight."""
+    """It makes a job only when asked, and once for all orders that are alike, since that is most of its time."""
 
     def __init__(self, view: ShopView) -> None:
         self._shop, self._orders = view.shop, view.cached(open_orders)
-        self._jobs: dict[str, Job | None] = {}
+        self._routes: dict[Hashable, Route] = {}
 
     def machines(self, run: Sequence[tuple[str, Step]]) -> tuple[str, ...]:
         """Those that can do every operation of a run, and hold them all at once."""
         able: list[str] | None = None
         volume = 0.0
         for order, step in run:
-            job = self._job(order)
-            modes = next((operation.modes for operation in job.operations if operation.step == step), ()) if job else ()
-            able = [name for name in (modes if able is None else able) if name in modes]
-            volume += job.quantity * job.size / (job.split.max_lots if job.split else 1) if job else 0
+            route = self._route(order)
+            machines = route.machines.get(step, ())
+            able, volume = (
+                [name for name in (machines if able is None else able) if name in machines],
+                volume + route.volume,
+            )
         return tuple(name for name in able or () if self._holds(name, len(run), volume))
 
     def _holds(self, name: str, count: int, volume: float) -> bool:
         machine = self._shop.machines[name]
         return count <= machine.capacity and (not machine.volume or volume <= machine.volume * (1 + VOLUME_TOLERANCE))
 
-    def _job(self, name: str) -> Job | None:
-        if name not in self._jobs and (order := self._orders.get(name)):
-            try:
-                self._jobs[name] = make_job(self._shop, order.as_order(), 0)
-            except InputError as error:  # a changed shop is published before its plan
-                log.debug("The shop cannot make %r: %s", name, error)
-                self._jobs[name] = None
-        return self._jobs.get(name)
+    def _route(self, name: str) -> Route:
+        if not (order := self._orders.get(name)):
+            return NO_ROUTE
+        kind = name if order.route else (order.product, order.skip, order.quantity)
+        if kind not in self._routes:
+            self._routes[kind] = _route_of(self._shop, order)
+        return self._routes[kind]
+
+
+def _route_of(shop: Shop, order: OpenOrder) -> Route:
+    try:
+        job = make_job(shop, order.as_order(), 0)
+    except InputError as error:  # a changed shop is published before its plan
+        log.debug("The shop cannot make %r: %s", order.order, error)
+        return NO_ROUTE
+    lots = job.split.max_lots if job.split else 1
+    return Route({operation.step: operation.modes for operation in job.operations}, job.quantity * job.size / lots)
