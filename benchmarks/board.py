@@ -174,7 +174,7 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ[VARIABLE] = settings.model_dump_json()
         print(f"{len(plan['operations']):,} operations")
         print_rows("Page | A refresh, s | Ratio to the timeline", refreshes(rig, plan, max(2, round(10 * scale))))
-        in_browser(rig, _first_bars(plan, BARS), settings, max(2, round(150 * scale)))
+        in_browser(rig, _first_bars(plan, BARS), settings, max(2, round(100 * scale)))
 
 
 if __name__ == "__main__":

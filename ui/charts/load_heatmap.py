@@ -7,12 +7,17 @@ from ui.data.resource_load import resource_loads
 from ui.data.view import ShopView
 from ui.text import label, local
 
+FEWEST_DAYS = 3
+
 
 def load_heatmap(view: ShopView) -> go.Figure:
     loads = [(label(load.machine), load.days, "closed") for load in view.cached(machine_loads)]
     if view.shop.resources:
         loads.append(("", [0] * len(loads[0][1]), ""))
         loads += [(f"<b>{label(name)}</b>", days, "away") for name, days in view.cached(resource_loads).items()]
+    # Empty days at the end would only shrink the text on a narrow screen.
+    count = max([FEWEST_DAYS, *(number for _, days, _ in loads for number, day in enumerate(days, 1) if day)])
+    loads = [(name, days[:count], shut) for name, days, shut in loads]
     heat = go.Heatmap(
         z=[[-0.01 if day is None else day or None for day in days] for _, days, _ in loads],
         text=[[shut if day is None else f"{day:.0%}" if day else "" for day in days] for _, days, shut in loads],
@@ -26,7 +31,7 @@ def load_heatmap(view: ShopView) -> go.Figure:
         showscale=False,
         hoverinfo="skip",
     )
-    days = [f"{local(view.shop, edge):%a %d}" for edge in day_edges(view)[:-1]]
+    days = [f"{local(view.shop, edge):%a %d}" for edge in day_edges(view)[:-1][:count]]
     axis = {"showgrid": False, "zeroline": False, "fixedrange": True}
     return go.Figure(heat).update_layout(
         height=50 + max(22 * len(loads), min(40 * len(loads), 400)),
