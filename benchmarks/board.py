@@ -103,6 +103,7 @@ def in_browser(rig: Rig, plan: Json, settings: BoardSettings, count: int) -> Non
     with running_board(settings, claim_port(None, "")) as (url, process), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
         page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(300_000)
         page.goto(f"{url}/?window=All")
         page.locator(".gantt").evaluate(NOTE_PAINTS)
         _until_shown(rig, plan, page, "mark-0")  # this one also waits for the page to load
