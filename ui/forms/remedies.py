@@ -1,5 +1,6 @@
 """The remedies for a late order: what each buys and whom it hurts, a click from being applied."""
 
+import time
 from concurrent.futures import Future
 from functools import partial
 
@@ -14,6 +15,7 @@ from ui.forms.sending import is_under_way
 from ui.text import counted, duration, markdown
 
 MOST_HURT = 2
+KEPT_UNSEEN = 60  # seconds, after which an order that is opened again gets fresh remedies
 
 
 def show_remedies(form: FormContext, order: str) -> None:
@@ -38,7 +40,9 @@ def show_remedies(form: FormContext, order: str) -> None:
 def _remedies(form: FormContext, order: str) -> Remedies | None:
     session = form.session
     held: tuple[str, Future[Remedies]] | None = st.session_state.get("remedies")
-    if not held or held[0] != form.key(order):
+    last_seen, st.session_state["remedies-seen"] = st.session_state.get("remedies-seen", 0), time.monotonic()
+    if not held or held[0] != form.key(order) or time.monotonic() > last_seen + KEPT_UNSEEN:
+        st.session_state.pop("remedies", None)
         if not session.is_online:
             return Remedies(reason="the service cannot be reached")
         if is_under_way(session):

@@ -8,6 +8,7 @@ import streamlit as st
 from services.client.order_sync import Update
 from services.contract.actions import action_events
 from services.contract.events import Event
+from services.contract.previews import DraftEvent
 from ui.data.outgoing import SentEvent
 from ui.session import Session
 from ui.text import counted, day_and_time, markdown
@@ -21,7 +22,7 @@ class SentAction(NamedTuple):
     events: list[SentEvent]
 
 
-def is_final(updates: Sequence[Update]) -> bool:
+def is_final(updates: Sequence[Update | DraftEvent]) -> bool:
     return any(update.type in FINAL for update in updates)
 
 

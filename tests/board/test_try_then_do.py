@@ -1,0 +1,104 @@
+"""Previews, remedies and Undo in a real browser, while new plans keep arriving."""
+
+import threading
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect
+
+from services.contract.topics import Topics
+from services.mqtt.processes import claim_port
+from tests.board.day_shop import DAY_SHOP, send_orders
+from tests.board.test_board import choose
+from tests.support.helpers import eventually
+from ui.data.settings import BoardSettings
+from ui.launch import running_board
+
+pytestmark = pytest.mark.slow
+
+CUT_OFF = """() => [...document.querySelectorAll(":is(.st-key-tray, .st-key-order-panel) :is(button, p, table)")]
+  .filter((part) => part.getBoundingClientRect().right > innerWidth).map((part) => part.innerText)"""
+
+
+@contextmanager
+def plans_arriving(served):
+    def tick():
+        while not stop.wait(1):
+            served.send(0, "clock.tick")
+
+    stop, floor = threading.Event(), threading.Thread(target=tick)
+    floor.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        floor.join()
+
+
+@pytest.fixture
+def shop(serve, mosquitto, page):
+    settings = BoardSettings(broker=mosquitto, topics=Topics("+"), actions=True)
+    with serve(DAY_SHOP, mosquitto) as served, running_board(settings, claim_port(None, "")) as (url, _):
+        send_orders(served)
+        page.set_viewport_size({"width": 1366, "height": 768})
+        with plans_arriving(served):
+            yield served, url
+
+
+def button(part, name):
+    return part.get_by_role("button", name=name, exact=True)
+
+
+def late_orders(served):
+    return {order.order for order in served.client.plan.orders if order.late}
+
+
+def test_a_maintenance_is_previewed_and_discarded_then_applied_and_undone(shop, page):
+    served, url = shop
+    tray, actions, journal = page.locator(".st-key-tray"), page.locator(".st-key-last-actions"), served.service.journal
+    page.goto(f"{url}/act")
+    page.get_by_role("textbox", name="Your name").fill("**Planner**")
+    page.get_by_text("Hours", exact=True).click()
+    choose(page, "Machine", "drill")
+    preview = page.locator("[class*=Change-the-hours-preview] button:enabled")
+
+    preview.click()
+    expect(tray).to_contain_text("Maintenance on drill, Mon 08 Mar")
+    expect(tray).to_contain_text("holes 24.0 h later, becomes late")
+    expect(tray.get_by_role("row", name="Late orders").get_by_role("cell")).to_have_text(["Late orders", "1", "2"])
+    expect(tray).to_contain_text("Out of date")
+    button(tray, "Discard").click()
+    expect(button(tray, "Discard")).to_have_count(0)
+    assert not journal.state.shop.exceptions and late_orders(served) == {"shaft"}
+
+    preview.click()
+    expect(tray).to_contain_text("becomes late")
+    button(tray, "Apply").dblclick()
+    eventually(lambda: late_orders(served) == {"shaft", "holes"})
+    expect(actions).to_contain_text("**Planner**, 08:00")
+    expect(button(actions, "Undo")).to_have_count(1)
+
+    button(actions, "Undo").dblclick()
+    expect(actions).to_contain_text("Undone by **Planner**")
+    eventually(lambda: late_orders(served) == {"shaft"})
+    assert not journal.state.shop.exceptions
+
+
+def test_one_click_on_a_remedy_gets_a_late_order_on_time(shop, page):
+    served, url = shop
+    panel, tray = page.locator(".st-key-order-panel"), page.locator(".st-key-tray")
+    page.goto(f"{url}/orders")
+    expect(panel).to_contain_text("late, because")
+    expect(button(panel, "Do this").first).to_be_in_viewport()
+    expect(panel).to_contain_text("Overtime")
+    button(panel, "Do this").first.click()
+    expect(panel).to_contain_text("shaft will be on time")
+    eventually(lambda: not late_orders(served))
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    button(panel, "Pin in place").click()
+    expect(tray).to_contain_text("Before")
+    assert page.evaluate(CUT_OFF) == []
+    button(panel, "Cancel order").dblclick()
+    expect(button(page, "Yes, cancel it")).to_be_visible()
+    assert "shaft" in served.service.journal.state.orders
