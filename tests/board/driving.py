@@ -41,6 +41,15 @@ def click(app, label):
     return run(app)
 
 
+def open_menu(app, label):
+    """Open a popover that draws its contents only while it is open."""
+    (key,) = [
+        menu.proto.popover.id.split("-", 2)[2] for menu in app.get("popover") if menu.proto.popover.label == label
+    ]
+    app.session_state[key] = True
+    return run(app)
+
+
 def act(board, form):
     app = board("Act", actions=True)
     app.segmented_control(key="action").set_value(form)

@@ -5,7 +5,7 @@ import pytest
 from aco_core.model.shop import Shop
 from services.contract.previews import Effect, OrderEffect
 from tests.board.day_shop import DAY_SHOP, send_orders
-from tests.board.driving import act, click, fill, page_text, run, shows, widget
+from tests.board.driving import act, click, fill, open_menu, page_text, run, shows, widget
 from tests.support.helpers import eventually, minute
 from ui.forms.descriptions import describe
 from ui.forms.effects import kpi_table, order_lines
@@ -21,9 +21,10 @@ def served(serve, mosquitto):
 
 
 def panel(board, order):
-    assert shows(app := board("Orders", actions=True), "2 of 2 open orders")
+    app = board("Orders", actions=True)
+    assert shows(app, "2 of 2 open orders")
     fill(app, **{"One order's way": order})
-    eventually(lambda: "Pin in place" in labels(run(app)))
+    eventually(lambda: run(app).get("popover"))
     return app
 
 
@@ -44,18 +45,19 @@ def test_several_actions_are_applied_and_undone_as_one(served, board):
         return order.order.true_weight, any(step.pin for step in order.steps.values())
 
     app = panel(board, "holes")
-    for label in ("Medium", "Pin in place", "High"):
-        click(app, label)
+    for menu, button in [("Priority", "Make it medium"), ("Pin", "Pin it"), ("Priority", "Make it high")]:
+        preview(open_menu(app, menu), button)
     assert shows(app, "No order gains or loses") and "priority medium" not in page_text(app)
     assert holes() == (1, False)
     assert shows(click(app, "Apply"), "someone at the board, 08:00") and holes() == (3, True)
-    assert shows(app, "Pinned to drill at Mon 08 Mar 08:00")
+    assert shows(app, "holes: priority high") and "Pin holes drill to drill at Mon 08 Mar 08:00" in page_text(app)
     assert shows(click(app, "Undo"), "Undone by") and holes() == (1, False) and "Undo" not in labels(app)
 
 
 @pytest.mark.slow
 def test_a_preview_says_when_it_is_out_of_date_and_when_it_can_no_longer_be_applied(served, board):
-    assert shows(app := click(panel(board, "holes"), "Pin in place"), "As the floor stands at 08:00")
+    app = open_menu(panel(board, "holes"), "Pin")
+    assert shows(preview(app, "Pin it"), "As the floor stands at 08:00")
     served.settle(1, "operation.started", order="holes", process="drill", machine="drill")
     assert shows(app, "Out of date")
     assert shows(click(app, "Try again"), "at Mon 08 Mar 08:00 cannot be done") and "is running" in page_text(app)
@@ -88,7 +90,9 @@ def test_undoing_the_action_of_someone_else_asks_first(served, board):
 
 @pytest.mark.slow
 def test_a_board_that_only_shows_gives_the_facts_and_the_odds_but_no_actions(served, board):
-    assert shows(app := board("Orders"), "chance of being on time") and not app.button
+    app = board("Orders")
+    assert shows(app, "late, because") and eventually(lambda: "On time, %" in run(app).dataframe[0].value)
+    assert not app.button and not app.get("popover")
     chances = app.dataframe[0].value.set_index("Order")["On time, %"]
     assert chances["shaft"] < 50 < chances["holes"]
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.board.driving import act, click, fill, page_text, run, shows, widget
+from tests.board.driving import act, click, fill, open_menu, page_text, run, shows, widget
 from tests.support.helpers import WORKSHOP, eventually
 from ui.session import shared_feed
 
@@ -85,7 +85,8 @@ def test_an_upload_does_not_cancel_an_order_that_arrived_after_it_was_compared(s
 
 
 def test_the_panel_keeps_its_order_when_another_becomes_the_worst(served, board):
-    assert shows(app := board("Orders", actions=True), "A will be on time")
+    assert shows(app := board("Orders", actions=True), "A is planned on time")
     happen(served, 1, "order.arrived", order="C", product="tile", due=5)
     assert list(run(app).dataframe[0].value["Order"]) == ["C", "A", "B"]
-    assert shows(click(app, "High"), "A: priority high")
+    assert shows(click(open_menu(app, "Priority"), "Make it high"), "high priority")
+    assert served.service.journal.state.orders["A"].order.priority == "high"

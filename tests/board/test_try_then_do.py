@@ -92,13 +92,15 @@ def test_one_click_on_a_remedy_gets_a_late_order_on_time(shop, page):
     expect(button(panel, "Do this").first).to_be_in_viewport()
     expect(panel).to_contain_text("Overtime")
     button(panel, "Do this").first.click()
-    expect(panel).to_contain_text("shaft will be on time")
+    expect(panel).to_contain_text("shaft is planned on time")
     eventually(lambda: not late_orders(served))
 
     page.set_viewport_size({"width": 390, "height": 800})
-    button(panel, "Pin in place").click()
+    button(panel, "Pin").click()
+    expect(page.get_by_text("It is planned on lathe")).to_be_visible()
+    button(page.get_by_test_id("stPopoverBody"), "Preview").click()
     expect(tray).to_contain_text("Before")
     assert page.evaluate(CUT_OFF) == []
-    button(panel, "Cancel order").dblclick()
+    button(panel, "Cancel").dblclick()
     expect(button(page, "Yes, cancel it")).to_be_visible()
     assert "shaft" in served.service.journal.state.orders

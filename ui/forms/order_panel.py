@@ -1,9 +1,13 @@
-"""One order's panel: its facts, why it is late and what would help, and its actions."""
+"""One order's panel: its facts, its actions, why it is late, and what would help."""
+
+import uuid
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
 
 import streamlit as st
 
 from aco_core.model.orders import PRIORITY_WEIGHTS, Step
-from aco_core.model.values import Json
 from services.client.order_sync import Update
 from services.contract.order_book import OpenOrder
 from ui.data.order_status import OrderStatus, statuses_by_order
@@ -15,7 +19,7 @@ from ui.forms.operations import choose_machine
 from ui.forms.orders import ask_due_date
 from ui.forms.remedies import show_remedies
 from ui.session import REFRESH, Session
-from ui.text import day_and_time, duration, markdown
+from ui.text import day_and_time, duration, local, markdown
 
 
 @st.fragment(run_every=REFRESH)
@@ -28,90 +32,96 @@ def show_order(session: Session, order: str, step: Step | None = None) -> None:
             st.info(markdown(f"{order} is no longer open."))
             return
         booked = next((entry for entry in view.orders.orders if entry.order == order), None)
-        _show_facts(view, status, booked)
-        if not session.can_act:
-            return
         form = FormContext(session, session.state().view or view)
-        with st.container(gap="xsmall"):  # always there, so that an open menu below outlasts a change of status
-            if status.status == "Late":
-                show_remedies(form, order)
-        if booked:
-            _offer_changes(form, booked, status)
-            _offer_pins(form, booked, step)
+        _show_facts(view, status, booked)
+        if booked and session.can_act:  # above the remedies, which would else push them away as they arrive
+            with st.container(horizontal=True, gap="xxsmall", key="order-actions"):
+                _menu(form, order, "Priority", partial(_offer_priorities, form, booked))
+                _menu(form, order, "Due", partial(ask_due_date, form, order, due=status.due))
+                _menu(form, order, "Pin", partial(_offer_pin, form, booked, step))
+                _menu(form, order, "Cancel", partial(_offer_cancellation, form, order))
+        _show_verdict(status)
+        if status.status == "Late" and session.can_act:
+            show_remedies(form, order)
 
 
 def _show_facts(view: ShopView, status: OrderStatus, booked: OpenOrder | None) -> None:
-    shop, name = view.shop, status.order
-    what = f"{booked.quantity:,.10g} x {status.product or 'its own route'}" if booked else status.product
+    shop, what = view.shop, status.product
+    if booked:
+        what = f"{booked.quantity:,.10g} x {status.product or 'its own route'}, {_priority(booked)}"
     facts = [f"Due {day_and_time(shop, status.due)}" if status.due else "No due date"]
     facts += [f"done {day_and_time(shop, status.end)}"] if status.end else []
-    facts += [f"{status.on_time:.0%} chance of being on time"] if status.on_time is not None else []
-    st.markdown(f"**{markdown(name.strip())}** :gray[{markdown(what)}]  \n{', '.join(facts)}.")
+    st.markdown(f"**{markdown(status.order.strip())}** :gray[{markdown(what)}]  \n{', '.join(facts)}")
+
+
+def _priority(order: OpenOrder) -> str:
+    words = {weight: f"{word} priority" for word, weight in PRIORITY_WEIGHTS.items()}
+    return words.get(order.weight, f"weight {order.weight:,.10g}")
+
+
+def _show_verdict(status: OrderStatus) -> None:
+    name = status.order
+    chance = "" if status.on_time is None else f" It has a {status.on_time:.0%} chance of being on time."
     if not status.end:
         st.error(markdown(f"{name} cannot be planned: {status.because}."))
     elif status.status == "Late":
         because = f", because {status.because}" * bool(status.because)
         st.warning(markdown(f"{name} will be {duration(-(status.slack or 0))} late{because}."))
     elif status.slack is not None:
-        st.success(markdown(f"{name} will be on time, with {duration(status.slack)} to spare."))
-    else:
-        st.info(markdown(f"{name} cannot be late."))
+        st.success(markdown(f"{name} is planned on time, with {duration(status.slack)} to spare.{chance}"))
 
 
-def _offer_changes(form: FormContext, order: OpenOrder, status: OrderStatus) -> None:
-    name = order.order
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        usual = next((word for word, weight in PRIORITY_WEIGHTS.items() if weight == order.weight), None)
-        st.markdown(f"Priority: **{usual or f'weight {order.weight:,.10g}'}**", width=120)
-        for word in reversed(PRIORITY_WEIGHTS):
-            if st.button(word.capitalize(), key=form.key(f"priority:{name}:{word}"), disabled=word == usual):
-                _try(form, "order.changed", {"order": name, "priority": word})
-    with st.container(horizontal=True, gap="xsmall"):
-        with st.popover("Due date", key=_menu_key(form, f"due:{name}")):
-            ask_due_date(form, name, f"panel-due:{name}", status.due)
-        with st.popover("Cancel order", key=_menu_key(form, f"cancel:{name}")):
-            st.markdown(f"Cancel **{markdown(name.strip())}**? This cannot be undone.")
-            cancellation = f"Cancel {name}", [Update("order.cancelled", {"order": name})]
-            with st.container(horizontal=True):
-                if st.button("Yes, cancel it", key=form.key(f"cancel:{name}"), type="primary"):
-                    form.send(*cancellation)
-                if st.button("Preview", key=form.key(f"cancel:{name}:preview")):
-                    form.preview(*cancellation)
+def _menu(form: FormContext, order: str, label: str, draw: Callable[[str], None]) -> None:
+    """`draw` gets a key that is new each time the menu opens: it starts from the plan of that moment, and keeps to it.
+
+    A change of the draft closes the menu, which would hide the preview.
+    """
+    name = f"menu:{order}:{label}:{draft.current(form.session).version}"
+    menu = st.popover(label, key=form.key(name), on_change="rerun")
+    if not menu.open:
+        form.forget(name)
+        return
+    with menu, st.container(gap="xsmall"):
+        draw(form.first_seen(name, uuid.uuid4().hex))
 
 
-def _offer_pins(form: FormContext, order: OpenOrder, clicked: Step | None) -> None:
-    name, pins = order.order, {Step(pin.process, pin.visit): pin for pin in order.pins}
-    planned = [row for row in form.view.plan.operations if row.order == name and row.state == "planned"]
+def _offer(form: FormContext, label: str, update: Update, is_ready: object, key: str) -> None:
+    form.offer(label, describe(form.view.shop, *update), [update], bool(is_ready), f"{key}:{label}")
+
+
+def _offer_priorities(form: FormContext, order: OpenOrder, key: str) -> None:
+    for word, weight in PRIORITY_WEIGHTS.items():
+        update = Update("order.changed", {"order": order.order, "priority": word})
+        _offer(form, f"Make it {word}", update, weight != order.weight, key)
+
+
+def _offer_cancellation(form: FormContext, order: str, key: str) -> None:
+    st.markdown(f"Cancel **{markdown(order.strip())}**? This cannot be undone.")
+    cancellation = f"Cancel {order}", [Update("order.cancelled", {"order": order})]
+    with st.container(horizontal=True):
+        if st.button("Yes, cancel it", key=form.key(key), type="primary"):
+            form.send(*cancellation)
+        if st.button("Preview", key=form.key(f"{key}:preview")):
+            form.preview(*cancellation)
+
+
+def _offer_pin(form: FormContext, order: OpenOrder, clicked: Step | None, key: str) -> None:
+    """It starts with the step's planned machine and time, so one more click pins it where it is."""
+    shop, pins = form.view.shop, {Step(pin.process, pin.visit): pin for pin in order.pins}
+    planned = [row for row in form.view.plan.operations if row.order == order.order and row.state == "planned"]
     rows = {Step(row.process, row.visit): row for row in sorted(planned, key=lambda row: row.start, reverse=True)}
     steps = {str(step): step for step in [*sorted(rows, key=lambda step: rows[step].start), *pins]}
     default = str(clicked) if str(clicked) in steps else next(iter(steps), None)
-    step = steps.get(form.choose("Step", list(steps), f"panel-step:{name}:{clicked}", default) or "")
-    row, pin = (rows.get(step), pins.get(step)) if step else (None, None)
-    named, key = {"order": name} | (step._asdict() if step else {}), f"panel-pin:{name}:{step}"
-    with st.container(horizontal=True, gap="xsmall"):
-        if st.button("Pin in place", key=form.key(key), disabled=not row) and row:
-            _try(form, "operation.pinned", named | {"machine": row.machine, "start": row.start.isoformat()})
-        with st.popover("Move", key=_menu_key(form, key), disabled=not row):
-            if row:
-                data = named | {"machine": choose_machine(form, row, f"{key}:machine")}
-                data["start"] = form.ask_time("Start", f"{key}:start")
-                description = describe(form.view.shop, "operation.pinned", data)
-                form.offer(
-                    "Pin it", description, [Update("operation.pinned", data)], bool(data["machine"]), f"{key}:to"
-                )
-        if st.button("Unpin", key=form.key(f"{key}:unpin"), disabled=not pin) and pin:
-            _try(form, "operation.unpinned", named)
-    if pin:
-        start = f" at {day_and_time(form.view.shop, pin.start)}" if pin.start else ""
+    if not (step := steps.get(form.choose("Step", list(steps), key, default) or "")):
+        st.caption("Choose a step that has not started.")
+        return
+    named, key = {"order": order.order} | step._asdict(), f"{key}:{step}"
+    if row := rows.get(step):
+        machine = choose_machine(form, row, f"{key}:machine")
+        next_minute = local(shop, row.start + timedelta(seconds=59)).replace(second=0)
+        data = named | {"machine": machine, "start": form.ask_time("Start", f"{key}:start", default=next_minute)}
+        _offer(form, "Pin it", Update("operation.pinned", data), machine, key)
+    if pin := pins.get(step):
+        start = f" at {day_and_time(shop, pin.start)}" if pin.start else ""
         st.caption(markdown(f"Pinned to {pin.machine}{start}."))
-    elif row:
-        st.caption(markdown(f"Planned on {row.machine} at {day_and_time(form.view.shop, row.start)}."))
-
-
-def _try(form: FormContext, type: str, data: Json) -> None:
-    form.preview(describe(form.view.shop, type, data), [Update(type, data)])
-
-
-def _menu_key(form: FormContext, name: str) -> str:
-    """It changes with the draft, which closes the menu, so that it does not hide the preview."""
-    return form.key(f"{name}:menu-{draft.current(form.session).version}")
+        _offer(form, "Unpin it", Update("operation.unpinned", named), True, key)

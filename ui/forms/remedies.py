@@ -29,7 +29,7 @@ def show_remedies(form: FormContext, order: str) -> None:
     if reply.reason:
         st.warning(markdown(f"No remedy was tried: {reply.reason}"))
     elif not any(remedy.on_time for remedy in reply.remedies):
-        st.markdown("Nothing that was tried gets it on time. You can give it a new due date below.")
+        st.markdown("Nothing that was tried gets it on time. You can give it a new date under *Due*.")
     if reply.no_help:
         st.caption(markdown(f"No help: {'; '.join(reply.no_help)}."))
     if offer_update(form.view, reply, form.key(f"remedies:{order}:again")):

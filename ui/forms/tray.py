@@ -22,6 +22,7 @@ STYLE = """<style>
 }
 :is(.st-key-tray, .st-key-order-panel, .st-key-last-actions) button {min-height: 2rem; padding-block: 0}
 :is(.st-key-tray, .st-key-order-panel) .stAlert > div {padding: 0.5rem 0.75rem}
+.st-key-order-actions button {padding-inline: 0.5rem 0.35rem}
 .st-key-tray table {width: 100%}
 .st-key-tray :is(td, th) {padding: 0.1rem 0.4rem !important}
 </style>"""

@@ -29,7 +29,8 @@ HEADERS = ["Order", "Product", "Quantity", "Status", "Due", "Planned end", "Slac
 def show(session: Session) -> None:
     if not session.view():
         return
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    main, side = st.container(key="main").columns([4, 1.6], gap="medium")
+    with main.container(horizontal=True, vertical_alignment="bottom"):
         search = st.text_input(
             "Search", key="search", placeholder="Order, product or cause", live=True, persist_state="session", width=320
         )
@@ -42,8 +43,7 @@ def show(session: Session) -> None:
                 on_click="ignore",
             )
     search = search.strip().casefold()
-    main, side = st.container(key="main").columns([4, 1.6], gap="medium")
-    with side:
+    with side.container(gap="xsmall"):
         order = _choose_order(session, search)
         show_tray(session)
         if order:
@@ -133,7 +133,7 @@ def _show_table(view: ShopView, search: str) -> None:
         st.rerun()  # the click has redrawn only this table
     table = view.cached(_table, search)
     st.dataframe(table, height=360, hide_index=True, column_config=columns, placeholder="", key="orders")
-    st.caption(f"{len(table):,} of {len(view.cached(order_statuses)):,} open orders, the worst first. Click a name.")
+    st.caption(f"{len(table):,} of {len(view.cached(order_statuses)):,} open orders, the worst first.")
 
 
 def _open() -> None:
@@ -155,9 +155,8 @@ def _choose_order(session: Session, search: str) -> str | None:
             names,
             None,
             key="order",
-            placeholder="Choose an order",
+            placeholder="Choose an order, or click its name",
             persist_state="session",
-            label_visibility="collapsed",
         )
         if _order_to_show(session, search) != shown:
             st.rerun()
