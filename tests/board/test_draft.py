@@ -126,7 +126,7 @@ def test_orders_that_become_late_come_before_those_that_lose_more_slack():
 
 
 def test_the_kpis_are_lateness_and_what_changes():
-    before = {"late_orders": 1, "tardiness": 30, "makespan": 60, "setup_time": 15}
+    before = {"orders_late": 1, "tardiness": 30, "makespan": 60, "setup_time": 15}
     rows = kpi_table(SHOP, Effect(kpis_before=before, kpis_after=before | {"setup_time": 0})).splitlines()[2:]
     assert rows == [
         "| Late orders | 1 | 1 |",

@@ -35,8 +35,8 @@ class FormContext:
     def offer(self, label: str, description: str, updates: Sequence[Update], is_ready: bool, key: str) -> None:
         """A button that sends the updates, after asking if they cannot be undone; and one that previews them."""
         with st.container(horizontal=True):
-            if sending.is_final(updates):
-                is_wanted = confirmed(label, description, self.key(key), is_ready)
+            if warning := sending.finality(updates):
+                is_wanted = confirmed(label, description, warning, self.key(key), is_ready)
             else:
                 is_wanted = st.button(label, key=self.key(key), type="primary", disabled=not is_ready)
             is_tried = st.button("Preview", key=self.key(f"{key}:preview"), disabled=not is_ready)
@@ -109,8 +109,8 @@ class FormContext:
         return f"{self.session.shop_name}:{sending.sent_count()}:{name}"
 
 
-def confirmed(label: str, description: str, key: str, is_ready: bool = True) -> bool:
+def confirmed(label: str, description: str, warning: str, key: str, is_ready: bool) -> bool:
     """A button that asks first, for what cannot be undone."""
     with st.popover(label, type="primary", disabled=not is_ready, key=f"{key}:ask"):
-        st.markdown(f"**{markdown(description.strip())}**  \nThis cannot be undone.")
+        st.markdown(f"**{markdown(description.strip())}**  \n{warning}")
         return st.button(f"Yes, {label[0].lower()}{label[1:]}", key=key, disabled=not is_ready) and is_ready

@@ -7,9 +7,12 @@ from aco_core.model.terms import TERMS_WITHOUT_UNIT
 from services.contract.previews import Effect, OrderEffect
 from ui.text import day_and_time, duration, markdown
 
-ALWAYS_SHOWN = ("late_orders", "tardiness")
+ALWAYS_SHOWN = ("orders_late", "tardiness")
+COUNTS = TERMS_WITHOUT_UNIT | {"orders_late", "unplanned_orders"}
 KPI_LABELS = {
-    "late_orders": "Late orders",
+    "orders_late": "Late orders",
+    "unplanned_orders": "Cannot be planned",
+    "late_orders": "Late orders, by priority",
     "tardiness": "Time late, in all",
     "weighted_tardiness": "Time late, by priority",
     "max_tardiness": "Longest time late",
@@ -23,7 +26,13 @@ def kpi_table(shop: Shop, effect: Effect) -> str:
     """Lateness, and those of the changeovers, the makespan and the shop's objective that change."""
     before, after = effect.kpis_before, effect.kpis_after
     names = dict.fromkeys(
-        [*ALWAYS_SHOWN, "setup_time", "makespan", *(term for level in shop.objective for term in level)]
+        [
+            *ALWAYS_SHOWN,
+            "unplanned_orders",
+            "setup_time",
+            "makespan",
+            *(term for level in shop.objective for term in level),
+        ]
     )
     if all(kpis.get("weighted_tardiness") == kpis.get("tardiness") for kpis in (before, after)):
         names.pop("weighted_tardiness", None)
@@ -38,7 +47,7 @@ def kpi_table(shop: Shop, effect: Effect) -> str:
 
 
 def _kpi(shop: Shop, name: str, value: float) -> str:
-    return f"{round(value, 2):,.10g}" if name in TERMS_WITHOUT_UNIT else duration(value * shop.unit)
+    return f"{round(value, 2):,.10g}" if name in COUNTS else duration(value * shop.unit)
 
 
 def order_lines(shop: Shop, effect: Effect) -> dict[str, list[str]]:

@@ -5,7 +5,7 @@ import streamlit as st
 from services.contract.actions import BOARD, Action, undo_events
 from ui.data.view import ShopView
 from ui.forms.descriptions import describe_action
-from ui.forms.sending import is_final, send_events, sent_actions
+from ui.forms.sending import send_events, sent_actions
 from ui.session import REFRESH, Session
 from ui.text import markdown, short_time
 
@@ -48,12 +48,11 @@ def _show_action(session: Session, view: ShopView, action: Action, is_newest: bo
 def _undo_button(action: Action, text: str, at_once: bool) -> bool:
     """Someone else's action can push the list down just before a click. So only one's own newest goes unasked."""
     key = f"undo:{action.source}:{action.id}"
-    if at_once and not is_final(action.undo):
+    cancels = any(event.type == "order.cancelled" for event in action.undo)
+    if at_once and not cancels:
         return st.button("Undo", key=key)
     with st.popover("Undo", key=f"{key}:ask"):
-        st.markdown(
-            f"**{text}**" + "  \nThis cancels the order, whose id cannot be used again." * is_final(action.undo)
-        )
+        st.markdown(f"**{text}**" + "  \nA new order is cancelled by this, and its id cannot be used again." * cancels)
         return st.button("Yes, undo it", key=key)
 
 

@@ -8,13 +8,14 @@ import streamlit as st
 from services.client.order_sync import Update
 from services.contract.actions import action_events
 from services.contract.events import Event
-from services.contract.previews import DraftEvent
+from services.contract.previews import MOST_EVENTS
 from ui.data.outgoing import SentEvent
 from ui.session import Session
 from ui.text import counted, day_and_time, markdown
 
 MOST_SENT, MOST_REASONS = 8, 5
 FINAL = frozenset({"order.cancelled", "operation.started", "operation.completed"})  # no event takes these back
+RESHAPING = frozenset({"product", "quantity", "route", "skip"})  # nor a change of these, once work has begun
 
 
 class SentAction(NamedTuple):
@@ -22,8 +23,12 @@ class SentAction(NamedTuple):
     events: list[SentEvent]
 
 
-def is_final(updates: Sequence[Update | DraftEvent]) -> bool:
-    return any(update.type in FINAL for update in updates)
+def finality(updates: Sequence[Update]) -> str:
+    """The warning to give before these are sent, or nothing if they can be undone."""
+    if len(updates) > MOST_EVENTS or any(update.type in FINAL for update in updates):
+        return "This cannot be undone."
+    reshapes = any(update.type == "order.changed" and RESHAPING & update.data.keys() for update in updates)
+    return "Where work on an order has begun, this cannot be undone." * reshapes
 
 
 def send(session: Session, description: str, updates: Sequence[Update]) -> bool:

@@ -10,7 +10,7 @@ from ui.forms import draft
 from ui.forms.context import confirmed
 from ui.forms.effects import kpi_table, order_lines
 from ui.forms.questions import offer_update
-from ui.forms.sending import is_final, is_under_way, send, sent_actions, show_outcome, without_place
+from ui.forms.sending import finality, is_under_way, send, sent_actions, show_outcome, without_place
 from ui.session import REFRESH, Session
 from ui.text import counted, markdown
 
@@ -76,8 +76,9 @@ def _show_draft(session: Session, view: ShopView, held: draft.Draft) -> None:
 
 
 def _apply_button(held: draft.Draft, key: str, is_ready: bool) -> bool:
-    if final := [item.description for item in held.items if is_final(item.updates)]:
-        return confirmed("Apply", "; ".join(final), f"{key}:apply", is_ready)
+    if warning := finality(held.updates):
+        final = [item.description for item in held.items if finality(item.updates)] or ["The whole draft"]
+        return confirmed("Apply", "; ".join(final), warning, f"{key}:apply", is_ready)
     return st.button("Apply", key=f"{key}:apply", type="primary", disabled=not is_ready) and is_ready
 
 
