@@ -1,16 +1,15 @@
 """The form for dated exceptions: absences, overtime, closures and maintenance."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 import pandas as pd
 import streamlit as st
 
 from aco_core.model.shop import Shop
-from aco_core.model.values import LARGEST_COUNT, Json, to_datetime, to_seconds
+from aco_core.model.values import LARGEST_COUNT, Json, to_seconds
 from ui.charts.exception_table import exceptions_in_force
 from ui.forms.context import FormContext
 from ui.forms.descriptions import describe
-from ui.session import Session
 from ui.text import markdown
 
 _OPEN_OR_CLOSED = {"machine": ("Maintenance", "Overtime"), "calendar": ("Closed", "Overtime")}
@@ -42,28 +41,10 @@ def change_hours(form: FormContext) -> None:
     _restore(form)
 
 
-@st.fragment
-def book_machine(session: Session) -> None:
-    """The short way to maintenance or overtime, for a menu."""
-    if not (view := session.state().view):
-        return
-    form = FormContext(session, view)
-    machine = form.choose("Machine", list(view.shop.machines), "book-machine")
-    change = _ask_open(form, "machine", "book")
-    next_hour = form.now.replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
-    since = form.ask_time("From", "book-from", needed=True, default=next_hour)
-    hours = st.number_input("For how many hours", 0.25, 8760.0, 2.0, 0.5, format="%g", key=form.key("book-hours"))
-    begins = datetime.fromisoformat(since) if since else next_hour
-    name = f"{'Overtime' if change['open'] else 'Maintenance'} {machine} {begins:%Y-%m-%d %H:%M}"
-    until = to_datetime(to_seconds(begins, view.shop.zone) + round(3600 * hours))
-    data = {"name": name, "machine": machine, "from": begins.isoformat(), "to": until.isoformat()} | change
-    form.send_button("Book it", describe(view.shop, "hours.changed", data), "hours.changed", data, machine and since)
-
-
-def _ask_open(form: FormContext, key: str, form_name: str = "hours") -> Json:
+def _ask_open(form: FormContext, key: str) -> Json:
     choices = _OPEN_OR_CLOSED[key]
     chosen = st.radio(
-        "That time is", choices, key=form.key(f"{form_name}-open:{key}"), horizontal=True, persist_state="session"
+        "That time is", choices, key=form.key(f"hours-open:{key}"), horizontal=True, persist_state="session"
     )
     return {"open": chosen == choices[1]}
 
