@@ -122,7 +122,7 @@ def test_orders_that_become_late_come_before_those_that_lose_more_slack():
         return OrderEffect(order=order, due=minute(5), late_before=False, late_after=is_late, **ends)
 
     lines = order_lines(SHOP, Effect(losses=[loss("A", 90, False), loss("B", 10, True)]))
-    assert lines == {"Loses": ["**B** 10 min later, :red[**becomes late**]", "**A** 90 min later, still on time"]}
+    assert lines == {"Worse off": ["**B** 10 min later, :red[**becomes late**]", "**A** 90 min later, still on time"]}
 
 
 def test_the_kpis_are_lateness_and_what_changes():

@@ -53,8 +53,8 @@ def _kpi(shop: Shop, name: str, value: float) -> str:
 def order_lines(shop: Shop, effect: Effect) -> dict[str, list[str]]:
     """A line for each order, under the titles that have any."""
     groups = {
-        "Gains": [_order_line(shop, order) for order in effect.gains],
-        "Loses": [_order_line(shop, order) for order in _worst_first(effect.losses)],
+        "Better off": [_order_line(shop, order) for order in effect.gains],
+        "Worse off": [_order_line(shop, order) for order in _worst_first(effect.losses)],
         "Joins the plan": [_order_line(shop, order) for order in effect.added],
         "Leaves the plan": [f"**{markdown(order.order.strip())}**" for order in effect.removed],
     }

@@ -31,7 +31,7 @@ def show_remedies(form: FormContext, order: str) -> None:
     elif not any(remedy.on_time for remedy in reply.remedies):
         st.markdown("Nothing that was tried gets it on time. You can give it a new date under *Due*.")
     if reply.no_help:
-        st.caption(markdown(f"No help: {'; '.join(reply.no_help)}."))
+        st.caption(markdown(f"Tried in vain: {'; '.join(text[:1].lower() + text[1:] for text in reply.no_help)}."))
     if offer_update(form.view, reply, form.key(f"remedies:{order}:again")):
         st.session_state.pop("remedies", None)
         st.rerun()
@@ -59,7 +59,7 @@ def _show_remedy(form: FormContext, reply: Remedies, remedy: Remedy, key: str) -
         buys = f":green-badge[On time] {buys}"
     elif reply.due:
         buys = f":orange-badge[Still {duration((remedy.end - reply.due).total_seconds())} late] {buys}"
-    hurt = order_lines(shop, remedy).get("Loses", [])
+    hurt = order_lines(shop, remedy).get("Worse off", [])
     more = f"; and {counted(len(hurt) - MOST_HURT, 'more order')}" * (len(hurt) > MOST_HURT)
     hurts = f"Hurts {'; '.join(hurt[:MOST_HURT])}{more}." if hurt else "Hurts no other order."
     title = remedy.text[:1].upper() + remedy.text[1:]
