@@ -80,7 +80,7 @@ def test_a_viewer_who_may_only_look_keeps_zoom_and_selection_through_new_plans(o
         drag(page, middle(page, cut(page)), place(page, "saw-2", 30))  # for this viewer, a drag pans
         assert chart(page, "chart.frame.since") == pytest.approx(since - 25 * 60, abs=30)
         page.mouse.click(*middle(page, cut(page)))
-        expect(page.locator(".st-key-order-panel")).to_contain_text(f"{ODD} will be on time")
+        expect(page.locator(".st-key-order-panel")).to_contain_text(f"{ODD} is planned on time")
 
         held = chart(page, "[chart.frame.since, chart.frame.until, chart.selected]")
         assert bars(page, orders=[new_plan()]) and held[2] == ODD

@@ -10,16 +10,22 @@ from ui.session import REFRESH, Session
 from ui.text import markdown, short_time
 
 
-@st.fragment(run_every=REFRESH)
 def show_actions(session: Session, most: int = 3) -> None:
-    if not (view := session.state().view):
-        return
-    actions = [action for action in reversed(view.actions.actions) if not action.undoes][:most]
+    """The name's field is in no fragment, or the click that leaves it could redraw only that, and be lost."""
     with st.container(key="last-actions", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             st.markdown("**Last actions**", width="content")
             if session.can_act:
                 session.ask_name()
+        _list_actions(session, most)
+
+
+@st.fragment(run_every=REFRESH)
+def _list_actions(session: Session, most: int) -> None:
+    if not (view := session.state().view):
+        return
+    actions = [action for action in reversed(view.actions.actions) if not action.undoes][:most]
+    with st.container(gap="xsmall"):
         for action in actions:
             _show_action(session, view, action, is_newest=action is actions[0])
         if not actions:
