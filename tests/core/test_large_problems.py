@@ -17,6 +17,7 @@ from aco_core.model.hours_tables import headcount_spans, open_spans
 from aco_core.search import changeovers, initial_plans, solving
 from aco_core.search.initial_plans import RULES
 from aco_core.search.instance import build_instance
+from aco_core.search.solver import Solver
 from antfloor.output import long_work, terminal
 from tests.support.helpers import ZERO, assert_valid, assert_valid_live, problem_of, workshop
 from tests.support.random_shops import random_case, random_constrained_case
@@ -63,14 +64,13 @@ def test_the_narrowest_windows_give_valid_plans(make_case, narrow_windows):
 @pytest.mark.slow
 @pytest.mark.parametrize(("share", "rules_added"), [(0, 0), (1e9, 3)])
 def test_a_large_problem_gets_the_rules_that_there_is_time_for(share, rules_added, monkeypatch):
-    problem, dispatched, added = long_queue(solving.FEW_OPERATIONS + 1), initial_plans.dispatched, []
-    solve(problem, method="fifo")  # the solver must have imported the real function
+    problem, try_rules, added = long_queue(solving.FEW_OPERATIONS + 1), Solver.try_rules, []
 
-    def counted(instance, rules, compiled):
-        added.extend(rules)
-        return dispatched(instance, rules, compiled)
+    def counted(solver, names):
+        added.extend(names)
+        try_rules(solver, names)
 
-    monkeypatch.setattr(initial_plans, "dispatched", counted)
+    monkeypatch.setattr(Solver, "try_rules", counted)
     monkeypatch.setattr(solving, "RULES_SHARE", share)
     assert_valid(problem, solve(problem, seconds=0.001))
     assert len(added) == rules_added
