@@ -1,6 +1,6 @@
 """The options with which a user settles what an orders file leaves ambiguous."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
@@ -12,13 +12,22 @@ from aco_core.model.spelling import Decimal
 
 Numbers = Literal["dates", "offsets"]
 Ranking = Literal["rank", "weight"]
+TimeUnit = Literal["seconds", "minutes", "hours", "days"]
+TimePer = Literal["step", "piece"]
+Meaning = Literal["open", "done", "cancelled", "closed"]
 ROUTE_FIELDS = ("route", "family")  # a route is a list of steps, which a column of text cannot hold
 FIELDS = tuple(name for name in Order.model_fields if name not in ROUTE_FIELDS)
+STATUS_FIELDS = ("status", "step_status")
+STEP_FIELDS = ("step", "process", "machine", "duration", "piece_time", "rate", "setup", "unit")
+COLUMN_FIELDS = (*FIELDS, *STATUS_FIELDS, *STEP_FIELDS)  # all that --column can name
+MEANINGS: tuple[str, ...] = get_args(Meaning)
 CHOICES: dict[str, tuple[str, ...]] = {
     "dates": get_args(DateOrder),
     "decimal": get_args(Decimal),
     "numbers": get_args(Numbers),
     "priority": get_args(Ranking),
+    "time_unit": get_args(TimeUnit),
+    "time_per": get_args(TimePer),
 }
 
 
@@ -32,12 +41,19 @@ class ReadOptions:
     priority: Ranking | None = None
     encoding: str | None = None
     past: bool = False  # whether to read the columns of past orders too
+    where: Sequence[str] = ()  # conditions on the rows to keep, each as HEADER=VALUE or HEADER!=VALUE
+    status: Mapping[str, str] = field(default_factory=dict)  # what the file's own words mean: one of MEANINGS
+    time_unit: TimeUnit | None = None  # of the steps' times, where the file names none
+    time_per: TimePer | None = None  # whether a step's duration is for the whole step, or for each piece
 
     def __post_init__(self) -> None:
-        fields = (*FIELDS, *PAST_SPELLINGS) if self.past else FIELDS
+        fields = (*COLUMN_FIELDS, *PAST_SPELLINGS) if self.past else COLUMN_FIELDS
         faults = [f"--column: {unknown('field', name, fields)}" for name in self.columns if name not in fields]
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
-                faults.append(f"--{name}: {unknown('choice', str(getattr(self, name)), choices)}")
+                faults.append(f"--{name.replace('_', '-')}: {unknown('choice', str(getattr(self, name)), choices)}")
+        faults += [
+            f"--status: {unknown('meaning', str(it), MEANINGS)}" for it in self.status.values() if it not in MEANINGS
+        ]
         if faults:
             raise InputError(*faults)

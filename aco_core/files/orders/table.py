@@ -6,23 +6,18 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
+from aco_core.files.formats.columns import Column
 from aco_core.files.formats.flag_advice import FlagFault, located
 from aco_core.files.formats.python_data import plain_value
 from aco_core.files.formats.sheets import Row, Sheet, is_total, sheet_named
 from aco_core.files.formats.text import File, FileName
 from aco_core.files.formats.workbooks import read_sheets
-from aco_core.files.orders.dates_and_priorities import (
-    join_times,
-    read_day_numbers,
-    read_midnights,
-    refuse_misread_dates,
-    take_priority_weights,
-)
+from aco_core.files.orders.cells import DATES, read_cells
 from aco_core.files.orders.header_spellings import KNOWN_HEADERS
 from aco_core.files.orders.headers import REQUIRED, fields_in, find_columns, find_header_row, time_column
 from aco_core.files.orders.options import ROUTE_FIELDS, ReadOptions
-from aco_core.files.orders.past_columns import find_past_columns, read_durations
+from aco_core.files.orders.past_columns import find_past_columns
+from aco_core.files.orders.source import Closed, Source, StepRow
 from aco_core.model.errors import InputError, shown
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
@@ -36,7 +31,6 @@ _MISSING_COLUMN_NOTES = {
     "quantity": "no column is read as the quantity, so each is 1",
     "due": "no column is read as the due date",
 }
-_DATES = ("release", "due", "arrived", "finished")
 _JSON = re.compile(rb'[\xbb-\xff]*\s*(\[\s*[]{]|\{\s*")')  # after any byte-order mark
 
 
@@ -48,6 +42,9 @@ class OrderTable:
     faults: list[str] = field(default_factory=list)  # of whole columns
     cell_faults: dict[str, dict[str, str]] = field(default_factory=dict)  # by place and field
     may_have_missed_column: bool = False  # a column that was not used may hold the quantity or the due date
+    steps: dict[str, list[StepRow]] = field(default_factory=dict)  # by place, if the table has a row to an operation
+    closed: dict[str, Closed] = field(default_factory=dict)  # the orders that their status leaves out, by id
+    source: Source | None = None
 
 
 def read_order_table(shop: Shop, orders: "Orders | File", options: ReadOptions | None = None) -> OrderTable:
@@ -67,6 +64,11 @@ def read_order_table(shop: Shop, orders: "Orders | File", options: ReadOptions |
         sheet.name is None and "utf" not in encoding.lower()
     )
     return _read_table(shop, sheet, options, notes)
+
+
+def read_without_shop(orders: "Orders | File", options: ReadOptions | None = None) -> OrderTable:
+    """Read a table to draft a shop from. Any machine, process or product is taken as it is written."""
+    return read_order_table(Shop.model_construct(name="", machines={}, processes={}, products={}), orders, options)
 
 
 def _from_frame(frame: Any, options: ReadOptions) -> Sheet:
@@ -128,11 +130,11 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
     named = {**options.columns, **{name: texts[at] for name, at in past.items()}}
     positions = find_columns(shop, sheet.place, header, below, named) | routes | past
     body = [row for row in below if _has_route(row, routes) or not _is_header_or_total(row, header, positions)]
-    time_columns = {name: time_column(texts, positions[name]) for name in _DATES if name in positions}
+    time_columns = {name: time_column(texts, positions[name]) for name in DATES if name in positions}
     positions |= {f"{name} time": at for name, at in time_columns.items() if at is not None}
     columns = {name: Column.of(texts[at], body, at) for name, at in positions.items()}
     rows: dict[int, dict[str, Any]] = {row.number: {} for row in body}
-    for number, weight in _read_values(shop, columns, options, "point" if sheet.separator == "," else None).items():
+    for number, weight in read_cells(shop, columns, options, "point" if sheet.separator == "," else None).items():
         rows[number]["weight"] = weight
     table = OrderTable(
         {sheet.row_place(number): row for number, row in rows.items()},
@@ -140,6 +142,7 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
         [f"{sheet.place}: {note}" for note in (*_notes(sheet, header, body, columns, positions), *notes)],
         _overlong_rows(sheet, header, body),
         may_have_missed_column=bool(_possibly_missed(header, positions)),
+        source=Source(sheet, header, positions, {sheet.row_place(number): [number] for number in rows}),
     )
     for name, column in columns.items():
         for number, cell in column.cells.items():
@@ -182,31 +185,6 @@ def _overlong_rows(sheet: Sheet, header: Row, body: list[Row]) -> list[str]:
         for row in body
         if sheet.separator and len(row.cells) > header.width
     ]
-
-
-def _read_values(
-    shop: Shop, columns: dict[str, Column], options: ReadOptions, default_decimal: str | None
-) -> dict[int, float]:
-    """Convert each column's cells in place. Return the weights that numeric priorities stand for, by row."""
-
-    def present(*names: str) -> list[Column]:
-        return [columns[name] for name in names if name in columns]
-
-    for column in present("order", "product", "skip", "waits_for", "family"):
-        read_names(column)
-    for column in present(*_DATES):
-        refuse_misread_dates(column, options.dates)
-        read_midnights(column)
-    read_numbers(present("quantity", "weight", "priority", "duration", *_DATES), options.decimal, default_decimal)
-    read_dates(present(*_DATES), options.dates)
-    for column in present(*_DATES):
-        read_day_numbers(column, options.numbers, shop)
-    for column in present("duration"):
-        read_durations(column, shop)
-    for name in _DATES:
-        if times := columns.pop(f"{name} time", None):
-            join_times(columns[name], times)
-    return take_priority_weights(columns["priority"], options.priority) if "priority" in columns else {}
 
 
 def _unused_headers(header: Row, positions: dict[str, int]) -> list[str]:
