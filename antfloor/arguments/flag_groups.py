@@ -50,12 +50,19 @@ def _read_options(
     numbers: Annotated[str | None, _choice("dates|offsets", "Whether 43405 is a date of Excel's.")] = None,
     priority: Annotated[str | None, _choice("rank|weight", "Whether priority 1 is first, or least.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
+    where: Annotated[
+        list[str] | None, Option(metavar="HEADER=VALUE", help="Keep only such rows; != drops them.")
+    ] = None,
+    status: Annotated[list[str] | None, _choice("WORD=open|done|cancelled", "What a status of the file means.")] = None,
+    time_unit: Annotated[str | None, _choice("seconds|minutes|hours|days", "Of steps whose times name none.")] = None,
+    time_per: Annotated[str | None, _choice("step|piece", "What a step's duration is for.")] = None,
     *,
     past: bool = False,
 ) -> "ReadOptions":
     from aco_core.files.orders.options import ReadOptions
 
-    return ReadOptions(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding, past)  # type: ignore[arg-type]
+    rows = (tuple(where or ()), read_pairs("--status", status), time_unit, time_per)
+    return ReadOptions(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding, past, *rows)  # type: ignore[arg-type]
 
 
 reads_orders = flag_group("read_options", _read_options)
