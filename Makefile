@@ -28,8 +28,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The parts of the manual that are made from the code: docs/api and docs/reference.
 api: .venv/installed-dev
 	$(BIN)/python -m services.contract.asyncapi docs/api
+	$(BIN)/python -m docs.reference.generate
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -50,7 +50,7 @@ def evaluate(
 
 
 def plot(problem: "Problem", schedule: "Schedule") -> "Figure":
-    """The schedule's Gantt chart, as a Plotly figure, which a notebook shows."""
+    """Draw the schedule's Gantt chart as a Plotly figure, which a notebook shows."""
     from ui.charts.gantt import schedule_gantt
 
     return schedule_gantt(problem.shop, schedule, problem.jobs)

@@ -57,7 +57,7 @@ def antfloor(
 ) -> None:
     """A live scheduler for the shop floor. Begin with: antfloor demo
 
-    Exit status: 0 done, 1 the answer is no, 2 bad input.
+    A command exits with 0 when it is done, with 1 when its answer is no, and with 2 when its input is bad.
     """
 
 

@@ -41,13 +41,13 @@ KEYWORDS = ("policies", "replications", "hours", "warm_up", "seed", "scenario", 
 
 
 class StudyResult:
-    """The policies' figures. A notebook shows them as a table."""
+    """What each policy achieved in a study. `print` and a notebook show it as a table."""
 
     def __init__(self, study: Study) -> None:
         self._study = study
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each policy and replication, with a column for each metric, and one for each key of `set`."""
+        """Return a row for each policy and replication, with a column for each metric and each key of `set`."""
         rows = [
             case.set | {"policy": name, "replication": number} | measures
             for case in self._study.cases

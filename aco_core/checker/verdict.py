@@ -15,7 +15,11 @@ from aco_core.model.schedule import Schedule
 
 @dataclass(frozen=True)
 class Verdict:
-    """The rules that a schedule breaks and, if it breaks none, its objective and KPIs."""
+    """What `check` found.
+
+    `faults` has a sentence for each rule that the schedule breaks. If there are none, `objective` has the value of each
+    level of the shop's objective, and `kpis` the value of every term. Otherwise both are empty.
+    """
 
     faults: list[str]
     objective: list[float]
@@ -23,7 +27,7 @@ class Verdict:
 
 
 def check(problem: Problem, schedule: Schedule) -> Verdict:
-    """Check a schedule against the problem that it claims to solve."""
+    """Check that a schedule plans all of the problem's orders within the shop's rules, and measure what it costs."""
     rows, faults = read_rows(problem, schedule)
     faults += _broken_rules(problem, rows)
     if faults:

@@ -12,7 +12,7 @@ MOST_FAULTS_SHOWN = 100
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of `faults` names a place and a cause."""
+    """The `ValueError` for input that cannot be used. Each text in its `faults` names a place and a cause."""
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)

@@ -18,7 +18,10 @@ class MachineState(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Made by `load_problem`, and passed to `solve` and `check`. Its fields are internal."""
+    """A shop, its orders and the moment from which to plan them.
+
+    `load_problem` makes one, which you pass to `solve` and `check`. Its fields are internal.
+    """
 
     shop: Shop
     start: int

@@ -74,7 +74,7 @@ class Schedule(_Written):
     broken_waits: list[BrokenWait] = []
 
     def to_dataframe(self) -> "DataFrame":
-        """A row for each operation, with its order's `product`, `due` and `late`. Times are in UTC."""
+        """Return a row for each operation, with its order's `product`, `due` and `late`. Times are in UTC."""
         import pandas as pd
 
         orders = {order.order: order.model_dump(include={"product", "due", "late"}) for order in self.orders}

@@ -20,13 +20,19 @@ def _file(name: str, meaning: str) -> Any:
 
 def _broker(
     broker: Annotated[
-        str, Option(metavar="URL", envvar="ANTFLOOR_BROKER", help="The MQTT broker; mqtts:// for TLS.")
+        str, Option(metavar="URL", envvar="ANTFLOOR_BROKER", help="The MQTT broker's address; use mqtts:// for TLS.")
     ] = "mqtt://127.0.0.1:1883",
-    username: Annotated[str | None, Option(metavar="NAME", envvar="ANTFLOOR_USERNAME", help="At the broker.")] = None,
-    password_file: Annotated[Path | None, _file("PASSWORD_FILE", f"Holds the password; or set {PASSWORD}.")] = None,
-    ca_file: Annotated[Path | None, _file("CA_FILE", "Whom to trust.  [default: as the system does]")] = None,
-    cert_file: Annotated[Path | None, _file("CERT_FILE", "A client certificate.")] = None,
-    key_file: Annotated[Path | None, _file("KEY_FILE", "Its key.")] = None,
+    username: Annotated[
+        str | None, Option(metavar="NAME", envvar="ANTFLOOR_USERNAME", help="The user name at the broker.")
+    ] = None,
+    password_file: Annotated[
+        Path | None, _file("PASSWORD_FILE", f"A file with that user's password; or set {PASSWORD}.")
+    ] = None,
+    ca_file: Annotated[
+        Path | None, _file("CA_FILE", "The certificate authorities to trust.  [default: the system's]")
+    ] = None,
+    cert_file: Annotated[Path | None, _file("CERT_FILE", "A client certificate, if the broker asks for one.")] = None,
+    key_file: Annotated[Path | None, _file("KEY_FILE", "The private key of that certificate.")] = None,
 ) -> "Broker":
     from services.mqtt.broker import Access, Broker
 

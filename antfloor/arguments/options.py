@@ -49,23 +49,36 @@ def state_folder(given: Path | None, shop: str) -> Path:
 _EXAMPLES = "lab, lab-staffed, food, food-crew, food-backward, moulding, dairy, casting, line, pottery"
 Shop = Annotated[str, Argument(metavar="SHOP", help=f"A shop file, or an example: {_EXAMPLES}.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
-Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws; another gives other luck.")]
 Method = Annotated[
     str,
     Option(
-        metavar="NAME", help="colony; a rule: fifo, edd, wspt, atcs; or moaco, ant-system, look-ahead, nested, exact."
+        metavar="NAME",
+        help="How to plan. colony is the ant colony search; fifo, edd, wspt and atcs are dispatch rules; "
+        "moaco, ant-system, look-ahead, nested and exact come from papers.",
     ),
 ]
 Parameters = Annotated[
-    list[str] | None, Option("--parameter", metavar="NAME=VALUE", help="Of the method; see docs/methods.md.")
+    list[str] | None,
+    Option("--parameter", metavar="NAME=VALUE", help="Set a parameter of the method; see docs/methods.md."),
 ]
-Threads = Annotated[int, Option(metavar="N", help="How many colonies search at once.")]
+Threads = Annotated[int, Option(metavar="N", help="How many threads search at once.")]
 State = Annotated[
     Path | None,
-    Option(metavar="DIR", envvar="ANTFLOOR_STATE", help="The journal's folder.  [default: antfloor-state/<shop>]"),
+    Option(
+        metavar="DIR",
+        envvar="ANTFLOOR_STATE",
+        help="The folder of the service's journal of events.  [default: antfloor-state/<shop>]",
+    ),
 ]
-HoldEarly = Annotated[bool, Option("--hold-early", help="Let an event wait for its order, instead of rejecting it.")]
+HoldEarly = Annotated[
+    bool, Option("--hold-early", help="Keep an event that comes before its order, instead of rejecting it.")
+]
 Root = Annotated[str, Option(metavar="PATH", envvar="ANTFLOOR_ROOT", help="The topic levels before the shop's name.")]
-Scenario = Annotated[Path | None, Option(metavar="FILE", help="What happens on the floor; see docs/simulator.md.")]
+Scenario = Annotated[
+    Path | None, Option(metavar="FILE", help="The demand and mishaps to simulate; see docs/simulator.md.")
+]
 Hours = Annotated[float, Option(metavar="H", callback=run_length, help="How long to run, on the floor's clock.")]
-Speed = Annotated[str, Option(metavar="X|max", help="Times faster than life, or max: in step with the service.")]
+Speed = Annotated[
+    str, Option(metavar="X|max", help="How many times faster than life to run; max is as fast as the service can plan.")
+]

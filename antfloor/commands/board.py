@@ -21,11 +21,11 @@ def board(
     allowed_host: Annotated[
         list[str] | None, Option(metavar="NAME", help="A name under which browsers reach it, as through a proxy.")
     ] = None,
-    actions: Annotated[bool, Option("--actions", help="Let viewers send events.")] = False,
+    actions: Annotated[bool, Option("--actions", help="Let viewers change the plan and report work.")] = False,
     actions_password_file: Annotated[
-        Path | None, Option(metavar="FILE", help=f"Holds the password for that; or set {ACTIONS_PASSWORD}.")
+        Path | None, Option(metavar="FILE", help=f"A file with the password for --actions; or set {ACTIONS_PASSWORD}.")
     ] = None,
-    sign_in: Annotated[bool, Option("--sign-in", help="Instead, ask for Streamlit's own sign-in.")] = False,
+    sign_in: Annotated[bool, Option("--sign-in", help="Ask for Streamlit's sign-in instead of that password.")] = False,
     root: options.Root = options.DEFAULT_ROOT,
 ) -> None:
     """Show the live plan and its KPIs in a browser.

@@ -12,8 +12,12 @@ def demo(
     board: Annotated[bool, Option(help="Show the board.")] = True,
     hours: options.Hours = 120,
     speed: options.Speed = "240",
-    broker_port: Annotated[int | None, Option(metavar="P", min=1, max=65535, help="[default: any]")] = None,
-    board_port: Annotated[int | None, Option(metavar="P", min=1, max=65535, help="[default: 8501, or any]")] = None,
+    broker_port: Annotated[
+        int | None, Option(metavar="P", min=1, max=65535, help="The broker's port.  [default: any free one]")
+    ] = None,
+    board_port: Annotated[
+        int | None, Option(metavar="P", min=1, max=65535, help="The board's port.  [default: 8501, if it is free]")
+    ] = None,
     scenario: options.Scenario = None,
     seed: options.Seed = 1,
     method: options.Method = "colony",

@@ -28,7 +28,9 @@ def serve(
     broker: "Broker",
     shop: Annotated[str, Argument(metavar="SHOP", envvar="ANTFLOOR_SHOP", help="A shop file, or an example.")],
     state: options.State = None,
-    clock: Annotated[Clock, Option(help="Now is the computer's time, or the latest event's.")] = Clock.wall,
+    clock: Annotated[
+        Clock, Option(help="Whether now is the computer's time (wall) or the latest event's (events).")
+    ] = Clock.wall,
     seconds: Annotated[float, Option(metavar="S", help="How long to search after each event.")] = 1.0,
     method: Annotated[
         str,
@@ -42,7 +44,7 @@ def serve(
         Option(
             metavar="X",
             callback=options.not_negative,
-            help="The price of moving work that is about to start.  [default: 0.01]",
+            help="The price of moving work that is about to start; a higher one gives calmer plans.  [default: 0.01]",
         ),
     ] = None,
     freeze: Annotated[
@@ -50,18 +52,22 @@ def serve(
         Option(
             metavar="T",
             callback=options.not_negative,
-            help="Work this near, in the shop's unit, keeps its machine and turn.",
+            help="Work that starts within this time, in the shop's unit, keeps its machine and turn.",
         ),
     ] = 0,
     learn: Annotated[bool, Option("--learn/--no-learn", help="Plan with the speeds that the floor has shown.")] = True,
     root: options.Root = options.DEFAULT_ROOT,
-    max_plan_bytes: Annotated[int, Option(metavar="N", min=2000, help="Cut a larger plan short.")] = 1_000_000,
+    max_plan_bytes: Annotated[
+        int, Option(metavar="N", min=2000, help="Publish only the earliest work of a plan that is larger than this.")
+    ] = 1_000_000,
     hold_early: options.HoldEarly = False,
     http_port: Annotated[
-        int | None, Option(metavar="P", min=1, max=65535, help="Serve /healthz, /readyz and /metrics.")
+        int | None, Option(metavar="P", min=1, max=65535, help="Serve /healthz, /readyz and /metrics on this port.")
     ] = None,
-    http_host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen for those.")] = "127.0.0.1",
-    log_format: Annotated[LogFormat, Option(help="With json, each line is one object.")] = LogFormat.text,
+    http_host: Annotated[
+        str, Option(metavar="ADDRESS", help="The address on which --http-port listens.")
+    ] = "127.0.0.1",
+    log_format: Annotated[LogFormat, Option(help="With json, each line of the log is one object.")] = LogFormat.text,
 ) -> None:
     """Listen for events on MQTT, and keep the plan up to date. Edits of the shop's file are taken up as it runs.
 
