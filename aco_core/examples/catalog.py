@@ -64,6 +64,11 @@ class ShopFiles:
         return self.document.as_model(Shop)
 
     @property
+    def path(self) -> Path | None:
+        """Of the user's own shop file."""
+        return None if self.example else Path(self.document.path)
+
+    @property
     def orders(self) -> Path | None:
         """The file with the orders that come with the shop, if any: an example's, or the shop's workbook itself."""
         if self.example:

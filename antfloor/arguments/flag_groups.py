@@ -3,9 +3,9 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from typer import Option
+from typer import BadParameter, Option
 
 from antfloor.arguments.options import read_pairs
 
@@ -65,5 +65,28 @@ def _read_options(
     return ReadOptions(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding, past, *rows)  # type: ignore[arg-type]
 
 
+class AnswerFlags(NamedTuple):
+    save: bool = False
+    ignore: bool = False
+    name: str | None = None
+
+
+def _answer_flags(
+    save_answers: Annotated[
+        bool, Option("--save-answers", help="Save how to read this export beside the shop, for files like it.")
+    ] = False,
+    no_answers: Annotated[
+        bool, Option("--no-answers", help="Ignore the answers that are saved beside the shop.")
+    ] = False,
+    answers: Annotated[
+        str | None, Option(metavar="NAME", help="Use this export's saved answers, even if the headers differ.")
+    ] = None,
+) -> AnswerFlags:
+    if no_answers and answers is not None:
+        raise BadParameter("cannot go with --no-answers", param_hint="'--answers'")
+    return AnswerFlags(save_answers, no_answers, answers)
+
+
+takes_answers = flag_group("answer_flags", _answer_flags)
 reads_orders = flag_group("read_options", _read_options)
 reads_past_orders = flag_group("read_options", _read_options, past=True)

@@ -9,7 +9,8 @@ from aco_core.files.formats.documents import Document
 from aco_core.files.orders.options import ReadOptions
 from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
-from antfloor.arguments import inputs
+from antfloor.arguments import answers, inputs
+from antfloor.arguments.flag_groups import AnswerFlags
 from antfloor.output import terminal, writing
 from simulator.history.fitting import fit_scenario
 from simulator.history.from_journal import history_of_journal
@@ -19,14 +20,21 @@ from simulator.scenario import Scenario
 
 
 def read_history(
-    files: ShopFiles, orders: Path | None, journal: Path | None, start: str | None, options: ReadOptions
+    files: ShopFiles,
+    orders: Path | None,
+    journal: Path | None,
+    start: str | None,
+    options: ReadOptions,
+    flags: AnswerFlags,
 ) -> History | None:
     if orders and journal:
         raise InputError("--journal: stands in for --orders, so give only one of them")
     if orders:
         shop = files.shop()
-        table = inputs.read_orders_file(shop, orders, options)
-        return history_of_orders(shop, table, inputs.read_time(shop, "--start", start))
+        with answers.answered(files.path, orders, options, flags, shop) as answered:
+            table = inputs.read_orders_file(shop, orders, answered)
+            return history_of_orders(shop, table, inputs.read_time(shop, "--start", start))
+    answers.refuse_without_orders(flags)
     if start or options != ReadOptions(past=True):
         raise InputError("--start, --column and the other flags for reading orders need --orders")
     return history_of_journal(files.shop(), journal) if journal else None

@@ -4,15 +4,17 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from antfloor.arguments import options
-from antfloor.arguments.flag_groups import reads_orders
+from antfloor.arguments.flag_groups import AnswerFlags, reads_orders, takes_answers
 
 if TYPE_CHECKING:
     from aco_core.files.orders.options import ReadOptions
 
 
+@takes_answers
 @reads_orders
 def check(
     read_options: "ReadOptions",
+    answer_flags: AnswerFlags,
     shop: options.Shop,
     orders: Annotated[Path, Argument(metavar="ORDERS", help="Leave them out if the shop's workbook holds them.")],
     schedule: Annotated[Path | None, Argument(metavar="SCHEDULE", help="As JSON, a workbook or CSV.")] = None,
@@ -34,7 +36,7 @@ def check(
     from aco_core.files.schedule.missing_times import fill_in_times
     from aco_core.files.schedule.reading import read_schedule
     from aco_core.model.errors import InputError
-    from antfloor.arguments import inputs
+    from antfloor.arguments import answers, inputs
     from antfloor.output import summaries
 
     model = (files := ShopFiles.named(shop)).shop()
@@ -43,7 +45,8 @@ def check(
             raise InputError(f"Name both the orders and the schedule: antfloor check {shop} orders.csv plan.xlsx")
         orders, schedule = files.orders, orders
     claimed, is_table = read_schedule(model, schedule, inputs.read_time(model, "--start", start), read_options.dates)
-    problem = make_problem(model, inputs.read_orders_file(model, orders, read_options), claimed.start)
+    with answers.answered(files.path, orders, read_options, answer_flags, model) as answered:
+        problem = make_problem(model, inputs.read_orders_file(model, orders, answered), claimed.start)
     claimed = fill_in_times(problem, claimed) if is_table else claimed
     verdict = check_and_measure(problem, claimed)
     if json:

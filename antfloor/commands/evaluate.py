@@ -4,15 +4,17 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from antfloor.arguments import options
-from antfloor.arguments.flag_groups import reads_past_orders
+from antfloor.arguments.flag_groups import AnswerFlags, reads_past_orders, takes_answers
 
 if TYPE_CHECKING:
     from aco_core.files.orders.options import ReadOptions
 
 
+@takes_answers
 @reads_past_orders
 def evaluate(
     read_options: "ReadOptions",
+    answer_flags: AnswerFlags,
     shop: options.Shop,
     orders: Annotated[Path | None, Option(metavar="FILE", help="Play these past orders, each on its date.")] = None,
     journal: Annotated[Path | None, Option(metavar="FOLDER", help="Play the orders in this service's state.")] = None,
@@ -63,7 +65,7 @@ def evaluate(
     for path in out or ():
         writing.refuse_to_overwrite(path, shop, scenario, orders, journal, *files.document.sources)
         study_files.check_format(path, "--out")
-    history = read_history(files, orders, journal, start, read_options)
+    history = read_history(files, orders, journal, start, read_options, answer_flags)
     if fit:
         if out or set or policy or scenario or json:
             raise InputError("--fit: runs no study, so it goes with none of --out, --set, --policy, --scenario, --json")

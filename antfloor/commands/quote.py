@@ -5,7 +5,7 @@ from typer import Argument, Option
 
 from antfloor.arguments import options
 from antfloor.arguments.broker_flags import uses_broker
-from antfloor.arguments.flag_groups import reads_orders
+from antfloor.arguments.flag_groups import AnswerFlags, reads_orders, takes_answers
 
 if TYPE_CHECKING:
     from aco_core.files.orders.options import ReadOptions
@@ -13,9 +13,11 @@ if TYPE_CHECKING:
 
 
 @uses_broker
+@takes_answers
 @reads_orders
 def quote(
     read_options: "ReadOptions",
+    answer_flags: AnswerFlags,
     broker: "Broker",
     shop: options.Shop,
     fields: Annotated[
@@ -39,23 +41,24 @@ def quote(
     from aco_core.examples import ShopFiles
     from aco_core.files.loading import make_problem
     from aco_core.model.errors import InputError
-    from antfloor.arguments import inputs
+    from antfloor.arguments import answers, inputs
     from antfloor.arguments.event_fields import read_event_fields
     from antfloor.output import long_work, summaries
     from services.client.client import ShopClient
     from services.contract.topics import Topics
     from services.planning.quotes import quote_on_file, read_confidence
 
-    model = ShopFiles.named(shop).shop()
+    model = (files := ShopFiles.named(shop)).shop()
     data = read_event_fields(model, fields)
     chance = read_confidence(confidence, "--confidence")
     if orders:
-        problem = make_problem(
-            model, inputs.read_orders_file(model, orders, read_options), inputs.read_time(model, "--start", start)
-        )
+        with answers.answered(files.path, orders, read_options, answer_flags, model) as answered:
+            table = inputs.read_orders_file(model, orders, answered)
+            problem = make_problem(model, table, inputs.read_time(model, "--start", start))
         with long_work.noting_compiler():
             answer = quote_on_file(problem, data, chance)
     else:
+        answers.refuse_without_orders(answer_flags)
         with ShopClient(broker, Topics(model.name, root)) as client:
             answer = client.ask_for_quote(data, chance)
     if answer.reason:

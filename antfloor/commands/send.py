@@ -4,7 +4,7 @@ from typer import Argument, Exit, Option
 
 from antfloor.arguments import options
 from antfloor.arguments.broker_flags import uses_broker
-from antfloor.arguments.flag_groups import reads_orders
+from antfloor.arguments.flag_groups import AnswerFlags, reads_orders, takes_answers
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -17,9 +17,11 @@ if TYPE_CHECKING:
 
 
 @uses_broker
+@takes_answers
 @reads_orders
 def send(
     read_options: "ReadOptions",
+    answer_flags: AnswerFlags,
     broker: "Broker",
     shop: options.Shop,
     what: Annotated[str, Argument(metavar="WHAT", help="An orders file, a .jsonl file of events, or an event type.")],
@@ -45,7 +47,7 @@ def send(
 
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError, unknown
-    from antfloor.arguments import inputs
+    from antfloor.arguments import answers, inputs
     from antfloor.arguments.event_fields import read_event_fields
     from services.client import sending
     from services.client.client import ShopClient
@@ -53,7 +55,7 @@ def send(
     from services.contract.topics import Topics
     from ui.text import counted
 
-    model, path = ShopFiles.named(shop).shop(), Path(what)
+    model, path = (files := ShopFiles.named(shop)).shop(), Path(what)
     at = inputs.read_time(model, "--time", time)
     if what in EVENT_TYPES:
         events = [sending.single_event(what, read_event_fields(model, fields), at)]
@@ -62,8 +64,11 @@ def send(
     elif path.suffix.lower() in (".jsonl", ".ndjson"):
         events = inputs.read_events_file(path)
     else:
-        table = inputs.read_orders_file(model, path, read_options)
-        raise Exit(not _send_orders(broker, Topics(model.name, root), model, table, at, cancel_missing, dry_run))
+        with answers.answered(files.path, path, read_options, answer_flags, model) as answered:
+            table = inputs.read_orders_file(model, path, answered)
+            is_taken = _send_orders(broker, Topics(model.name, root), model, table, at, cancel_missing, dry_run)
+        raise Exit(not is_taken)
+    answers.refuse_without_orders(answer_flags)
     if cancel_missing or dry_run:
         raise InputError("--cancel-missing and --dry-run are for a file of orders, not for events")
     with ShopClient(broker, Topics(model.name, root)) as client:

@@ -4,15 +4,17 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from antfloor.arguments import options
-from antfloor.arguments.flag_groups import reads_orders
+from antfloor.arguments.flag_groups import AnswerFlags, reads_orders, takes_answers
 
 if TYPE_CHECKING:
     from aco_core.files.orders.options import ReadOptions
 
 
+@takes_answers
 @reads_orders
 def solve(
     read_options: "ReadOptions",
+    answer_flags: AnswerFlags,
     shop: options.Shop,
     orders: Annotated[
         Path | None,
@@ -49,7 +51,7 @@ def solve(
     from aco_core.search.driver import Settings
     from aco_core.search.methods import read_parameters
     from aco_core.search.solving import check_options, collector_paused
-    from antfloor.arguments import inputs
+    from antfloor.arguments import answers, inputs
     from antfloor.output import long_work, schedules, terminal
     from simulator.scenario import read_scenario
 
@@ -71,7 +73,8 @@ def solve(
     read = read_order_table if files.example and orders == files.orders else inputs.read_orders_file
     # A large order book is millions of objects that all stay in use, and collecting would double the time.
     with long_work.exiting_on_interrupt(), long_work.noting_compiler(), collector_paused():
-        problem = make_problem(model, read(model, orders, read_options), begins)
+        with answers.answered(files.path, orders, read_options, answer_flags, model) as answered:
+            problem = make_problem(model, read(model, orders, answered), begins)
         if terms:
             front_plans = long_work.on_own_thread(lambda: find_front(problem, terms, settings, seconds, iterations))
             return schedules.output_front(problem, terms, front_plans, pick, json, out or [])

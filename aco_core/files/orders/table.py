@@ -92,6 +92,10 @@ def _plain(value: Any) -> Any:
 
 def _from_records(shop: Shop, name: str, records: Any, options: ReadOptions) -> OrderTable:
     """Read a list of dicts. A program wrote them, so bare numbers are offsets and a midnight is not a whole day."""
+    return _read_table(shop, _records_sheet(name, records), replace(options, numbers=options.numbers or "offsets"), [])
+
+
+def _records_sheet(name: str, records: Any) -> Sheet:
     if not isinstance(records, Iterable) or isinstance(records, str | Mapping):
         raise InputError(f'{name}: must be a list of orders, or hold one under "orders"')
     rows = dict(enumerate(records, 1))
@@ -102,7 +106,7 @@ def _from_records(shop: Shop, name: str, records: Any, options: ReadOptions) -> 
     for number, row in rows.items():
         values = (_plain(row.get(key)) for key in keys)
         sheet.add(number, (value.isoformat() if isinstance(value, datetime) else value for value in values))
-    return _read_table(shop, sheet, replace(options, numbers=options.numbers or "offsets"), [])
+    return sheet
 
 
 def _choose_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:

@@ -1,0 +1,1 @@
+"""Saved answers: how to read each kind of export, kept beside the shop."""

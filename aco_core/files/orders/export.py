@@ -1,0 +1,49 @@
+"""An orders file before it is read: its sheets, and the headers of the one that holds the orders."""
+
+from typing import NamedTuple
+
+from aco_core.files.formats.sheets import Row, Sheet
+from aco_core.files.formats.text import File
+from aco_core.files.formats.workbooks import read_sheets
+from aco_core.files.orders.header_spellings import KNOWN_HEADERS
+from aco_core.files.orders.headers import find_header_row
+from aco_core.files.orders.options import ReadOptions
+from aco_core.files.orders.table import _JSON, _choose_sheet, _records_sheet
+from aco_core.model.shop import Shop
+from aco_core.model.spelling import fold
+from aco_core.model.strict_json import parse_json
+
+
+class Top(NamedTuple):
+    sheet: Sheet
+    header: Row
+
+    @property
+    def headers(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, self.header.texts())))
+
+
+class Export:
+    """It parses the file once, however many ways to read it are tried."""
+
+    def __init__(self, file: File, shop: Shop | None = None) -> None:
+        self.file = file
+        self._names = [*shop.products, *shop.processes] if shop else []
+        self._sheets: dict[str | None, list[Sheet]] = {}
+
+    def sheets(self, options: ReadOptions) -> list[Sheet]:
+        encoding = options.encoding or self.file.encoding([*self._names, *options.columns.values()])
+        if (key := None if self.file.is_workbook else encoding) not in self._sheets:
+            self._sheets[key] = self._read(encoding, options)
+        return self._sheets[key]
+
+    def top(self, options: ReadOptions) -> Top:
+        sheet = _choose_sheet(self.sheets(options), options)
+        is_listed = sheet.rows and not sheet.rows[0].number
+        return Top(sheet, sheet.rows[0] if is_listed else find_header_row(sheet, options.columns))
+
+    def _read(self, encoding: str, options: ReadOptions) -> list[Sheet]:
+        if not _JSON.match(self.file.content[:400].replace(b"\0", b"")):
+            return read_sheets(self.file, {*KNOWN_HEADERS, *map(fold, options.columns.values())}, encoding)
+        data = parse_json(self.file.text(encoding), self.file.name)
+        return [_records_sheet(self.file.name, data.get("orders") if isinstance(data, dict) else data)]

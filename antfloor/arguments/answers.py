@@ -1,0 +1,102 @@
+"""Takes up the answers that are saved beside a shop, saves them, and says so."""
+
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from aco_core.files.answers.kinds import Answers, Kind, answers_in, overridden, with_answers
+from aco_core.files.answers.matching import answers_for, find_kind
+from aco_core.files.answers.reading import answers_path, read_kinds
+from aco_core.files.answers.writing import kind_to_save, save_kind
+from aco_core.files.formats.text import File
+from aco_core.files.orders.export import Export
+from aco_core.files.orders.options import ReadOptions
+from aco_core.model.errors import InputError, shown, unknown
+from aco_core.model.shop import Shop
+from antfloor.arguments.flag_groups import AnswerFlags
+from antfloor.output.terminal import note
+
+
+@contextmanager
+def answered(
+    shop_file: Path | None, orders: Path, given: ReadOptions, flags: AnswerFlags, shop: Shop | None = None
+) -> Iterator[ReadOptions]:
+    """Yield the options to read the orders with. They are saved only if the block, which reads them, ends well.
+
+    An example has no `shop_file`. The `shop` helps to guess the encoding, as it does when the orders are read.
+    """
+    if not shop_file or not orders.is_file():  # a pipe can be read only once
+        _refuse_flags(shop_file, orders, flags)
+        yield given
+        return
+    path = answers_path(shop_file)
+    kinds = _saved_kinds(path, flags)
+    export = Export(File.at(orders), shop)
+    kind = None if flags.ignore else _choose_kind(path, kinds, export, given, flags)
+    saved = answers_for(kind, export) if kind else {}
+    options = with_answers(saved, given)
+    if kind and (taken := [flag for flag in as_flags(answers_in(options)) if flag not in as_flags(answers_in(given))]):
+        note(f"{orders}: using the answers for {shown(kind.name)} in {path}: {' '.join(taken)}")
+    yield options
+    if flags.save:
+        answers = overridden(kind.answers if kind else {}, answers_in(given))
+        new = kind_to_save(read_kinds(path), kind, orders.name, export.top(options).headers, answers)
+        save_kind(path, new)
+        note(f"Saved the answers for {shown(new.name)} in {path}. A file with these headers now needs no flags.")
+    elif not flags.ignore and (options != with_answers(saved, ReadOptions(past=given.past)) or flags.name):
+        note("Add --save-answers once, and files with these headers will be read this way without flags.")
+
+
+def _refuse_flags(shop: Path | None, orders: Path, flags: AnswerFlags) -> None:
+    if not (flags.save or flags.name):
+        return
+    flag = "--save-answers" if flags.save else "--answers"
+    if not shop:
+        raise InputError(f"{flag}: an example has no folder for answers; make it your own shop with antfloor init")
+    raise InputError(f"{flag}: {orders} is no file")
+
+
+def _saved_kinds(path: Path, flags: AnswerFlags) -> list[Kind]:
+    try:
+        return read_kinds(path) if flags.save or not flags.ignore else []
+    except InputError as error:
+        advice = "Mend or delete that file" + ", or pass --no-answers to go on without it" * (not flags.save)
+        raise InputError(*error.faults, f"{advice}.") from None
+
+
+def _choose_kind(
+    path: Path, kinds: Sequence[Kind], export: Export, given: ReadOptions, flags: AnswerFlags
+) -> Kind | None:
+    if flags.name is not None:
+        by_name = {kind.name: kind for kind in kinds}
+        if flags.name not in by_name:
+            cause = unknown("export", flags.name, by_name) if kinds else "no answers are saved there"
+            raise InputError(f"--answers: {path}: {cause}")
+        return by_name[flags.name]
+    found = find_kind(kinds, export, given)
+    if found.doubt:
+        raise InputError(
+            f"{export.file.name}: {found.doubt}. Pass --answers {shlex.quote(found.candidates[0])} to read it with "
+            f"those answers in {path}, or --no-answers to read it without. Add --save-answers to settle this for good."
+        )
+    if kinds and not found.kind and not flags.save:
+        note(f"{export.file.name}: no export in {path} has these headers, so no saved answers are used")
+    return found.kind
+
+
+def refuse_without_orders(flags: AnswerFlags) -> None:
+    if flags.save or flags.name:
+        raise InputError(
+            f"{'--save-answers' if flags.save else '--answers'}: is for a file of orders, and none is given"
+        )
+
+
+def as_flags(answers: Answers) -> list[str]:
+    """The flags that would give these answers, as they are typed."""
+    flags = []
+    for name, answer in answers.items():
+        values = [f"{key}={value}" for key, value in answer.items()] if isinstance(answer, Mapping) else answer
+        flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+        flags += [f"{flag} {shlex.quote(str(it))}" for it in (values if isinstance(values, list | tuple) else [values])]
+    return flags
