@@ -33,6 +33,10 @@ def solve(
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Save as .xlsx, .html, .csv or .json; repeat it.")
     ] = None,
+    write_back: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Save a copy of the orders file, with the planned machine, start and end added."),
+    ] = None,
 ) -> None:
     """Plan a file of orders.
 
@@ -40,6 +44,7 @@ def solve(
     Examples:
       antfloor solve lab
       antfloor solve shop.yaml orders.xlsx --start 2027-03-08T06:00 --out plan.xlsx
+      antfloor solve shop.yaml export.csv --write-back planned.csv
       antfloor solve food --front setup_time,tardiness --out front.html --out "plan-{n}.json"
     """
     import aco_core
@@ -69,15 +74,18 @@ def solve(
         begins = begins or to_datetime(to_seconds(read_scenario(files, model).start, model.zone))
     orders = orders or files.orders
     assert orders
-    schedules.check_out_paths(out or [], [shop, orders, *files.document.sources], is_front=bool(terms and not pick))
+    outputs = schedules.Outputs(json, out or [], write_back)
+    outputs.check([shop, orders, *files.document.sources], is_front=bool(terms and not pick))
     read = read_order_table if files.example and orders == files.orders else inputs.read_orders_file
     # A large order book is millions of objects that all stay in use, and collecting would double the time.
     with long_work.exiting_on_interrupt(), long_work.noting_compiler(), collector_paused():
         with answers.answered(files.path, orders, read_options, answer_flags, model) as answered:
-            problem = make_problem(model, read(model, orders, answered), begins)
+            table = read(model, orders, answered)
+            problem = make_problem(model, table, begins)
+        outputs = outputs.for_orders(orders, table, model, is_example=bool(files.example) and orders == files.orders)
         if terms:
             front_plans = long_work.on_own_thread(lambda: find_front(problem, terms, settings, seconds, iterations))
-            return schedules.output_front(problem, terms, front_plans, pick, json, out or [])
+            return schedules.output_front(problem, terms, front_plans, pick, outputs)
         with terminal.progress_bar() as show:
 
             def show_best(share: float, best: list[float]) -> None:
@@ -95,4 +103,4 @@ def solve(
                     progress=show_best,
                 )
             )
-        return schedules.output_schedule(problem, schedule, json, out or [])
+        return schedules.output_schedule(problem, schedule, outputs)

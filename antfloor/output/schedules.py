@@ -1,18 +1,24 @@
-"""The output of `antfloor solve`: on the screen, and in the files that `--out` names."""
+"""The output of `antfloor solve`: on the screen, and in the files that `--out` and `--write-back` name."""
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from aco_core import InputError, Problem, Schedule
 from aco_core.analysis.causes import with_causes
+from aco_core.files.exports.write_back import OrdersFile
+from aco_core.files.formats.text import File
 from aco_core.files.formats.writing import as_csv, as_workbook
+from aco_core.files.orders.table import OrderTable
 from aco_core.files.schedule.sheets import operation_rows, plan_pages
+from aco_core.model.shop import Shop
 from antfloor.output import summaries, terminal, writing
 from ui.reports.plan import front_page, front_rows, plan_page
 from ui.text import counted
 
 PLAN_NUMBER = "{n}"  # in a file's name, for the number of each plan of a front
+OWN_ROWS_SHEET = "Your rows"
 
 WRITERS: dict[str, Callable[[Problem, Schedule], str | bytes]] = {
     ".json": lambda problem, schedule: schedule.model_dump_json(indent=1),
@@ -26,14 +32,46 @@ def _suffix(path: Path) -> str:
     return path.suffix.lower() or ".json"
 
 
-def check_out_paths(paths: Sequence[Path], sources: Sequence[object], is_front: bool) -> None:
-    for path in paths:
-        writing.refuse_to_overwrite(path, *sources)
-        if is_front and PLAN_NUMBER not in path.name and _suffix(path) not in (".json", ".html"):
-            advice = f"to save each plan, write {PLAN_NUMBER} in the name, or choose one with --pick"
-            raise InputError(f"--out: a front is saved as .json or .html, not as {path.suffix}; {advice}")
-        if _suffix(path) not in WRITERS:
-            raise InputError(f"--out: a schedule is saved as {', '.join(WRITERS)}, not as {path.suffix}")
+@dataclass(frozen=True)
+class Outputs:
+    """What the flags ask for."""
+
+    as_json: bool
+    paths: Sequence[Path]
+    write_back: Path | None
+    export: OrdersFile | None = None  # once the orders are read
+
+    def check(self, sources: Sequence[object], is_front: bool) -> None:
+        for path in self.paths:
+            writing.refuse_to_overwrite(path, *sources)
+            if is_front and PLAN_NUMBER not in path.name and _suffix(path) not in (".json", ".html"):
+                advice = f"to save each plan, write {PLAN_NUMBER} in the name, or choose one with --pick"
+                raise InputError(f"--out: a front is saved as .json or .html, not as {path.suffix}; {advice}")
+            if _suffix(path) not in WRITERS:
+                raise InputError(f"--out: a schedule is saved as {', '.join(WRITERS)}, not as {path.suffix}")
+        if self.write_back:
+            writing.refuse_to_overwrite(self.write_back, *sources, flag="--write-back")
+            if is_front:
+                raise InputError("--write-back: takes one plan; choose one of the front with --pick")
+            if self.write_back.resolve() in (path.resolve() for path in self.paths):
+                raise InputError(f"--write-back: {self.write_back} is also given to --out; choose another name")
+
+    def for_orders(self, orders: Path, table: OrderTable, shop: Shop, is_example: bool) -> "Outputs":
+        """Keep the orders file as it was read, since it may be exported anew during the search."""
+        if self.write_back and not orders.is_file():
+            raise InputError(f"--write-back: {orders} can be read only once; save it as a file first")
+        if not self.write_back and (is_example or not orders.is_file()):
+            return self
+        export = OrdersFile(File.at(orders), table, shop.zone)
+        if self.write_back:
+            export.check_suffix(self.write_back.suffix)
+        return replace(self, export=export)
+
+    def content(self, path: Path, problem: Problem, schedule: Schedule) -> str | bytes:
+        if _suffix(path) == ".xlsx" and self.export and not self.export.is_json:
+            pages = plan_pages(problem.shop, schedule, problem.jobs)
+            return as_workbook([*pages, self.export.page(schedule, OWN_ROWS_SHEET)])
+        return WRITERS[_suffix(path)](problem, schedule)
 
 
 def _save(path: Path, content: str | bytes) -> None:
@@ -41,18 +79,23 @@ def _save(path: Path, content: str | bytes) -> None:
     terminal.note(f"Saved {path}")
 
 
-def output_schedule(problem: Problem, schedule: Schedule, as_json: bool, paths: Sequence[Path]) -> None:
-    schedule = with_causes(schedule, problem)
-    for path in paths:  # first, or a reader that closes the pipe would lose them
-        writing.write_file(path, WRITERS[_suffix(path)](problem, schedule))
-    if as_json:
+def output_schedule(problem: Problem, schedule: Schedule, outputs: Outputs) -> None:
+    schedule, saved = with_causes(schedule, problem), list(outputs.paths)
+    for path in outputs.paths:  # first, or a reader that closes the pipe would lose them
+        writing.write_file(path, outputs.content(path, problem, schedule))
+    if outputs.write_back and outputs.export:
+        writing.write_file(outputs.write_back, outputs.export.with_plan(schedule, outputs.write_back.suffix))
+        saved.append(outputs.write_back)
+    if outputs.as_json:
         print(schedule.model_dump_json(indent=1, ensure_ascii=True))
     else:
         summaries.print_schedule(problem, schedule)
-    for path in paths:
+    for path in saved:
         terminal.note(f"Saved {path}")
-    if not paths and not as_json:
+    if not saved and not outputs.as_json:
         terminal.note("\nTo save every operation's machine and times, add --out plan.xlsx; or .html, .csv or .json")
+        if outputs.export:
+            terminal.note(f"To get them in your file's own rows, add --write-back planned{outputs.export.suffixes[0]}")
 
 
 def output_front(
@@ -60,9 +103,9 @@ def output_front(
     terms: tuple[str, str],
     plans: list[Schedule],
     pick: int | None,
-    as_json: bool,
-    paths: Sequence[Path],
+    outputs: Outputs,
 ) -> None:
+    as_json, paths = outputs.as_json, outputs.paths
     if not as_json:
         headers, *rows = front_rows(problem.shop, terms, plans)
         terminal.print_table(headers, rows, numbers=3)
@@ -70,7 +113,7 @@ def output_front(
     if pick and pick > len(plans):
         raise InputError(f"--pick: the front has only {counted(len(plans), 'plan')}")
     if pick:
-        return output_schedule(problem, plans[pick - 1], as_json, paths)
+        return output_schedule(problem, plans[pick - 1], outputs)
     plans = [with_causes(plan, problem) for plan in plans]
     text = json.dumps(
         {"version": 1, "terms": terms, "front": [plan.model_dump(mode="json") for plan in plans]}, indent=1
@@ -81,7 +124,7 @@ def output_front(
         if PLAN_NUMBER not in path.name:
             _save(path, front_page(problem.shop, terms, plans) if _suffix(path) == ".html" else text)
         for number, plan in enumerate(plans if PLAN_NUMBER in path.name else (), 1):
-            _save(path.with_name(path.name.replace(PLAN_NUMBER, str(number))), WRITERS[_suffix(path)](problem, plan))
+            _save(path.with_name(path.name.replace(PLAN_NUMBER, str(number))), outputs.content(path, problem, plan))
     if not paths and not as_json:
         terminal.note(f'To save a chart and each plan, add --out front.html --out "plan-{PLAN_NUMBER}.json"')
     return None

@@ -42,6 +42,7 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)  # without the blank ones
     size: int = 0
     labels: Sequence[object] = ()  # of a data frame's rows
+    encoding: str | None = None  # of a text file
 
     @property
     def place(self) -> str:

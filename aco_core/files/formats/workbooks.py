@@ -26,7 +26,9 @@ _TABLE, _OFFICE, _TEXT = (
 def read_sheets(file: File, known_headers: Collection[str], encoding: str) -> list[Sheet]:
     """The sheets of a workbook, or a text file as one sheet. The content decides which it is, not the extension."""
     if not file.is_workbook:
-        return [read_delimited(file.name, file.text(encoding, "name its encoding with --encoding"), known_headers)]
+        sheet = read_delimited(file.name, file.text(encoding, "name its encoding with --encoding"), known_headers)
+        sheet.encoding = encoding
+        return [sheet]
     return read_workbook(file)
 
 

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, tzinfo
+from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
@@ -35,13 +35,17 @@ def as_csv(rows: Sequence[Sequence[Any]]) -> bytes:
     """CSV with a byte-order mark, which Excel needs for accents. Text like a formula gets a leading apostrophe."""
 
     def escaped(cell: Any) -> Any:
-        if isinstance(cell, str) and cell.lstrip("' ").startswith(FORMULA_MARKS):
-            return f"'{cell}"
+        if isinstance(cell, str):
+            return escape_formula(cell)
         return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
     text = io.StringIO()
     csv.writer(text).writerows(map(escaped, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")
+
+
+def escape_formula(text: str) -> str:
+    return f"'{text}" if text.lstrip("' ").startswith(FORMULA_MARKS) else text
 
 
 def unescape_formula(text: str) -> str:
@@ -70,6 +74,7 @@ def as_workbook(pages: Sequence[Page]) -> bytes:
             "above": {"italic": True, "font_color": "#44546a"},
             "text": {"num_format": "@"},
             "moment": {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"},
+            "span": {"num_format": "[h]:mm:ss"},
             "day": {"num_format": "yyyy-mm-dd", "align": "left"},
         }
         formats = {name: book.add_format(style) for name, style in styles.items()}
@@ -87,9 +92,11 @@ def _write_page(sheet: Any, page: Page, formats: dict[str, Any]) -> None:
                 sheet.write_string(number, column, cell, formats[style])
             elif isinstance(cell, date):
                 sheet.write_datetime(number, column, cell, formats["moment" if isinstance(cell, datetime) else "day"])
+            elif isinstance(cell, time | timedelta):
+                sheet.write_datetime(number, column, cell, formats["span"])
             elif cell not in (None, ""):
                 sheet.write_number(number, column, cell)
-    for column in range(len(page.rows[0])):
+    for column in range(max(map(len, page.rows[:200]))):
         cells = [row[column] for row in page.rows[:200] if column < len(row)]
         width = max(len(f"{cell:.8g}" if isinstance(cell, float) else str(cell)) for cell in cells)
         sheet.set_column(

@@ -13,7 +13,7 @@ from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Row, Sheet, as_tex
 from aco_core.files.formats.text import File, FileName
 from aco_core.files.formats.workbooks import read_sheets
 from aco_core.files.formats.writing import unescape_formula
-from aco_core.files.schedule.sheets import RESOURCE_COLUMNS, TIME_COLUMNS, WAIT_COLUMN
+from aco_core.files.schedule.sheets import PLANNED_HEADERS, RESOURCE_COLUMNS, TIME_COLUMNS, WAIT_COLUMN
 from aco_core.model.errors import InputError, explain, shown, unknown
 from aco_core.model.schedule import BrokenWait, Schedule, ScheduledOperation, ScheduledResource
 from aco_core.model.shop import Shop
@@ -41,9 +41,7 @@ def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates:
     faults: list[str] = []
     summary = {}
     for sheet in sheets:
-        if header := next(
-            (row for row in sheet.rows[:HEADER_SEARCH_ROWS] if {*map(fold, row.texts())} >= _REQUIRED_HEADERS), None
-        ):
+        if header := next(filter(_heads_operations, sheet.rows[:HEADER_SEARCH_ROWS]), None):
             rows += _read_operations(shop, sheet, header, dates, faults)
         elif fold(sheet.name or "") == "summary":
             summary = {fold(as_text(row.cell(0))): row.cell(1) for row in sheet.rows}
@@ -69,6 +67,13 @@ def _from_sheets(shop: Shop, sheets: list[Sheet], start: datetime | None, dates:
         operations=[row for row, _ in rows],
         broken_waits=list(dict.fromkeys(waits)),
     )
+
+
+def _heads_operations(row: Row) -> bool:
+    """The copy of the orders file in a plan's workbook may have the same headers, but is no list of runs."""
+    headers = {*map(fold, row.texts())}
+    is_copy = all(any(header.startswith(fold(name)) for header in headers) for name in PLANNED_HEADERS)
+    return headers >= _REQUIRED_HEADERS and not is_copy
 
 
 def _read_operations(

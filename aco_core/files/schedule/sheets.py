@@ -15,6 +15,7 @@ _OPERATION_COLUMNS = ("setup_start", "start", "end", "order", "product", "proces
 TIME_COLUMNS = ("setup_start", "start", "end")
 RESOURCE_COLUMNS: dict[str, Literal["work", "setup"]] = {"resources": "work", "setup_resources": "setup"}
 WAIT_COLUMN = "wait_broken_by"
+PLANNED_HEADERS = ("Planned machine", "Planned start", "Planned end")  # added to the rows of an orders file
 _RESOURCE_ADVICE = (
     "Change people and tools on the machines' sheets too: their work lists are not read back.",
     "Resources that you clear are filled in where there is only one choice.",

@@ -1,0 +1,1 @@
+"""What is made from a plant's own export: a first shop, and the export again with the plan in it."""
