@@ -13,7 +13,7 @@ from tests.support.helpers import antfloor
 from tests.support.programs import program
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def block(page, language):
@@ -69,11 +69,11 @@ def test_an_event_from_mosquitto_pub(serve, mosquitto):
         assert served.until(lambda: served.client.plan.orders)[0].order == "S7"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page
-        assert target.exists()
+        assert target.exists(), path
         if anchor:
             assert anchor in [
                 re.sub(r"[^\w-]", "", title.lower().replace(" ", "-"))
