@@ -1,10 +1,11 @@
 import os
+from types import SimpleNamespace
 
 import pytest
 
 from services.mqtt.embedded_broker import embedded_broker
 from services.mqtt.processes import claim_port
-from tests.support.helpers import Served
+from tests.support.helpers import ZERO, Served
 from tests.support.programs import program, running_mosquitto
 
 
@@ -28,6 +29,14 @@ def broker(request):
 @pytest.fixture
 def serve(tmp_path):
     return lambda shop, broker, folder=tmp_path / "state", **options: Served(shop, broker, folder, **options)
+
+
+@pytest.fixture
+def wall_clock(monkeypatch):
+    """What a service in this process takes for the computer's clock. It stands at START until a test moves `now`."""
+    clock = SimpleNamespace(now=ZERO, time=lambda: clock.now)
+    monkeypatch.setattr("services.runtime.clock.time", clock)
+    return clock
 
 
 @pytest.fixture

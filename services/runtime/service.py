@@ -22,7 +22,7 @@ from services.mqtt.inbox import Inbox
 from services.mqtt.presence import PresenceWatch
 from services.planning.replan import Policy
 from services.runtime.broker_watch import BrokerWatch
-from services.runtime.clock import now_of
+from services.runtime.clock import now_of, wall_time
 from services.runtime.crashes import watch_for_crashes
 from services.runtime.health import SHORTEST_INTERVAL
 from services.runtime.ingest import ingest
@@ -243,7 +243,7 @@ class Service:
 
 def _open_journal(shop: Shop, options: Options) -> Journal:
     journal = Journal(options.folder, shop)
-    if options.clock == "wall" and (journal.state.now or 0) > time.time() + DAY:
+    if (now := wall_time(options.clock)) and (journal.state.now or 0) > now + DAY:
         journal.close()
         advice = "Pass --clock events if it was written so, or give another --state."
         raise InputError(f"{journal.path}: its events are dated after this computer's clock. {advice}")

@@ -139,6 +139,7 @@ def test_send_takes_hours_resources_routes_and_orders_that_wait(serve, embedded)
             assert "1 accepted" in send(*words).stdout
         served.settle(0, "clock.tick")
         assert "1 new" in send_file("B,cup,7+A\n").stdout
+        served.settle(0, "clock.tick")  # the published orders now have it
         assert "1 as before" in send_file("B,cup,7+A\n").stdout
         state = served.service.journal.state
         assert state.orders["B"].order.waits_for == ("007", "A")

@@ -131,7 +131,7 @@ ODDITIES = [None, True, -1, 0, 1e308, 10**30, 1e-320, "", " ", "NaN", "9999-12-3
 
 @pytest.mark.slow
 @each_shop
-def test_a_fuzzed_event_is_taken_or_rejected_with_a_cause(tmp_path, shop, make_events):
+def test_a_fuzzed_event_is_taken_or_rejected_with_a_cause(tmp_path, wall_clock, shop, make_events):
     draw, story = Random(1), Story()
     with closing(Journal(tmp_path, shop)) as journal:
         for number, message in enumerate(messages(make_events(1, 3000))):
@@ -144,6 +144,7 @@ def test_a_fuzzed_event_is_taken_or_rejected_with_a_cause(tmp_path, shop, make_e
                     ODDITIES
                 )
                 payload = json.dumps(body).encode()
+            wall_clock.now += 170  # so that some events are in the past, and others in the future
             result = ingest(journal, [Message(TOPIC, bytes(payload))], "wall")
             assert len(result.accepted) + len(result.rejected) == 1
             assert not any(entry["code"] == "internal_error" for entry in result.rejected)

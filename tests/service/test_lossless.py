@@ -1,10 +1,10 @@
 """Through crashes, restarts and lost connections, each event that the broker confirmed counts exactly once."""
 
-import json
 import os
 import signal
 import sys
 import time
+from datetime import UTC, datetime
 from random import Random
 
 import psutil
@@ -13,12 +13,14 @@ import pytest
 from aco_core.search.solver import Solver
 from services.client.client import ShopClient
 from services.contract.events import encode, new_event
+from services.contract.payloads import Plan
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection
 from services.mqtt.processes import LOOPBACK, claim_port
 from services.planning import remaining_work
-from tests.support.helpers import WORKSHOP, ZERO, eventually, listening
+from services.runtime import logs
+from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, answer, eventually, listening
 from tests.support.programs import running_mosquitto
 from tests.support.service_process import TOPIC, Process, TcpProxy, get, random_events, stored, undisturbed
 
@@ -38,7 +40,7 @@ def publish(broker, events, pause=0.0, topic=TOPIC, retain=False):
 
 def wait_until_online(broker):
     with ShopClient(broker, Topics("workshop")) as client:
-        client.wait_for_service(90)
+        client.wait_for_service(PATIENCE)
 
 
 def assert_all_counted(service, broker, events, tmp_path):
@@ -50,6 +52,17 @@ def assert_all_counted(service, broker, events, tmp_path):
     assert stored(service.state) == undisturbed(tmp_path / "undisturbed", [*events, LAST])
 
 
+def wait_for_plan(heard, condition):
+    return eventually(lambda: heard and condition(plan := Plan.model_validate_json(heard[-1].payload)) and plan)
+
+
+def wait_for_two_plans(broker, heard, started, events):
+    """From the run that started then. The retained status and plan may still be those of the run before."""
+    first = wait_for_plan(heard, lambda plan: plan.published > started)
+    publish(broker, events)
+    wait_for_plan(heard, lambda plan: plan.revision != first.revision)
+
+
 def test_kill_9_at_any_moment(tmp_path, broker):
     service, draw, events = Process(tmp_path, broker), Random(1), random_events(1, 60 * KILLS)
     with service:
@@ -58,17 +71,19 @@ def test_kill_9_at_any_moment(tmp_path, broker):
         for turn in range(KILLS):
             part = events[len(events) * turn // KILLS : len(events) * (turn + 1) // KILLS]
             publish(broker, part[:20])  # while it is down
+            started = datetime.now(UTC)
             with service:
                 if turn % 4:
-                    eventually(lambda count=turn + 1: service.log.count("Serving") > count // 2)
-                    wait_until_online(broker)
+                    wait_for_two_plans(broker, plans, started, part[20:35])
                 else:
                     time.sleep(draw.uniform(0, 2))  # while it starts
-                publish(broker, part[20:], pause=draw.uniform(0, 0.004))
+                    publish(broker, part[20:35])
+                publish(broker, part[35:], pause=draw.uniform(0, 0.004))
                 service.process.kill()
         with service:
             assert_all_counted(service, broker, events, tmp_path)
-    revisions = [json.loads(plan.payload)["revision"] for plan in plans if not plan.again]
+        wait_for_plan(plans, lambda plan: plan.last_event == LAST.id)
+    revisions = [Plan.model_validate_json(plan.payload).revision for plan in plans if not plan.again]
     assert revisions == sorted(revisions) and len(set(revisions)) > KILLS
 
 
@@ -114,7 +129,7 @@ def test_a_service_that_is_cut_off_for_a_while(tmp_path, broker):
 def test_a_full_disk_is_loud_and_loses_nothing(tmp_path, broker):
     events = random_events(5, 200)
     with Process(tmp_path, broker, "--method", "edd") as service, ShopClient(broker, Topics("workshop")) as client:
-        client.wait_for_service(90)
+        client.wait_for_service(PATIENCE)
         eventually(lambda: not client.status.compiling)
         process, unlimited = psutil.Process(service.process.pid), psutil.RLIM_INFINITY
         process.rlimit(psutil.RLIMIT_FSIZE, (4096, unlimited))
@@ -130,11 +145,12 @@ def test_a_full_disk_is_loud_and_loses_nothing(tmp_path, broker):
 
 def test_a_second_service_elsewhere_gives_way(tmp_path, broker):
     events = random_events(6, 50)
-    with Process(tmp_path, broker) as first:
-        wait_until_online(broker)
+    with Process(tmp_path, broker) as first, ShopClient(broker, Topics("workshop")) as client:
+        # A service has half a second to answer a rival, and the compiler can hold a slow machine for longer.
+        answer(client, lambda: client.status.state == "online" and not client.status.compiling)
         with Process(tmp_path / "elsewhere", broker) as second:
             publish(broker, events)
-            assert second.process.wait(60) == 2
+            assert second.process.wait(PATIENCE) == 2
         assert "Another service for workshop is running" in second.log and "trying again" not in first.log
         assert_all_counted(first, broker, events, tmp_path)
 
@@ -155,7 +171,7 @@ def test_a_fault_in_the_search_falls_back_to_a_rule_and_says_so(serve, mosquitto
     monkeypatch.setattr(Solver, "search", lambda *_, **__: 1 / 0)
     with serve(WORKSHOP, mosquitto) as served:
         assert len(served.settle(0, "order.arrived", order="A", product="tile").operations) == 2
-        assert "dispatch rule" in served.until(lambda: served.client.status.fault)
+        served.fault("dispatch rule")
 
 
 def test_an_order_that_breaks_all_planning_is_set_aside_also_after_a_restart(serve, mosquitto, monkeypatch):
@@ -188,10 +204,11 @@ def test_a_plan_past_the_brokers_packet_limit_is_cut_to_fit(tmp_path, serve):
             served.send(0, "order.arrived", order=f"order {number}", product="tile")
         plan = served.settle(0, "clock.tick")
         assert (plan.truncated, plan.event_count) == (True, 151)
-        assert "raise its limit" in served.until(lambda: served.client.status.fault)
+        served.fault("raise its limit")
 
 
-def test_a_flood_of_rubbish_does_not_starve_planning(serve, mosquitto, caplog):
+def test_a_flood_of_rubbish_does_not_starve_planning(serve, mosquitto, caplog, monkeypatch):
+    monkeypatch.setattr(logs, "PERIOD", PATIENCE)  # the log's limit is for each period, however slow the machine
     with serve(WORKSHOP, mosquitto) as served, listening(mosquitto, "rejected") as heard:
         for payload in (b"x" * 500_000, b"[" * 60_000, *[b"{}"] * 3000):
             served.client.connection.publish(TOPIC, payload)

@@ -19,7 +19,7 @@ from services.contract.events import encode, new_event
 from services.contract.topics import Topics
 from services.mqtt.broker import Access, Broker
 from services.mqtt.processes import LOOPBACK, claim_port
-from tests.support.helpers import ZERO, antfloor, eventually, listening
+from tests.support.helpers import PATIENCE, ZERO, antfloor, eventually, listening
 from tests.support.programs import program, running_mosquitto
 from tests.support.service_process import Process, get, random_events
 from tests.support.staffed_floor import random_staffed_events, staffed_workshop
@@ -64,7 +64,7 @@ def test_a_floor_and_a_service_meet_over_tls_and_a_board_may_only_read(tmp_path,
         Process(tmp_path, broker, *flags_of(broker), variables={"ANTFLOOR_PASSWORD": SECRET}) as service,
         ShopClient(guarded("board"), Topics("workshop")) as board,
     ):
-        board.wait_for_service(90)
+        board.wait_for_service(PATIENCE)
         board.send(new_event("board", "1", "order.arrived", ZERO, {"order": "denied", "product": "tile"}), "board")
         access = ["--broker", floor, *flags_of(floor), "--password-file", file]
         run = antfloor("simulate", tmp_path / "shop.json", "--hours", 1, "--speed", "max", "--json", *access)
@@ -91,7 +91,7 @@ def test_refused_credentials_say_what_to_check(guarded, slip, advice):
 def test_a_service_with_a_wrong_password_stops_and_keeps_it_secret(tmp_path, guarded):
     broker = guarded("service")
     with Process(tmp_path, broker, *flags_of(broker), variables={"ANTFLOOR_PASSWORD": "mistyped"}) as service:
-        assert service.process.wait(60) == 2
+        assert service.process.wait(PATIENCE) == 2
     assert "refuses the user 'service'" in service.log and "mistyped" not in service.log
     result = antfloor("serve", "lab", "--broker", f"mqtt://me:{SECRET}@{LOOPBACK}:{broker.port}")
     assert result.returncode == 2 and SECRET not in result.stderr

@@ -5,7 +5,7 @@ import pytest
 from services.client.client import ShopClient
 from services.contract.events import new_event
 from services.contract.topics import Topics
-from tests.support.helpers import ZERO, eventually
+from tests.support.helpers import PATIENCE, ZERO, eventually
 from tests.support.service_process import Process
 
 RULES = """
@@ -30,7 +30,7 @@ def test_a_policy_plans_and_a_rule_stands_in_while_it_fails(tmp_path, monkeypatc
             first = min(row.start for row in plan.operations)
             return {row.order for row in plan.operations if row.start == first}
 
-        client.wait_for_service(120)
+        client.wait_for_service(PATIENCE)
         for order, due in (("a", 1), ("b", 500), ("c", 900)):
             first = first_orders_after("order.arrived", order=order, product="tile", quantity=50, due=due)
         assert "c" in first and "a" not in first

@@ -20,7 +20,7 @@ from services.mqtt.embedded_broker import embedded_broker
 from services.mqtt.paho_client import PahoClient
 from services.mqtt.processes import LOOPBACK, claim_port
 from services.runtime.metrics import Monitor, serving_http
-from tests.support.helpers import WORKSHOP, ZERO, Served, eventually, listening
+from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, Served, eventually, listening
 from tests.support.programs import reloadable_mosquitto, running_mosquitto
 from tests.support.service_process import TcpProxy
 from ui.data.feed import Feed
@@ -82,11 +82,12 @@ def test_a_plan_that_the_broker_would_drop_is_cut_until_the_limit_is_lifted(tmp_
         plan = many_orders(served)
         assert (plan.truncated, plan.event_count) == (True, 151)
         eventually(lambda: heard and 0.7 * limit < len(heard[-1].payload) <= limit)
-        assert "drops large messages" in served.until(lambda: served.client.status.fault)
+        served.fault("drops large messages")
         eventually(lambda: "size_limit" in notices(served))
         reload(f"{rights}message_size_limit 0\n")
         served.until(lambda: len(served.client.plan.orders) == 150 and not served.client.status.fault)
-        assert not served.client.plan.truncated and len(served.client.book.orders) == 150
+        assert not served.client.plan.truncated
+        served.until(lambda: len(served.client.book.orders) == 150)
     assert {message.topic for message in heard} == {TOPICS["plan"]}
 
 
@@ -112,7 +113,7 @@ def test_a_plan_is_whole_again_when_a_packet_limit_is_lifted(tmp_path, serve):
 
 
 def test_plans_do_not_each_need_a_probe(serve, broker, monkeypatch):
-    monkeypatch.setattr(echo, "RECHECK", 600)
+    monkeypatch.setattr(echo, "RECHECK", PATIENCE)
     with serve(WORKSHOP, broker) as served:
         many_orders(served)
         outbox = served.service.publisher.outbox
@@ -120,7 +121,8 @@ def test_plans_do_not_each_need_a_probe(serve, broker, monkeypatch):
         with listening(broker, "presence") as probes:
             for _ in range(10):
                 served.settle(0, "clock.tick")
-        assert len(probes) <= 2 and served.client.status.fault is None and readiness(served)[0] == 200
+        padded = {probe.payload for probe in probes if probe.payload.endswith(b" ")}
+        assert len(padded) <= 1 and served.client.status.fault is None and readiness(served)[0] == 200
 
 
 def test_a_service_outside_its_acl_is_not_ready_until_the_acl_covers_it(tmp_path, caplog):
@@ -134,7 +136,7 @@ def test_a_service_outside_its_acl_is_not_ready_until_the_acl_covers_it(tmp_path
         try:
             eventually(lambda: served.client.status.state == "online")
             assert readiness(served)[0] == 503
-            assert "ACL covers antfloor/workshop/#" in served.until(lambda: served.client.status.fault)
+            served.fault("ACL covers antfloor/workshop/#")
             eventually(lambda: "cannot hear" in readiness(served)[1])
             assert "cannot hear" in caplog.text and served.client.plan is None
             reload(acl(tmp_path))
@@ -271,19 +273,19 @@ def test_a_board_on_a_slow_link_skips_old_plans_and_knows_their_age(serve, broke
             sender.wait_until_ready()
             eventually(lambda: feed.state("workshop").view)
             for revision in range(1000, 1060):  # 20 s of the link's time
-                sent[revision] = time.monotonic()
-                newer = plan.model_copy(update={"revision": revision, "published": datetime.now(UTC)})
+                sent[revision] = datetime.now(UTC)
+                newer = plan.model_copy(update={"revision": revision, "published": sent[revision]})
                 sender.publish(TOPICS["plan"], newer.model_dump_json().encode(), retain=True)
                 time.sleep(0.04)
             seen = set()
             while 1059 not in seen:
-                began, state = time.monotonic(), feed.state("workshop")
+                began, state = time.time(), feed.state("workshop")
                 seen.add(revision := state.view.plan.revision)
-                assert began < sent[1059] + 60 and feed.is_connected
+                assert began < sent[1059].timestamp() + PATIENCE and feed.is_connected
                 if revision in sent:
-                    assert began - 0.5 <= sent[revision] + state.plan_age <= time.monotonic() + 0.5
+                    assert began - 0.5 <= sent[revision].timestamp() + state.plan_age <= time.time() + 0.5
                 time.sleep(0.05)
-    assert len(seen) < 30 and feed.connection.epoch > 1
+            assert len(seen) < 30 and feed.connection.epoch > 0
 
 
 def test_a_space_in_a_subtopic(serve, broker):

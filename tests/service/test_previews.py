@@ -161,12 +161,6 @@ def test_a_machine_that_is_mostly_idle_is_not_the_bottleneck():
     assert {order.cause.machine for order in plan.orders if order.late} == {"booth"} and plan.bottleneck == "oven"
 
 
-def load(served, orders):
-    for order in orders:
-        served.send(0, "order.arrived", **order)
-    return served.settle(0, "clock.tick")
-
-
 def apply_and_follow(served, events):
     """Every plan that has taken in all the events, up to the settled one."""
     client, plans, publish = served.client, [], served.service.publisher.plan
@@ -187,15 +181,16 @@ def ends(orders):
 def test_a_preview_changes_nothing_and_is_the_plan_after_it_is_applied(serve, embedded, method):
     events = [closure("saw-1", 20, 200), ("order.changed", {"order": "o3", "weight": 20})]
     with serve(WORKSHOP, embedded, policy=Policy(method, seconds=0.2)) as served:
-        plan = load(served, busy_orders())
+        plan = served.load(busy_orders())
         shown = served.client.ask_for_preview(events)
         assert shown.losses and served.client.plan == plan
         assert served.client.ask_for_preview(events).operations == shown.operations
         assert all(ends(plan["orders"]) == ends(shown.orders) for plan in apply_and_follow(served, events))
         assert served.client.plan.operations == shown.operations
 
-        late = next(order.order for order in served.client.plan.orders if order.late and order.cause.kind == "queue")
-        remedy = served.client.ask_for_remedies(late).remedies[0]
+        # Which of the late orders can be helped depends on what the search has found.
+        queued = [order.order for order in served.client.plan.orders if order.late and order.cause.kind == "queue"]
+        late, remedy = next((name, it) for name in queued for it in served.client.ask_for_remedies(name).remedies)
         plans = apply_and_follow(served, [(event.type, event.data) for event in remedy.events])
         assert {ends(plan["orders"])[late] for plan in plans} == {remedy.end}
 
@@ -204,7 +199,7 @@ def test_bad_questions_are_answered_with_their_reason(serve, embedded):
     with serve(WORKSHOP, embedded, policy=Policy("atcs")) as served:
         client = served.client
         assert "no time yet" in client.ask_for_preview([("clock.tick", {})]).reason
-        load(served, [{"order": "A", "product": "plank", "due": 99}])
+        served.load([{"order": "A", "product": "plank", "due": 99}])
         bad = client.ask_for_preview([("clock.tick", {}), ("machine.down", {"machine": "ovn"})])
         assert (bad.event, bad.code) == (1, "unknown_machine") and "oven" in bad.reason
         assert "data.events" in client.ask_for_preview([]).reason
@@ -231,14 +226,13 @@ def test_a_preview_in_the_middle_of_a_search_shows_no_luck(serve, embedded):
         ("wall", Policy("atcs"), "weighted_tardiness"),
     ],
 )
-def test_a_quoted_order_is_on_time_in_the_next_plans(serve, embedded, clock, policy, objective, which):
+def test_a_quoted_order_is_on_time_in_the_next_plans(serve, embedded, wall_clock, clock, policy, objective, which):
     with serve(workshop(objective=[{objective: 1}]), embedded, clock=clock, policy=policy) as served:
-        if clock == "events":
-            served.settle(0, "clock.tick")
-        apply_and_follow(served, [("order.arrived", order) for order in busy_orders()])
+        served.load(busy_orders())
         asked = {"product": "twice", "quantity": 5}
         offer = getattr(served.client.ask_for_quote(asked), which)
         assert (offer.end > offer.planned_end) == (clock == "wall") or policy.method == "atcs"
+        wall_clock.now += 30
         accepted = ("order.arrived", asked | {"order": "R", "due": offer.end.isoformat(), "weight": offer.weight})
         plans = apply_and_follow(served, [accepted]) + apply_and_follow(served, [("clock.tick", {})])
         assert all(ends(plan["orders"])["R"] <= offer.end for plan in plans)

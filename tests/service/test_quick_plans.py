@@ -10,7 +10,7 @@ from services.planning.build_problem import build_problem
 from services.planning.replan import MOST_QUICK_CAUSES, Policy, Replan
 from services.runtime.background import Background
 from services.runtime.planner import Planner
-from tests.support.helpers import Story, eventually, workshop
+from tests.support.helpers import PATIENCE, Story, eventually, workshop
 from tests.support.staffed_floor import hours, staffed_workshop
 
 
@@ -21,7 +21,7 @@ def compiler_gate(monkeypatch):
     gate, compile_one = threading.Event(), compiling._compile
 
     def held(engine):
-        assert engine is not compiling.compile_booking or gate.wait(300)
+        assert engine is not compiling.compile_booking or gate.wait(PATIENCE)
         compile_one(engine)
 
     monkeypatch.setattr(compiling, "_ready", {None})

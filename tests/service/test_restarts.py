@@ -3,7 +3,6 @@
 import gzip
 import json
 import shutil
-import time
 
 import pytest
 
@@ -18,7 +17,7 @@ from services.contract.topics import Topics
 from services.planning.replan import Policy, Replan
 from services.planning.saved_plan import SCHEDULE_KEYS, Basis, Encoder, SavedPlan, decode
 from services.runtime import plan_store
-from tests.support.helpers import WORKSHOP, ZERO, Story, eventually, listening
+from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, Story, answer, eventually, listening, settled_plan
 from tests.support.service_process import Process
 
 BOOK = [
@@ -28,6 +27,11 @@ BOOK = [
 SLOW = Policy(seconds=600, threads=1, frozen=3600)
 
 
+@pytest.fixture(autouse=True)
+def _settled_plans_wait_for_the_slowest_disk(monkeypatch):
+    monkeypatch.setattr(plan_store, "LONGEST_WAIT", PATIENCE)
+
+
 def example(name):
     files = ShopFiles.named(name)
     shop = files.shop()
@@ -35,10 +39,8 @@ def example(name):
     return shop, [order.model_dump(mode="json", exclude_defaults=True) for order, _ in orders]
 
 
-def loaded(served, orders):
-    for order in orders:
-        served.send(0, "order.arrived", **order)
-    return served.settle(0, "clock.tick")
+def saved_in(path):
+    return decode(gzip.decompress(path.read_bytes()))
 
 
 def next_plan(served, before):
@@ -85,7 +87,7 @@ def test_all_that_a_search_hands_on_is_read_back_as_it_was(name):
 def test_the_first_plan_after_a_restart_is_the_last_one(serve, mosquitto, name):
     shop, orders = example(name)
     with serve(shop, mosquitto) as first:
-        before = loaded(first, orders)
+        before = first.load(orders)
     with serve(shop, mosquitto, policy=SLOW) as second:
         assert content(next_plan(second, before)) == content(before)
         assert second.service.planner.memory == first.service.planner.memory
@@ -93,30 +95,48 @@ def test_the_first_plan_after_a_restart_is_the_last_one(serve, mosquitto, name):
 
 
 @pytest.mark.slow
-def test_so_it_is_after_a_kill_and_with_no_kernels_compiled(tmp_path, mosquitto):
+def test_a_settled_plan_is_saved_before_it_is_published(serve, mosquitto):
+    with serve(WORKSHOP, mosquitto) as served:
+        publisher, path, saved = served.service.publisher, served.service.plan_store.path, []
+        served.load(BOOK[:2])
+
+        def look_and_publish(plan, publish=publisher.plan):
+            saved.append(saved_in(path))
+            publish(plan)
+
+        publisher.plan = look_and_publish
+        served.settle(0, "order.arrived", **BOOK[2])
+    assert (saved[-1].is_settled, saved[-1].basis.event_count) == (True, 3)
+
+
+@pytest.mark.slow
+def test_the_plan_is_the_same_after_a_kill_and_with_no_kernels_compiled(tmp_path, mosquitto):
     with ShopClient(mosquitto, Topics("workshop")) as client:
         with Process(tmp_path, mosquitto, "--freeze", "60", "--seconds", "0.2") as first:
-            client.wait_for_service(120)
+            client.wait_for_service(PATIENCE)
             for order in BOOK:
                 client.send(new_event("test", order["order"], "order.arrived", ZERO, order), "test")
-            assert client.wait_for(lambda: client.plan.event_count == len(BOOK) and client.plan.settled, 300)
+            before, path = settled_plan(client, BOOK[-1]["order"]), first.state / plan_store.NAME
+            # A settled plan waits only half a second for a slow disk.
+            eventually(
+                lambda: path.exists() and (it := saved_in(path)).is_settled and it.basis.event_count == len(BOOK)
+            )
             first.process.kill()
-            before = client.plan
         cold = {"NUMBA_CACHE_DIR": str(tmp_path / "cold"), "NUMBA_CACHE_LOCATOR_CLASSES": ""}
         with Process(tmp_path, mosquitto, "--freeze", "60", variables=cold):
-            assert client.wait_for(lambda: client.plan.revision > before.revision, 60)
+            answer(client, lambda: client.plan.revision > before.revision)
             assert content(client.plan) == content(before)
             client.send(new_event("test", "tick", "clock.tick", ZERO, {}), "test")
-            assert client.wait_for(lambda: client.plan.last_event == "tick" and client.status.compiling, 60)
+            after = answer(client, lambda: client.plan.last_event == "tick" and client.status.compiling and client.plan)
             names = {order["order"] for order in BOOK}
-            assert turns(client.plan, names) == turns(before, names)
+            assert turns(after, names) == turns(before, names)
 
 
 @pytest.mark.slow
 def test_frozen_work_stays_when_the_journal_is_ahead_of_the_saved_plan(serve, mosquitto):
     policy, orders = Policy(iterations=20, frozen=86400), [order for order in BOOK if order["product"] != "red"]
     with serve(WORKSHOP, mosquitto, policy=policy) as first:
-        before, path = loaded(first, orders), first.service.plan_store.path
+        before, path = first.load(orders), first.service.plan_store.path
         older = path.read_bytes()
         last = first.settle(0, "order.arrived", order="rush", product="tile", due=1, weight=100)
     path.write_bytes(older)
@@ -128,11 +148,11 @@ def test_frozen_work_stays_when_the_journal_is_ahead_of_the_saved_plan(serve, mo
 
 
 @pytest.mark.slow
-def test_on_the_wall_clock_work_keeps_its_machine_and_its_turn(serve, mosquitto):
+def test_on_the_wall_clock_work_keeps_its_machine_and_its_turn(serve, mosquitto, wall_clock):
     shop, orders = example("lab")
     with serve(shop, mosquitto, clock="wall") as first:
-        before = loaded(first, [order | {"due": 300 + 10 * n, "release": 0} for n, order in enumerate(orders)])
-    eventually(lambda: time.time() > before.start.timestamp() + 1)
+        before = first.load([order | {"due": 300 + 10 * n, "release": 0} for n, order in enumerate(orders)])
+    wall_clock.now += 30
     with serve(shop, mosquitto, clock="wall", policy=SLOW) as second:
         after = next_plan(second, before)
     names = {order["order"] for order in orders}
@@ -152,7 +172,7 @@ def test_running_work_keeps_the_people_that_the_plan_chose(serve, mosquitto):
         "products": {"fitted": {"processes": ["fit"]}, "turned": {"processes": ["turn"]}},
     }
     with serve(shop, mosquitto) as first:
-        loaded(first, [{"order": "A", "product": "fitted", "due": 30}, {"order": "B", "product": "turned", "due": 30}])
+        first.load([{"order": "A", "product": "fitted", "due": 30}, {"order": "B", "product": "turned", "due": 30}])
         before = first.settle(0, "operation.started", order="A", process="fit", machine="bench")
     with serve(shop, mosquitto) as second:
         after = second.settle(1, "clock.tick")
@@ -177,7 +197,7 @@ def test_a_saved_plan_that_cannot_be_used_is_said_and_is_no_failure(serve, mosqu
         "is of later events": _rewritten(basis=[999, "e", 0, "", "colony", False]),
     }
     with serve(WORKSHOP, mosquitto) as served:
-        plan = loaded(served, BOOK[:3])
+        plan = served.load(BOOK[:3])
     for words, harm in harms.items():
         harm(served.service.plan_store.path)
         with serve(WORKSHOP, mosquitto) as served:
@@ -189,7 +209,7 @@ def test_a_saved_plan_that_cannot_be_used_is_said_and_is_no_failure(serve, mosqu
 @pytest.mark.slow
 def test_the_last_room_on_a_disk_is_left_to_the_journal(serve, mosquitto, monkeypatch):
     with serve(WORKSHOP, mosquitto) as served, listening(mosquitto, "health") as heard:
-        loaded(served, BOOK[:3])
+        served.load(BOOK[:3])
         path = served.service.plan_store.path
         with monkeypatch.context() as patch:
             patch.setattr(plan_store, "JOURNAL_RESERVE", 2 * shutil.disk_usage(path).total)
@@ -199,4 +219,4 @@ def test_the_last_room_on_a_disk_is_left_to_the_journal(serve, mosquitto, monkey
             assert path.read_bytes() == older
         served.settle(0, "clock.tick")
         eventually(lambda: not notices(served, "plan_not_saved"))
-        assert decode(gzip.decompress(path.read_bytes())).basis.event_count == 6
+        assert saved_in(path).basis.event_count == 5

@@ -24,7 +24,7 @@ def test_a_simulated_floor_works_through_its_orders(serve, broker, example):
         run_live(link, read_scenario(files, shop), 1, 4 * 3600)
         assert served.client.rejected == {}
         assert served.client.plan.event_count == link.sent
-        assert served.client.kpis.operations_done > 5
+        served.until(lambda: served.client.kpis.operations_done > 5)
 
 
 def test_an_event_gets_a_quick_plan_and_then_a_settled_one(serve, mosquitto):
@@ -55,9 +55,10 @@ def test_repeats_and_rubbish_change_nothing(serve, broker):
         served.send(0, "order.arrived", id="again", order="C", product="unheard-of")
         served.client.connection.publish("antfloor/workshop/events/test", b"\xff{")
         plan = served.settle(0, "order.arrived", id="again", order="C", product="tile")
-        eventually(lambda: len(heard) == 3)
+        # The embedded broker delivers a message again after a second, and it is then rejected again.
+        payloads = eventually(lambda: len(found := [*dict.fromkeys(it.payload for it in heard)]) >= 3 and found)
     assert (plan.event_count, [order.order for order in plan.orders]) == (2, ["A", "C"])
-    reasons = [json.loads(message.payload)["reason"] for message in heard]
+    reasons = [json.loads(payload)["reason"] for payload in payloads]
     assert [reason.split(":")[0] for reason in reasons] == ["id", "data.product", "payload"]
 
 

@@ -1,7 +1,6 @@
 """The shop changes without a restart."""
 
 import json
-import threading
 from pathlib import Path
 
 import pytest
@@ -18,8 +17,20 @@ from services.journal.snapshots import encode_state
 from services.planning.edited_shop import stranded_orders
 from services.planning.replan import Policy
 from services.runtime import shop_watch
-from services.runtime.shop_watch import ShopSource, ShopWatch
-from tests.support.helpers import WORKSHOP, ZERO, Story, antfloor, eventually, listening, minutes, workshop
+from services.runtime.shop_watch import ShopRead, ShopSource, ShopWatch
+from tests.support.helpers import (
+    PATIENCE,
+    WORKSHOP,
+    ZERO,
+    Story,
+    answer,
+    antfloor,
+    eventually,
+    listening,
+    minutes,
+    settled_plan,
+    workshop,
+)
 from tests.support.service_process import Process, stored
 
 
@@ -58,15 +69,16 @@ def notice(served, kind, words=""):
 
 
 def read_by(watch, found):
-    eventually(lambda: watch.latest and not isinstance(watch.latest, str) and found(watch.latest.shop))
+    eventually(lambda: isinstance(latest := watch.latest, ShopRead) and found(latest.shop))
 
 
 @pytest.mark.slow
 def test_the_command_takes_up_a_new_product_and_a_replay_is_exact(tmp_path, mosquitto):
     with Process(tmp_path, mosquitto) as process, ShopClient(mosquitto, Topics("workshop")) as client:
-        client.wait_for_service(120)
-        client.send(new_event("test", "a", "order.arrived", ZERO, {"order": "A", "product": "plank"}), "test")
-        assert client.wait_for(lambda: client.plan.last_event == "a", 60)
+        client.wait_for_service(PATIENCE)
+        order = {"order": "A", "product": "plank", "due": 25}  # a calm plan moves it only if that saves its date
+        client.send(new_event("test", "a", "order.arrived", ZERO, order), "test")
+        assert [row.machine for row in settled_plan(client, "a").operations] == ["saw-1"]
         shop = with_stool()
         shop["processes"]["cut"]["machines"]["saw-1"]["duration"] = 50
         with listening(mosquitto, "shop", "health") as heard:
@@ -79,8 +91,8 @@ def test_the_command_takes_up_a_new_product_and_a_replay_is_exact(tmp_path, mosq
             "send", tmp_path / "shop.json", "order.arrived", "order=B", "product=stool", "--broker", mosquitto
         )
         assert sent.returncode == 0, sent.stderr
-        assert client.wait_for(lambda: len(client.plan.orders) == 2, 60)
-        assert {(row.order, row.machine) for row in client.plan.operations} == {("A", "saw-2"), ("B", "lathe")}
+        plan = answer(client, lambda: client.plan.settled and len(client.plan.orders) == 2 and client.plan)
+        assert {(row.order, row.machine) for row in plan.operations} == {("A", "saw-2"), ("B", "lathe")}
         process.stop()
     assert "machines added: 'lathe'; processes added: 'turn'; processes changed: 'cut'" in process.log
     replay = Replay(State(Shop.model_validate(WORKSHOP)))
@@ -152,6 +164,15 @@ def test_people_come_and_go_while_work_runs(serve, mosquitto, tmp_path):
             assert (plan.operations[0].resources != [], served.client.status.fault) == (True, None)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("due", "machine"), [(25, "saw-2"), (500, "saw-1"), (None, "saw-1")])
+def test_work_leaves_a_machine_that_has_become_slow_only_if_it_would_be_late_there(due, machine):
+    story, shop = Story().tell(0, "order.arrived", order="A", product="plank", due=due), workshop()
+    assert story.plan().operations[0].machine == "saw-1"
+    shop["processes"]["cut"]["machines"]["saw-1"]["duration"] = 50
+    assert story.restart(shop).plan().operations[0].machine == machine
+
+
 def test_open_work_that_an_edit_would_strand():
     story = Story()
     for name in ("pinned", "half-done", "running", "free"):
@@ -207,17 +228,15 @@ def test_a_workbook_is_followed(tmp_path):
         read_by(watch, lambda shop: shop.name == "food")
 
 
-def test_a_valid_half_of_a_file_is_passed_over_if_the_rest_soon_follows(tmp_path):
+def test_a_valid_half_of_a_file_is_passed_over_if_the_rest_soon_follows(tmp_path, monkeypatch):
     path, seen = written(tmp_path / "shop.yaml", workshop(products={"plank": {"processes": ["cut"]}})), []
+    watch = ShopWatch(source(path), Shop.model_validate(WORKSHOP), lambda: seen.append(watch.latest))
 
-    def read_as_the_writer_finishes():
-        found = _read_shop(path)
-        if "stool" not in found.shop.products:
-            threading.Timer(0.01, written, [path, with_stool()]).start()
-        return found
+    def wait_as_the_writer_finishes(seconds, wait=watch._stopped.wait):
+        if seconds == shop_watch.QUIET_AFTER_REMOVAL:
+            written(path, with_stool())
+        return wait(seconds)
 
-    watch = ShopWatch(
-        ShopSource(path, read_as_the_writer_finishes), Shop.model_validate(WORKSHOP), lambda: seen.append(watch.latest)
-    )
+    monkeypatch.setattr(watch._stopped, "wait", wait_as_the_writer_finishes)
     with watch:
         assert "stool" in eventually(lambda: seen)[0].shop.products

@@ -144,7 +144,7 @@ def test_people_and_hours_through_a_broker_and_a_restart(serve, broker):
             settle(0, "operation.started", order="A", process="cut", machine="saw-1", resources=["sawyers", "jig #1/2"])
             plan = settle(2, "hours.changed", **hours("talk", 0, 30, resource="sawyers", count=0))
             assert [minutes(row.end) for row in plan.operations] == [40, 115]
-            eventually(lambda: b"talk" in latest("/shop") and b"08:40" in latest(topic))
+            eventually(lambda: b"talk" in (latest("/shop") or b"") and b"08:40" in (latest(topic) or b""))
             assert ResourceWork.model_validate_json(latest(topic)).work[0].operations == plan.operations[:1]
             assert served.client.ask_for_quote({"product": "plank", "waits_for": "A"}).promise.end == minute(125)
             assert served.client.status.fault is None

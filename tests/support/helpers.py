@@ -15,7 +15,7 @@ from aco_core.files.orders.table import OrderTable
 from aco_core.live import PlanMemory
 from aco_core.model.shop import Shop
 from services.client.client import ShopClient
-from services.contract.events import new_event
+from services.contract.events import encode, new_event
 from services.contract.order_book import OrderBook
 from services.contract.payloads import History, Plan
 from services.contract.topics import Topics
@@ -25,7 +25,7 @@ from services.floor.kpis import realised_kpis
 from services.floor.order_book import encode_book
 from services.floor.state import State
 from services.journal.snapshots import decode_state, encode_state
-from services.mqtt.connection import Connection
+from services.mqtt.connection import Connection, Message
 from services.planning.build_problem import build_problem
 from services.planning.last_plan import LastPlan
 from services.planning.replan import Policy, Replan
@@ -33,6 +33,7 @@ from services.runtime.service import Options, Service
 
 START = datetime(2027, 3, 8, 8, tzinfo=UTC)  # a Monday
 ZERO = int(START.timestamp())
+PATIENCE = 600  # seconds after which a wait fails. A slow machine may first have to compile the kernels.
 WORKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 WORKSHOP = {
     "name": "workshop",
@@ -103,16 +104,28 @@ def antfloor(*arguments, **options):
 def listening(broker, *leaves):
     heard = []
     with Connection(broker, [Topics("workshop")[leaf] for leaf in leaves], heard.append) as connection:
-        connection.wait_until_ready()
+        connection.wait_until_ready(60)
         yield heard
 
 
 def eventually(found):
-    deadline = time.monotonic() + 90
+    deadline = time.monotonic() + PATIENCE
     while not (result := found()):
-        assert time.monotonic() < deadline
+        assert time.monotonic() < deadline, "it did not come to pass"
         time.sleep(0.02)
     return result
+
+
+def answer(client, found):
+    """Wait until what the client has heard from the service meets this condition."""
+    result = client.wait_for(found, PATIENCE)
+    assert result, "the service did not answer"
+    return result
+
+
+def settled_plan(client, event_id):
+    """Wait for the plan that ends the search after this event."""
+    return answer(client, lambda: (plan := client.plan) and plan.last_event == event_id and plan.settled and plan)
 
 
 class Story:
@@ -177,7 +190,7 @@ class Served:
         self.client.__enter__()
         self.thread.start()
         try:
-            self.client.wait_for_service(120)
+            self.client.wait_for_service(PATIENCE)
         except BaseException:
             self.__exit__()
             raise
@@ -194,10 +207,23 @@ class Served:
         return event
 
     def until(self, found):
-        result = self.client.wait_for(found, 180)
-        assert result, "the service did not answer"
-        return result
+        return answer(self.client, found)
 
     def settle(self, at, type, **data):
-        event, client = self.send(at, type, **data), self.client
-        return self.until(lambda: plan if (plan := client.plan).last_event == event.id and plan.settled else None)
+        return settled_plan(self.client, self.send(at, type, **data).id)
+
+    def fault(self, words):
+        """Wait until the status has a fault with these words."""
+        self.until(lambda: words in (self.client.status.fault or ""))
+
+    def load(self, orders):
+        """The settled plan after these orders, which is repeatable under a budget of iterations.
+
+        They go into the inbox as one burst. A broker would cut them into bursts by chance, and each starts a search.
+        """
+        self.until(lambda: not self.client.status.compiling)
+        events = [new_event("test", f"e{next(self.numbers)}", "order.arrived", ZERO, order) for order in orders]
+        topic = self.client.topics.events("test")
+        self.service.inbox.waiting.extend([Message(topic, encode(event), epoch=-1) for event in events])
+        self.service.inbox.wake()
+        return settled_plan(self.client, events[-1].id)

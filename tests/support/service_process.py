@@ -53,7 +53,7 @@ class Process:
     def stop(self):
         self.process.terminate()
         with suppress(subprocess.TimeoutExpired):
-            return self.process.wait(30)
+            return self.process.wait(120)
 
 
 def get(port, path):
