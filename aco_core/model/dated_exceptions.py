@@ -3,11 +3,11 @@
 from datetime import date, datetime, tzinfo
 from typing import Annotated, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, field_validator, model_validator
 
 from aco_core.model.errors import shown
 from aco_core.model.intervals import Interval
-from aco_core.model.spelling import read_date
+from aco_core.model.spelling import read_date, with_last_weekday
 from aco_core.model.values import Model, Name, Natural, optional_key, to_seconds
 
 
@@ -37,6 +37,11 @@ class DatedException(Model):
     until: Moment = Field(alias="to")
     open: bool | None = optional_key(None)
     count: Natural | None = optional_key(None)
+
+    @field_validator("until", mode="before")
+    @classmethod
+    def _week_lasts_to_its_end(cls, until: object) -> object:
+        return with_last_weekday(until)
 
     @model_validator(mode="after")
     def _one_subject(self) -> Self:

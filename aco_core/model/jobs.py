@@ -42,6 +42,8 @@ def make_job(shop: Shop, order: Order, arrival: int) -> Job:
 def product_names(shop: Shop, joined: str) -> list[str]:
     """In the shop's own spelling."""
     names = [shop.product_named(name) for name in split_names(joined) or [joined]]
+    if not all(name in shop.products for name in names) and shop.product_named(joined) in shop.products:
+        names = [shop.product_named(joined)]  # the plus is part of the name in `[B-20] Bowl + lid`
     for name in names:
         if name not in shop.products:
             raise FieldError.of("product", unknown("product", name, shop.products))

@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, field_validator, model_validator
 
 from aco_core.model.errors import FieldError, unknown
 from aco_core.model.resources import Needs, Staffing
 from aco_core.model.shop import Shop
 from aco_core.model.shop_file import Mode, Route, Split
-from aco_core.model.values import YEAR, Amount, Model, Name, Positive, When, optional_key, to_datetime, to_seconds
+from aco_core.model.spelling import with_last_weekday
+from aco_core.model.values import YEAR, Amount, Model, Name, Positive, When, WorkingDays, optional_key, to_datetime, to_seconds
+from aco_core.model.working_days import after_working_days
 
 PRIORITY_WEIGHTS = {"high": 3.0, "medium": 2.0, "low": 1.0}
 LONGEST_WORK = 10 * YEAR
@@ -54,6 +56,11 @@ class Order(Model):
             return data
         given = {key: value for key, value in data.items() if value not in ("", None)}
         return {"product": ""} | given if given.get("route") else given  # with a route, the product is only a label
+
+    @field_validator("due", mode="before")
+    @classmethod
+    def _week_is_due_at_its_end(cls, due: Any) -> Any:
+        return with_last_weekday(due)
 
     @model_validator(mode="after")
     def _one_weight(self) -> Self:
@@ -142,6 +149,8 @@ def moment_of(shop: Shop, column: str, when: date | datetime | float | None, now
     try:
         if isinstance(when, date):
             return to_seconds(when, shop.zone, end_of_day=column == "due")
+        if isinstance(when, WorkingDays):
+            return after_working_days(shop, now, when)
         if abs(when) * shop.unit > 10 * FURTHEST_AHEAD or now + when * shop.unit < -70 * YEAR:
             raise ValueError(f"{when:.15g} {shop.time_unit}s is too far away; write a date as 2027-03-08")
     except ValueError as error:

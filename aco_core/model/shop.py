@@ -9,11 +9,11 @@ from pydantic import model_validator
 from aco_core.model.availability import Availability, Staffings
 from aco_core.model.dated_exceptions import DatedException
 from aco_core.model.errors import KeyFaultsError
+from aco_core.model.names import Names
 from aco_core.model.open_hours import OpenHours, Presence
 from aco_core.model.resources import Needs, Staffing
 from aco_core.model.shop_file import RouteStep, ShopFile
 from aco_core.model.shop_validation import find_faults
-from aco_core.model.spelling import by_loose_spelling, loosely
 from aco_core.model.terms import TERMS_THAT_GAIN_FROM_DELAY, Term
 from aco_core.model.work_clock import WorkClock
 
@@ -70,14 +70,17 @@ class Shop(ShopFile):
 
     def product_named(self, name: str) -> str:
         """The shop's own spelling of the name, if it has one."""
-        return name if name in self.products else self._loose_names[0].get(loosely(name), name)
+        return self._names["products"].spelling_of(name)
 
     def process_named(self, name: str) -> str:
-        return name if name in self.processes else self._loose_names[1].get(loosely(name), name)
+        return self._names["processes"].spelling_of(name)
+
+    def machine_named(self, name: str) -> str:
+        return self._names["machines"].spelling_of(name)
 
     @cached_property
-    def _loose_names(self) -> tuple[dict[str, str], dict[str, str]]:
-        return by_loose_spelling(self.products), by_loose_spelling(self.processes)
+    def _names(self) -> dict[str, Names]:
+        return {kind: Names(getattr(self, kind)) for kind in ("products", "processes", "machines")}
 
     def idle_families(self) -> list[str]:
         """The families that only a setup table names. The table may cover more products, or hold a typing error."""

@@ -177,7 +177,10 @@ class ShopFile(Model):
         try:
             ZoneInfo(name)
         except (KeyError, ValueError, OSError):
-            raise ValueError(unknown("time zone", name, available_timezones())) from None
+            zones = {zone.lower(): zone for zone in available_timezones()}
+            if name.lower() not in zones:
+                raise ValueError(unknown("time zone", name, zones.values())) from None
+            return zones[name.lower()]
         return name
 
     @field_validator("objective", mode="before")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -27,11 +27,15 @@ _MONTHS = (  # English, German, French, Spanish, Portuguese, Italian, Dutch
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dezembro dicembre",
 )
-_UNITS = {
-    word: seconds
-    for seconds, words in {1: "s sec seconds", 60: "min mins minutes", 3600: "h hrs hours", 86_400: "days"}.items()
-    for word in words.split()
+_UNIT_SPELLINGS = {  # those after the bar have other meanings too, and count only in brackets
+    1: "sec secs seconds sekunden secondes segundos | s second sek",
+    60: "min mins minutes minuten minutos | minute",
+    3600: "hrs hours stunden heures horas | h hr hour std",
+    86_400: "days tage tagen kalendertage kalendertagen jours dias | d day tag",
+    604_800: "weeks wks wochen semaines semanas |",
 }
+UNIT_WORDS = {word: seconds for seconds, words in _UNIT_SPELLINGS.items() for word in words.split("|")[0].split()}
+_UNITS = {word: seconds for seconds, words in _UNIT_SPELLINGS.items() for word in words.split()}
 _NUMBER = r"[-+]?([1-9]\d{0,2}(G\d{2,3})*G\d{3}|\d*)(M\d*)?(e[-+]?\d+)?"  # with a group mark, and a decimal mark
 _NUMBERS: dict[Decimal, re.Pattern[str]] = {
     "point": re.compile(_NUMBER.replace("G", "[,' ]").replace("M", r"\.")),
@@ -51,6 +55,14 @@ def fold(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
+def keyword(text: str, known: Collection[str], plural: bool = True) -> str:
+    """The known word that the text is, whatever its letter case and spaces; or else the text."""
+    if text in known:
+        return text
+    spellings = (fold(text), fold(text).removesuffix("s")) if plural else (fold(text),)
+    return next((word for spelling in spellings for word in known if fold(word) == spelling), text)
+
+
 def loosely(name: str) -> str:
     """What stays of a name when it is retyped, or when a spreadsheet takes it for a number."""
     name = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
@@ -68,6 +80,7 @@ def by_loose_spelling(names: Iterable[str]) -> dict[str, str]:
 def number_readings(text: str) -> dict[Decimal, float]:
     """What the text means with each decimal mark under which it is a number."""
     text, readings = unicodedata.normalize("NFKC", text).translate(_PLAIN_MARKS).strip().lower(), {}
+    text = f"-{text[:-1].rstrip()}" if text.endswith("-") else text  # as SAP writes a negative number
     for name, pattern in _NUMBERS.items() if len(text) < 100 else ():
         if pattern.fullmatch(text):
             plain = re.sub("[,' ]" if name == "point" else "[.' ]", "", text).replace(",", ".")
@@ -120,6 +133,12 @@ def read_iso(text: str) -> date | datetime:
         raise ValueError(f"{shown(text)} is not a date or time such as 2027-03-08 or 2027-03-08T14:30") from None
 
 
+def with_last_weekday(value: object) -> object:
+    """An ISO week such as 2027-W12 as its Sunday, for where its end is meant. Any other value stays as it is."""
+    week = re.fullmatch(r"(\d{4})-?[Ww](\d\d)", value.strip()) if isinstance(value, str) else None
+    return f"{week[1]}-W{week[2]}-7" if week else value
+
+
 def _why_no_date(text: str) -> str:
     if re.fullmatch(r"\d\d:\d\d[.,]\d", text):
         return "is only minutes and seconds: Excel has cut off the date and the hour; export the file anew"
@@ -143,14 +162,15 @@ def _date_parts(text: str) -> dict[Dates, tuple[int, int, int]]:
     if len(numbers) != 2 or len(words) != 1 or ":" in text:
         return {}
     day, last = reversed(numbers) if len(numbers[0]) == 4 else numbers
-    return dict.fromkeys(("day-first", "month-first"), (_year(last), _month(fold(words[0])), int(day[:4])))
+    return dict.fromkeys(("day-first", "month-first"), (_year(last), month_number(fold(words[0])), int(day[:4])))
 
 
 def _year(digits: str) -> int:
     return {2: 2000 + int(digits), 4: int(digits)}.get(len(digits), 0)
 
 
-def _month(word: str) -> int:
+def month_number(word: str) -> int:
+    """Of a month's name or its beginning, as `fold` gives it; 0 if it is none."""
     found = [at for at, names in enumerate(_MONTHS, 1) if len(word) > 2 and f" {word}" in f" {names}"]
     return found[0] if len(found) == 1 else 0
 
@@ -167,5 +187,15 @@ def _at_time(day: date, clock: re.Match[str]) -> datetime:
 
 def unit_in(header: str) -> int | None:
     """The seconds in the unit of time that a header names, as `Time (h)` or `minutes` does."""
-    words = re.findall(r"[a-z]{3,}|(?<=[(\[_ ])[hs]\b", re.sub(r"\d+[ -]?[a-z]+", "", header.lower()))
-    return next((_UNITS[word] for word in words if word in _UNITS), None)
+    header = re.sub(r"\d+[ -]?[A-Za-z]+", "", header)
+    bracketed = [word for part in re.findall(r"[(\[]([^])]*)", header) for word in words_in(part)]
+    found = [_UNITS[word] for word in bracketed if word in _UNITS and not (word == "std" and len(bracketed) > 1)]
+    found += [UNIT_WORDS[word] for word in words_in(header) if word in UNIT_WORDS]
+    found += [_UNITS[letter] for letter in re.findall(r"(?<=[_ ])[hs]\b", header.lower())]
+    return found[0] if found else None
+
+
+def words_in(text: str) -> list[str]:
+    """The words and the numbers of a text such as `dueDate_2`, without letter case and accents."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
+    return [fold(word) for word in re.findall(r"\d+|[^\W\d_]+", spaced)]

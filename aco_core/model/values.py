@@ -2,6 +2,7 @@
 
 import math
 import operator
+import re
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import partial
 from typing import Annotated, Any
@@ -70,9 +71,15 @@ class Model(BaseModel):
         return {key: value for key, value in data.items() if value is not None}
 
 
+class WorkingDays(float):
+    """An offset that counts the shop's working days, and not its unit of time."""
+
+
 def _read_when(value: object) -> date | datetime | float:
-    if isinstance(value, date):
+    if isinstance(value, date | WorkingDays):
         return value
+    if isinstance(value, str) and (days := re.fullmatch(r"(?i)(-?\d{1,20}(\.\d+)?) working days?", value.strip())):
+        return WorkingDays(days[1])
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"must be a date, a date-time or a number, not {shown(value)}")
     if (number := read_number(str(value))) is None:
@@ -83,6 +90,8 @@ def _read_when(value: object) -> date | datetime | float:
 
 
 def _write_when(when: date | datetime | float) -> str | float:
+    if isinstance(when, WorkingDays):
+        return f"{when:f}".rstrip("0").rstrip(".") + " working days"
     return when.isoformat() if isinstance(when, date) else when
 
 

@@ -7,13 +7,15 @@ from datetime import date, time, timedelta
 from functools import cache
 from typing import Any, Literal, Self
 
-from aco_core.files.formats.flag_advice import FlagFault
+from aco_core.files.formats.flag_advice import FlagFault, Question
 from aco_core.files.formats.sheets import Cell, Row, as_text
 from aco_core.files.formats.workbooks import NO_RESULT
 from aco_core.model.errors import shown
 from aco_core.model.spelling import date_readings, number_readings
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
+ORDER_QUESTION = Question("dates", ("day-first", "month-first"))
+NO_RESULT_CAUSE = "holds a formula with no result; open the file in a spreadsheet and save it"
 _SHORT_DATE = re.compile(r"(\d\d)[-./]\d\d?[-./](\d\d)(?!\d)")
 _ERRORS = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|BEZUG!|WERT!|##+)|Err:\d+")
 Readings = Callable[[str], Mapping[Any, Any]]  # what a text means under each convention that it fits
@@ -35,7 +37,7 @@ class Column:
     def __post_init__(self) -> None:
         for row, text in self.texts().items():
             if text == NO_RESULT:
-                self.refuse([row], "holds a formula with no result; open the file in a spreadsheet and save it")
+                self.refuse([row], NO_RESULT_CAUSE)
             elif _ERRORS.fullmatch(text):
                 self.refuse([row], f"holds the spreadsheet's error {text}")
 
@@ -57,13 +59,13 @@ def read_names(column: Column) -> None:
             column.refuse([row], f"holds the date or time {cell}; if that was a code, format the column as text")
         elif isinstance(cell, float) and abs(cell) >= 1e15:
             column.refuse([row], f"{cell:g} has lost its last digits as a number; format the column as text")
-        elif isinstance(cell, str | float):
+        elif isinstance(cell, str | float) or type(cell) is int:
             column.cells[row] = as_text(cell)
 
 
 def read_numbers(columns: list[Column], given: str | None, default: str | None = None) -> None:
     """`given` is the decimal mark that the user chose, and `default` the one to take if no cell shows which it is."""
-    _convert_by_convention(columns, number_readings, given, default, "--decimal point or --decimal comma", "decimal {}")
+    _convert_by_convention(columns, number_readings, given, default, Question("decimal", ("point", "comma")), "decimal {}")
 
 
 def read_dates(columns: list[Column], given: str | None) -> None:
@@ -75,9 +77,9 @@ def read_dates(columns: list[Column], given: str | None) -> None:
             row, match = next(iter(short.items()))
             cause = f"{shown(match.string)} in row {row} may begin with its year"
             advice = "; pass --dates year-first, or else day-first or month-first"
-            column.refuse(short, FlagFault(cause, advice), whole_column=True)
+            column.refuse(short, FlagFault(cause, advice, asks=Question("dates", ("year-first", *ORDER_QUESTION.answers))), whole_column=True)
     order = None if given == "year-first" else given
-    _convert_by_convention(columns, date_readings, order, None, "--dates day-first or --dates month-first", "{}")
+    _convert_by_convention(columns, date_readings, order, None, ORDER_QUESTION, "{}")
 
 
 def _may_begin_with_years(dates: list[re.Match[str]]) -> bool:
@@ -89,7 +91,7 @@ def _may_begin_with_years(dates: list[re.Match[str]]) -> bool:
 
 
 def _convert_by_convention(
-    columns: list[Column], read: Readings, given: str | None, default: str | None, flags: str, label: str
+    columns: list[Column], read: Readings, given: str | None, default: str | None, asks: Question, label: str
 ) -> None:
     """Convert each column by one convention: the given one, else the one its cells prove, else the other columns'."""
     read = cache(read)  # a long column repeats its texts
@@ -110,7 +112,8 @@ def _convert_by_convention(
             cause = (
                 f"{shown(column.cells[ambiguous[0]])} in row {ambiguous[0]} may be {meanings}, and no row settles it"
             )
-            column.refuse(readings, FlagFault(cause, f"; pass {flags}"), whole_column=True)
+            flags = " or ".join(f"--{asks.option} {answer}" for answer in asks.answers)
+            column.refuse(readings, FlagFault(cause, f"; pass {flags}", asks=asks), whole_column=True)
         else:
             _convert(column, readings, convention, label.format(convention))
             if ambiguous and ambiguous[0] in column.cells:

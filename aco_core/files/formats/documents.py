@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from aco_core.files.formats.text import File, FileName, read_text
 from aco_core.model import errors
 from aco_core.model.errors import InputError, dotted, explain, shown
+from aco_core.model.spelling import fold
 from aco_core.model.strict_json import parse_json
 
 MAX_DEPTH = 40
@@ -116,7 +117,9 @@ def _line(node: yaml.Node, keys: errors.Path) -> int:
     mark = node.start_mark
     for key in keys:
         if isinstance(node, yaml.MappingNode):
-            name, node = next((pair for pair in node.value if pair[0].value == key), (None, node))
+            name, node = next((pair for pair in node.value if pair[0].value == key), None) or next(
+                (pair for pair in node.value if fold(pair[0].value) == fold(str(key))), (None, node)
+            )
             mark = name.start_mark if name else mark
         elif isinstance(node, yaml.SequenceNode) and isinstance(key, int) and key < len(node.value):
             node = node.value[key]

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from datetime import date, time
+from decimal import Decimal
 from typing import Any
 
 from aco_core.files.formats.documents import MAX_DEPTH, Document
@@ -17,6 +18,8 @@ def plain_value(value: Any) -> Any:
         return None
     if hasattr(value, "to_pydatetime"):
         return value.to_pydatetime(warn=False)
+    if isinstance(value, Decimal):  # as a database gives its numbers
+        value = int(value) if value.is_finite() and value == value.to_integral_value() else float(value)
     value = value.tolist() if hasattr(value, "tolist") else value
     return None if isinstance(value, float) and value != value else value
 

@@ -7,7 +7,7 @@ import sys
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from aco_core.model.spelling import fold, loosely
 Cell = str | float | date | time | timedelta  # an empty one is ""
 MAX_ROWS, MAX_CELLS = 200_000, 5_000_000
 HEADER_SEARCH_ROWS = 50  # a header must be among this many rows at the top
+EPOCH_1900, EPOCH_1904 = map(datetime.fromisoformat, ("1899-12-30", "1904-01-01"))
+_RULE = re.compile(r"(?=.*[-=_]{3})[-=_+|: ]+")  # a line that a printed list draws between its rows
 _SEPARATORS = ",;\t|"
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
@@ -43,6 +45,8 @@ class Sheet:
     size: int = 0
     labels: Sequence[object] = ()  # of a data frame's rows
     encoding: str | None = None  # of a text file
+    from_program: bool = False  # as a list of dicts is, whose numbers and midnights mean what they say
+    epoch: datetime = EPOCH_1900  # the day that a workbook numbers 0
 
     @property
     def place(self) -> str:
@@ -76,8 +80,8 @@ class Sheet:
 
 
 def is_total(cell: Cell) -> bool:
-    """Whether the cell labels a line of totals."""
-    return isinstance(cell, str) and bool(re.search(r"(?i)(^|\s)((sub)?totals?|sum|summe|gesamt)\b", cell))
+    """Whether the cell labels a line of totals. SAP marks one with stars."""
+    return isinstance(cell, str) and bool(re.search(r"(?i)(^|\s)((sub)?totals?|sum|summe|gesamt)\b|^\*+$", cell))
 
 
 def seconds_in(cell: Cell) -> int | None:
@@ -128,6 +132,8 @@ def read_delimited(file: str, text: str, known_headers: Collection[str]) -> Shee
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
+            if _RULE.fullmatch("".join(cells)):
+                continue
             sheet.add(number, (cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' else cell for cell in cells))
     except csv.Error as error:
         raise InputError(f"{file}, row {number + 1}: is not CSV ({error}); look for a stray quote") from None

@@ -9,8 +9,9 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from aco_core.files.formats.sheets import Cell, Sheet, check_table_size, read_delimited
+from aco_core.files.formats.sheets import EPOCH_1904, Cell, Sheet, check_table_size, read_delimited
 from aco_core.files.formats.text import LARGEST_FILE, File
+from aco_core.files.formats.xlsx_formulas import formulas_without_result
 from aco_core.model.errors import InputError
 
 NO_RESULT = "#UNCALCULATED"  # stands for a formula that no spreadsheet has worked out
@@ -18,6 +19,9 @@ _ENCRYPTED_ZIP_MEMBER = 0x1
 _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")  # the name of the stream that holds the workbook
 # The record that begins a workbook (BOF), perhaps one for write protection, and then the password's (FILEPASS).
 _ENCRYPTED_XLS = re.compile(rb"\x09\x08(\x10\x00.{16}|\x08\x00.{8})(\x86\x00\x00\x00)?\x2f\x00", re.DOTALL)
+_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
+_ELAPSED_FORMAT = re.compile(r"(?i)\[(h+|m+|s+)\]")  # as in [h]:mm, which goes on past 24 hours
+_ODS_DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
 )
@@ -73,41 +77,31 @@ def _typed_cell(value: object, number_format: str) -> Cell:
 
 
 def _read_xlsx(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
+
+    with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not needed
+        reader: Any = ExcelReader(io.BytesIO(file.content), read_only=True, data_only=True, keep_links=False)
+        reader.read()
+        workbook_xml = archive.read(reader.parser.workbook_part_name)  # a part may have any name
+        pages = reader.wb.worksheets
+        return iter([_xlsx_sheet(file, page, archive.read(page._worksheet_path), workbook_xml) for page in pages])
+
+
+def _xlsx_sheet(file: File, page: Any, xml: bytes, workbook_xml: bytes) -> Sheet:
     from openpyxl.utils import range_boundaries
 
-    lacks_results, merges, sheets = False, {}, []
-    # A program that does not calculate may store 0 for each formula, and ask for them all to be worked out on opening.
-    no_result = (None, 0, time()) if b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml") else (None,)
-    for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-        text = archive.read(name)
-        check_table_size(file.name, text.count(b"</c></row>"), text.count(b"</c>"))  # far quicker than reading it
-        lacks_results |= bool(re.search(rb"</f>(<v ?/>|<v>0?</v>|</c>)", text))
-        merges[name] = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', text)
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not needed
-        books = [
-            openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=results, keep_links=False)
-            for results in (True, False)[: 1 + lacks_results]
-        ]
-        for page, *formulas in zip(*(book.worksheets for book in books), strict=True):
-            sheets.append(sheet := _xlsx_sheet(file, no_result, page, *formulas))
-            bounds = (range_boundaries(reference.decode()) for reference in merges.get(page._worksheet_path, ()))
-            sheet.fill_down((first or 0, last or 0, (left or 1) - 1) for left, first, _, last in bounds)
-    return iter(sheets)
-
-
-def _xlsx_sheet(file: File, no_result: tuple[object, ...], page: Any, formulas: Any = None) -> Sheet:
-    sheet, lacking = Sheet(file.name, page.title, page.sheet_state != "visible"), set()
-    if formulas:
-        formulas.reset_dimensions()
-        lacking = {(cell.row, cell.column) for row in formulas.rows for cell in row if cell.data_type == "f"}
+    rows, size = xml.count(b"c></row>") + xml.count(b":c></x:row>"), xml.count(b"</c>") + xml.count(b":c>")
+    check_table_size(file.name, rows, size)  # far quicker than reading it
+    sheet = Sheet(file.name, page.title, page.sheet_state != "visible", epoch=page.parent.epoch)
+    lacking = formulas_without_result(xml, workbook_xml)
     page.reset_dimensions()  # the size that a file states may be wrong
     for number, row in enumerate(page.rows, 1):
         cells = [_typed_cell(cell.value, cell.number_format or "") for cell in row]
-        for at, cell in enumerate(row if lacking else ()):
-            if cell.value in no_result and cell.data_type != "str" and (number, at + 1) in lacking:
-                cells[at] = NO_RESULT
+        for column in lacking.get(number, ()):
+            cells[column - 1] = NO_RESULT
         sheet.add(number, cells)
+    bounds = (range_boundaries(reference.decode()) for reference in _MERGE.findall(xml))
+    sheet.fill_down((first or 0, last or 0, (left or 1) - 1) for left, first, _, last in bounds)
     return sheet
 
 
@@ -117,15 +111,19 @@ def _read_xls(file: File) -> Iterator[Sheet]:
     book = xlrd.open_workbook(file_contents=file.content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
 
     def read(cell: Any) -> Cell:
-        value, number_format = cell.value, book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        if cell.ctype == xlrd.XL_CELL_DATE:
+        value, style = cell.value, book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        number_format = (style and style.format_str) or ""
+        if cell.ctype in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER) and _ELAPSED_FORMAT.search(number_format):
+            value = timedelta(days=value)
+        elif cell.ctype == xlrd.XL_CELL_DATE:
             value = timedelta(days=value) if value < 1 else xlrd.xldate_as_datetime(value, book.datemode)
         elif cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_BOOLEAN):
             value = xlrd.error_text_from_code[value] if cell.ctype == xlrd.XL_CELL_ERROR else bool(value)
-        return _typed_cell(value, (number_format and number_format.format_str) or "")
+        return _typed_cell(value, number_format)
 
     for page in book.sheets():
         sheet = Sheet(file.name, page.name, bool(page.visibility))
+        sheet.epoch = EPOCH_1904 if book.datemode else sheet.epoch
         for at in range(page.nrows):
             sheet.add(at + 1, map(read, page.row(at)))
         sheet.fill_down((first + 1, end, left) for first, end, left, _ in page.merged_cells)
@@ -137,8 +135,10 @@ def _read_ods(file: File, archive: zipfile.ZipFile) -> Iterator[Sheet]:
     sheet, number = Sheet(file.name), 0
     merges: list[tuple[int, int, int]] = []
     for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
-        if element.tag == f"{_TABLE}table" and event == "start":
-            sheet, number = Sheet(file.name, element.get(f"{_TABLE}name", "")), 0
+        if element.tag == f"{_TABLE}null-date" and (day := element.get(f"{_TABLE}date-value")):
+            sheet.epoch = datetime.fromisoformat(day)
+        elif element.tag == f"{_TABLE}table" and event == "start":
+            sheet, number = Sheet(file.name, element.get(f"{_TABLE}name", ""), epoch=sheet.epoch), 0
             merges.clear()
         elif element.tag == f"{_TABLE}table":
             sheet.fill_down(merges)
@@ -174,8 +174,11 @@ def _ods_cell(cell: Element) -> Cell:
         return text
     if moment := cell.get(f"{_OFFICE}date-value"):
         return _typed_cell(datetime.fromisoformat(moment), "h" * (":" in (text or moment)))
-    if span := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", cell.get(f"{_OFFICE}time-value", "")):
-        return timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
+    if span := _ODS_DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", "")):
+        days, hours, minutes, seconds = map(float, span.groups("0"))
+        return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
     if number := cell.get(f"{_OFFICE}value"):
         return float(number)
+    if cell.get(f"{_TABLE}formula") and not cell.get(f"{_OFFICE}value-type") and cell.find(f"{_TEXT}p") is None:
+        return NO_RESULT
     return text or cell.get(f"{_OFFICE}string-value", "")

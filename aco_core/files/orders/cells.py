@@ -1,40 +1,52 @@
 """Converting the cells of an orders table, a column at a time, into names, numbers and dates."""
 
 from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
-from aco_core.files.orders.dates_and_priorities import (
+from aco_core.files.formats.sheets import Row, Sheet
+from aco_core.files.orders.date_numbers import DateNumbers
+from aco_core.files.orders.dates import (
+    day_ends_in,
     join_times,
-    read_day_numbers,
     read_midnights,
+    read_named_periods,
     refuse_misread_dates,
-    take_priority_weights,
+    settle_periods,
 )
 from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.past_columns import read_durations
+from aco_core.files.orders.priorities import take_priority_weights
+from aco_core.files.orders.quantities import read_quantities
 from aco_core.model.shop import Shop
 
 DATES = ("release", "due", "arrived", "finished")
 
 
-def read_cells(
-    shop: Shop, columns: dict[str, Column], options: ReadOptions, default_decimal: str | None
-) -> dict[int, float]:
-    """Convert each column's cells in place. Return the weights that numeric priorities stand for, by row."""
+def read_cells(shop: Shop, columns: dict[str, Column], options: ReadOptions, sheet: Sheet, header: Row) -> dict[int, float]:
+    """Convert each column's cells in place. Return the weights that priorities stand for, by row."""
 
     def present(*names: str) -> list[Column]:
         return [columns[name] for name in names if name in columns]
 
     for column in present("order", "product", "skip", "waits_for", "family"):
         read_names(column)
-    for column in present(*DATES):
-        refuse_misread_dates(column, options.dates)
-        read_midnights(column)
+    is_mark_open = "quantity" in columns and read_quantities(columns["quantity"], sheet, header, options)
+    dated = {name: DateNumbers(shop, sheet, columns[name], options) for name in DATES if name in columns}
+    day_ends = {name: day_ends_in(present(name, f"{name} time")) for name in dated}
+    for numbers in dated.values():
+        read_named_periods(numbers.column)
+        numbers.read_digits()
+        refuse_misread_dates(numbers.column, options)
+    default_decimal = "point" if sheet.separator == "," and not is_mark_open else None
     read_numbers(present("quantity", "weight", "priority", "duration", *DATES), options.decimal, default_decimal)
     read_dates(present(*DATES), options.dates)
-    for column in present(*DATES):
-        read_day_numbers(column, options.numbers, shop)
+    for name, numbers in dated.items():
+        numbers.read_offsets()
+        settle_periods(numbers.column, name, options.past)
+        if times := columns.pop(f"{name} time", None):
+            join_times(numbers.column, times)
+        if not sheet.from_program and not day_ends[name]:
+            read_midnights(numbers.column)
     for column in present("duration"):
         read_durations(column, shop)
-    for name in DATES:
-        if times := columns.pop(f"{name} time", None):
-            join_times(columns[name], times)
-    return take_priority_weights(columns["priority"], options.priority) if "priority" in columns else {}
+    if "priority" not in columns:
+        return {}
+    return take_priority_weights(columns["priority"], columns.get("weight"), options.priority)

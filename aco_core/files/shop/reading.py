@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from aco_core.files.formats.documents import Document, read_document
+from aco_core.files.formats.keywords import with_plain_keys, with_plain_keywords
 from aco_core.files.formats.python_data import document_of
 from aco_core.files.formats.sheets import Sheet, sheet_named
 from aco_core.files.formats.text import File, FileName
@@ -13,7 +14,7 @@ from aco_core.files.formats.workbooks import read_sheets, read_workbook
 from aco_core.files.shop.changeovers import CHANGEOVER_HEADERS, read_changeovers
 from aco_core.files.shop.workbook import read_shop_workbook
 from aco_core.model.errors import InputError
-from aco_core.model.shop_file import UNIT_SECONDS
+from aco_core.model.shop_file import UNIT_SECONDS, ShopFile
 from aco_core.model.spelling import by_loose_spelling, fold, loosely
 
 
@@ -26,7 +27,7 @@ def read_shop_document(source: FileName | Mapping[str, Any]) -> Document:
         folder, file = Path(source).parent, File.at(source)
         sheets = read_workbook(file) if file.is_workbook else []
         document = read_shop_workbook(sheets) if sheets else read_document(file)
-    data, notes = document.data, list(document.notes)
+    data, notes = with_plain_keywords(document.data, ShopFile), list(document.notes)
     families, sources = _families(data), []
     for name, table in _entries(data, "setups").items():
         for kind in ("time", "cost"):
@@ -38,7 +39,7 @@ def read_shop_document(source: FileName | Mapping[str, Any]) -> Document:
                     raise InputError(f"{document.place(('setups', name, kind))}: {error}") from None
                 unit = UNIT_SECONDS.get(str(data.get("time_unit")), UNIT_SECONDS["minute"])
                 table[kind] = _in_shop_spelling(read_changeovers(sheet, kind, unit, notes), families)
-    return replace(document, notes=tuple(notes), sources=tuple(sources))
+    return replace(document, data=data, notes=tuple(notes), sources=tuple(sources))
 
 
 def _entries(data: Any, key: str) -> dict[str, dict[str, Any]]:
@@ -58,6 +59,7 @@ def _reference(value: Any, in_workbook: bool) -> dict[str, str] | None:
     """The file or sheet that a setup table refers to, or None if its values are written in place."""
     if isinstance(value, str):
         return {"sheet" if in_workbook else "file": value}
+    value = with_plain_keys(value, ("file", "sheet")) if isinstance(value, dict) and len(value) <= 2 else value
     is_reference = isinstance(value, dict) and isinstance(value.get("file"), str) and value.keys() <= {"file", "sheet"}
     return {key: str(part) for key, part in value.items()} if is_reference else None
 

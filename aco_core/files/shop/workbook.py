@@ -13,7 +13,8 @@ from aco_core.model.calendars import WEEKDAYS
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.orders import split_names
 from aco_core.model.shop_file import UNIT_SECONDS
-from aco_core.model.spelling import fold
+from aco_core.model.spelling import fold, keyword
+from aco_core.model.terms import TERMS
 
 Keys = tuple[str | int, ...]
 _SECTIONS = ("calendars", "resources", "exceptions", "setups", "machines", "processes", "products")
@@ -96,14 +97,14 @@ class _ShopReader:
         self._take(mode, (*path, "machines", row["machine"]), row, needs="machine_needs")
 
     def shop(self, row: Fields) -> None:
-        if (key := row["setting"].lower().replace(" ", "_")) not in SETTINGS:
+        if (key := keyword(row["setting"], SETTINGS)) not in SETTINGS:
             raise ValueError(unknown("setting", row["setting"], SETTINGS))
         value = row.get("value")
         self._put(self.data, key, value.lower().removesuffix("s") if value and key in SETTINGS[-2:] else value)
 
     def objective(self, row: Fields) -> None:
         level = self.levels.setdefault(_number(row.get("level", 1), "level"), {})
-        self._put(level, row["term"], row.get("weight", 1), "objective", len(self.levels) - 1)
+        self._put(level, keyword(row["term"], TERMS), row.get("weight", 1), "objective", len(self.levels) - 1)
 
     def machines(self, row: Fields) -> None:
         machine = _only(row, "capacity", "calendar", "off_shift", "setups", "initial_family")

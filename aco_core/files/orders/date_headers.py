@@ -1,0 +1,55 @@
+"""What the header of a column of dates says about its bare numbers: `Due week`, `Due (days)`, `Due in working days`."""
+
+import re
+from typing import Literal, NamedTuple
+
+from aco_core.model.calendars import WEEK
+from aco_core.model.spelling import UNIT_WORDS, unit_in, words_in
+from aco_core.model.values import DAY
+
+_WEEK = r"week|wk|\w*woche|semaine|semana|settimana"
+_WEEK_NUMBER = r"[kc]w|\w+kw|(calendar|iso|work) ?(week|wk)|kalenderwoche|(week|wk) ?(no|nr|num|number)"
+_MONTH = r"month|\w*monat|mes|mese"
+_WORKING = r"working|work|business|shop|factory|ouvres|ouvrables|ouvrees|laborables|laborales|habiles|uteis"
+_WORKING_DAYS = r"workdays?|workingdays?|businessdays?|weekdays|wd|(arbeits|werk)tagen?"
+_UNEVEN = r"months|monaten?|mois|meses|years|jahren?|shifts|schichten"
+_FILLERS = r"in|en|em|dans|im|calendar|kalender|iso|until|till|to|bis|from|now|today|start|offset|left|no|nr|number"
+_TIME_WORDS = "|".join((_WEEK, "[kc]w", _MONTH, _WORKING, _WORKING_DAYS, _UNEVEN, "days?|[dhs]|hrs?|std", *UNIT_WORDS))
+
+
+class Counting(NamedTuple):
+    unit: int | None = None  # the seconds in one, where the numbers count from the plan's start
+    period: Literal["weeks", "months"] | None = None  # where they may be those of the calendar
+    doubt: str = ""  # what else the header may mean
+    working_days: bool = False
+
+
+def counting_in(header: str) -> Counting:
+    text, unit = " ".join(words_in(header)), unit_in(header)
+
+    def has(words: str) -> bool:
+        return bool(re.search(rf"\b({words})\b", text))
+
+    if has(_WORKING_DAYS) or (has(_WORKING) and unit == DAY and not has("work order|shop order")):
+        return Counting(DAY, working_days=True)
+    if has("arbeitsstunden") or (has(_WORKING) and unit and unit < DAY and not has("work order|shop order")):
+        return Counting(unit or 3600, doubt="counts working time, but only working days and the clock can be counted")
+    if has(_UNEVEN):
+        return Counting(doubt="is in a unit with no fixed length")
+    if has(_WEEK_NUMBER):
+        return Counting(WEEK, "weeks")
+    if has("calendar weeks|kalenderwochen") or (has(_WEEK) and re.search(r"(?i)[(\[]\s*(week|wk|woche)\W", header)):
+        return Counting(WEEK, "weeks", "may be a week of the year")
+    if unit:
+        return Counting(unit)
+    if has(_WEEK) or has(_MONTH):
+        return Counting(WEEK, "weeks") if has(_WEEK) else Counting(period="months")
+    return Counting(DAY, doubt="may be a day of the month") if has(r"day|\w*tag|jour|dia") else Counting()
+
+
+def without_time_words(header: str) -> str | None:
+    """`due`, of `Due in working days`. None if the header says nothing of how it counts."""
+    words = words_in(header)
+    if not any(re.fullmatch(_TIME_WORDS, word) for word in words):
+        return None
+    return "".join(word for word in words if not re.fullmatch(f"{_TIME_WORDS}|{_FILLERS}|de", word))

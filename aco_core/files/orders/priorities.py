@@ -1,0 +1,66 @@
+"""The column `priority`: words in several languages, ranks, or weights."""
+
+import re
+
+from aco_core.files.formats.columns import Column
+from aco_core.files.formats.flag_advice import FlagFault, Question
+from aco_core.files.orders.options import Ranking
+from aco_core.model.errors import shown
+from aco_core.model.orders import PRIORITY_WEIGHTS
+from aco_core.model.spelling import fold
+
+_WORDS = {  # English, German, French, Spanish and Portuguese, as `fold` gives them
+    0.5: "verylow lowest sehrniedrig tresbasse tresbas tresfaible muybaja muybajo muitobaixa muitobaixo",
+    1: "low noturgent nonurgent minor niedrig niedrige gering nichtdringend nichteilig basse bas faible pasurgent"
+    " nonurgente baja bajo nourgente baixa baixo naourgente",
+    2: "medium med normal standard regular routine mittel mittlere normale moyenne moyen media medio estandar padrao",
+    3: "high important hoch hohe wichtig haute haut elevee eleve alta alto importante",
+    4: "urgent rush hot expedite expedited express asap veryhigh dringend eilig eil eilauftrag sehrhoch urgente"
+    " treshaute treshaut treselevee muyalta muyalto muitoalta muitoalto",
+    5: "veryurgent critical emergency highest immediate sehrdringend sehreilig kritisch sofort tresurgent tresurgente"
+    " critique muyurgente critica critico muitourgente",
+}
+_WEIGHTS = {word: weight for weight, words in _WORDS.items() for word in words.split()}
+_KEYWORDS = {weight: word for word, weight in PRIORITY_WEIGHTS.items()}
+_BESIDE_THE_WORD = re.compile(r"^p?\d+|\d+$|priority|prioritat|priorite|prioridade?|prio")  # as in `1 - High priority`
+
+
+def priority_weight(text: str) -> float | None:
+    return _WEIGHTS.get(_BESIDE_THE_WORD.sub("", fold(text)))
+
+
+def take_priority_weights(priorities: Column, weights: Column | None, given: Ranking | None) -> dict[int, float]:
+    """Take all but high, medium and low out of the column, as weights by row."""
+    texts = priorities.texts()
+    found = _take_numbers(priorities, given)
+    words = {row: weight for row, text in texts.items() if (weight := priority_weight(text))}
+    for row, weight in words.items():
+        if weight in _KEYWORDS:
+            priorities.cells[row] = _KEYWORDS[weight]
+        elif weights and weights.cells.get(row, weight) != weight:
+            priorities.refuse([row], f"{shown(texts[row])} weighs {weight:g}, but {weights.header} disagrees")
+        else:
+            del priorities.cells[row]
+            found[row] = weight
+    other = {texts[row]: weight for row, weight in words.items() if texts[row].lower() not in PRIORITY_WEIGHTS}
+    priorities.remarks += [f"{text} weighs {other[text]:g}" for text in sorted(other, key=other.__getitem__)[:10]]
+    return found
+
+
+def _take_numbers(priorities: Column, given: Ranking | None) -> dict[int, float]:
+    """The last rank weighs 1, and each better one 1 more."""
+    numbers = priorities.numbers()
+    if numbers and not given:
+        row, number = next(iter(numbers.items()))
+        question = (
+            f"is {number:g} in row {row} a rank, where the lowest comes first, or a weight, where the highest does?"
+        )
+        advice, asks = " Pass --priority rank or --priority weight", Question("priority", ("rank", "weight"))
+        priorities.refuse(numbers, FlagFault(question, advice, asks=asks), whole_column=True)
+        return {}
+    for row in numbers:
+        del priorities.cells[row]
+    ranks = {rank: weight for weight, rank in enumerate(sorted(set(numbers.values()), reverse=True), 1)}
+    if numbers:
+        priorities.remarks.append("weights" if given == "weight" else f"ranks; {min(ranks):g} weighs {len(ranks)}")
+    return {row: ranks[number] for row, number in numbers.items()} if given == "rank" else numbers
