@@ -36,7 +36,7 @@ from simulator.studies.what_if import make_cases
 from ui.reports.markup import bullets, table
 
 LEFT_OUT = "What this comparison leaves out:"
-READING_KEYWORDS = ("columns", "sheet", "dates", "decimal", "numbers", "priority", "encoding")
+READING_KEYWORDS = ("columns", "sheet", "dates", "decimal", "numbers", "priority", "encoding", "units")
 KEYWORDS = ("policies", "replications", "hours", "warm_up", "seed", "scenario", "iterations", "workers", "orders")
 
 

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from aco_core.files.formats.text import FileName
 from aco_core.files.orders.options import FIELDS
+from aco_core.files.orders.periods import with_years
 from aco_core.files.orders.table import OrderTable
 from aco_core.files.orders.waits_for import OrderIds
 from aco_core.files.shop.reading import read_shop_document
@@ -118,7 +119,7 @@ def read_orders(
 
 def _read_order(shop: Shop, row: dict[str, Any], start: int) -> tuple[Order, Job]:
     try:
-        order = Order.model_validate(row)
+        order = Order.model_validate(with_years(shop, row, start))
     except ValidationError as error:
         faults = findings(error)
         try:

@@ -12,7 +12,18 @@ from aco_core.model.resources import Needs, Staffing
 from aco_core.model.shop import Shop
 from aco_core.model.shop_file import Mode, Route, Split
 from aco_core.model.spelling import with_last_weekday
-from aco_core.model.values import YEAR, Amount, Model, Name, Positive, When, WorkingDays, optional_key, to_datetime, to_seconds
+from aco_core.model.values import (
+    YEAR,
+    Amount,
+    Model,
+    Name,
+    Positive,
+    When,
+    WorkingDays,
+    optional_key,
+    to_datetime,
+    to_seconds,
+)
 from aco_core.model.working_days import after_working_days
 
 PRIORITY_WEIGHTS = {"high": 3.0, "medium": 2.0, "low": 1.0}

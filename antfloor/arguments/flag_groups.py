@@ -47,7 +47,9 @@ def _read_options(
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet that holds the orders.")] = None,
     dates: Annotated[str | None, _choice("day-first|month-first|year-first", "How to read 03/04/2027.")] = None,
     decimal: Annotated[str | None, _choice("point|comma", "The decimal mark, where 1.500 leaves it open.")] = None,
-    numbers: Annotated[str | None, _choice("dates|offsets", "Whether 43405 is a date of Excel's.")] = None,
+    numbers: Annotated[
+        str | None, _choice("dates|offsets|weeks|months", "What 43405, 15.03 or 12.2027 is, in a column of dates.")
+    ] = None,
     priority: Annotated[str | None, _choice("rank|weight", "Whether priority 1 is first, or least.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
     where: Annotated[
@@ -56,12 +58,13 @@ def _read_options(
     status: Annotated[list[str] | None, _choice("WORD=open|done|cancelled", "What a status of the file means.")] = None,
     time_unit: Annotated[str | None, _choice("seconds|minutes|hours|days", "Of steps whose times name none.")] = None,
     time_per: Annotated[str | None, _choice("step|piece", "What a step's duration is for.")] = None,
+    units: Annotated[str | None, _choice("ignore", "Take quantities in unlike units as they are written.")] = None,
     *,
     past: bool = False,
 ) -> "ReadOptions":
     from aco_core.files.orders.options import ReadOptions
 
-    rows = (tuple(where or ()), read_pairs("--status", status), time_unit, time_per)
+    rows = (tuple(where or ()), read_pairs("--status", status), time_unit, time_per, units)
     return ReadOptions(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding, past, *rows)  # type: ignore[arg-type]
 
 

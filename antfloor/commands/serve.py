@@ -29,7 +29,8 @@ def serve(
     shop: Annotated[str, Argument(metavar="SHOP", envvar="ANTFLOOR_SHOP", help="A shop file, or an example.")],
     state: options.State = None,
     clock: Annotated[
-        Clock, Option(help="Whether now is the computer's time (wall) or the latest event's (events).")
+        Clock,
+        Option(case_sensitive=False, help="Whether now is the computer's time (wall) or the latest event's (events)."),
     ] = Clock.wall,
     seconds: Annotated[float, Option(metavar="S", help="How long to search after each event.")] = 1.0,
     method: Annotated[
@@ -67,7 +68,9 @@ def serve(
     http_host: Annotated[
         str, Option(metavar="ADDRESS", help="The address on which --http-port listens.")
     ] = "127.0.0.1",
-    log_format: Annotated[LogFormat, Option(help="With json, each line of the log is one object.")] = LogFormat.text,
+    log_format: Annotated[
+        LogFormat, Option(case_sensitive=False, help="With json, each line of the log is one object.")
+    ] = LogFormat.text,
 ) -> None:
     """Listen for events on MQTT, and keep the plan up to date. Edits of the shop's file are taken up as it runs.
 

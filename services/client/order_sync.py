@@ -51,7 +51,7 @@ class Comparison:
         """The change for an order that is open, but that a truncated list left out. Its arrival is not known, so bare
         numbers, which count from that, are not sent."""
         fields = _UNUSED | order.model_dump(mode="json") | {"weight": order.true_weight}
-        offsets = [name for name in ("release", "due") if isinstance(fields[name], float)]
+        offsets = [name for name in ("release", "due") if isinstance(getattr(order, name), float)]
         return {name: fields[name] for name in self.fields if name not in offsets}
 
 

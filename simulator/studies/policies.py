@@ -45,7 +45,7 @@ class StudyPolicy:
 
 def read_policy(shop: Shop, text: str, iterations: int) -> StudyPolicy:
     kind, _, rest = text.partition(":")
-    if kind not in (*DEFAULT_POLICIES, *PAPERS):
+    if (kind := kind.lower()) not in (*DEFAULT_POLICIES, *PAPERS):
         raise InputError(f"--policy: {unknown('policy', kind, (*DEFAULT_POLICIES, *PAPERS))}")
     given = {name: value for name, _, value in (pair.partition("=") for pair in rest.split(",") if pair)}
     try:

@@ -94,7 +94,7 @@ def test_orders_come_from_a_list_or_a_frame(load):
             "December 18th, 2027",
             "18. Dezember 2027",
         ),
-        *("Sat, 18 Dec 2027", "18 de diciembre de 2027", "18 déc. 2027", "2027年12月18日", "12/19/2027 12:00 am"),
+        *("Sat, 18 Dec 2027", "18 de diciembre de 2027", "18 déc. 2027", "2027年12月18日", "12/18/2027 12:00 am"),
     ],
 )
 def test_a_date_reads_the_same_in_a_file_and_in_an_event(load, text):
@@ -166,7 +166,7 @@ def test_a_numeric_priority_is_asked_about(load):
         ("order,product,Date\nA,tile,2027-03-09\n", "is the due in the column 'Date'"),
         ("order,product,priority\nA,tile,hgih\n", "did you mean 'high'"),
         ('order,product\nA,"tile\nB,tile\n', "row 2: .*stray quote"),
-        ("order;product;due\nA;tile;09.03\n", "'09.03' is no whole date"),
+        ("order;product;due\nA;tile;09.03\n", "'09.03' in row 2 may be 9 March or 3 September"),
         (
             as_xlsx(S=[["order", "product", "due"], ["A", "tile", date(2027, 9, 3)], ["B", "tile", "13/03/2027"]]),
             "swapped",

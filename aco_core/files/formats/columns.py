@@ -65,7 +65,9 @@ def read_names(column: Column) -> None:
 
 def read_numbers(columns: list[Column], given: str | None, default: str | None = None) -> None:
     """`given` is the decimal mark that the user chose, and `default` the one to take if no cell shows which it is."""
-    _convert_by_convention(columns, number_readings, given, default, Question("decimal", ("point", "comma")), "decimal {}")
+    _convert_by_convention(
+        columns, number_readings, given, default, Question("decimal", ("point", "comma")), "decimal {}"
+    )
 
 
 def read_dates(columns: list[Column], given: str | None) -> None:
@@ -77,7 +79,11 @@ def read_dates(columns: list[Column], given: str | None) -> None:
             row, match = next(iter(short.items()))
             cause = f"{shown(match.string)} in row {row} may begin with its year"
             advice = "; pass --dates year-first, or else day-first or month-first"
-            column.refuse(short, FlagFault(cause, advice, asks=Question("dates", ("year-first", *ORDER_QUESTION.answers))), whole_column=True)
+            column.refuse(
+                short,
+                FlagFault(cause, advice, asks=Question("dates", ("year-first", *ORDER_QUESTION.answers))),
+                whole_column=True,
+            )
     order = None if given == "year-first" else given
     _convert_by_convention(columns, date_readings, order, None, ORDER_QUESTION, "{}")
 

@@ -20,7 +20,9 @@ from aco_core.model.shop import Shop
 DATES = ("release", "due", "arrived", "finished")
 
 
-def read_cells(shop: Shop, columns: dict[str, Column], options: ReadOptions, sheet: Sheet, header: Row) -> dict[int, float]:
+def read_cells(
+    shop: Shop, columns: dict[str, Column], options: ReadOptions, sheet: Sheet, header: Row
+) -> dict[int, float]:
     """Convert each column's cells in place. Return the weights that priorities stand for, by row."""
 
     def present(*names: str) -> list[Column]:

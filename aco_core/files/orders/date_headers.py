@@ -3,8 +3,9 @@
 import re
 from typing import Literal, NamedTuple
 
+from aco_core.files.orders.header_spellings import KNOWN_HEADERS
 from aco_core.model.calendars import WEEK
-from aco_core.model.spelling import UNIT_WORDS, unit_in, words_in
+from aco_core.model.spelling import UNIT_WORDS, fold, unit_in, words_in
 from aco_core.model.values import DAY
 
 _WEEK = r"week|wk|\w*woche|semaine|semana|settimana"
@@ -13,8 +14,17 @@ _MONTH = r"month|\w*monat|mes|mese"
 _WORKING = r"working|work|business|shop|factory|ouvres|ouvrables|ouvrees|laborables|laborales|habiles|uteis"
 _WORKING_DAYS = r"workdays?|workingdays?|businessdays?|weekdays|wd|(arbeits|werk)tagen?"
 _UNEVEN = r"months|monaten?|mois|meses|years|jahren?|shifts|schichten"
-_FILLERS = r"in|en|em|dans|im|calendar|kalender|iso|until|till|to|bis|from|now|today|start|offset|left|no|nr|number"
+_FILLERS = r"in|en|em|dans|im|calendar|kalender|iso|until|till|to|bis|from|now|today|offset|left|no|nr|number"
 _TIME_WORDS = "|".join((_WEEK, "[kc]w", _MONTH, _WORKING, _WORKING_DAYS, _UNEVEN, "days?|[dhs]|hrs?|std", *UNIT_WORDS))
+_STEMS = {  # what is left of a header such as `Lieferwoche` or `Ship week` without its word for the time
+    "due": "delivery ship shipping promised required liefer lieferung fallig falligkeit livraison entrega delai plazo",
+    "release": "freigabe",
+}
+_LOWER_RANK = 100  # than any column of dates
+_OTHER_DATE = re.compile(  # as `fold` gives it
+    r"start|begin|anfang|debut|inicio|comienzo|release|freigabe|creat|erstell|erfass|angelegt|anlage|posting|modif|updat"
+    r"|^(order|document|doc|entry|scheduled|auftrags?|bestell|beleg)(date|datum)$|^dateordered$"
+)
 
 
 class Counting(NamedTuple):
@@ -47,9 +57,21 @@ def counting_in(header: str) -> Counting:
     return Counting(DAY, doubt="may be a day of the month") if has(r"day|\w*tag|jour|dia") else Counting()
 
 
-def without_time_words(header: str) -> str | None:
-    """`due`, of `Due in working days`. None if the header says nothing of how it counts."""
-    words = words_in(header)
-    if not any(re.fullmatch(_TIME_WORDS, word) for word in words):
+def counted_date(header: str) -> tuple[str, int] | None:
+    """The field and the rank of a header such as `Due in working days`, `Lieferwoche` or `KW`."""
+    words = words_in(re.sub(r"(?i)(?<=[a-z])(woche|week|monat|kw)\b", r" \1", header[:100]))
+    if header == "kW" or not any(re.fullmatch(_TIME_WORDS, word) for word in words):
         return None
-    return "".join(word for word in words if not re.fullmatch(f"{_TIME_WORDS}|{_FILLERS}|de", word))
+    stem = "".join(word for word in words if not re.fullmatch(f"{_TIME_WORDS}|{_FILLERS}|de", word))
+    if not stem:
+        return ("due", 3 * _LOWER_RANK) if fold(header) in ("kw", "cw", "kalenderwoche", "calendarweek") else None
+    field, rank = KNOWN_HEADERS.get(stem, ("", 0))
+    if field in _STEMS:
+        return field, rank + _LOWER_RANK
+    is_period = counting_in(header).period  # `Delivery days` may be the time on the road
+    return next(((field, 2 * _LOWER_RANK) for field in _STEMS if is_period and stem in _STEMS[field].split()), None)
+
+
+def cannot_be_due(header: str) -> bool:
+    """Whether the header names the date when work starts, or when the order was written."""
+    return bool(_OTHER_DATE.search(fold(header))) and "due" not in words_in(header)

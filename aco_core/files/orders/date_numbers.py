@@ -98,7 +98,9 @@ class DateNumbers:
     def _read_or_ask(self, cells: dict[int, str], ways: Ways) -> None:
         (way, found), order = next(iter(ways.items())), self.options.dates
         most = max(map(likeness, found))
-        are_dates = self.options.numbers == "dates" or most == Likeness.CERTAIN or all(map(has_whole_year, cells.values()))
+        are_dates = (
+            self.options.numbers == "dates" or most == Likeness.CERTAIN or all(map(has_whole_year, cells.values()))
+        )
         is_overruled = way in ORDERS and order not in (None, way, "year-first")
         if len(ways) == 1 and not is_overruled and (are_dates or (way == order and most >= Likeness.STRONG)):
             self._convert(cells, found, way)

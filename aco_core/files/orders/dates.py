@@ -1,4 +1,4 @@
-"""What the dates of an orders table need beyond plain reading: whole days, weeks, and times in a column of their own."""
+"""What the dates of an orders table need beyond plain reading: whole days, weeks, and a column of times."""
 
 import re
 from datetime import date, datetime, time, timedelta
@@ -73,7 +73,7 @@ def join_times(days: Column, times: Column) -> None:
 
 
 def refuse_misread_dates(column: Column, options: ReadOptions) -> None:
-    """Refuse what is neither a date nor a plain number, and a column in which a spreadsheet may have swapped day and month."""
+    """Refuse what is neither a date nor a plain number, and days and months that a spreadsheet may have swapped."""
     texts, typed = column.texts(), [cell for cell in column.cells.values() if isinstance(cell, date)]
     for row, text in texts.items():
         if re.fullmatch(r"0\d+([.,]\d+)?", text) and options.numbers != "offsets":

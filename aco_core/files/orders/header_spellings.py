@@ -58,7 +58,7 @@ KNOWN_HEADERS = {
 HEADER_HINTS = {
     "quantity": ("qty", "quantity", "amount"),
     "release": ("release",),
-    "due": ("due", "date"),
+    "due": ("due", "date", "deadline", "termin", "datum", "fecha", "week", "woche"),
     "priority": ("prio",),
 }
 # The further columns of a table of past orders, in groups as above. A unit in brackets is no part of the spelling.

@@ -6,10 +6,12 @@ from datetime import date
 
 from aco_core.files.formats.flag_advice import FlagFault, located
 from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Row, Sheet, as_text
+from aco_core.files.orders.date_headers import cannot_be_due, counted_date
 from aco_core.files.orders.header_spellings import HEADER_HINTS, KNOWN_HEADERS
 from aco_core.files.orders.options import FIELDS
+from aco_core.files.orders.priorities import priority_weight
 from aco_core.model.errors import InputError, nearest, shown, unknown
-from aco_core.model.orders import PRIORITY_WEIGHTS, split_names
+from aco_core.model.orders import split_names
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
 
@@ -19,10 +21,10 @@ REQUIRED = ("order", "product")
 def _field_of(header: str) -> tuple[str, int] | None:
     """The field that a header names, and the rank of that spelling.
 
-    A unit in brackets is ignored only for a quantity: `Weight (kg)` is no order's weight, and `Due (days)` no date.
+    A unit in brackets is ignored only for a quantity, and a unit of time for a date: `Weight (kg)` is no weight.
     """
     bare = KNOWN_HEADERS.get(fold(re.sub(r"[(\[].*", "", header)))
-    return KNOWN_HEADERS.get(fold(header)) or (bare if bare and bare[0] == "quantity" else None)
+    return KNOWN_HEADERS.get(fold(header)) or (bare if bare and bare[0] == "quantity" else counted_date(header))
 
 
 def fields_in(row: Row, columns: Mapping[str, str]) -> set[str]:
@@ -110,11 +112,10 @@ def _possible_columns(name: str, texts: list[str], unused: list[int], body: list
         header, cells = fold(texts[at]), [row.cell(at) for row in body[:HEADER_SEARCH_ROWS]]
         is_hinted = any(word in header for word in HEADER_HINTS.get(name, (name,) * (name in REQUIRED)))
         is_usable = name in REQUIRED or any(
-            isinstance(cell, date) or re.search(r"\d", str(cell)) or fold(str(cell)) in PRIORITY_WEIGHTS
-            for cell in cells
+            isinstance(cell, date) or re.search(r"\d", str(cell)) or priority_weight(str(cell)) for cell in cells
         )
         is_typo = abs(len(header) - len(name)) < 2 and nearest(header, [name], 0.65 if name == "due" else 0.8)
-        if is_typo or (is_hinted and is_usable):
+        if is_typo or (is_hinted and is_usable and not (name == "due" and cannot_be_due(texts[at]))):
             yield at
 
 

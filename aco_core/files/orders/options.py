@@ -8,12 +8,13 @@ from aco_core.files.formats.columns import DateOrder
 from aco_core.files.orders.header_spellings import PAST_SPELLINGS
 from aco_core.model.errors import InputError, unknown
 from aco_core.model.orders import Order
-from aco_core.model.spelling import Decimal
+from aco_core.model.spelling import Decimal, keyword
 
-Numbers = Literal["dates", "offsets"]
+Numbers = Literal["dates", "offsets", "weeks", "months"]
 Ranking = Literal["rank", "weight"]
 TimeUnit = Literal["seconds", "minutes", "hours", "days"]
 TimePer = Literal["step", "piece"]
+Units = Literal["ignore"]
 Meaning = Literal["open", "done", "cancelled", "closed"]
 ROUTE_FIELDS = ("route", "family")  # a route is a list of steps, which a column of text cannot hold
 FIELDS = tuple(name for name in Order.model_fields if name not in ROUTE_FIELDS)
@@ -28,6 +29,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "priority": get_args(Ranking),
     "time_unit": get_args(TimeUnit),
     "time_per": get_args(TimePer),
+    "units": get_args(Units),
 }
 
 
@@ -45,9 +47,11 @@ class ReadOptions:
     status: Mapping[str, str] = field(default_factory=dict)  # what the file's own words mean: one of MEANINGS
     time_unit: TimeUnit | None = None  # of the steps' times, where the file names none
     time_per: TimePer | None = None  # whether a step's duration is for the whole step, or for each piece
+    units: Units | None = None  # whether quantities in unlike units are taken as they are
 
     def __post_init__(self) -> None:
         fields = (*COLUMN_FIELDS, *PAST_SPELLINGS) if self.past else COLUMN_FIELDS
+        self._respell(fields)
         faults = [f"--column: {unknown('field', name, fields)}" for name in self.columns if name not in fields]
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
@@ -57,3 +61,9 @@ class ReadOptions:
         ]
         if faults:
             raise InputError(*faults)
+
+    def _respell(self, fields: Sequence[str]) -> None:
+        """Fields and choices may be written in any letter case."""
+        given = {name: keyword(it, CHOICES[name]) for name in CHOICES if isinstance(it := getattr(self, name), str)}
+        vars(self).update(given, status={word: keyword(str(it), MEANINGS) for word, it in self.status.items()})
+        vars(self)["columns"] = {keyword(str(name), fields): header for name, header in self.columns.items()}

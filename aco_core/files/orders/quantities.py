@@ -51,7 +51,9 @@ def read_quantities(column: Column, sheet: Sheet, header: Row, options: ReadOpti
         if len(text) < 60 and (parts := _WITH_UNIT.fullmatch(text)) and (unit := _UNITS.get(fold(parts["unit"]))):
             column.cells[row], units[row] = parts["number"], unit
     if units:  # a bare number beside them counts pieces
-        groups = {row: ("", units.get(row, _UNITS[_PIECES])[1]) for row in written if row in units or _is_number(column, row)}
+        groups = {
+            row: ("", units.get(row, _UNITS[_PIECES])[1]) for row in written if row in units or _is_number(column, row)
+        }
     else:  # products may well differ in what is measured, so only units of one measure are compared
         beside = {row: text for row, text in _unit_column(sheet, header).items() if row in written}
         groups = units = {row: _UNITS[fold(text)] for row, text in beside.items()}
@@ -95,7 +97,7 @@ def _unlike(units: Mapping[int, tuple[str, str]], written: Mapping[int, str]) ->
 def _read_pieces(column: Column, options: ReadOptions) -> bool:
     """Pieces are whole, so `1.200 Stk` is 1200 in any file. `1.000 Stk` may be 1, as SAP writes three decimals."""
     readings = [number_readings(text) for text in set(column.texts().values())]
-    whole = [mark for mark in ("point", "comma") if all(it.get(mark, 0.5).is_integer() for it in readings if it)]  # type: ignore[call-overload]
+    whole = [mark for mark in ("point", "comma") if all(it.get(mark, 0.5).is_integer() for it in readings if it)]
     if len(whole) == 1 and not options.decimal:
         read_numbers([column], whole[0])
     return len(whole) == 2 and any(len(set(it.values())) > 1 for it in readings)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -92,7 +92,7 @@ def _plain(value: Any) -> Any:
 
 def _from_records(shop: Shop, name: str, records: Any, options: ReadOptions) -> OrderTable:
     """Read a list of dicts. A program wrote them, so bare numbers are offsets and a midnight is not a whole day."""
-    return _read_table(shop, _records_sheet(name, records), replace(options, numbers=options.numbers or "offsets"), [])
+    return _read_table(shop, _records_sheet(name, records), options, [])
 
 
 def _records_sheet(name: str, records: Any) -> Sheet:
@@ -101,7 +101,10 @@ def _records_sheet(name: str, records: Any) -> Sheet:
     rows = dict(enumerate(records, 1))
     if wrong := [number for number, row in rows.items() if not (row and isinstance(row, Mapping))]:
         raise InputError(*(f"{name}, row {at}: must hold an order's fields, not {shown(rows[at])}" for at in wrong))
-    keys, sheet = list(dict.fromkeys(key for row in rows.values() for key in row)), Sheet(name, separator=",")
+    keys, sheet = (
+        list(dict.fromkeys(key for row in rows.values() for key in row)),
+        Sheet(name, separator=",", from_program=True),
+    )
     sheet.add(0, map(str, keys or REQUIRED))
     for number, row in rows.items():
         values = (_plain(row.get(key)) for key in keys)
@@ -138,7 +141,7 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
     positions |= {f"{name} time": at for name, at in time_columns.items() if at is not None}
     columns = {name: Column.of(texts[at], body, at) for name, at in positions.items()}
     rows: dict[int, dict[str, Any]] = {row.number: {} for row in body}
-    for number, weight in read_cells(shop, columns, options, "point" if sheet.separator == "," else None).items():
+    for number, weight in read_cells(shop, columns, options, sheet, header).items():
         rows[number]["weight"] = weight
     table = OrderTable(
         {sheet.row_place(number): row for number, row in rows.items()},
