@@ -7,7 +7,7 @@ from datetime import datetime
 from aco_core.examples import ShopFiles, ShopGiven
 from aco_core.files.formats.columns import DateOrder
 from aco_core.files.loading import make_problem
-from aco_core.files.orders.options import Numbers, Ranking, ReadOptions
+from aco_core.files.orders.options import Numbers, Ranking, ReadOptions, Units
 from aco_core.files.orders.table import Orders, read_order_table
 from aco_core.model.errors import InputError
 from aco_core.model.problem import Problem
@@ -26,6 +26,7 @@ def load_problem(
     numbers: Numbers | None = None,
     priority: Ranking | None = None,
     encoding: str | None = None,
+    units: Units | None = None,
 ) -> Problem:
     """Read a shop and its orders, to be planned from `start`.
 
@@ -36,7 +37,8 @@ def load_problem(
     Raises `InputError` with every fault found.
     """
     files = ShopFiles.of(shop)
-    model, options = files.shop(), ReadOptions(columns or {}, sheet, dates, decimal, numbers, priority, encoding)
+    model = files.shop()
+    options = ReadOptions(columns or {}, sheet, dates, decimal, numbers, priority, encoding, units=units)
     if (orders := files.orders if orders is None else orders) is None:
         raise InputError("orders: are missing; pass a file, a list of dicts or a DataFrame")
     table = read_order_table(model, orders, options)

@@ -56,11 +56,12 @@ def fold(name: str) -> str:
 
 
 def keyword(text: str, known: Collection[str], plural: bool = True) -> str:
-    """The known word that the text is, whatever its letter case and spaces; or else the text."""
+    """The known word that the text is, in any letter case and with spaces for its _ or -; or else the text."""
     if text in known:
         return text
-    spellings = (fold(text), fold(text).removesuffix("s")) if plural else (fold(text),)
-    return next((word for spelling in spellings for word in known if fold(word) == spelling), text)
+    plain = re.sub(r"[\s_-]+", "_", text.strip().lower())
+    spellings = (plain, plain.removesuffix("s")) if plural else (plain,)
+    return next((word for spelling in spellings for word in known if word.replace("-", "_") == spelling), text)
 
 
 def loosely(name: str) -> str:

@@ -94,7 +94,7 @@ def test_orders_come_from_a_list_or_a_frame(load):
             "December 18th, 2027",
             "18. Dezember 2027",
         ),
-        *("Sat, 18 Dec 2027", "18 de diciembre de 2027", "18 déc. 2027", "2027年12月18日", "12/18/2027 12:00 am"),
+        *("Sat, 18 Dec 2027", "18 de diciembre de 2027", "18 déc. 2027", "2027年12月18日", "12/18/2027 24:00"),
     ],
 )
 def test_a_date_reads_the_same_in_a_file_and_in_an_event(load, text):
