@@ -13,7 +13,7 @@ from rich.table import Table
 
 from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
-from services.runtime.logs import JsonFormatter
+from services.runtime.monitoring.logs import JsonFormatter
 
 COMPILING = "Compiling the search for this computer. That happens once, and takes about half a minute."
 _PLAIN = {"markup": False, "highlight": False, "emoji": False}  # names are the user's own text

@@ -19,8 +19,8 @@ from services.floor.state import HistoryRecord, State
 from services.mqtt.connection import Connection
 from services.mqtt.outbox import Outbox
 from services.planning.resource_work import encode_resources
-from services.runtime.health import HealthLog
 from services.runtime.ingest import IngestResult
+from services.runtime.monitoring.health import HealthLog
 
 
 class Publisher:

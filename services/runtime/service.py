@@ -8,10 +8,9 @@ from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from aco_core.live import collector_paused
 from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
-from aco_core.model.values import DAY, Json
+from aco_core.model.values import DAY
 from services.contract.payloads import LARGEST_PLAN, Clock, Status
 from services.contract.topics import ROOT, Topics
 from services.journal.database import DamageError, is_damage
@@ -23,23 +22,23 @@ from services.mqtt.presence import PresenceWatch
 from services.planning.replan import Policy
 from services.runtime.broker_watch import BrokerWatch
 from services.runtime.clock import now_of, wall_time
-from services.runtime.crashes import watch_for_crashes
-from services.runtime.health import SHORTEST_INTERVAL
 from services.runtime.ingest import ingest
-from services.runtime.logs import RejectionLog
-from services.runtime.metrics import Monitor
-from services.runtime.plan_store import PlanStore
-from services.runtime.planner import Planner
+from services.runtime.monitoring.crashes import watch_for_crashes
+from services.runtime.monitoring.health import SHORTEST_INTERVAL
+from services.runtime.monitoring.logs import RejectionLog
+from services.runtime.monitoring.metrics import Monitor
 from services.runtime.publisher import Publisher
-from services.runtime.questions import REPLIES, Questions
+from services.runtime.replanning.plan_cycle import PlanCycle
+from services.runtime.replanning.plan_store import PlanStore
+from services.runtime.replanning.planner import Planner
+from services.runtime.replanning.questions import REPLIES, Questions
 from services.runtime.shop_changes import ShopChanges
 from services.runtime.shop_watch import ShopSource, ShopWatch
 
 LARGEST_BURST = 1000  # messages in one commit
 PAUSE_AFTER_EVENT, PAUSE_IN_BURST = 0.0003, 0.005  # seconds to wait for a further message before planning
-LONGEST_BURST = 0.05
-REFRESH = 30.0  # on the wall clock, a plan grows stale by itself
-RETRY = 1.0
+LONGEST_BURST = 0.05  # seconds for which messages are taken in without a plan
+RETRY = 1.0  # seconds between two steps of the loop, at the most
 log = logging.getLogger("antfloor")
 
 
@@ -62,16 +61,7 @@ class Service:
         self.journal = _open_journal(shop, options)
         self.inbox, self.monitor, self.rejections = Inbox(), Monitor(), RejectionLog()
         self.presence_watch = PresenceWatch(options.broker, self.topics, self.inbox.wake)
-        self.connection = Connection(
-            options.broker,
-            [self.topics["events/#"], self.topics["quotes/request"]],
-            self.inbox.put,
-            optional=[self.topics["previews/request"], self.topics["remedies/request"]],
-            on_ready=self.inbox.wake,
-            session=f"{options.root}-{shop.name}-service".replace("/", "-").replace(".", "-"),
-            will=(self.topics["status"], Status(state="offline").model_dump_json().encode()),
-        )
-        self.connection.warns = True
+        self.connection = _lasting_connection(options, self.topics, self.inbox)
         self.publisher = Publisher(self.connection, self.topics, self.journal.state.shop, options.largest_plan)
         self.notices = self.publisher.health_log.notices
         self.monitor.registry.register(self.notices.metric)
@@ -85,12 +75,10 @@ class Service:
         self.shop_watch = watch = options.shop_source and ShopWatch(options.shop_source, shop, self.inbox.wake)
         self.shop_changes = watch and ShopChanges(watch, self.journal, self.planner, self.publisher)
         self.questions = Questions(self.publisher.reply, options.clock, self.journal.with_archived_orders)
-        self.held_plan: Json | None = None  # settled, and published once it is saved, so that no kill takes it back
+        self.plans = PlanCycle(self.journal, self.planner, self.plan_store, self.publisher, self.monitor, options.clock)
         self.stopping = False
         self.fault: str | None = None
         self.plan_fault: str | None = None
-        self.unplanned_since: float | None = None  # when the first event came that no plan has taken in
-        self.planned_at, self.planning_took = 0.0, 0.0
 
     def stop(self) -> None:
         """Safe from any thread, and from a signal handler."""
@@ -120,7 +108,8 @@ class Service:
             raise self.journal.damage
         self.plan_store.loop_is_idle.clear()
         shop_fault = self._attempt(self.shop_changes.take_up) if self.shop_changes else None
-        ingest_fault, self.plan_fault = self._attempt(self._ingest_waiting), self._attempt(self._plan)
+        ingest_fault = self._attempt(self._ingest_waiting)
+        self.plan_fault = self._attempt(lambda: self.plans.step(has_failed=bool(self.plan_fault)))
         question_fault = self._attempt(self._start_answers)
         if (fault := ingest_fault or shop_fault or self.plan_fault or question_fault) != self.fault:
             log.log(logging.ERROR if fault else logging.INFO, "%s", f"Fault: {fault}" if fault else "The fault is gone")
@@ -146,7 +135,7 @@ class Service:
 
     def _ingest_waiting(self) -> None:
         # Planning waits for a pause, but not for ever; nor may it take most of the time that a long burst needs.
-        until, pause = time.monotonic() + max(LONGEST_BURST, 4 * self.planning_took), self._pause()
+        until, pause = time.monotonic() + max(LONGEST_BURST, 4 * self.plans.planning_took), self._pause()
         while burst := self.inbox.waiting[:LARGEST_BURST]:
             self._ingest(burst)
             del self.inbox.waiting[: len(burst)]
@@ -159,7 +148,7 @@ class Service:
         """How long to wait for more. Some brokers deliver a burst one by one, so it shows only as messages that
         arrived while the last plan was being made."""
         waiting = self.inbox.waiting
-        is_burst = waiting and waiting[0].received < self.planned_at + self.planning_took
+        is_burst = waiting and waiting[0].received < self.plans.planned_at + self.plans.planning_took
         return PAUSE_IN_BURST if is_burst else PAUSE_AFTER_EVENT
 
     def _ingest(self, burst: list[Message]) -> None:
@@ -168,7 +157,7 @@ class Service:
         events = (message for message in burst if message.topic not in kinds)
         result = ingest(self.journal, events, clock, self.options.hold_early, self.planner.interrupt)
         if result.new:
-            self.unplanned_since = self.unplanned_since or burst[0].received
+            self.plans.unplanned_since = self.plans.unplanned_since or burst[0].received
             if shown := self.questions.shown.completed_by([entry.event for entry in result.new.values()], result.state):
                 self.planner.follow(shown)
         self.publisher.receipts(result)
@@ -186,46 +175,6 @@ class Service:
             now = now_of(self.options.clock, state := self.journal.state)
             self.questions.start(None if now is None else self.planner.standing(state, now))
 
-    def _plan(self) -> None:
-        began, state = time.monotonic(), self.journal.state
-        stale = self.options.clock == "wall" and self.planner.is_settled and began > self.planned_at + REFRESH
-        if is_due := (stale and not self.held_plan) or self.plan_fault or not self.planner.has_plan_for(state):
-            self.held_plan = None
-            with collector_paused():
-                self._publish(self.planner.replan(state, now_of(self.options.clock, state) or 0))
-            self.planned_at, self.planning_took = began, time.monotonic() - began
-        if settled := self.planner.advance(state):
-            self.held_plan = settled
-        if settled or is_due:
-            self.plan_store.save(self.planner.to_save(), is_urgent=bool(settled))
-        if self.held_plan and not self.plan_store.is_worth_waiting_for:
-            plan, self.held_plan = self.held_plan, None
-            self._publish(plan)
-
-    def _publish(self, plan: Json) -> None:
-        """A quick plan goes out first. A settled one goes last, so whoever has it finds the other topics current."""
-        state, settled = self.journal.state, self.planner.is_settled
-        plan |= {"revision": self.journal.next_revision(), "settled": settled}
-        self.publisher.shop_in_force(state.shop)
-        if not settled:
-            self._publish_plan(plan)
-            self.publisher.outbox.drain(0.01)  # the network thread cannot send it while this one works
-        now = now_of(self.options.clock, state)
-        self.publisher.floor_topics(state, now, plan, self.planner.plan_changes, self.planner.gain)
-        self.publisher.actions(self.journal.action_log.actions(state, now or 0))
-        self.publisher.machines(plan)
-        self.publisher.resources(self.planner.problem, plan)
-        if settled:
-            self._publish_plan(plan)
-        self.monitor.record_plan(plan)
-
-    def _publish_plan(self, plan: Json) -> None:
-        self.publisher.plan(plan)
-        if self.unplanned_since:
-            self.monitor.plan_seconds.observe(seconds := time.monotonic() - self.unplanned_since)
-            self.publisher.health_log.lists["plan_seconds"].append(round(seconds, 4))
-            self.unplanned_since = None
-
     def _report(self) -> None:
         if is_new := self.publisher.outbox.reconnected():
             log.info("Online at %s, listening on %s", self.options.broker, self.topics["events/#"])
@@ -239,6 +188,21 @@ class Service:
         away = self.broker_watch.not_ready_reason
         self.monitor.not_ready_reason, self.monitor.last_step = self.fault or away, time.monotonic()
         self.monitor.fault.set(bool(fault))
+
+
+def _lasting_connection(options: Options, topics: Topics, inbox: Inbox) -> Connection:
+    """With a session in which the broker keeps events while the service is away."""
+    connection = Connection(
+        options.broker,
+        [topics["events/#"], topics["quotes/request"]],
+        inbox.put,
+        optional=[topics["previews/request"], topics["remedies/request"]],
+        on_ready=inbox.wake,
+        session=f"{options.root}-{topics.shop}-service".replace("/", "-").replace(".", "-"),
+        will=(topics["status"], Status(state="offline").model_dump_json().encode()),
+    )
+    connection.warns = True
+    return connection
 
 
 def _open_journal(shop: Shop, options: Options) -> Journal:

@@ -9,8 +9,8 @@ from aco_core.model.shop import Shop
 from services.floor.state import OrderState
 from services.journal.journal import Journal
 from services.planning.edited_shop import stranded_orders
-from services.runtime.planner import Planner
 from services.runtime.publisher import Publisher
+from services.runtime.replanning.planner import Planner
 from services.runtime.shop_watch import PARTS, ShopRead, ShopWatch
 
 MOST_NAMED = 3

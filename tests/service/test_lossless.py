@@ -19,7 +19,7 @@ from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection
 from services.mqtt.processes import LOOPBACK, claim_port
 from services.planning import remaining_work
-from services.runtime import logs
+from services.runtime.monitoring import logs
 from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, answer, eventually, listening
 from tests.support.programs import running_mosquitto
 from tests.support.service_process import TOPIC, Process, TcpProxy, get, random_events, stored, undisturbed

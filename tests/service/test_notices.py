@@ -9,8 +9,8 @@ from aco_core.model.errors import InputError
 from services.contract.events import new_event, read_envelope, read_event
 from services.contract.health import Health
 from services.contract.unknown_keys import describe_unknown_key, unknown_keys
-from services.runtime.health import HealthLog
-from services.runtime.notices import MOST_OF_A_KIND, Notices
+from services.runtime.monitoring.health import HealthLog
+from services.runtime.monitoring.notices import MOST_OF_A_KIND, Notices
 from tests.support.helpers import WORKSHOP, ZERO, eventually, listening
 
 

@@ -12,7 +12,7 @@ from services.planning.odds import Outlook
 from services.planning.quotes import quote_on_floor, read_confidence
 from services.planning.replan import Policy, Replan
 from services.planning.saved_plan import Encoder, decode
-from services.runtime.planner import Planner
+from services.runtime.replanning.planner import Planner
 from tests.support.helpers import START, WORKSHOP, ZERO, Story, minute, minutes
 
 

@@ -19,7 +19,8 @@ from services.mqtt.connection import Connection
 from services.mqtt.embedded_broker import embedded_broker
 from services.mqtt.paho_client import PahoClient
 from services.mqtt.processes import LOOPBACK, claim_port
-from services.runtime.metrics import Monitor, serving_http
+from services.runtime.monitoring.http_server import serving_http
+from services.runtime.monitoring.metrics import Monitor
 from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, Served, eventually, listening
 from tests.support.programs import reloadable_mosquitto, running_mosquitto
 from tests.support.service_process import TcpProxy

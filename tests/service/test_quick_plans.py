@@ -8,8 +8,8 @@ from aco_core.live import PlanMemory
 from aco_core.search import compiling
 from services.planning.build_problem import build_problem
 from services.planning.replan import MOST_QUICK_CAUSES, Policy, Replan
-from services.runtime.background import Background
-from services.runtime.planner import Planner
+from services.runtime.replanning.background import Background
+from services.runtime.replanning.planner import Planner
 from tests.support.helpers import PATIENCE, Story, eventually, workshop
 from tests.support.staffed_floor import hours, staffed_workshop
 

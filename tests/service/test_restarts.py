@@ -16,7 +16,7 @@ from services.contract.events import new_event
 from services.contract.topics import Topics
 from services.planning.replan import Policy, Replan
 from services.planning.saved_plan import SCHEDULE_KEYS, Basis, Encoder, SavedPlan, decode
-from services.runtime import plan_store
+from services.runtime.replanning import plan_store
 from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, Story, answer, eventually, listening, settled_plan
 from tests.support.service_process import Process
 

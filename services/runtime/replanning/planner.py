@@ -19,8 +19,8 @@ from services.planning.last_plan import LastPlan
 from services.planning.replan import Policy, QuickPlan, Replan
 from services.planning.saved_plan import SCHEDULE_KEYS, Basis, SavedPlan
 from services.planning.standing import Standing
-from services.runtime.background import Background, RunningSearch
-from services.runtime.shown_plans import ShownPlan
+from services.runtime.replanning.background import Background, RunningSearch
+from services.runtime.replanning.shown_plans import ShownPlan
 
 log = logging.getLogger("antfloor")
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from aco_core.model.errors import InputError
 from services.floor.state import State
 from services.planning.saved_plan import Encoder, SavedPlan, decode
-from services.runtime.notices import Notices
+from services.runtime.monitoring.notices import Notices
 
 NAME = "plan.json.gz"
 JOURNAL_RESERVE = 8_000_000  # bytes that are left to the journal: twice what its write-ahead log grows to

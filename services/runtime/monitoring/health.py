@@ -12,7 +12,7 @@ from services.contract.kpis import Kpis
 from services.contract.payloads import Unplanned
 from services.contract.unknown_keys import describe_unknown_key, unknown_keys
 from services.runtime.ingest import IngestResult
-from services.runtime.notices import MOST_OF_A_KIND, Notices
+from services.runtime.monitoring.notices import MOST_OF_A_KIND, Notices
 
 SHORTEST_INTERVAL = 0.5  # seconds between two messages, at the least
 LENGTHS = {"events": 30, "rejections": 30, "plan_seconds": 100, "searches": 60, "trend": 96}

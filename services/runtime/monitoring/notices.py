@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 import prometheus_client
 
 from services.contract.health import Notice
-from services.runtime.logs import MOST_LINES, PERIOD
+from services.runtime.monitoring.logs import MOST_LINES, PERIOD
 
 MOST_OF_A_KIND = 20  # so that a flood of one kind cannot push out the others
 LONGEST_SUBJECT, LONGEST_TEXT = 200, 1000

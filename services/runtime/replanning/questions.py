@@ -22,8 +22,8 @@ from services.planning.previews import preview_fields
 from services.planning.quotes import quote_live, read_confidence, read_hold
 from services.planning.standing import Standing
 from services.planning.trials import DraftError, Trial, Trials
-from services.runtime.background import lower_priority
-from services.runtime.shown_plans import ShownPlans
+from services.runtime.replanning.background import lower_priority
+from services.runtime.replanning.shown_plans import ShownPlans
 
 MOST_WAITING = 8  # of each kind
 PATIENCE = 1.5  # seconds for which a preview waits for the search, since a settled plan is the better start
@@ -96,9 +96,9 @@ class Questions:
         """Hand over the questions that need wait no longer. There is no standing before the service has a time."""
         for question in list(self._waiting):
             if not standing or standing.is_settled or time.monotonic() >= question.deadline:
-                own = standing and self._with_closed_orders(standing, question.about)
+                complete = standing and self._with_closed_orders(standing, question.about)
                 self._waiting.remove(question)
-                self._pools[question.kind].submit(self._answer, question, own)
+                self._pools[question.kind].submit(self._answer, question, complete)
 
     def _with_closed_orders(self, standing: Standing, about: Sequence[Json]) -> Standing:
         state = standing.state

@@ -1,0 +1,1 @@
+"""What operators see of the service: health, notices, metrics, logs and crash reports."""
