@@ -50,9 +50,17 @@ _EXAMPLES = "lab, lab-staffed, food, food-crew, food-backward, moulding, dairy, 
 Shop = Annotated[str, Argument(metavar="SHOP", help=f"A shop file, or an example: {_EXAMPLES}.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws; another gives other luck.")]
+
+
+def method_name(text: str) -> str:
+    """Our methods may be written in any letter case. One of the user's own, as module:name, keeps its case."""
+    return text if ":" in text else text.lower()
+
+
 Method = Annotated[
     str,
     Option(
+        callback=method_name,
         metavar="NAME",
         help="How to plan. colony is the ant colony search; fifo, edd, wspt and atcs are dispatch rules; "
         "moaco, ant-system, look-ahead, nested and exact come from papers.",

@@ -35,7 +35,13 @@ def serve(
     seconds: Annotated[float, Option(metavar="S", help="How long to search after each event.")] = 1.0,
     method: Annotated[
         str,
-        Option("--method", "--policy", metavar="NAME", help="A method, as for solve; or your own, as module:name."),
+        Option(
+            "--method",
+            "--policy",
+            metavar="NAME",
+            callback=options.method_name,
+            help="A method, as for solve; or your own, as module:name.",
+        ),
     ] = "colony",
     parameter: options.Parameters = None,
     threads: options.Threads = 2,

@@ -35,7 +35,7 @@ def is_digits(text: str) -> bool:
 
 
 def likeness(text: str) -> Likeness:
-    if not number_readings(text) or re.match(r"0\d", text):
+    if not number_readings(text) or re.match(r"0\d|\d{12}", text):
         return Likeness.CERTAIN
     if text.isdecimal():
         weak = Likeness.NONE if text.endswith("0") else Likeness.WEAK
@@ -63,7 +63,7 @@ def readings_of(texts: Collection[str], is_period: bool, years: range) -> dict[s
         for spelling in spellings:
             for way, reading in (*_periods(spelling, is_period, has_short_years), *_days(spelling, years)):
                 meanings = found.setdefault(way, {}).setdefault(text, [])
-                meanings[:] = [reading] if is_padded else [*meanings, reading]
+                meanings[:] = [reading] if is_padded else list(dict.fromkeys([*meanings, reading]))
     return found
 
 

@@ -1,12 +1,12 @@
 """Finding the families and the values of a from-to matrix, among titles, totals and remarks."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
 from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Cell, Row, Sheet, as_text, is_total
 from aco_core.model.errors import InputError
-from aco_core.model.spelling import loosely, number_readings
+from aco_core.model.spelling import loosely
 
 Entry = tuple[int, str, str, Cell]  # its row, the families before and after, and the value
 EntrySource = Callable[[], Iterator[Entry]]  # a matrix may have millions, which are never listed
@@ -48,29 +48,28 @@ def _matrix_header(sheet: Sheet) -> tuple[Row, int]:
     """The header row and the position of the label column. The header is the row that repeats most row labels."""
     rows = [row for row in sheet.rows[:HEADER_SEARCH_ROWS] if len(row.cells) > 1]
     left = min((next(at for at, cell in enumerate(row.cells) if cell != "") for row in rows), default=0)
-    shared, header = _best_header(sheet, rows, left)
-    if not header or 2 * shared < sum(cell != "" for cell in header.cells[left + 1 :]):
-        # The labels are on the right, or follow columns such as a line number.
-        for at in range(left + 1, max((len(row.cells) for row in rows), default=0)):
-            if _may_hold_labels(rows, at) and (other := _best_header(sheet, rows, at))[0] > shared:
-                (shared, header), left = other, at
+    names = [(row, {*map(_label, row.cells)}) for row in rows]
+    shared, header = _best_header(sheet, names, left)
+    # The labels may be on the right, or follow columns such as a line number. Unlike values, no two are alike.
+    names = [(row, found) for row, found in names if _differ(row.cells)]
+    for at in range(left + 1, max((len(row.cells) for row in rows), default=0)):
+        if _differ(row.cell(at) for row in rows) and (other := _best_header(sheet, names, at))[0] > max(1, shared):
+            (shared, header), left = other, at
     if not header or not shared:
         wanted = "no matrix with families along its top and one side, and no list of from, to and time"
         raise InputError(f"{sheet.place}: is {wanted}")
     return header, left
 
 
-def _may_hold_labels(rows: list[Row], at: int) -> bool:
-    """Labels differ from each other. A column of numbers holds them only if it is the last."""
-    cells = [cell for row in rows if (cell := row.cell(at)) != ""]
-    has_names = sum(isinstance(cell, str) and not number_readings(cell) for cell in cells) > 1
-    return 2 * len(set(cells)) > len(cells) and (has_names or all(len(row.cells) <= at + 1 for row in rows))
+def _differ(cells: Iterable[Cell]) -> bool:
+    filled = [cell for cell in cells if cell != ""]
+    return len(set(filled)) == len(filled)
 
 
-def _best_header(sheet: Sheet, rows: list[Row], left: int) -> tuple[int, Row | None]:
+def _best_header(sheet: Sheet, names: list[tuple[Row, set[str]]], left: int) -> tuple[int, Row | None]:
     """The row that repeats most of this column's labels, and how many. A row's own label does not count."""
     labels = {_label(row.cell(left)) for row in sheet.rows} - {""}
-    counts = [(len(labels & {*map(_label, row.cells)} - {_label(row.cell(left))}), row) for row in rows]
+    counts = [(len((labels & found) - {_label(row.cell(left))}), row) for row, found in names]
     return max(counts, key=lambda count: count[0], default=(0, None))
 
 

@@ -1,0 +1,350 @@
+"""The cells of an export give the right value, or a question whose answer gives it. Plans start on 8 March 2027."""
+
+import json
+from datetime import date, datetime
+from decimal import Decimal
+
+import pandas as pd
+import pytest
+
+from aco_core import InputError
+from aco_core.files.formats.flag_advice import question_in
+from aco_core.files.formats.text import File
+from aco_core.files.loading import read_orders
+from aco_core.files.orders.options import ReadOptions
+from aco_core.files.orders.table import read_order_table
+from aco_core.model.shop import Shop
+from aco_core.model.values import to_datetime
+from tests.support.helpers import ZERO, Story
+from tests.support.spreadsheets import as_ods, as_text, as_xls, as_xlsx
+
+SHOP = {
+    "name": "shop",
+    "machines": {"saw": {}},
+    "processes": {"cut": {"machines": {"saw": {"rate": 1}}}},
+    "products": {name: {"processes": ["cut"]} for name in ("plank", "P-7", "0815", "[D-1] Door")},
+}
+WEEK_12, MARCH_15 = "2027-03-29 00:00", "2027-03-16 00:00"
+
+
+def table_of(content, shop=SHOP, **options):
+    given = File("orders", content) if isinstance(content, bytes) else content
+    return read_order_table(Shop.model_validate(shop), given, ReadOptions(**options))
+
+
+def jobs_of(content, shop=SHOP, start=ZERO, **options):
+    return [job for _, job in read_orders(Shop.model_validate(shop), table_of(content, shop, **options), start)]
+
+
+def column(header, *cells, separator=";"):
+    """Text where all cells are texts, and else a workbook."""
+    rows = [["order", "product", header], *([f"A{at}", "plank", cell] for at, cell in enumerate(cells))]
+    return as_text(rows, separator) if all(isinstance(cell, str) for cell in cells) else as_xlsx(S=rows)
+
+
+def clock(seconds):
+    return seconds and f"{to_datetime(seconds):%Y-%m-%d %H:%M}"
+
+
+def dues(content, **options):
+    return [clock(job.due) for job in jobs_of(content, **options)]
+
+
+def refusal(content, **options):
+    with pytest.raises(InputError) as error:
+        jobs_of(content, **options)
+    (fault,) = error.value.faults
+    return fault
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "first"),
+    [
+        *(
+            ("due", [cell], WEEK_12)
+            for cell in (
+                "KW12",
+                "CW 12",
+                "W12",
+                "wk 12",
+                "12. KW",
+                "KW 12/27",
+                "2027-W12",
+                "2027W12",
+                "W12-2027",
+                "S12",
+            )
+        ),
+        *(("due", cells, WEEK_12) for cells in (["12.2027", "14.2027"], [12.2027, 14.2027], ["12/2027", "14/2027"])),
+        *(
+            (header, [12], WEEK_12)
+            for header in ("Due week", "KW", "Lieferwoche", "Due (CW)", "Delivery Week", "due_wk")
+        ),
+        *(("Lieferwoche", [cell], WEEK_12) for cell in ("12/2027", "2027-12", 202712, 2712, "12/27", "12.0", 12.2027)),
+        ("Due week", [12.203], "2030-03-25 00:00"),
+        ("Due week", [2027.1, 2027.09], "2027-03-15 00:00"),
+        ("Due week", ["52"], "2026-12-28 00:00"),
+        ("Due week", ["40"], "2027-10-11 00:00"),
+        ("due", ["20270315143000"], "2027-03-15 14:30"),
+        ("due", ["2027-W12-3"], "2027-03-25 00:00"),
+        ("Due month", ["04.2027"], "2027-05-01 00:00"),
+        ("due", ["April 2027"], "2027-05-01 00:00"),
+        *(("due", [cell], MARCH_15) for cell in ("15.03.", "3/15", "15/3", "15-Mar", "March 15th", "15. März")),
+        ("due", ["15.03", "02.04"], MARCH_15),
+        ("due", ["2027-03-15 00:00:00", "22.03.2027 00:00", "9999-12-31 23:59:59"], MARCH_15),
+        ("due", ["2027-03-15 00:00", "2027-03-16 14:00"], "2027-03-15 00:00"),
+        ("due", ["2027-03-15T00:00Z"], "2027-03-15 00:00"),
+        ("due", ["15.03.2027 24:00:00"], MARCH_15),
+        *(("due", [cell, "15.03.2027"], None) for cell in ("00.00.0000", "00000000", "0000-00-00")),
+        ("due", ["480", "90.5", "12.05"], "2027-03-08 16:00"),
+        ("due", [7.5, 10.25], "2027-03-08 08:07"),
+        ("due", [10320], "2027-03-15 12:00"),
+        ("due", ["60-"], "2027-03-08 07:00"),
+        *((header, [1], "2027-03-15 08:00") for header in ("Due (weeks)", "Due in weeks", "Liefertermin (Wochen)")),
+        *((header, [2], "2027-03-10 08:00") for header in ("Due in days", "Days until due", "dueInDays", "Due [d]")),
+        ("Due (calendar days)", [7], "2027-03-15 08:00"),
+        ("Due (hours)", ["15.1"], "2027-03-08 23:06"),
+        ("Due (minutes)", [43200], "2027-04-07 08:00"),
+    ],
+    ids=str,
+)
+def test_a_due_date_that_has_one_meaning_is_read(header, cells, first):
+    assert dues(column(header, *cells))[0] == first
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "answers", "first"),
+    [
+        *(("due", [cell], {"numbers": "weeks"}, WEEK_12) for cell in ("12.2027", 12.2027, "12/2027", 202712, "12/27")),
+        *(("due", [cell], {"numbers": "months"}, "2028-01-01 00:00") for cell in ("12.2027", "2027-12", "202712")),
+        ("due", [14.203], {"numbers": "weeks"}, "2030-04-08 00:00"),
+        ("Due (week)", [12], {"numbers": "weeks"}, WEEK_12),
+        ("Due (week)", [1], {"numbers": "offsets"}, "2027-03-15 08:00"),
+        ("Due (working hours)", [8], {"numbers": "offsets"}, "2027-03-08 16:00"),
+        *(
+            ("due", cells, {"numbers": "dates"}, MARCH_15)
+            for cells in (
+                ["15.03"],
+                [15.03],
+                ["15,03"],
+                [15.3, 22.3],
+                [3.15],
+                [270315],
+                ["150327"],
+                [20270315],
+                [1270315],
+            )
+        ),
+        ("due", [15032027], {"numbers": "dates"}, MARCH_15),
+        ("due", [15.1, 22.09], {"numbers": "dates"}, "2027-10-16 00:00"),
+        ("due", [90327, 150327], {"numbers": "dates"}, "2027-03-10 00:00"),
+        ("due", [270322], {"dates": "year-first"}, "2027-03-23 00:00"),
+        ("due", ["04.03."], {"dates": "month-first"}, "2027-04-04 00:00"),
+        ("due", [4.03], {"dates": "day-first"}, "2027-03-05 00:00"),
+        ("due", [15.1], {"numbers": "offsets"}, "2027-03-08 08:15"),
+        ("due", [15.03], {"numbers": "offsets"}, "2027-03-08 08:15"),
+    ],
+    ids=str,
+)
+def test_a_question_quotes_the_cell_and_its_answer_settles_it(header, cells, answers, first):
+    content, ((option, answer),) = column(header, *cells), answers.items()
+    fault = refusal(content)
+    assert str(cells[0]) in fault.cause
+    assert f"--{option} {answer}" in fault.advice
+    assert answer in question_in(fault).answers
+    assert dues(content, **answers)[0] == first
+    assert all(dues(content, **{question_in(fault).option: other}) for other in question_in(fault).answers)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (column("due", 15.1, 22.9), {"numbers": "dates"}, "'15.1' may be 15 January or 15 October"),
+        (column("due", "15.03", "22.03", "31.04"), {"numbers": "dates"}, "row 4, column due: '31.04' is no day-first"),
+        (column("due", 270315), {"dates": "day-first"}, "--dates year-first"),
+        (column("Due week", 12, 60), {}, "row 3, column Due week: '60' is no week"),
+        (column("due", "29.02."), {}, "no 29 February near"),
+        (column("due", "Mar-27"), {}, "is not a date"),
+        (column("Due (months)", 2), {}, "no fixed length"),
+        (column("due", "KW12"), {"past": True}, "has no year"),
+        ([{"order": "A", "product": "plank", "due": 20270315}], {}, "20270315"),
+        ([{"order": "A", "product": "plank", "due": "15.03"}], {}, "15.03"),
+    ],
+    ids=range(10),
+)
+def test_a_date_that_stays_in_doubt_is_refused(content, options, cause):
+    assert cause in refusal(content, **options)
+
+
+def test_a_program_means_its_numbers_and_midnights():
+    cells = [46455, 15.3, datetime.fromisoformat("2027-03-15")]
+    found = [dues([{"order": "A", "product": "plank", "due": cell}])[0] for cell in cells]
+    assert found == ["2027-04-09 14:15", "2027-03-08 08:15", "2027-03-15 00:00"]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("release", "2027-W12"), ("release", "KW 12"), ("Release week", 12)])
+def test_work_is_released_when_its_week_begins(header, cell):
+    assert clock(jobs_of(column(header, cell))[0].release) == "2027-03-22 00:00"
+
+
+def test_a_week_is_due_at_its_end_in_an_event_too():
+    story = Story(SHOP).tell(0, "order.arrived", order="A", product="plank", due="2027-W12", release="2027-W11")
+    assert [clock(getattr(story.state.orders["A"].job, key)) for key in ("release", "due")] == [
+        "2027-03-15 00:00",
+        WEEK_12,
+    ]
+    assert (
+        clock(story.tell(1, "order.changed", order="A", due="2027-W13").state.orders["A"].job.due) == "2027-04-05 00:00"
+    )
+
+
+def test_a_column_of_empty_times_leaves_whole_days():
+    text = "order,product,Due Date,Due Time\nA,plank,2027-03-15,{}\n"
+    assert dues(text.format("00:00:00").encode()) == dues(text.format("24:00:00").encode()) == [MARCH_15]
+
+
+def test_working_days_follow_the_shops_calendar():
+    days = {
+        "weekly": [{"days": ["mon", "tue", "wed", "thu"], "from": "06:00", "to": "14:00"}],
+        "holidays": ["2027-03-09"],
+    }
+    closed = {"stocktaking": {"calendar": "days", "from": "2027-03-15", "to": "2027-03-15", "open": False}}
+    shop = SHOP | {"calendars": {"days": days}, "machines": {"saw": {"calendar": "days"}}, "exceptions": closed}
+    content = column("Due (working days)", 1, 3, 0.5, -1)
+    assert dues(content, shop=shop) == ["2027-03-10 08:00", "2027-03-16 08:00", "2027-03-08 20:00", "2027-03-04 08:00"]
+    assert "by the calendar days" in table_of(content, shop).notes[0]
+
+
+@pytest.mark.parametrize(
+    "header", ["Due (working days)", "Due in business days", "Termin (Arbeitstage)", "Due (workdays)"]
+)
+def test_working_days_are_monday_to_friday_in_a_shop_with_no_calendar(header):
+    content = column(header, 5)
+    assert dues(content) == ["2027-03-15 08:00"]
+    assert dues(content, start=ZERO - 2 * 86_400) == ["2027-03-13 00:00"]
+    assert "Monday to Friday" in table_of(content).notes[0]
+
+
+def test_working_days_reach_the_service_as_such():
+    ((order, job),) = read_orders(Shop.model_validate(SHOP), table_of(column("Due (working days)", 10)), ZERO)
+    data = order.model_dump(mode="json", exclude_defaults=True)
+    assert data["due"] == "10 working days"
+    assert Story(SHOP).tell(0, "order.arrived", **data).state.orders["A0"].job.due == job.due
+
+
+def test_advice_never_offers_a_start_date_as_the_due_date():
+    text = "order,product,Start Date,Order Date,{}\nA,plank,2027-03-09,2027-03-01,2027-03-15\n"
+    fault = refusal(text.format("Target Date").encode())
+    assert "due=Target Date" in fault
+    assert "Start" not in fault
+    assert "no column is read as the due date" in str(table_of(text.format("Note").encode()).notes)
+
+
+@pytest.mark.parametrize("second", [1001, 1001.0, "1001"])
+@pytest.mark.parametrize("form", ["xlsx", "xls", "ods", "json", "list", "frame", "decimal"])
+def test_an_id_that_is_repeated_as_a_number_is_refused(form, second):
+    rows = [["order", "product"], [Decimal("1001.00") if form == "decimal" else 1001, "plank"], [second, "P-7"]]
+    records = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+    write = {"xlsx": as_xlsx, "xls": as_xls, "ods": as_ods}.get(form)
+    content = write(S=rows) if write else json.dumps(records).encode() if form == "json" else records
+    assert "the id '1001' is repeated" in refusal(pd.DataFrame(records) if form == "frame" else content)
+
+
+def test_an_order_waits_for_an_id_that_is_a_number():
+    rows = [["order", "product", "waits_for"], [1001, "plank"], [1002, "plank", 1001], ["1003", "plank", "1002.0"]]
+    assert [job.waits_for for job in jobs_of(as_xlsx(S=rows))] == [(), ("1001",), ("1002",)]
+
+
+@pytest.mark.parametrize(
+    ("cell", "product"),
+    [
+        *(("[P-7] Post 7 cm", "P-7"), ("[x9] Plank", "plank"), ("[P-7] plank", "P-7"), ("Post [p-7]", "P-7")),
+        *(("[815] Peg", "0815"), ("D-1", "[D-1] Door"), ("[D-1] Tür", "[D-1] Door"), ("[P-7] Post + cap", "P-7")),
+        ("[P-7] Post + [x9] plank", "P-7+plank"),
+    ],
+)
+def test_a_product_is_found_by_its_code_or_its_name(cell, product):
+    assert jobs_of([{"order": "A", "product": cell}])[0].product == product
+
+
+@pytest.mark.parametrize("cell", ["[Z] Stool", "plank [large]", "[P-7] Post + [Z] Stool"])
+def test_a_product_that_only_resembles_one_is_refused(cell):
+    assert "unknown product" in refusal([{"order": "A", "product": cell}])
+
+
+@pytest.mark.parametrize(
+    ("cells", "quantities"),
+    [
+        (["120 pcs", "30", "4 Units", "7ST", "2.00 Unit(s)"], [120, 30, 4, 7, 2]),
+        (["1.200 Stk", "30 Stk."], [1200, 30]),
+        (["1,200 pcs"], [1200]),
+        (["1 200 pièces"], [1200]),
+        (["2.5 kg", "3 KG"], [2.5, 3]),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("separator", ",;")
+def test_a_unit_after_a_quantity_is_taken_off(cells, quantities, separator):
+    assert [job.quantity for job in jobs_of(column("qty", *cells, separator=separator))] == quantities
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (column("qty", "2 kg", "500 g"), "'2 kg' in row 2 and '500 g' in row 3 are in unlike units"),
+        (column("qty", "2 kg", "500"), "unlike units"),
+        (column("qty", "3 dozen"), "'3 dozen' in row 2 is not counted in single pieces"),
+        (column("qty", "2 x 50"), "'2 x 50'"),
+        (column("qty", "2 heaps"), "'2 heaps'"),
+        (column("qty", "120.000 PC", separator=","), "may be 120 or 120000"),
+        (b"order,product,qty,UoM\nA,plank,2,KG\nB,plank,500,G\n", "'2 KG' in row 2 and '500 G' in row 3"),
+    ],
+    ids=range(7),
+)
+def test_unlike_quantities_are_never_taken_as_like_ones(content, cause):
+    assert cause in refusal(content)
+
+
+def test_unlike_units_can_be_taken_as_they_are():
+    assert [job.quantity for job in jobs_of(column("qty", "2 kg", "5 pcs"), units="ignore")] == [2, 5]
+    assert "in kg and pcs" in table_of(b"order,product,qty,Unit of Measure\nA,plank,2,kg\nB,plank,5,Units\n").notes[0]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("Not urgent", "Normal", "High", "Urgent", "Very urgent"),
+        ("4 - Low", "3 - Medium", "high priority", "RUSH", "Critical"),
+        ("niedrig", "Mittel", "hoch", "Eilig", "Sehr dringend"),
+        ("Basse", "Normale", "Élevée", "Urgente", "Très urgent"),
+        ("No urgente", "Media", "Alta", "Urgente", "Muy urgente"),
+        ("Não urgente", "Média", "Alta", "Urgente", "Muito urgente"),
+    ],
+    ids=lambda words: words[0],
+)
+def test_priorities_in_words_keep_their_order(words):
+    assert [job.weight for job in jobs_of(column("Priority", *words))] == [1, 2, 3, 4, 5]
+
+
+def test_a_priority_word_must_agree_with_a_weight():
+    assert "weighs 4" in refusal(b"order,product,priority,weight\nA,plank,urgent,1\n")
+
+
+def test_options_may_be_written_in_any_letter_case():
+    assert dues(column("When", "03/04/2027"), columns={"Due": "When"}, dates="Day-First") == ["2027-04-04 00:00"]
+
+
+def test_a_printed_list_is_read_between_its_rules():
+    lines = ["08.03.2027   Order list   1", "-" * 50, "|Order |Material|   Qty|Due Date  |", f"|{'-' * 48}|"]
+    lines += [
+        "|001001|00000815|1.200,5|15.03.2027|",
+        "|001002|plank   |    30 |00.00.0000|",
+        "|* | |1.230,5| |",
+        "-" * 50,
+    ]
+    found = [(job.order, job.product, job.quantity, clock(job.due)) for job in jobs_of("\n".join(lines).encode())]
+    assert found == [("001001", "0815", 1200.5, MARCH_15), ("001002", "plank", 30, None)]
+
+
+def test_weeks_may_stand_among_dates():
+    assert dues(column("due", date(2027, 3, 15), "KW 12")) == [MARCH_15, WEEK_12]
