@@ -1,13 +1,14 @@
 """`load_problem`: a problem from files, from Python's own data, or from an example."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from aco_core.examples import ShopFiles, ShopGiven
 from aco_core.files.formats.columns import DateOrder
 from aco_core.files.loading import make_problem
-from aco_core.files.orders.options import Numbers, Ranking, ReadOptions, Units
+from aco_core.files.orders.options import Numbers, Ranking, ReadOptions, TimePer, TimeUnit, Units
 from aco_core.files.orders.table import Orders, read_order_table
 from aco_core.model.errors import InputError
 from aco_core.model.problem import Problem
@@ -27,21 +28,28 @@ def load_problem(
     priority: Ranking | None = None,
     encoding: str | None = None,
     units: Units | None = None,
+    where: str | Sequence[str] = (),
+    status: Mapping[str, str] | None = None,
+    time_unit: TimeUnit | None = None,
+    time_per: TimePer | None = None,
 ) -> Problem:
     """Read a shop and its orders, to be planned from `start`.
 
     The shop is a file, a dict, or the name of an example. The orders are a file, a list of dicts or a DataFrame; they
     may be left out for an example, or for a workbook that holds them.
     `start` defaults to now, and is in the shop's zone if it has none. `columns` maps a field of the orders to the
-    header of its column. The other arguments settle what the orders leave open, as the flags of those names do.
+    header of its column. `where` keeps some rows only, as `["Site=North", "Type!=Sample"]` does. `status` says what
+    the file's own words mean, as `{"X": "cancelled"}` does. The other arguments settle what the orders leave open, as
+    the flags of those names do.
     Raises `InputError` with every fault found.
     """
     files = ShopFiles.of(shop)
     model = files.shop()
     options = ReadOptions(columns or {}, sheet, dates, decimal, numbers, priority, encoding, units=units)
+    options = replace(options, where=where, status=status or {}, time_unit=time_unit, time_per=time_per)
     if (orders := files.orders if orders is None else orders) is None:
         raise InputError("orders: are missing; pass a file, a list of dicts or a DataFrame")
     table = read_order_table(model, orders, options)
-    for note in table.notes if table.may_have_missed_column else ():
+    for note in table.notes if table.is_notable else ():
         logging.getLogger("antfloor").warning("%s", note)
     return make_problem(model, table, start)

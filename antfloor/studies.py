@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import fields
 from datetime import datetime
 from html import escape
 from pathlib import Path
@@ -36,7 +37,7 @@ from simulator.studies.what_if import make_cases
 from ui.reports.markup import bullets, table
 
 LEFT_OUT = "What this comparison leaves out:"
-READING_KEYWORDS = ("columns", "sheet", "dates", "decimal", "numbers", "priority", "encoding", "units")
+READING_KEYWORDS = tuple(option.name for option in fields(ReadOptions) if option.name != "past")
 KEYWORDS = ("policies", "replications", "hours", "warm_up", "seed", "scenario", "iterations", "workers", "orders")
 
 
@@ -106,7 +107,7 @@ class Past(NamedTuple):
             raise InputError("journal: stands in for `orders`, so give only one of them")
         given = {name: value for name, value in self.reading.items() if value is not None}
         read = read_order_table(shop, self.orders, ReadOptions(**given, past=True))
-        for note in read.notes if read.may_have_missed_column else ():
+        for note in read.notes if read.is_notable else ():
             logging.getLogger("antfloor").warning("%s", note)
         return history_of_orders(shop, read, self.start)
 

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import ValidationError
 
+from aco_core.files.formats.flag_advice import located
 from aco_core.files.formats.text import FileName
 from aco_core.files.orders.options import FIELDS
+from aco_core.files.orders.order_rows import with_advice
 from aco_core.files.orders.periods import with_years
 from aco_core.files.orders.table import OrderTable
 from aco_core.files.orders.waits_for import OrderIds
@@ -40,7 +42,7 @@ class _RowFault(NamedTuple):
 
     def located(self, place: str, headers: Mapping[str, str]) -> str:
         column = f", column {headers.get(self.field, self.field)}" if self.field else ""
-        return f"{place}{column}: {self.cause}"
+        return located(f"{place}{column}", self.cause)
 
 
 class _Size:
@@ -85,7 +87,9 @@ def read_orders(
     """
     orders, faults = [], list(table.faults)
     table_ids = (str(row["order"]) for row in table.rows.values() if "order" in row)
-    ids = OrderIds([*table_ids, *(other_ids or ())], complete=other_ids is not None)
+    closed = {*table.closed, *(name for name, status in table.filtered.items() if status)}
+    known = [*table_ids, *(other_ids or ())]
+    ids = OrderIds(known, other_ids is not None, closed, table.filtered.keys() - closed - set(known))
     places: dict[str, str] = {}
     size = _Size()
     for place, row in table.rows.items():
@@ -93,11 +97,18 @@ def read_orders(
         row_faults = [_RowFault(name, cause) for name, cause in unread.items()]
         if isinstance(name := row.get("order"), str) and places.setdefault(name, place) != place:
             first_row = places[name].rpartition(", ")[2]
-            row_faults.append(_RowFault("order", f"the id {shown(name)} is repeated; it is also in {first_row}"))
+            row_faults.append(
+                _RowFault(
+                    "order",
+                    with_advice(f"the id {shown(name)} is repeated; it is also in {first_row}", table.id_advice),
+                )
+            )
         try:
             row = row | {"waits_for": ids.named_in(row["waits_for"])} if row.get("waits_for") is not None else row
         except InputError as error:
             row, row_faults = row | {"waits_for": ()}, [*row_faults, *_RowFault.all_in(error)]
+        # A step that could not be read has its fault, and its order is not made by its product's route instead.
+        unread = unread | {"product": ""} if place in table.steps and not row["route"] else unread
         try:
             orders.append(_read_order(shop, row, start))
             size.add(orders[-1][1])

@@ -8,7 +8,7 @@ from aco_core.files.formats.workbooks import read_sheets
 from aco_core.files.orders.header_spellings import KNOWN_HEADERS
 from aco_core.files.orders.headers import find_header_row
 from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.table import _JSON, _choose_sheet, _records_sheet
+from aco_core.files.orders.sheet_choice import choose_sheet, is_json, records_sheet
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
 from aco_core.model.strict_json import parse_json
@@ -38,12 +38,12 @@ class Export:
         return self._sheets[key]
 
     def top(self, options: ReadOptions) -> Top:
-        sheet = _choose_sheet(self.sheets(options), options)
+        sheet = choose_sheet(self.sheets(options), options)
         is_listed = sheet.rows and not sheet.rows[0].number
         return Top(sheet, sheet.rows[0] if is_listed else find_header_row(sheet, options.columns))
 
     def _read(self, encoding: str, options: ReadOptions) -> list[Sheet]:
-        if not _JSON.match(self.file.content[:400].replace(b"\0", b"")):
+        if not is_json(self.file):
             return read_sheets(self.file, {*KNOWN_HEADERS, *map(fold, options.columns.values())}, encoding)
         data = parse_json(self.file.text(encoding), self.file.name)
-        return [_records_sheet(self.file.name, data.get("orders") if isinstance(data, dict) else data)]
+        return [records_sheet(self.file.name, data.get("orders") if isinstance(data, dict) else data)]

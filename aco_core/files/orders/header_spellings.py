@@ -18,15 +18,23 @@ HEADER_SPELLINGS = {
         _with_id_suffixes("order workorder productionorder job") + " auftrag auftragsnr auftragsnummer pedido commande",
         _with_id_suffixes("salesorder purchaseorder po so wo mo sample case") + " of",
         "id no nr number name ref reference",
+        _with_id_suffixes(
+            "manufacturingorder prodorder mfgorder shoporder worksorder fertigungsauftrag orden ordem ordre"
+        )
+        + " fanr ordredefabrication ordendefabricacion ordendeproduccion ordemdeproducao referenz referencia",
     ),
     "product": (
         _with_id_suffixes("product item article sku part")
         + " artikel artikelnr artikelnummer produkt producto produto produit",
         _with_id_suffixes("material") + " productname itemname partname",
+        "materialnummer materialnr teil teilenummer articulo artigo sourceno",
     ),
     "quantity": (
         "qty orderqty orderquantity qtyordered itemquantity itemqty menge cantidad quantidade quantite",
         "pcs pieces units",
+        "quantitytoproduce qtytoproduce productqty prodqty productionquantity makeqty makequantity targetqty"
+        " targetquantity totalorderquantity auftragsmenge sollmenge gesamtmenge stuckzahl",
+        "operationquantity operationqty opqty vorgangsmenge inputquantity runqty",
     ),
     "release": (
         "releasedate releasetime releaseat earlieststart notbefore availablefrom readydate freigabe",
@@ -36,6 +44,7 @@ HEADER_SPELLINGS = {
         "duedate duetime dueat dueby datedue deadline liefertermin termin fechadeentrega fechaentrega echeance",
         "deliverydate shipby shipdate requireddate requiredby needby promisedate promiseddate lieferdatum",
         "neededby wantedby poeta",
+        "reqduedate basicfinishdate basicfinish basfinishdate eckendtermin eckende",
     ),
     "weight": ("priorityweight",),
     "priority": ("prio prioritat prioridad prioridade priorite",),

@@ -1,21 +1,23 @@
 """Which row of a sheet is the header, and which of its columns holds each field of an order."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
-from aco_core.files.formats.flag_advice import FlagFault, located
+from aco_core.files.formats.flag_advice import FlagFault, Question, located
 from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Row, Sheet, as_text
 from aco_core.files.orders.date_headers import cannot_be_due, counted_date
 from aco_core.files.orders.header_spellings import HEADER_HINTS, KNOWN_HEADERS
 from aco_core.files.orders.options import FIELDS
 from aco_core.files.orders.priorities import priority_weight
+from aco_core.files.orders.step_spellings import STEP_SPELLINGS, ranks_of, without_path
 from aco_core.model.errors import InputError, nearest, shown, unknown
 from aco_core.model.orders import split_names
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
 
 REQUIRED = ("order", "product")
+_STEP_HEADERS = {word: name for name in ("machine", "step") for word in ranks_of(STEP_SPELLINGS[name])}
 
 
 def _field_of(header: str) -> tuple[str, int] | None:
@@ -23,6 +25,7 @@ def _field_of(header: str) -> tuple[str, int] | None:
 
     A unit in brackets is ignored only for a quantity, and a unit of time for a date: `Weight (kg)` is no weight.
     """
+    header = re.sub(r"(?i)^job(head|oper)[._]", "", header)  # Epicor's name of a table
     bare = KNOWN_HEADERS.get(fold(re.sub(r"[(\[].*", "", header)))
     return KNOWN_HEADERS.get(fold(header)) or (bare if bare and bare[0] == "quantity" else counted_date(header))
 
@@ -30,6 +33,8 @@ def _field_of(header: str) -> tuple[str, int] | None:
 def fields_in(row: Row, columns: Mapping[str, str]) -> set[str]:
     texts = row.texts()
     named = {name for name, header in columns.items() if header and columns_called(texts, header)}
+    named |= {"order"} if "+" in columns.get("order", "") and _joined(texts, columns["order"]) else set()
+    named |= {_STEP_HEADERS[word] for text in texts if (word := fold(without_path(text))) in _STEP_HEADERS}
     return named | {meaning[0] for text in texts if (meaning := _field_of(text))}
 
 
@@ -42,11 +47,20 @@ def find_header_row(sheet: Sheet, columns: Mapping[str, str]) -> Row:
     return best if fields_in(best, columns) else max(top, key=lambda row: len(row.cells))
 
 
-def find_columns(shop: Shop, place: str, header: Row, body: list[Row], columns: Mapping[str, str]) -> dict[str, int]:
+def find_columns(
+    shop: Shop,
+    place: str,
+    header: Row,
+    body: list[Row],
+    columns: Mapping[str, str],
+    required: Collection[str],
+    taken: Collection[int],
+) -> dict[str, int]:
     """The position of each field's column. `columns` holds the headers that the user has named."""
     texts, found, faults = header.texts(), {}, []
     claimed = {at for wanted in columns.values() if wanted for at in columns_called(texts, wanted)}
     claimed |= {twin for at in range(len(texts)) if (twin := time_column(texts, at)) is not None}
+    claimed |= set(taken)
     candidates = {name: _columns_for(name, texts, claimed) for name in FIELDS if name not in columns}
     candidates |= {name: columns_called(texts, wanted) for name, wanted in columns.items() if wanted}
     if "product" not in columns:
@@ -60,12 +74,15 @@ def find_columns(shop: Shop, place: str, header: Row, body: list[Row], columns: 
             faults.append(f"--column {name}: {unknown('column', columns[name], filter(None, texts))}")
         elif len({texts[at] for at in matches}) < len(matches):
             faults.append(f"the column {shown(texts[matches[0]])} is repeated")
+        elif not matches and name in REQUIRED and name not in required:
+            continue
         elif guesses := matches or ([] if name in columns else list(_possible_columns(name, texts, unused, body))):
             faults.append(ask_which_column(name, [texts[at] for at in guesses]))
         elif name in REQUIRED:
             others = ", ".join(texts[at][:40] for at in unused[:20]) or "none"
             advice = f"; name one with --column {name}=HEADER"
-            faults.append(FlagFault(f"has no column {name!r}", advice, f". Those not used: {others}"))
+            asks = Question("columns", tuple(texts[at] for at in unused), name)
+            faults.append(FlagFault(f"has no column {name!r}", advice, f". Those not used: {others}", asks))
     if faults:
         raise InputError(*(located(place, fault) for fault in faults))
     return found
@@ -80,6 +97,38 @@ def time_column(texts: list[str], at: int) -> int | None:
 def columns_called(texts: list[str], wanted: str) -> list[int]:
     exact = [at for at, text in enumerate(texts) if text == wanted.strip()]
     return exact or [at for at, text in enumerate(texts) if fold(wanted) and fold(text) == fold(wanted)]
+
+
+def named_column(place: str, texts: list[str], name: str, wanted: str) -> int:
+    """The position of the column that the user has named for a field."""
+    found = columns_called(texts, wanted)
+    if not found:
+        raise InputError(f"{place}: --column {name}: {unknown('column', wanted, filter(None, texts))}")
+    if len(found) > 1:
+        raise InputError(f"{place}: the column {shown(texts[found[0]])} is repeated")
+    return found[0]
+
+
+def id_parts(place: str, texts: list[str], wanted: str) -> list[int]:
+    """The columns in `--column order=A+B`. There are none if that names one column, whose header may hold a plus."""
+    if "+" not in wanted or any("+" in texts[at] for at in columns_called(texts, wanted)):
+        return []
+    return [named_column(place, texts, "order", part) for part in _joined(texts, wanted) or wanted.split("+")]
+
+
+def _joined(texts: list[str], wanted: str) -> list[str]:
+    """The headers that give `wanted` when they are joined by +, or none."""
+    pieces, parts = wanted.split("+")[:20], []
+    while pieces:
+        tries = ("+".join(pieces[:count]) for count in range(len(pieces), 0, -1))
+        part = next(
+            (it for it in tries if any(texts[at].count("+") == it.count("+") for at in columns_called(texts, it))), None
+        )
+        if part is None:
+            return []
+        parts.append(part)
+        del pieces[: part.count("+") + 1]
+    return parts
 
 
 def _ranks(name: str, texts: list[str], claimed: set[int]) -> dict[int, int]:
@@ -121,5 +170,8 @@ def _possible_columns(name: str, texts: list[str], unused: list[int], body: list
 
 def ask_which_column(name: str, headers: list[str]) -> str:
     otherwise = "" if name in REQUIRED else f", or --column {name}= for none"
+    asks = Question("columns", (*headers, *[""] * (name not in REQUIRED)), name)
     choices = " or ".join(map(shown, headers))
-    return FlagFault(f"is the {name} in the column {choices}?", f' Pass --column "{name}={headers[0]}"{otherwise}')
+    return FlagFault(
+        f"is the {name} in the column {choices}?", f' Pass --column "{name}={headers[0]}"{otherwise}', asks=asks
+    )

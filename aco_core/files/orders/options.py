@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from aco_core.files.formats.columns import DateOrder
 from aco_core.files.orders.header_spellings import PAST_SPELLINGS
-from aco_core.model.errors import InputError, unknown
+from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.orders import Order
 from aco_core.model.spelling import Decimal, keyword
 
@@ -19,8 +19,8 @@ Meaning = Literal["open", "done", "cancelled", "closed"]
 ROUTE_FIELDS = ("route", "family")  # a route is a list of steps, which a column of text cannot hold
 FIELDS = tuple(name for name in Order.model_fields if name not in ROUTE_FIELDS)
 STATUS_FIELDS = ("status", "step_status")
-STEP_FIELDS = ("step", "process", "machine", "duration", "piece_time", "rate", "setup", "unit")
-COLUMN_FIELDS = (*FIELDS, *STATUS_FIELDS, *STEP_FIELDS)  # all that --column can name
+STEP_FIELDS = ("step", "process", "machine", "duration", "piece_time", "rate", "setup", "unit", "base_quantity")
+COLUMN_FIELDS = (*FIELDS, *STATUS_FIELDS, *STEP_FIELDS, "family")  # all that --column can name
 MEANINGS: tuple[str, ...] = get_args(Meaning)
 CHOICES: dict[str, tuple[str, ...]] = {
     "dates": get_args(DateOrder),
@@ -50,7 +50,7 @@ class ReadOptions:
     units: Units | None = None  # whether quantities in unlike units are taken as they are
 
     def __post_init__(self) -> None:
-        fields = (*COLUMN_FIELDS, *PAST_SPELLINGS) if self.past else COLUMN_FIELDS
+        fields = (*COLUMN_FIELDS, *PAST_SPELLINGS, "actual") if self.past else COLUMN_FIELDS
         self._respell(fields)
         faults = [f"--column: {unknown('field', name, fields)}" for name in self.columns if name not in fields]
         for name, choices in CHOICES.items():
@@ -58,6 +58,13 @@ class ReadOptions:
                 faults.append(f"--{name.replace('_', '-')}: {unknown('choice', str(getattr(self, name)), choices)}")
         faults += [
             f"--status: {unknown('meaning', str(it), MEANINGS)}" for it in self.status.values() if it not in MEANINGS
+        ]
+        if isinstance(self.where, str):
+            object.__setattr__(self, "where", (self.where,))
+        faults += [
+            f"--where: must look like HEADER=VALUE or HEADER!=VALUE, not {shown(it)}"
+            for it in self.where
+            if not isinstance(it, str) or "=" not in it
         ]
         if faults:
             raise InputError(*faults)

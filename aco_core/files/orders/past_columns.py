@@ -14,13 +14,18 @@ from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold, unit_in
 
 
-def find_past_columns(place: str, texts: list[str], columns: Mapping[str, str]) -> dict[str, int]:
-    """The position of each such column that there is. `columns` holds the headers that the user has named."""
+def find_past_columns(place: str, texts: list[str], columns: Mapping[str, str], has_steps: bool) -> dict[str, int]:
+    """The position of each such column that there is. `columns` holds the headers that the user has named.
+
+    Where the table `has_steps`, the durations are theirs.
+    """
     claimed = {at for wanted in columns.values() if wanted for at in columns_called(texts, wanted)}
     claimed |= {twin for at in range(len(texts)) if (twin := time_column(texts, at)) is not None}
     bare = {at: fold(re.sub(r"[(\[].*", "", text)) for at, text in enumerate(texts) if at not in claimed}
     found = {}
     for name, groups in PAST_SPELLINGS.items():
+        if has_steps and name == "duration":
+            continue
         by_rank = ([at for at, text in bare.items() if text in group.split()] for group in groups)
         matches = next(filter(None, by_rank), list[int]())
         if name in columns:

@@ -19,6 +19,7 @@ class StepRow(NamedTuple):
     seconds: float  # whatever the quantity, with any setup time
     piece_seconds: float  # for each piece
     closed: Closed | None = None  # then it is no part of the route, and its cells may not have been read
+    actual: float | None = None  # the seconds that it really took, in a table of past orders
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from aco_core.files.formats.sheets import as_text
@@ -15,10 +15,16 @@ _MOST_IDS_COMPARED = 2000  # when a likely id is suggested for an unknown one
 
 
 class OrderIds:
-    """The ids that an order may wait for. If they are not `complete`, any other id is taken as it is written."""
+    """The ids that an order may wait for. If they are not `complete`, any other id is taken as it is written.
 
-    def __init__(self, ids: Iterable[str], complete: bool) -> None:
-        self._ids, self._complete = dict.fromkeys(ids), complete
+    Nothing is left to wait for in a `closed` order. One that is `filtered` is open, but is not being planned.
+    """
+
+    def __init__(
+        self, ids: Iterable[str], complete: bool, closed: Collection[str] = (), filtered: Collection[str] = ()
+    ) -> None:
+        self._ids, self._complete = dict.fromkeys([*ids, *closed, *filtered]), complete
+        self._closed, self._filtered = closed, filtered
 
     def named_in(self, cell: object) -> list[str]:
         if isinstance(cell, str) and cell in _NONE_MARKS and cell not in self._ids:
@@ -28,7 +34,10 @@ class OrderIds:
         if self._complete and (missing := [name for name in names if not self._find(name)]):
             known = self._ids if len(self._ids) <= _MOST_IDS_COMPARED else ()
             raise FieldError.of("waits_for", *(unknown("order", name, known) for name in missing))
-        return list(dict.fromkeys(self._find(name) or name for name in names))
+        found = dict.fromkeys(self._find(name) or name for name in names)
+        if self._complete and (name := next((name for name in found if name in self._filtered), None)):
+            raise FieldError.of("waits_for", f"the order {shown(name)} is open, but --where leaves it out")
+        return [name for name in found if name not in self._closed]
 
     def _find(self, name: str) -> str | None:
         """A spreadsheet stores 007 as 7, and a data frame writes 7 as 7.0 if its column has empty cells."""

@@ -1,0 +1,77 @@
+"""The sheet that holds the orders: one of a workbook's, or one made from a list or a data frame."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from aco_core.files.formats.flag_advice import FlagFault, Question
+from aco_core.files.formats.python_data import plain_value
+from aco_core.files.formats.sheets import Row, Sheet, sheet_named
+from aco_core.files.formats.text import File
+from aco_core.files.orders.headers import REQUIRED, fields_in, find_header_row
+from aco_core.files.orders.options import ReadOptions
+from aco_core.model.errors import InputError, shown
+from aco_core.model.spelling import fold
+
+_JSON = re.compile(rb'[\xbb-\xff]*\s*(\[\s*[]{]|\{\s*")')  # after any byte-order mark
+
+
+def is_json(file: File) -> bool:
+    return bool(_JSON.match(file.content[:400].replace(b"\0", b"")))
+
+
+def frame_sheet(frame: Any, options: ReadOptions) -> Sheet:
+    """A named index is read as a column. An error names a row by its label too, unless the labels only count rows."""
+    labels = frame.index.tolist()
+    sheet = Sheet("orders", labels=[] if labels == list(range(len(labels))) else labels)
+    if levels := [name for name in frame.index.names if name and name not in frame.columns]:
+        frame = frame.reset_index(levels)
+    elif labels and all(isinstance(label, str) for label in labels):
+        header = Row(0, list(map(str, frame.columns)), len(frame.columns))
+        frame = frame if "order" in fields_in(header, options.columns) else frame.reset_index(names="order")
+    sheet.add(0, map(str, frame.columns))
+    for number, row in enumerate(frame.astype(object).itertuples(index=False), 1):
+        sheet.add(number, map(_plain, row))
+    return sheet
+
+
+def _plain(value: Any) -> Any:
+    return "" if (value := plain_value(value)) is None else value
+
+
+def records_sheet(name: str, records: Any) -> Sheet:
+    if not isinstance(records, Iterable) or isinstance(records, str | Mapping):
+        raise InputError(f'{name}: must be a list of orders, or hold one under "orders"')
+    rows = dict(enumerate(records, 1))
+    if wrong := [number for number, row in rows.items() if not (row and isinstance(row, Mapping))]:
+        raise InputError(*(f"{name}, row {at}: must hold an order's fields, not {shown(rows[at])}" for at in wrong))
+    keys, sheet = (
+        list(dict.fromkeys(key for row in rows.values() for key in row)),
+        Sheet(name, separator=",", from_program=True),
+    )
+    sheet.add(0, map(str, keys or REQUIRED))
+    for number, row in rows.items():
+        values = (_plain(row.get(key)) for key in keys)
+        sheet.add(number, (value.isoformat() if isinstance(value, datetime) else value for value in values))
+    return sheet
+
+
+def choose_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
+    if options.sheet is not None:
+        return sheet_named(sheets, options.sheet)
+    filled = [sheet for sheet in sheets if sheet.rows and not sheet.hidden] or sheets[:1]
+    found = {at: fields_in(find_header_row(sheet, options.columns), options.columns) for at, sheet in enumerate(filled)}
+    fitting = [filled[at] for at, fields in found.items() if fields.issuperset(REQUIRED)]
+    with_steps = [filled[at] for at, fields in found.items() if fields >= {"order", "step", "machine"}]
+    fitting += [] if fitting else with_steps
+    fitting = [sheet for sheet in fitting if fold(sheet.name or "") == "orders"] or fitting
+    if len(fitting) > 1:
+        names = ", ".join(shown(sheet.name) for sheet in fitting)
+        cause = f"{sheets[0].file}: the sheets {names} may each hold the orders"
+        raise InputError(
+            FlagFault(
+                cause, "; choose one with --sheet", asks=Question("sheet", tuple(sheet.name or "" for sheet in fitting))
+            )
+        )
+    return fitting[0] if fitting else filled[max(found, key=lambda at: len(found[at]))]
