@@ -22,7 +22,6 @@ from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json, Model
-from aco_core.search.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
 from aco_core.search.budget import Iterations, Seconds
 from aco_core.search.compiling import (
     Compilable,
@@ -33,22 +32,23 @@ from aco_core.search.compiling import (
     engines_for_shop,
     is_compiled,
 )
-from aco_core.search.delays import Delays, sampled_delays
 from aco_core.search.driver import Settings
-from aco_core.search.futures import PastArrival, Uncertainty
-from aco_core.search.initial_plans import RULES, repaired
-from aco_core.search.instance import problem_needs_booking
-from aco_core.search.job_tables import job_tables
-from aco_core.search.objective import Level, levels_of
+from aco_core.search.engines.pheromone import EARLIER_PLANS, trails_to_hand_on
 from aco_core.search.own.faults import USER_ERRORS, described
 from aco_core.search.own.policy import OWN_METHOD, OwnPolicy
-from aco_core.search.pheromone import EARLIER_PLANS, trails_to_hand_on
-from aco_core.search.priority_lists import Priorities, Priority
-from aco_core.search.results import job_ends, to_assignments
-from aco_core.search.sampled_search import SampledSearch, suits_sampling
-from aco_core.search.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
+from aco_core.search.plans.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
+from aco_core.search.plans.initial_plans import RULES, repaired
+from aco_core.search.plans.objective import Level, levels_of
+from aco_core.search.plans.results import job_ends, to_assignments
+from aco_core.search.plans.search_options import FROZEN_WEIGHT, Anchor, SearchOptions
+from aco_core.search.sampling.delays import Delays, sampled_delays
+from aco_core.search.sampling.futures import PastArrival, Uncertainty
+from aco_core.search.sampling.priority_lists import Priorities, Priority
+from aco_core.search.sampling.sampled_search import SampledSearch, suits_sampling
 from aco_core.search.solver import Rules, Solver
 from aco_core.search.solving import collector_paused
+from aco_core.search.tables.instance import problem_needs_booking
+from aco_core.search.tables.job_tables import job_tables
 
 __all__ = [
     "DISPATCH_RULES",
@@ -208,15 +208,17 @@ class LiveSearch:
     def improve(self, run: SearchRun) -> None:
         """Search until the budget is spent, or `stop` is called. Compiling comes first, and is not counted."""
         self.kernels(run.method).compile()
+        kept = self.on_time(run.keep_on_time)
+        if not self._solver.try_improving(lambda: self._search(run), lambda: self.on_time(kept) == kept):
+            self.gain = 0
+
+    def _search(self, run: SearchRun) -> None:
         began, uncertainty, self.priorities = time.perf_counter(), run.uncertainty, run.priorities
-        first, kept = (self._solver.best, self._solver.whole), self.on_time(run.keep_on_time)
         if uncertainty and uncertainty.is_observed and run.method == "colony" and suits_sampling(self._solver.instance):
             self._run_colony(run, began, 1 - SAMPLING_SHARE)
             self._judge_on_samples(run, began, uncertainty)
         else:
             self._run_colony(run, began, 1)
-        if self.on_time(kept) != kept:
-            (self._solver.best, self._solver.whole), self.gain = first, 0
 
     def on_time(self, orders: Collection[str]) -> set[str]:
         ends = self.order_ends() if orders else {}
@@ -273,7 +275,7 @@ class LiveSearch:
         return {job.order: end for job, end in zip(self.problem.jobs, ends, strict=True)}
 
     def sampled_delays(self, uncertainty: Uncertainty) -> Delays | None:
-        """See `aco_core.search.delays`. It is None too where it would have to wait for the compiler."""
+        """See `aco_core.search.sampling.delays`. It is None too where it would have to wait for the compiler."""
         solver = self._solver
         return sampled_delays(solver.instance, solver.best.rows, uncertainty) if is_compiled(compile_sampling) else None
 

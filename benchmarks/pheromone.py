@@ -8,7 +8,7 @@ from aco_core import Problem
 from aco_core.search.budget import Seconds
 from aco_core.search.compiling import compile_kernels
 from aco_core.search.driver import Driver, Settings
-from aco_core.search.general_colony import GeneralColony
+from aco_core.search.engines.general_colony import GeneralColony
 from aco_core.search.solver import Solver
 from aco_core.search.solving import collector_paused
 from benchmarks.command import count, positive, run_as_command

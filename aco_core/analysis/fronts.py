@@ -9,18 +9,18 @@ from aco_core.model.errors import InputError, unknown
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.model.terms import ALL_TERMS, TERMS, TERMS_WITHOUT_UNIT
-from aco_core.search.assignments import Assignments
 from aco_core.search.compiling import compile_booking, compile_kernels, compile_repair
 from aco_core.search.driver import Settings
-from aco_core.search.initial_plans import RULES
-from aco_core.search.instance import problem_needs_booking
 from aco_core.search.methods import RULE_NAMES
-from aco_core.search.objective import Level
-from aco_core.search.results import schedule_fields, to_assignments
-from aco_core.search.search_options import SearchOptions
+from aco_core.search.plans.assignments import Assignments
+from aco_core.search.plans.initial_plans import RULES
+from aco_core.search.plans.objective import Level
+from aco_core.search.plans.results import schedule_fields, to_assignments
+from aco_core.search.plans.search_options import SearchOptions
+from aco_core.search.plans.timetable import Timetable
 from aco_core.search.solver import Solver
 from aco_core.search.solving import collector_paused
-from aco_core.search.timetable import Timetable
+from aco_core.search.tables.instance import problem_needs_booking
 
 SEARCHES = 8  # the two ends, and then the widest gaps
 MAX_PLANS = 30

@@ -1,7 +1,8 @@
 """The one table of objective terms. The shop file's schema, the KPIs' units and the kernels' numbers follow from it.
 
 A row only names a term. `checker/terms.py` defines it, `kernels/terms.py` computes it for the search, and
-`search/engines.py` says which engines can minimise it. An objective with a term that no engine supports is refused.
+`search/engines/choice.py` says which engines can minimise it. An objective with a term that no engine supports
+is refused.
 """
 
 from typing import TYPE_CHECKING, Literal, NamedTuple

@@ -13,22 +13,22 @@ from aco_core.model.jobs import make_job
 from aco_core.model.orders import Order, Step
 from aco_core.model.problem import Problem
 from aco_core.model.shop import Shop
-from aco_core.search.assignments import Assignment
-from aco_core.search.booked_plans import bookable, dispatched_with_resources
-from aco_core.search.engines import Engine, engine_for_shop, needs_booking
-from aco_core.search.futures import FutureSampler, Uncertainty
-from aco_core.search.general_colony import GeneralColony, LotsColony
-from aco_core.search.initial_plans import RULES, dispatched, repaired
-from aco_core.search.instance import Instance, build_instance
-from aco_core.search.kernel_threads import Limits, Search, SearchInput, run_on_threads
+from aco_core.search.engines.choice import Engine, engine_for_shop, needs_booking
+from aco_core.search.engines.general_colony import GeneralColony, LotsColony
+from aco_core.search.engines.kernel_threads import Limits, Search, SearchInput, run_on_threads
+from aco_core.search.engines.paper_methods import SEARCHES, cut_lots, require_paper_support
 from aco_core.search.methods import read_parameters
-from aco_core.search.objective import Objective, levels_of
 from aco_core.search.own.policy import OWN_METHOD
 from aco_core.search.own.rules import ranked, ranked_with_resources
-from aco_core.search.paper_methods import SEARCHES, cut_lots, require_paper_support
-from aco_core.search.results import schedule_fields
-from aco_core.search.rollouts import Rollouts, following
-from aco_core.search.timetable import Evaluator, Timetable
+from aco_core.search.plans.assignments import Assignment
+from aco_core.search.plans.booked_plans import bookable, dispatched_with_resources
+from aco_core.search.plans.initial_plans import RULES, dispatched, repaired
+from aco_core.search.plans.objective import Objective, levels_of
+from aco_core.search.plans.results import schedule_fields
+from aco_core.search.plans.timetable import Evaluator, Timetable
+from aco_core.search.sampling.futures import FutureSampler, Uncertainty
+from aco_core.search.sampling.rollouts import Rollouts, following
+from aco_core.search.tables.instance import Instance, build_instance
 
 Compilable = Engine | Search | Callable[[], None]
 _ready: set[Compilable | None] = set()

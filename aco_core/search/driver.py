@@ -10,14 +10,14 @@ from aco_core.kernels.rng import new_rng
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import Table
 from aco_core.model.values import Model
-from aco_core.search.booked_plans import bookable
 from aco_core.search.budget import Budget
-from aco_core.search.colonies import Colony
-from aco_core.search.engines import Engine, engine_for
-from aco_core.search.instance import Instance
-from aco_core.search.objective import weighted_terms
-from aco_core.search.shortcuts import Shortcut
-from aco_core.search.timetable import Evaluator, Timetable
+from aco_core.search.engines.choice import Engine, engine_for
+from aco_core.search.engines.colonies import Colony
+from aco_core.search.engines.shortcuts import Shortcut
+from aco_core.search.plans.booked_plans import bookable
+from aco_core.search.plans.objective import weighted_terms
+from aco_core.search.plans.timetable import Evaluator, Timetable
+from aco_core.search.tables.instance import Instance
 
 LEVEL_SHARE = 0.85  # of the budget that is left, for a level that is not the last
 FIRST_MIGRATION, MIGRATE_EVERY = 0.62, 0.1  # of a level's budget; until then, the colonies search independently

@@ -17,24 +17,24 @@ from aco_core.model.orders import FURTHEST_AHEAD
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
 from aco_core.model.values import Json
-from aco_core.search.assignments import Assignments
 from aco_core.search.budget import Iterations, Seconds
 from aco_core.search.compiling import Compilable, compile_booking
 from aco_core.search.driver import Driver, Settings
-from aco_core.search.engines import BOOKING, Engine, engine_for, require_support
-from aco_core.search.general_colony import LotsColony
-from aco_core.search.initial_plans import RULES, dispatched, holding_batches, repaired
-from aco_core.search.instance import build_instance
-from aco_core.search.kernel_threads import Limits, SearchInput, run_on_threads
-from aco_core.search.lots import can_cut, cut_as_before
-from aco_core.search.objective import Objective, levels_of, weighted_terms
-from aco_core.search.order_priorities import by_order_priority
+from aco_core.search.engines.choice import BOOKING, Engine, engine_for, require_support
+from aco_core.search.engines.general_colony import LotsColony
+from aco_core.search.engines.kernel_threads import Limits, SearchInput, run_on_threads
+from aco_core.search.engines.paper_methods import LOT_SPLITTING, SEARCHES, cut_lots, require_paper_support
+from aco_core.search.engines.shortcuts import Shortcut, shortcuts_for
 from aco_core.search.own.policy import OwnPolicy
-from aco_core.search.paper_methods import LOT_SPLITTING, SEARCHES, cut_lots, require_paper_support
-from aco_core.search.results import kpis_of, schedule_fields, to_assignments
-from aco_core.search.search_options import SearchOptions, apply_options
-from aco_core.search.shortcuts import Shortcut, shortcuts_for
-from aco_core.search.timetable import Evaluator, Timetable
+from aco_core.search.plans.assignments import Assignments
+from aco_core.search.plans.initial_plans import RULES, dispatched, holding_batches, repaired
+from aco_core.search.plans.lots import can_cut, cut_as_before
+from aco_core.search.plans.objective import Objective, levels_of, weighted_terms
+from aco_core.search.plans.order_priorities import by_order_priority
+from aco_core.search.plans.results import kpis_of, schedule_fields, to_assignments
+from aco_core.search.plans.search_options import SearchOptions, apply_options
+from aco_core.search.plans.timetable import Evaluator, Timetable
+from aco_core.search.tables.instance import build_instance
 
 SECONDS_PER_ROW = 1.2e-5  # kept back for writing the schedule
 SECONDS_PER_DISPATCHED_ROW = 1e-4  # ample for the plans by order priority
@@ -130,6 +130,14 @@ class Solver:
         """Take this plan whatever its score, since it was judged in another way."""
         if math.isfinite((plan := self.evaluator.evaluate(rows)).score[0]):
             self.best = self.whole = plan
+
+    def try_improving(self, improve: Callable[[], object], is_acceptable: Callable[[], bool]) -> bool:
+        """Go back to the plan from before `improve`, unless the one that it leaves is acceptable."""
+        before = self.best, self.whole
+        improve()
+        if not (is_kept := is_acceptable()):
+            self.best, self.whole = before
+        return is_kept
 
     def search(
         self,

@@ -64,7 +64,7 @@ def solve(
 def _compile_rules(problem: Problem) -> float:
     """Returns the seconds that the compiler took."""
     from aco_core.search.compiling import compile_booking, compile_kernels
-    from aco_core.search.instance import problem_needs_booking
+    from aco_core.search.tables.instance import problem_needs_booking
 
     engines, began = [compile_booking] if problem_needs_booking(problem) else [], time.perf_counter()
     compile_kernels(*engines)
@@ -73,9 +73,9 @@ def _compile_rules(problem: Problem) -> float:
 
 def _solver(problem: Problem, *rules: str) -> "Solver":
     """It begins with the best of these rules, or of all. One that is given options takes no shortcuts."""
-    from aco_core.search.initial_plans import RULES, has_waits_slow_to_mend
-    from aco_core.search.objective import levels_of
-    from aco_core.search.search_options import SearchOptions
+    from aco_core.search.plans.initial_plans import RULES, has_waits_slow_to_mend
+    from aco_core.search.plans.objective import levels_of
+    from aco_core.search.plans.search_options import SearchOptions
     from aco_core.search.solver import Solver
 
     # A shortcut's plan ignores the longest waits, and would have to be mended.
@@ -85,7 +85,7 @@ def _solver(problem: Problem, *rules: str) -> "Solver":
 
 def _after_rules(problem: Problem, deadline: float) -> "Solver":
     """A solver with the best plan of the dispatch rules. A large problem gets as many as there is time for."""
-    from aco_core.search.initial_plans import has_waits_slow_to_mend
+    from aco_core.search.plans.initial_plans import has_waits_slow_to_mend
 
     if sum(len(job.operations) for job in problem.jobs) <= FEW_OPERATIONS:
         return _solver(problem)

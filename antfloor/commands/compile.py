@@ -6,9 +6,9 @@ def compile() -> None:
       antfloor compile
     """
     from aco_core.search.compiling import compile_kernels, compile_repair, compile_sampling
-    from aco_core.search.engines import ENGINES
-    from aco_core.search.general_colony import LotsColony
-    from aco_core.search.paper_methods import SEARCHES, cut_lots
+    from aco_core.search.engines.choice import ENGINES
+    from aco_core.search.engines.general_colony import LotsColony
+    from aco_core.search.engines.paper_methods import SEARCHES, cut_lots
 
     compile_kernels(*ENGINES, LotsColony)
     compile_kernels(compile_sampling, cut_lots, *SEARCHES.values())

@@ -46,7 +46,7 @@ def quote(
     from antfloor.output import long_work, summaries
     from services.client.client import ShopClient
     from services.contract.topics import Topics
-    from services.planning.quotes import quote_on_file, read_confidence
+    from services.planning.questions.quotes import quote_on_file, read_confidence
 
     model = (files := ShopFiles.named(shop)).shop()
     data = read_event_fields(model, fields)

@@ -13,7 +13,7 @@ from aco_core.model.shop import Shop
 from services.contract.order_book import OpenOrder, OrderBook
 from services.contract.payloads import Plan
 from services.floor.staffing import Named, needs_on, possible_staffings, times_needed, without_people
-from services.planning.remaining_work import on_working_machines, open_part
+from services.planning.open_work.remaining_work import on_working_machines, open_part
 
 Rows = Mapping[OperationKey, list[ScheduledOperation]]
 

@@ -12,7 +12,7 @@ from aco_core.model.values import Json
 from services.contract.payloads import BrokenPin
 from services.floor.staffing import times_needed
 from services.floor.state import State
-from services.planning.resource_work import Booking, hold_bookings, plan_runs, run_bookings
+from services.planning.open_work.resource_work import Booking, hold_bookings, plan_runs, run_bookings
 
 
 def broken_pins(state: State, problem: Problem, assignments: Assignments, plan: Json) -> list[BrokenPin]:

@@ -6,7 +6,7 @@ from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job
 from aco_core.model.shop import Shop
 from services.floor.state import Holding, OrderState, State
-from services.planning.last_plan import LastPlan
+from services.planning.open_work.last_plan import LastPlan
 
 
 def stranded_orders(state: State, shop: Shop) -> dict[str, str]:

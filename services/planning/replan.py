@@ -25,13 +25,13 @@ from services.contract.payloads import Down, Unplanned
 from services.floor.quantities import shortfall
 from services.floor.state import State
 from services.planning.broken_pins import broken_pins
-from services.planning.build_problem import OpenWork, build_problem
 from services.planning.churn import CHURN_WINDOW
 from services.planning.explanations import shop_history
-from services.planning.last_plan import LastPlan
 from services.planning.live_objective import live_objective, promise_weights
 from services.planning.odds import Outlook
-from services.planning.uncertainty import uncertainty_of
+from services.planning.open_work.build_problem import OpenWork, build_problem
+from services.planning.open_work.last_plan import LastPlan
+from services.planning.open_work.uncertainty import uncertainty_of
 
 # Where there are people and tools, each cause takes about a millisecond, and one event can make dozens of orders late.
 MOST_QUICK_CAUSES = 4

@@ -22,7 +22,7 @@ from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract.encoding import to_json
 from services.floor.state import Holding, MachineStatus, State
-from services.planning.last_plan import LastPlan
+from services.planning.open_work.last_plan import LastPlan
 from services.planning.replan import Policy
 
 FORMAT_VERSION = 1

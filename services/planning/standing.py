@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from aco_core.live import Assignments, PlanMemory
 from services.floor.state import State
 from services.planning.churn import CHURN_WINDOW
-from services.planning.last_plan import LastPlan
+from services.planning.open_work.last_plan import LastPlan
 from services.planning.replan import Policy, QuickPlan, Replan
 
 

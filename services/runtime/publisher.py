@@ -18,7 +18,7 @@ from services.floor.order_book import encode_book
 from services.floor.state import HistoryRecord, State
 from services.mqtt.connection import Connection
 from services.mqtt.outbox import Outbox
-from services.planning.resource_work import encode_resources
+from services.planning.open_work.resource_work import encode_resources
 from services.runtime.ingest import IngestResult
 from services.runtime.monitoring.health import HealthLog
 

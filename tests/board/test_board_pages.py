@@ -12,7 +12,7 @@ import streamlit as st
 from services.client.open_problem import open_problem
 from services.mqtt.broker import Broker
 from services.mqtt.processes import LOOPBACK, claim_port
-from services.planning.build_problem import build_problem
+from services.planning.open_work.build_problem import build_problem
 from tests.board.driving import act, click, fill, page_text, run, shows, widget
 from tests.support.helpers import WORKSHOP, antfloor, eventually
 from ui.data import feed

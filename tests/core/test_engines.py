@@ -14,15 +14,15 @@ from aco_core import InputError, solve
 from aco_core.kernels.terms import MEASURED_TERMS, WAIT_OVERRUN
 from aco_core.model.problem import MachineState
 from aco_core.model.terms import ALL_TERMS
-from aco_core.search.colonies import FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
-from aco_core.search.engines import ENGINES, engine_for_shop
-from aco_core.search.features import FEATURES, Support, features_of
-from aco_core.search.general_colony import GeneralColony
-from aco_core.search.instance import build_instance
+from aco_core.search.engines.choice import ENGINES, engine_for_shop
+from aco_core.search.engines.colonies import FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
+from aco_core.search.engines.features import FEATURES, Support, features_of
+from aco_core.search.engines.general_colony import GeneralColony
+from aco_core.search.engines.paper_methods import PAPER_METHODS
 from aco_core.search.methods import METHODS, PAPERS
-from aco_core.search.paper_methods import PAPER_METHODS
-from aco_core.search.search_options import SearchOptions
+from aco_core.search.plans.search_options import SearchOptions
 from aco_core.search.solver import Solver
+from aco_core.search.tables.instance import build_instance
 from benchmarks import shapes
 from tests.support.helpers import problem_of, workshop
 

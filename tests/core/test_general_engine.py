@@ -15,11 +15,11 @@ from aco_core.kernels.search_weights import SearchWeights
 from aco_core.kernels.tables import NEVER, NONE, Scratch
 from aco_core.kernels.terms import LATE_QUANTITY
 from aco_core.live import LiveSearch, SearchRun
-from aco_core.search.annealer import Annealer
-from aco_core.search.booked_timing import booked, on_their_machines
 from aco_core.search.driver import Settings
-from aco_core.search.order_priorities import by_order_priority
-from aco_core.search.pheromone import Pheromone, Trail
+from aco_core.search.engines.annealer import Annealer
+from aco_core.search.engines.pheromone import Pheromone, Trail
+from aco_core.search.plans.booked_timing import booked, on_their_machines
+from aco_core.search.plans.order_priorities import by_order_priority
 from aco_core.search.solver import Solver
 from tests.support.helpers import problem_of
 from tests.support.random_shops import random_case, random_constrained_case

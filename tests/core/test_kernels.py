@@ -11,8 +11,8 @@ from aco_core.kernels.parallel_machines.move_costs import append_block, bound_bl
 from aco_core.kernels.parallel_machines.sequences import append_task, prefix_at
 from aco_core.kernels.rng import new_rng
 from aco_core.kernels.search_weights import SearchWeights
-from aco_core.search import colonies
-from aco_core.search.search_options import Anchor, SearchOptions
+from aco_core.search.engines import colonies
+from aco_core.search.plans.search_options import Anchor, SearchOptions
 from aco_core.search.solver import Solver
 from benchmarks import shapes
 from tests.support.helpers import assert_valid, problem_of

@@ -14,10 +14,12 @@ from aco_core.files import loading
 from aco_core.kernels import queues
 from aco_core.model.calendars import WEEK
 from aco_core.model.hours_tables import headcount_spans, open_spans
-from aco_core.search import changeovers, initial_plans, solving
-from aco_core.search.initial_plans import RULES
-from aco_core.search.instance import build_instance
+from aco_core.search import solving
+from aco_core.search.plans import initial_plans
+from aco_core.search.plans.initial_plans import RULES
 from aco_core.search.solver import Solver
+from aco_core.search.tables import changeovers
+from aco_core.search.tables.instance import build_instance
 from antfloor.output import long_work, terminal
 from tests.support.helpers import ZERO, assert_valid, assert_valid_live, problem_of, workshop
 from tests.support.random_shops import random_case, random_constrained_case

@@ -10,7 +10,7 @@ from aco_core.kernels.parallel_machines.cycle_covers import FAR, CycleCovers, ad
 from aco_core.kernels.parallel_machines.suitability import suits_reassignment
 from aco_core.kernels.rng import new_rng
 from aco_core.kernels.search_weights import SearchWeights
-from aco_core.search.colonies import ParallelMachinesColony
+from aco_core.search.engines.colonies import ParallelMachinesColony
 from aco_core.search.solver import Solver
 from benchmarks import shapes
 from tests.support.helpers import assert_valid

@@ -9,14 +9,14 @@ import pytest
 from aco_core import solve
 from aco_core.checker import check
 from aco_core.search.budget import Iterations
-from aco_core.search.colonies import FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
 from aco_core.search.driver import Driver, Settings
-from aco_core.search.general_colony import GeneralColony
-from aco_core.search.objective import levels_of
-from aco_core.search.search_options import SearchOptions
-from aco_core.search.shortcuts import NoWaitShortcut, SetupCrewShortcut, shortcuts_for
+from aco_core.search.engines.colonies import FlowShopColony, JobShopColony, ParallelMachinesColony, StagesColony
+from aco_core.search.engines.general_colony import GeneralColony
+from aco_core.search.engines.shortcuts import NoWaitShortcut, SetupCrewShortcut, shortcuts_for
+from aco_core.search.plans.objective import levels_of
+from aco_core.search.plans.search_options import SearchOptions
 from aco_core.search.solver import Solver
-from aco_core.search.working_time import in_working_time
+from aco_core.search.tables.working_time import in_working_time
 from benchmarks.constrained_cases import food_crew
 from benchmarks.shapes import problem_of
 
@@ -143,7 +143,7 @@ def test_a_later_level_is_not_taken_for_a_negligible_term():
 
 def test_the_search_soon_leaves_a_shortcut_that_turns_out_to_lose(monkeypatch):
     solver = Solver(problem_for(routed_shop(Random(2), needs=["crew"], resources={"crew": {"count": 1}})))
-    monkeypatch.setattr("aco_core.search.shortcuts.LOSS_TO_CONSTRAINTS", float("inf"))
+    monkeypatch.setattr("aco_core.search.engines.shortcuts.LOSS_TO_CONSTRAINTS", float("inf"))
     (shortcut,) = shortcuts_for(solver.evaluator, solver.best, 0)
     shortcut.most_loss, calls = 0.02, []
     monkeypatch.setattr(GeneralColony, "iterate", lambda colony, progress: calls.append(colony.weights.warm))

@@ -10,7 +10,7 @@ from services.contract.events import encode, new_event
 from services.journal.action_log import MOST_ACTIONS
 from services.journal.journal import Journal
 from services.mqtt.connection import Message
-from services.planning.build_problem import build_problem
+from services.planning.open_work.build_problem import build_problem
 from services.planning.replan import Policy
 from services.runtime.ingest import ingest
 from tests.support.helpers import WORKSHOP, ZERO, minute

@@ -18,7 +18,7 @@ from services.journal.migrations import FORMAT_VERSION
 from services.journal.replay import Replay
 from services.journal.snapshots import encode_state
 from services.mqtt.connection import Message
-from services.planning.build_problem import build_problem
+from services.planning.open_work.build_problem import build_problem
 from services.runtime.ingest import ingest
 from tests.support.helpers import WORKSHOP, Story, antfloor, workshop
 from tests.support.service_process import SHOP, TOPIC, messages, random_events, stored, undisturbed

@@ -18,7 +18,7 @@ from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection
 from services.mqtt.processes import LOOPBACK, claim_port
-from services.planning import remaining_work
+from services.planning.open_work import remaining_work
 from services.runtime.monitoring import logs
 from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, answer, eventually, listening
 from tests.support.programs import running_mosquitto

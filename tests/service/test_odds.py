@@ -7,9 +7,9 @@ from aco_core import load_problem
 from aco_core.examples import ShopFiles
 from aco_core.live import LiveSearch, PlanMemory, Uncertainty
 from aco_core.model.errors import InputError
-from aco_core.search import delays
+from aco_core.search.sampling import delays
 from services.planning.odds import Outlook
-from services.planning.quotes import quote_on_floor, read_confidence
+from services.planning.questions.quotes import quote_on_floor, read_confidence
 from services.planning.replan import Policy, Replan
 from services.planning.saved_plan import Encoder, decode
 from services.runtime.replanning.planner import Planner

@@ -4,7 +4,7 @@ import pytest
 
 from services.floor.kpis import realised_kpis
 from services.journal.snapshots import decode_state, encode_state
-from services.planning.quotes import quote_on_floor
+from services.planning.questions.quotes import quote_on_floor
 from services.planning.replan import Policy
 from tests.support.helpers import WORKDAYS, WORKSHOP, ZERO, Story, minute, minutes, workshop
 

@@ -3,7 +3,7 @@
 import pytest
 
 from services.contract.payloads import ResourceWork
-from services.planning.resource_work import encode_resources
+from services.planning.open_work.resource_work import encode_resources
 from tests.support.helpers import Story, minutes
 from tests.support.staffed_floor import hours, staffed_workshop
 

@@ -8,16 +8,16 @@ import pytest
 
 from aco_core.live import LiveSearch, PlanMemory, SearchOptions, SearchRun, Uncertainty
 from aco_core.model.shop import Shop
-from aco_core.search.futures import FutureSampler
-from aco_core.search.rollouts import Rollouts, following
+from aco_core.search.sampling.futures import FutureSampler
+from aco_core.search.sampling.rollouts import Rollouts, following
 from services.contract.events import new_event
 from services.floor.handlers import apply
 from services.floor.observed_durations import ObservedRun
 from services.floor.state import State
 from services.journal.snapshots import decode_state, encode_state
+from services.planning.open_work.speeds import speeds_of
+from services.planning.open_work.uncertainty import uncertainty_of
 from services.planning.replan import Policy, Replan
-from services.planning.speeds import speeds_of
-from services.planning.uncertainty import uncertainty_of
 
 START, HOUR = 1_800_000_000, 3600
 MOULDS = ["lid", "tub", "cap"]

@@ -26,8 +26,8 @@ from services.floor.order_book import encode_book
 from services.floor.state import State
 from services.journal.snapshots import decode_state, encode_state
 from services.mqtt.connection import Connection, Message
-from services.planning.build_problem import build_problem
-from services.planning.last_plan import LastPlan
+from services.planning.open_work.build_problem import build_problem
+from services.planning.open_work.last_plan import LastPlan
 from services.planning.replan import Policy, Replan
 from services.runtime.service import Options, Service
 

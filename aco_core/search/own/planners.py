@@ -6,12 +6,12 @@ from typing import Any
 from aco_core.kernels.tables import NONE, Table
 from aco_core.model.errors import shown
 from aco_core.model.orders import OperationKey
-from aco_core.search.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
-from aco_core.search.initial_plans import repaired
-from aco_core.search.instance import Instance
 from aco_core.search.own.faults import USER_ERRORS, PolicyError, described
 from aco_core.search.own.work import Backlog, Work
-from aco_core.search.results import to_assignments
+from aco_core.search.plans.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
+from aco_core.search.plans.initial_plans import repaired
+from aco_core.search.plans.results import to_assignments
+from aco_core.search.tables.instance import Instance
 
 Turns = dict[int, tuple[str, int]]  # each operation's machine and turn
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from aco_core.kernels.tables import Table
 from aco_core.model.errors import InputError, shown
-from aco_core.search.instance import Instance
 from aco_core.search.own.faults import PolicyError
 from aco_core.search.own.planners import sequenced
 from aco_core.search.own.rules import ranked
+from aco_core.search.tables.instance import Instance
 
 OWN_METHOD = "own"
 

@@ -17,11 +17,11 @@ from aco_core.kernels.queues import Queues
 from aco_core.kernels.stepwise import Steps, step, step_with_resources
 from aco_core.kernels.tables import NONE, ROW, Scratch, Table
 from aco_core.model.errors import shown
-from aco_core.search.booked_plans import NO_KEYS, bookable
-from aco_core.search.claims import NO_CLAIMS
-from aco_core.search.instance import Instance
 from aco_core.search.own.faults import USER_ERRORS, PolicyError, described
 from aco_core.search.own.work import Work, WorkMaker
+from aco_core.search.plans.booked_plans import NO_KEYS, bookable
+from aco_core.search.tables.claims import NO_CLAIMS
+from aco_core.search.tables.instance import Instance
 
 Ranker = Callable[[Work], Any]
 _FIXED = Rule(FIFO)  # it goes by `fixed_rank` alone

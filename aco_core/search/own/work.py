@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from aco_core.search.instance import Instance
+from aco_core.search.tables.instance import Instance
 
 
 @dataclass(slots=True, eq=False)

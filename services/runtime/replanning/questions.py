@@ -17,11 +17,11 @@ from services.contract.events import read_envelope, with_decoded_data
 from services.contract.payloads import QUOTE_HOLD, Clock, Quote
 from services.contract.previews import DraftEvent, Preview, PreviewRequest, Remedies, RemedyRequest
 from services.floor.state import State
-from services.planning import remedies
-from services.planning.previews import preview_fields
-from services.planning.quotes import quote_live, read_confidence, read_hold
+from services.planning.questions import remedies
+from services.planning.questions.previews import preview_fields
+from services.planning.questions.quotes import quote_live, read_confidence, read_hold
+from services.planning.questions.trials import DraftError, Trial, Trials
 from services.planning.standing import Standing
-from services.planning.trials import DraftError, Trial, Trials
 from services.runtime.replanning.background import lower_priority
 from services.runtime.replanning.shown_plans import ShownPlans
 

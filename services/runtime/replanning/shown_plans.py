@@ -11,9 +11,9 @@ from aco_core.live import Assignments
 from services.contract.events import Event
 from services.contract.previews import DraftEvent
 from services.floor.state import State
-from services.planning.quotes import OfferedPlan
+from services.planning.questions.quotes import OfferedPlan
+from services.planning.questions.trials import Trial
 from services.planning.standing import Standing
-from services.planning.trials import Trial
 
 MOST_KEPT = 32
 LONGEST_KEPT = 900  # seconds by the computer's clock

@@ -1,0 +1,1 @@
+"""Judging plans on sampled futures of the floor."""

@@ -1,0 +1,105 @@
+"""Choosing the plan that is best on average over sampled futures.
+
+The colony's plan is the best if every duration holds, and it spends all its slack on that. Here it
+competes with priority lists, which a floor can follow whatever happens. The best list is annealed on a few samples,
+and the winner is chosen on others, so that luck in those few counts for nothing.
+"""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from aco_core.kernels import terms as t
+from aco_core.kernels.rng import new_rng
+from aco_core.kernels.sampling.annealing import Annealing
+from aco_core.kernels.sampling.tables import Futures, PriorityList
+from aco_core.kernels.tables import WAITS, Table, padded_copy
+from aco_core.search.budget import Budget
+from aco_core.search.engines.features import FEATURES
+from aco_core.search.plans.lots import can_cut
+from aco_core.search.plans.objective import Objective, levels_of, typical_work
+from aco_core.search.plans.timetable import Evaluator
+from aco_core.search.sampling.futures import FutureSampler, Uncertainty
+from aco_core.search.sampling.priority_lists import Priorities, first_lists, to_priorities
+from aco_core.search.sampling.rollouts import Rollouts, following
+from aco_core.search.tables.instance import Instance
+
+SAMPLES_TO_ANNEAL, SAMPLES_TO_JUDGE = 8, 32
+HOT, COLD, SLACK = 0.02, 0.004, 1.0  # in the objective's units, as the kernel takes them
+FLOW_WEIGHT = 0.005  # in the annealing, against an hour's lateness; it only settles ties
+PRICE_SHARE = 0.4  # with none, busy shops lose too much time to setups
+CLEAR = 1.0  # standard errors by which a list must beat the plan
+MOST_OPERATIONS = 200  # with more, a rollout takes too long for the annealing to get anywhere
+LATENESS_TERMS = (t.WEIGHTED_TARDINESS, t.TARDINESS, t.LATE_ORDERS, t.MAX_TARDINESS)
+SAMPLED_TERMS = (*LATENESS_TERMS, t.FLOW_TIME, t.SETUP_TIME, t.SETUP_COST)
+
+
+def suits_sampling(instance: Instance) -> bool:
+    """Whether a priority list can say all that a plan of this problem must, and lateness is what counts first."""
+    data, shop = instance.data, instance.problem.shop
+    if not 1 < len(data.ops) <= MOST_OPERATIONS or shop.moves_late or can_cut(instance) or data.omitted & WAITS:
+        return False
+    if FEATURES["batches"](data) or FEATURES["pins"](data):
+        return False
+    weights = Objective(instance, levels_of(shop)).weights[0]
+    return bool(weights[list(LATENESS_TERMS)].any() and not np.delete(weights, SAMPLED_TERMS).any())
+
+
+class SampledSearch:
+    """For a problem that `suits_sampling`. It judges by the shop's own first level, from the true due dates.
+
+    Only durations are sampled. Sampled arrivals make worse choices, since a rollout places a new order far less well
+    than a replan does. A share of the prices in the search's own objective stands for them.
+    """
+
+    def __init__(
+        self, evaluator: Evaluator, uncertainty: Uncertainty, rows: Table, earlier: Priorities, seed: int
+    ) -> None:
+        instance = evaluator.instance
+        objective = Objective(instance, levels_of(instance.problem.shop))
+        objective.weights[0] += PRICE_SHARE * (evaluator.objective.weights[0] - objective.weights[0])
+        self.sampler = FutureSampler(instance, replace(uncertainty, arrivals=()), 0)
+        self.instance, self.seed, self.unit = instance, seed, float(objective.units[0])
+        self.random, self.weights, self.plan = np.random.default_rng(seed), objective.weights[0].copy(), following(rows)
+        self.judge = Rollouts(self.sampler, objective.weights[0])
+        self.futures = self.sampler.sample(SAMPLES_TO_JUDGE, self.random)
+        self.weights[t.FLOW_TIME] += FLOW_WEIGHT * self.unit / typical_work(instance.data)
+        self.best, self.costs = self.plan, np.full(SAMPLES_TO_JUDGE, math.inf)
+        for priorities in first_lists(instance, self.plan, earlier):
+            self._consider(priorities)
+
+    def _consider(self, priorities: PriorityList) -> None:
+        costs = self.judge.outcome(priorities, self.futures).costs
+        if costs.mean() <= self.costs.mean():
+            self.best, self.costs = priorities, costs
+
+    def run(self, budget: Budget, threads: int) -> None:
+        """Each thread anneals on samples of its own."""
+        annealers = [self._annealer(number) for number in range(threads)]
+        with ThreadPoolExecutor(threads, "sampling") as pool:
+            while budget.spent() < 1:
+                list(pool.map(self._anneal, annealers, budget.next_round(threads, 1.0)))
+        for _, _, state in annealers if not budget.stop.is_set() else ():
+            self._consider(state.current)
+
+    def _annealer(self, number: int) -> tuple[Rollouts, Futures, Annealing]:
+        futures = self.sampler.sample(SAMPLES_TO_ANNEAL, self.random)
+        state = padded_copy(Annealing.of(self.best, futures, new_rng(self.seed, number)))
+        return Rollouts(self.sampler, self.weights), futures, state
+
+    def _anneal(self, annealer: tuple[Rollouts, Futures, Annealing], shares: Iterator[float]) -> None:
+        rollouts, futures, state = annealer
+        for spent in shares:
+            rollouts.anneal(state, futures, self.unit * HOT * (COLD / HOT) ** spent, self.unit * SLACK)
+
+    def better_rows(self) -> Table | None:
+        """The best list's plan, if the samples clearly prefer it to the colony's."""
+        gains = self.judge.outcome(self.plan, self.futures).costs - self.costs
+        is_clear = gains.mean() > CLEAR * gains.std() / math.sqrt(len(gains))
+        return self.judge.expected_rows(self.best) if is_clear else None
+
+    def priorities(self) -> Priorities:
+        return to_priorities(self.instance, self.best)

@@ -1,0 +1,1 @@
+"""Answers that change nothing: quotes, previews, and remedies for a late order."""
