@@ -54,7 +54,8 @@ def _refuse_flags(shop: Path | None, orders: Path, flags: AnswerFlags) -> None:
     flag = "--save-answers" if flags.save else "--answers"
     if not shop:
         raise InputError(f"{flag}: an example has no folder for answers; make it your own shop with antfloor init")
-    raise InputError(f"{flag}: {orders} is no file")
+    if orders.exists():  # otherwise reading it will say that it is missing
+        raise InputError(f"{flag}: {orders} is no ordinary file; save the export as one")
 
 
 def _saved_kinds(path: Path, flags: AnswerFlags) -> list[Kind]:

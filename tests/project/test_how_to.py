@@ -22,6 +22,7 @@ BRIEFLY = {"solve": "--iterations 20 --threads 1", "evaluate": "--replications 2
 TIMED = {"how-to/promise-a-date.md"}  # a quote searches by the clock, so a slow computer may find other dates
 TIME = re.compile(r"\w{3} [\d-]{10} [\d:]{5}")
 WITH_FILES = [
+    "daily-export",
     "shifts",
     "changeovers",
     "people-and-tools",

@@ -39,8 +39,8 @@ def overridden(saved: Answers, given: Answers) -> dict[str, Any]:
     if "columns" in given:
         merged["columns"] = {**saved.get("columns", {}), **given["columns"]}
     if "status" in given:
-        words = set(map(fold, given["status"]))
-        kept = {word: meaning for word, meaning in saved.get("status", {}).items() if fold(word) not in words}
+        words = set(map(loosely, given["status"]))
+        kept = {word: meaning for word, meaning in saved.get("status", {}).items() if loosely(word) not in words}
         merged["status"] = kept | dict(given["status"])
     if "where" in given:
         headers = set(map(_filtered_header, given["where"]))
@@ -52,7 +52,8 @@ def overridden(saved: Answers, given: Answers) -> dict[str, Any]:
 
 
 def _filtered_header(condition: str) -> str:
-    return fold(condition.partition("=")[0])
+    header = condition.partition("=")[0].removesuffix("!")
+    return fold(header) or header
 
 
 def with_answers(saved: Answers, given: ReadOptions) -> ReadOptions:

@@ -9,8 +9,8 @@ from aco_core.files.orders.options import ReadOptions
 from aco_core.model.errors import InputError, shown
 
 ALIKE = 0.5  # the share of all their headers that two exports must have in common
-# Without these a file may still be read, but wrongly. The reader asks again for any other answer that it needs.
-_NEVER_ASKED = {"columns", "where", "status", "time_per"}
+# The reader asks again for these if it needs them. Without any other answer, a file may still be read, but wrongly.
+_ASKED_AGAIN = {"dates", "priority", "units"}
 
 
 class Match(NamedTuple):
@@ -39,7 +39,7 @@ def find_kind(kinds: Sequence[Kind], export: Export, given: ReadOptions) -> Foun
     if same:
         names = tuple(kind.name for kind in same)
         return Found(None, f"has the headers of several saved exports: {_some(names)}", names)
-    if near := [match for match in matches if match.likeness >= ALIKE and _NEVER_ASKED & match.kind.answers.keys()]:
+    if near := [match for match in matches if match.likeness >= ALIKE and match.kind.answers.keys() - _ASKED_AGAIN]:
         doubt = f"is like the saved export {shown(near[0].kind.name)}, but {near[0].difference}"
         return Found(None, doubt, tuple(match.kind.name for match in near))
     return Found()

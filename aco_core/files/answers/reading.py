@@ -85,7 +85,7 @@ def _value(document: Document, at: errors.Path, key: str, value: object) -> Any:
             [value] if key == "where" and isinstance(value, str) else value
         )
         if key in OPTIONS:
-            ReadOptions(**{key: typed}, past=True)
+            typed = getattr(ReadOptions(**{key: typed}, past=True), key)  # checked, and in its usual letter case
     except ValidationError as error:
         raise InputError(*explain(error, lambda keys: document.place((*at, *keys)))) from None
     except InputError as error:  # these name a flag as their place

@@ -22,17 +22,24 @@ class Top(NamedTuple):
     def headers(self) -> list[str]:
         return list(dict.fromkeys(filter(None, self.header.texts())))
 
+    @property
+    def body(self) -> list[Row]:
+        return [row for row in self.sheet.rows if row.number > self.header.number]
+
 
 class Export:
     """It parses the file once, however many ways to read it are tried."""
 
     def __init__(self, file: File, shop: Shop | None = None) -> None:
         self.file = file
-        self._names = [*shop.products, *shop.processes] if shop else []
+        self._names = [*shop.products, *shop.processes, *shop.machines] if shop else []
         self._sheets: dict[str | None, list[Sheet]] = {}
 
+    def encoding(self, options: ReadOptions) -> str:
+        return options.encoding or self.file.encoding([*self._names, *options.columns.values()])
+
     def sheets(self, options: ReadOptions) -> list[Sheet]:
-        encoding = options.encoding or self.file.encoding([*self._names, *options.columns.values()])
+        encoding = self.encoding(options)
         if (key := None if self.file.is_workbook else encoding) not in self._sheets:
             self._sheets[key] = self._read(encoding, options)
         return self._sheets[key]

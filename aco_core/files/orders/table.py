@@ -8,22 +8,19 @@ from aco_core.files.formats.columns import Column
 from aco_core.files.formats.flag_advice import FlagFault, located
 from aco_core.files.formats.sheets import Sheet
 from aco_core.files.formats.text import File, FileName
-from aco_core.files.formats.workbooks import read_sheets
 from aco_core.files.orders import table_notes
 from aco_core.files.orders.cells import read_cells
-from aco_core.files.orders.header_spellings import KNOWN_HEADERS
+from aco_core.files.orders.export import Export
 from aco_core.files.orders.layout import Layout, find_layout
 from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.order_cells import merge_cells, order_columns, with_conventions
 from aco_core.files.orders.order_rows import OrderRows, line_advice, select_rows
-from aco_core.files.orders.sheet_choice import choose_sheet, frame_sheet, is_json, records_sheet
+from aco_core.files.orders.sheet_choice import choose_sheet, frame_sheet, records_sheet
 from aco_core.files.orders.source import Closed, Source, StepRow
 from aco_core.files.orders.step_times import StepTimes
 from aco_core.files.orders.steps import StepReader
 from aco_core.model.errors import shown
 from aco_core.model.shop import Shop
-from aco_core.model.spelling import fold
-from aco_core.model.strict_json import parse_json
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -53,35 +50,23 @@ class OrderTable:
         return self.may_have_missed_column or is_closed or any("no unit is given" in note for note in self.notes)
 
 
-def read_order_table(shop: Shop, orders: "Orders | File", options: ReadOptions | None = None) -> OrderTable:
+def read_order_table(shop: Shop, orders: "Orders | File | Export", options: ReadOptions | None = None) -> OrderTable:
     options = options or ReadOptions()
     if hasattr(orders, "itertuples"):
         return _read_table(shop, frame_sheet(orders, options), options, [])
-    if not isinstance(orders, File | str) and not hasattr(orders, "__fspath__"):
-        return _from_records(shop, "orders", orders, options)
-    file = orders if isinstance(orders, File) else File.at(orders)  # type: ignore[arg-type]
-    encoding = options.encoding or file.encoding(
-        [*shop.products, *shop.processes, *shop.machines, *options.columns.values()]
-    )
-    if is_json(file):
-        data = parse_json(file.text(encoding), file.name)
-        return _from_records(shop, file.name, data.get("orders") if isinstance(data, dict) else data, options)
-    sheets = read_sheets(file, {*KNOWN_HEADERS, *map(fold, options.columns.values())}, encoding)
-    sheet = choose_sheet(sheets, options)
-    notes = [f"read as {encoding}; if that garbles it, pass --encoding"] * (
-        sheet.name is None and "utf" not in encoding.lower()
-    )
+    if not isinstance(orders, Export | File | str) and not hasattr(orders, "__fspath__"):
+        return _read_table(shop, records_sheet("orders", orders), options, [])
+    if not isinstance(orders, Export):
+        orders = Export(orders if isinstance(orders, File) else File.at(orders), shop)  # type: ignore[arg-type]
+    sheet, encoding = choose_sheet(orders.sheets(options), options), orders.encoding(options)
+    is_guessed = sheet.name is None and not sheet.from_program and "utf" not in encoding.lower()
+    notes: list[str] = [FlagFault(f"read as {encoding}", "; if that garbles it, pass --encoding")] * is_guessed
     return _read_table(shop, sheet, options, notes)
 
 
 def read_without_shop(orders: "Orders | File", options: ReadOptions | None = None) -> OrderTable:
     """Read a table to draft a shop from. Any machine, process or product is taken as it is written."""
     return read_order_table(Shop.model_construct(name="", machines={}, processes={}, products={}), orders, options)
-
-
-def _from_records(shop: Shop, name: str, records: Any, options: ReadOptions) -> OrderTable:
-    """Read a list of dicts. A program wrote them, so bare numbers are offsets and a midnight is not a whole day."""
-    return _read_table(shop, records_sheet(name, records), options, [])
 
 
 def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]) -> OrderTable:
