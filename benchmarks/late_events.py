@@ -39,6 +39,15 @@ def _seconds(journal: Journal, events: Sequence[Event]) -> float:
     return time.process_time() - began
 
 
+def _idle_steps(journal: Journal) -> Iterator[float]:
+    """What the service does between events after a restart."""
+    has_more = True
+    while has_more:
+        began = time.process_time()
+        has_more = journal.read_back()
+        yield time.process_time() - began
+
+
 def main() -> None:
     fields, orders = lab_orders(EVENTS // 5, 0)
     shop = Shop.model_validate(fields)
@@ -59,6 +68,11 @@ def main() -> None:
         began = time.process_time()
         with closing(Journal(Path(folder), shop)) as journal:
             print(f"A restart: {time.process_time() - began:.3f} s", flush=True)
+            steps = list(_idle_steps(journal))
+            slow = sorted(steps)[int(0.99 * len(steps))]
+            print(
+                f"Reading back: {sum(steps):.1f} s, in steps of {1000 * slow:.0f} ms at p99, {max(steps):.2f} s at most"
+            )
             print(f"{last_name} late: {_seconds(journal, [last]):.3f} s")
 
 

@@ -1,9 +1,11 @@
 """What the journal holds, events and edits of the shop file, each with its place in time order."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
 
 from aco_core.model.shop import Shop
 from services.contract.events import Event
+from services.floor.state import State
 
 Key = tuple[int, float]  # a place, and then a number
 ORIGIN: Key = (0, 0)
@@ -39,6 +41,19 @@ class ShopEdit(NamedTuple):
 
 
 Record = Entry | ShopEdit
+
+
+class Checkpoint(NamedTuple):
+    after: Key
+    state: State
+
+
+class Store(Protocol):
+    """What lies before the records in memory."""
+
+    def checkpoint_before(self, key: Key) -> Checkpoint: ...
+    def records(self, after: Key, until: Key) -> Iterable[Record]: ...
+    def closed_order(self, name: str, until: Key) -> str | None: ...
 
 
 def key_of(record: Record) -> Key:

@@ -39,6 +39,7 @@ class Journal:
         self.former_machines: set[str] = set()
         self.former_resources: set[str] = set()
         self._timeline: Timeline | None = None
+        self._is_reading_back = True
         with database.explained(self.path), ExitStack() as stack:
             folder.mkdir(parents=True, exist_ok=True)
             try:
@@ -115,6 +116,14 @@ class Journal:
             self.db.execute("REPLACE INTO shops VALUES (?, ?, ?)", (timeline.count, text, place))
             self._finish(timeline)
         self.store.shop = shop
+
+    def read_back(self) -> bool:
+        """For idle moments after a restart: prepare a little more for events that are days late. False once done."""
+        if self._is_reading_back:
+            self._is_reading_back, timeline = False, self.timeline  # after an error, it is left to the late event
+            oldest = self.store.place_of(timeline.count - MOST_IN_MEMORY), 0
+            self._is_reading_back = timeline.read_back_to(max(oldest, timeline.horizon))
+        return self._is_reading_back
 
     def with_archived_orders(self, state: State, data: Json) -> State:
         return self.timeline.with_archived_orders(state, data)

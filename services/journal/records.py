@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 
 from aco_core.model.orders import split_names
 from aco_core.model.shop import Shop
@@ -77,6 +78,7 @@ def shop_text(shop: Shop) -> str:
     return shop.model_dump_json(exclude_defaults=True)
 
 
+@lru_cache(maxsize=4)
 def read_shop(text: str) -> Shop:
     return Shop.model_validate(json.loads(text))
 

@@ -10,11 +10,10 @@ from functools import partial
 from aco_core.model.shop import Shop
 from services.floor.state import State
 from services.journal import records
-from services.journal.entries import ORIGIN, Key, Record, ShopEdit, key_of
+from services.journal.entries import ORIGIN, Checkpoint, Key, Record, ShopEdit, key_of
 from services.journal.folding import ClosedOrders, Version
 from services.journal.migrations import without_later_keys
 from services.journal.snapshots import decode_state, encode_state
-from services.journal.timeline import Checkpoint
 
 
 class SqliteStore:
@@ -75,6 +74,11 @@ class SqliteStore:
     def snapshot_before(self, key: Key) -> Key:
         query = "SELECT place, number FROM snapshots WHERE (place, number) < (?, ?) ORDER BY 1 DESC, 2 DESC LIMIT 1"
         return (records.has_places(self.db) and self.db.execute(query, key).fetchone()) or ORIGIN
+
+    def place_of(self, number: int) -> int:
+        """That of the event with this number, or 0 if there is none."""
+        row = self.db.execute("SELECT place FROM events WHERE number = ?", (number,)).fetchone()
+        return row[0] if row else 0
 
     def _shop_at(self, key: Key) -> Shop:
         shops = records.shops(self.db)

@@ -48,8 +48,20 @@ class Stretches:
         last = self.all[-1]
         fold = Fold(last.end, self.last_key, self.archive, last.closed)
         fold.take(entry, hold)
-        last.records.append(entry)
-        last.end = fold.state
+        self._extend(entry, fold.state)
+
+    def append_again(self, record: Record) -> None:
+        """As `append`, for a record that the journal holds."""
+        last = self.all[-1]
+        fold = Fold(last.end, self.last_key, self.archive, last.closed)
+        fold.take_again(record)
+        last.dropped |= frozenset(fold.dropped)
+        self._extend(record, fold.state)
+
+    def _extend(self, record: Record, state: State) -> None:
+        last = self.all[-1]
+        last.records.append(record)
+        last.end = state
         if len(last.records) >= _spacing(last.end):
             self.all.append(self._following(last))
 
@@ -68,6 +80,15 @@ class Stretches:
         known = len(self.newly_dropped)
         stretches, _ = self._redone(Stretch(after, state, state, list(earlier)), state)
         del self.newly_dropped[known:]
+        self._put_first(stretches)
+
+    def join(self, earlier: "Stretches") -> None:
+        """Add those that end where these begin. Their closed orders are in the store already."""
+        for name, versions in earlier.archive.versions.items():
+            self.archive.versions.setdefault(name, {}).update(versions)
+        self._put_first([stretch for stretch in earlier.all if stretch.records])
+
+    def _put_first(self, stretches: list[Stretch]) -> None:
         self.all[:0] = stretches
         if self.first_changed is not None:
             self.first_changed += len(stretches)

@@ -3,10 +3,9 @@
 import math
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, Protocol
 
 from aco_core.model.shop import Shop
 from aco_core.model.values import DAY, Json
@@ -17,25 +16,13 @@ from services.floor.event_time import event_time, has_wrong_clock
 from services.floor.handlers import orders
 from services.floor.state import OrderState, State
 from services.journal import records
-from services.journal.entries import ORIGIN, Entry, Key, Record, ShopEdit, key_of
+from services.journal.earlier_days import EarlierDays
+from services.journal.entries import ORIGIN, Entry, Key, Record, ShopEdit, Store, key_of
 from services.journal.folding import ClosedOrders, Fold
 from services.journal.stretches import Stretches
 
 LATEST = 7 * DAY  # an event that is later still is applied as it arrives
 END: Key = (2**62, 0)
-
-
-class Checkpoint(NamedTuple):
-    after: Key
-    state: State
-
-
-class Store(Protocol):
-    """What lies before the records in memory."""
-
-    def checkpoint_before(self, key: Key) -> Checkpoint: ...
-    def records(self, after: Key, until: Key) -> Iterable[Record]: ...
-    def closed_order(self, name: str, until: Key) -> str | None: ...
 
 
 class Timeline:
@@ -50,6 +37,7 @@ class Timeline:
         self.edits: list[ShopEdit] = []
         self.earliest_change = END  # since the store was last written
         self._unsettled = 0
+        self._earlier: EarlierDays | None = None  # while they are being read
         for record in store.records(after, END) if store else ():
             self._insert(record)
         self._settle()
@@ -105,9 +93,25 @@ class Timeline:
         """No event can be put before this any more."""
         return max(1, (self.now or 0) - LATEST), 0
 
+    def read_back_to(self, key: Key) -> bool:
+        """Do a little of the work that a late event with this key would need. Returns whether any was left."""
+        first = self.stretches.all[0].after
+        if not self.store or key > first:
+            return False
+        earlier, self._earlier = self._earlier or EarlierDays(self.store, key, first), None  # an error discards it
+        if earlier.advance():
+            self._earlier = earlier
+        else:
+            self.stretches.join(earlier.stretches)
+            self.edits[:0] = earlier.edits
+            for name, entries in earlier.by_order.items():
+                self.by_order[name][:0] = entries
+        return True
+
     def forget_before(self, key: Key) -> None:
         self._settle()
-        count = self.stretches.index_of(key)
+        if count := self.stretches.index_of(key):
+            self._earlier = None
         for stretch in self.stretches.all[:count]:
             for name in {record.order for record in stretch.records if isinstance(record, Entry)} - {""}:
                 self.by_order[name] = [entry for entry in self.by_order[name] if entry.key > stretch.records[-1].key]
@@ -183,11 +187,13 @@ class Timeline:
         """Whether its rejection could depend on more than its own order: on a circle, an exception or a limit."""
         state = self.stretches.all[-1].end
         room = min(orders.MOST_OPEN_ORDERS - len(state.orders), handlers.MOST_HELD - len(state.held_events))
-        return room <= self._unsettled or bool(entry.event.data.get("waits_for")) or entry.event.type[:6] == "hours."
+        is_about_hours = entry.event.type.startswith("hours.")
+        return room <= self._unsettled or bool(entry.event.data.get("waits_for")) or is_about_hours
 
     def _reach(self, key: Key) -> None:
         """Have in memory all that follows this key."""
         if self.store and key <= (first := self.stretches.all[0].after):
+            self._earlier = None
             after, state = self.store.checkpoint_before(key)
             earlier = list(self.store.records(after, first))
             self.stretches.prepend(after, state, earlier)
@@ -216,6 +222,6 @@ class Timeline:
 
 def _only(state: State, name: str) -> State:
     """The state with no order but this one."""
-    own = {name: state.orders[name]} if name in state.orders else {}
+    kept = {name: state.orders[name]} if name in state.orders else {}
     held = tuple(event for event in state.held_events if event.order == name)
-    return replace(state, orders=own, held_events=held, history=())
+    return replace(state, orders=kept, held_events=held, history=())

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from services.floor.observed_durations import RECENT_RUNS
-from services.floor.state import HISTORY_LENGTH, RECENT_ORDERS, State
+from services.floor.state import HISTORY_LENGTH, RECENT_ORDERS, OrderState, State
 from services.journal.entries import Entry, Record
 
 # The state's lists that keep only their latest items, and how many.
@@ -17,13 +17,11 @@ def carried_across(records: Sequence[Record], old: State, end: State, new: State
 
     `closed` names the archived orders that differ. Orders that are alike in `old` and `new` must be the same objects.
     """
-    entries = [record for record in records if isinstance(record, Entry) and record.event.type[:6] != "hours."]
+    entries = [it for it in records if isinstance(it, Entry) and not it.event.type.startswith("hours.")]
     reports = [entry.event.data for entry in entries] + [held.data for held in old.held_events]
     if len(entries) < len(records) or any(data.get("waits_for") for data in reports) or not _is_comparable(old, new):
         return None
-    orders = {name for name, order in new.orders.items() if order is not old.orders.get(name)}
-    orders |= old.orders.keys() - new.orders.keys()
-    machines = {name for name in old.shop.machines if old.machine_status(name) != new.machine_status(name)}
+    orders, machines = _differences(old, new)
     if _reaches_others(old, orders, machines) or _reaches_others(new, orders, machines):
         return None
     named = {str(data["order"]) for data in reports if "order" in data}
@@ -35,11 +33,6 @@ def carried_across(records: Sequence[Record], old: State, end: State, new: State
     is_reopened = any(entry.event.type == "operation.failed" for entry in entries)  # it then moves down the list
     if None in added.values() or (is_reopened and list(old.orders) != list(new.orders)):
         return None
-    if list(old.orders) == list(new.orders):
-        kept = {**end.orders, **{name: new.orders[name] for name in orders}}
-    else:
-        kept = {name: order for name, order in new.orders.items() if name in orders or name in end.orders}
-        kept |= {name: order for name, order in end.orders.items() if name not in orders}
     statuses = {name: status for name, status in end.machine_statuses.items() if name in used}
     latest: dict[str, Any] = {
         name: (*getattr(new, name), *(added[name] or ()))[-most:] for name, most in _LATEST.items()
@@ -48,13 +41,28 @@ def carried_across(records: Sequence[Record], old: State, end: State, new: State
         end,
         since=new.since,
         event_count=new.event_count + len(entries),
-        orders=kept,
+        orders=_merged_orders(old, end, new, orders),
         machine_statuses={**new.machine_statuses, **statuses},
         totals=_summed(old.totals, end.totals, new.totals),
         durations=_summed(old.durations, end.durations, new.durations),
         resource_use=_summed(old.resource_use, end.resource_use, new.resource_use),
         **latest,
     )
+
+
+def _differences(old: State, new: State) -> tuple[set[str], set[str]]:
+    """The open orders and the machines that a late event has changed."""
+    orders = {name for name, order in new.orders.items() if order is not old.orders.get(name)}
+    machines = {name for name in old.shop.machines if old.machine_status(name) != new.machine_status(name)}
+    return orders | (old.orders.keys() - new.orders.keys()), machines
+
+
+def _merged_orders(old: State, end: State, new: State, changed: set[str]) -> dict[str, OrderState]:
+    """The `changed` ones as in `new`, and the others as in `end`, listed as applying the records would list them."""
+    if list(old.orders) == list(new.orders):
+        return {**end.orders, **{name: new.orders[name] for name in changed}}
+    kept = {name: order for name, order in new.orders.items() if name in changed or name in end.orders}
+    return kept | {name: order for name, order in end.orders.items() if name not in changed}
 
 
 def _is_comparable(old: State, new: State) -> bool:

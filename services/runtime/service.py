@@ -117,7 +117,17 @@ class Service:
         self._report()
         self.plan_store.loop_is_idle.set()
         pause = SHORTEST_INTERVAL if self.publisher.health_log.has_news or self.questions.are_waiting else RETRY
-        self.inbox.receive(0.002 if self.publisher.outbox.is_behind and not fault else pause)
+        if not fault and self.planner.is_settled and not self.planner.background.is_compiling:
+            pause = 0 if self._read_back() else pause
+        self.inbox.receive(min(pause, 0.002) if self.publisher.outbox.is_behind and not fault else pause)
+
+    def _read_back(self) -> bool:
+        """The service can do without it. If the journal is at fault, the next event that needs it will say so."""
+        try:
+            return self.journal.read_back()
+        except Exception:
+            log.exception("The journal's earlier days could not be read")
+            return False
 
     def _attempt(self, action: Callable[[], None]) -> str | None:
         """The fault that stopped the action, if any. It is tried again in the next step."""

@@ -16,12 +16,14 @@ from services.contract.rejections import RejectionError
 from services.floor.state import State
 from services.journal import stretches
 from services.journal.database import NAME
+from services.journal.entries import ORIGIN
 from services.journal.journal import Journal
 from services.journal.replay import Replay, exported
 from services.journal.snapshots import encode_state
 from services.journal.timeline import Timeline
+from services.planning.replan import Policy
 from services.runtime.ingest import ingest
-from tests.support.helpers import ZERO, workshop
+from tests.support.helpers import WORKSHOP, ZERO, eventually, workshop
 from tests.support.service_process import SHOP, messages, random_events
 from tests.support.staffed_floor import STAFFED, random_staffed_events
 
@@ -91,6 +93,47 @@ def test_any_arrival_order_and_any_restarts_give_one_state(tmp_path, shop, make_
     assert (facts(replay.state), replay.state.last_event) == (expected, state.last_event)
     (again := Replay(State(shop))).play_events(map(read_event, map(json.loads, exported(tmp_path / NAME, None))), False)
     assert facts(again.state) == expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+@each_shop
+def test_reading_back_between_late_events_changes_nothing(tmp_path, monkeypatch, shop, make_events, seed):
+    monkeypatch.setattr("services.journal.journal.MOST_IN_MEMORY", (60, 1000)[seed % 2])
+    monkeypatch.setattr("services.journal.earlier_days.RECORDS_AT_ONCE", 5)
+    (events, expected), draw = history(shop, make_events, seed), Random(seed)
+    waiting = shuffled(events, draw)
+    for _ in range(100):
+        with closing(Journal(tmp_path, shop)) as journal:
+            for _ in range(4):
+                for _ in range(draw.choice([1, 3, 100])):
+                    journal.read_back()
+                waiting = waiting[5:] + list(delivered(journal, waiting[:5], draw))
+            state = journal.state
+        if not waiting:
+            break
+    assert not waiting and facts(state) == expected
+    with closing(Journal(tmp_path, shop)) as journal:
+        assert facts(journal.state) == expected
+
+
+@pytest.mark.slow
+def test_an_idle_service_reads_back_so_that_a_late_event_need_not(tmp_path, monkeypatch, serve, mosquitto):
+    monkeypatch.setattr("services.journal.journal.MOST_IN_MEMORY", 1000)
+    edited = workshop(products=WORKSHOP["products"] | {"beam": {"processes": ["cut"]}})
+    closed = [arrival(0, "B"), event(1, "order.cancelled", order="B")]
+    for shop, days, first in ((SHOP, range(1, 3), [arrival(0), *closed]), (Shop.model_validate(edited), (3, 4), [])):
+        ticks = [event(1440 * day + minutes, "clock.tick") for day in days for minutes in range(20)]
+        with closing(Journal(tmp_path / "state", shop)) as journal:
+            ingest(journal, messages([*first, *ticks]), "events")
+    with serve(edited, mosquitto, policy=Policy("edd")) as served:
+        journal = served.service.journal
+        eventually(lambda: journal.timeline.stretches.all[0].after == ORIGIN)
+        monkeypatch.setattr(journal.store, "checkpoint_before", None)
+        served.send(5, "order.changed", id="closed", order="B", due=9)
+        served.send(5, "order.arrived", order="C", product="beam")
+        plan = served.settle(10, "operation.completed", **CUT)
+        assert [order.order for order in plan.orders] == ["C"]
+        assert served.until(lambda: served.client.rejection_codes) == {"closed": "order_closed"}
 
 
 @pytest.mark.parametrize("seed", range(6))
