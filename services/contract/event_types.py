@@ -164,7 +164,7 @@ _SPELLINGS = {
     "quantity": ("qty",),
     "waits_for": ("wait_for", "waitsfor"),
 }
-# Senders had keys of their own, such as `source` or `routing`, before these were added. Those are not misspellings.
+# Senders' own keys, such as `source` or `routing`, look much like these, and must not be rejected as misspellings.
 _ADDED_KEYS = ("resources", "waits_for", "route", "family")
 
 

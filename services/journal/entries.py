@@ -1,4 +1,4 @@
-"""What the journal holds, events and edits of the shop file, each with its place in time order."""
+"""What the journal holds: events and edits of the shop file, each with its place in time order, and checkpoints."""
 
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol

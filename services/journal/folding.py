@@ -8,7 +8,7 @@ from functools import partial
 from aco_core.model.shop import Shop
 from services.floor.handlers import apply, count_event
 from services.floor.state import OrderState, State
-from services.journal import records
+from services.journal.archived_orders import with_archived_orders, with_awaited_orders, without_archived_orders
 from services.journal.entries import Entry, Key, Record, ShopEdit
 from services.journal.snapshots import decode_order, decode_state, encode_order, encode_state
 
@@ -25,7 +25,7 @@ class ClosedOrders:
     is_used: bool = True  # if not, closed orders stay in the state
 
     def taken_from(self, state: State) -> State:
-        return records.without_archived_orders(state) if self.is_used else state
+        return without_archived_orders(state) if self.is_used else state
 
     def find(self, until: Key, shop: Shop, name: str) -> OrderState | None:
         versions = self.versions.get(name, {})
@@ -59,7 +59,7 @@ class Fold:
 
     def take(self, entry: Entry, hold: bool) -> None:
         """Raises `RejectionError`, and changes nothing, if the event cannot be used here."""
-        before = records.with_archived_orders(self.state, entry.event.data, partial(self.archive.find, self.key))
+        before = with_archived_orders(self.state, entry.event.data, partial(self.archive.find, self.key))
         self.state, self.key = apply(before, entry.event, entry.at, hold, entry.wrong_clock), entry.key
         if self.state.closed is not before.closed and self.archive.is_used and not self.is_trial:
             for name, order_state in self.state.closed.items():
@@ -82,4 +82,4 @@ class Fold:
 
     def _change_shop(self, edit: ShopEdit) -> None:
         state = decode_state(edit.shop, encode_state(self.state))
-        self.state, self.key = records.with_awaited_orders(state, partial(self.archive.find, self.key)), edit.key
+        self.state, self.key = with_awaited_orders(state, partial(self.archive.find, self.key)), edit.key

@@ -68,42 +68,40 @@ def encode_state(state: State) -> str:
 
 
 def decode_state(shop: Shop, text: str) -> State:
+    """Keys that an older format did not have may be missing."""
     stored = json.loads(text)
-    order_states = (_read_order(shop, fields) for fields in stored.pop("orders"))
-    machine_statuses = {
-        name: _machine_status(shop, name, fields)
-        for name, fields in stored.pop("stations").items()
-        if name in shop.machines
-    }
-    history = tuple(
-        HistoryRecord(**fields | {"staffing": _staffing(fields.get("staffing", ()))})
-        for fields in stored.pop("history")
-    )
-    orders = {order_state.order.order: order_state for order_state in order_states}
-    durations = {(process, machine): DurationSums(*sums) for process, machine, *sums in stored.pop("timings")}
-    runs = tuple(ObservedRun(*run) for run in stored.pop("recent_runs", ())) or stand_ins(durations)
-    recent = tuple(RecentOrder(at, Order.model_validate(order)) for at, order in stored.pop("recent_orders", ()))
-    held = tuple(HeldEvent(*fields) for fields in stored.pop("early", ()))
-    if "hours" not in stored:  # written before format 4
-        held = tuple(event._replace(data=without_later_keys(event.type, event.data)) for event in held)
-    changes = {
-        name: HoursChange(at, fields and DatedException.model_validate(fields))
-        for name, (at, fields) in stored.pop("hours", {}).items()
-    }
-    resource_use = {name: ResourceSums(*sums) for name, sums in stored.pop("resource_use", {}).items()}
+    order_states = (_read_order(shop, fields) for fields in stored["orders"])
+    statuses = ((name, fields) for name, fields in stored["stations"].items() if name in shop.machines)
+    durations = {(process, machine): DurationSums(*sums) for process, machine, *sums in stored["timings"]}
     state = State(
         shop,
-        orders=orders,
+        **{name: stored[name] for name in ("now", "since", "event_count", "last_event", "totals") if name in stored},
+        orders={order_state.order.order: order_state for order_state in order_states},
+        machine_statuses={name: _machine_status(shop, name, fields) for name, fields in statuses},
+        history=tuple(map(_history_record, stored["history"])),
         durations=durations,
-        recent_runs=runs,
-        recent_orders=recent,
-        machine_statuses=machine_statuses,
-        history=history,
-        held_events=held,
-        resource_use=resource_use,
-        **stored,
+        recent_runs=tuple(ObservedRun(*run) for run in stored.get("recent_runs", ())) or stand_ins(durations),
+        recent_orders=tuple(RecentOrder(at, Order.model_validate(it)) for at, it in stored.get("recent_orders", ())),
+        held_events=_held_events(stored),
+        resource_use={name: ResourceSums(*sums) for name, sums in stored.get("resource_use", {}).items()},
     )
+    changes = {
+        name: HoursChange(at, fields and DatedException.model_validate(fields))
+        for name, (at, fields) in stored.get("hours", {}).items()
+    }
     return with_hours(state, changes) if changes else state
+
+
+def _history_record(fields: Json) -> HistoryRecord:
+    staffed: Json = fields | {"staffing": _staffing(fields.get("staffing", ()))}
+    return HistoryRecord(**staffed)
+
+
+def _held_events(stored: Json) -> tuple[HeldEvent, ...]:
+    held = tuple(HeldEvent(*fields) for fields in stored.get("early", ()))
+    if "hours" not in stored:  # written before format 4
+        return tuple(event._replace(data=without_later_keys(event.type, event.data)) for event in held)
+    return held
 
 
 def encode_order(order_state: OrderState) -> str:
@@ -144,14 +142,14 @@ def _read_order(shop: Shop, fields: Json) -> OrderState:
     needed = {operation.step: operation for operation in job.operations} if isinstance(job, Job) else {}
     stored = {Step(step["process"], step["visit"]): step for step in fields["steps"]}
     steps = {
-        step: _progress(shop, needed.get(step), _completed(progress, order, job)) for step, progress in stored.items()
+        step: _progress(shop, needed.get(step), _in_format_5(progress, order, job)) for step, progress in stored.items()
     }
     if isinstance(job, Job):
         steps |= {step: replace(steps[step], running=()) for step in steps.keys() - needed}
     return OrderState(order, arrival, job, steps, fields["closed"], fields["cancelled"], fields["changed"])
 
 
-def _completed(fields: Json, order: Order, job: Job | str) -> Json:
+def _in_format_5(fields: Json, order: Order, job: Job | str) -> Json:
     """The fields of a step, with those that were not stored before format 5."""
     if "finished" in fields:
         return fields

@@ -10,6 +10,7 @@ from functools import partial
 from aco_core.model.shop import Shop
 from services.floor.state import State
 from services.journal import records
+from services.journal.archived_orders import with_awaited_orders
 from services.journal.entries import ORIGIN, Checkpoint, Key, Record, ShopEdit, key_of
 from services.journal.folding import ClosedOrders, Version
 from services.journal.migrations import without_later_keys
@@ -36,7 +37,7 @@ class SqliteStore:
             held = (it._replace(data=without_later_keys(it.type, it.data, 4)) for it in state.held_events)
             state = replace(state, held_events=tuple(held))
         archive = partial(ClosedOrders(self.closed_order).find, after)
-        return Checkpoint(after, records.with_awaited_orders(state, archive))
+        return Checkpoint(after, with_awaited_orders(state, archive))
 
     def records(self, after: Key, until: Key) -> Iterator[Record]:
         edits = [

@@ -1,4 +1,4 @@
-"""Time order decides: the state is what the events add up to by their times, in whatever order they arrive."""
+"""The events in time order. The state is what they add up to by their times, in whatever order they arrive."""
 
 import math
 from bisect import insort
@@ -15,13 +15,13 @@ from services.floor import handlers
 from services.floor.event_time import event_time, has_wrong_clock
 from services.floor.handlers import orders
 from services.floor.state import OrderState, State
-from services.journal import records
+from services.journal.archived_orders import with_archived_orders
 from services.journal.earlier_days import EarlierDays
 from services.journal.entries import ORIGIN, Entry, Key, Record, ShopEdit, Store, key_of
 from services.journal.folding import ClosedOrders, Fold
 from services.journal.stretches import Stretches
 
-LATEST = 7 * DAY  # an event that is later still is applied as it arrives
+MOST_LATE = 7 * DAY  # an event that is later still is applied as it arrives
 END: Key = (2**62, 0)
 
 
@@ -86,12 +86,12 @@ class Timeline:
         return dropped
 
     def with_archived_orders(self, state: State, data: Json) -> State:
-        return records.with_archived_orders(state, data, partial(self.archive.find, END))
+        return with_archived_orders(state, data, partial(self.archive.find, END))
 
     @property
     def horizon(self) -> Key:
         """No event can be put before this any more."""
-        return max(1, (self.now or 0) - LATEST), 0
+        return max(1, (self.now or 0) - MOST_LATE), 0
 
     def read_back_to(self, key: Key) -> bool:
         """Do a little of the work that a late event with this key would need. Returns whether any was left."""
@@ -127,7 +127,7 @@ class Timeline:
     def _dated(self, event: Event, wall_time: int | None) -> Entry:
         at = event_time(self.shop, self.now, event, wall_time, self._has_sent_later)
         entry, now = Entry(at, self.count + 1, event, at), self.now or at
-        if at >= now - LATEST:
+        if at >= now - MOST_LATE:
             return entry
         if has_wrong_clock(event, at, now, self._arrival(entry.order)):
             at = wall_time or now

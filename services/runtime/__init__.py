@@ -1,1 +1,1 @@
-"""The running service: its loop, health, metrics and logs."""
+"""The running service: its loop, and the parts that the loop drives."""

@@ -1,4 +1,4 @@
-"""The turn that each state takes: its quick plan is published, and then its settled plan is saved and published."""
+"""For each new state, publishes the quick plan, and then saves and publishes the settled one."""
 
 import time
 
