@@ -35,7 +35,3 @@ class History(Model):
     def end(self) -> int:
         moments = (moment or 0 for past in self.orders for moment in (past.arrival, past.finished))
         return max(self.start, self.last_event, *moments)
-
-    @property
-    def has_finishes(self) -> bool:
-        return any(past.finished is not None for past in self.orders)

@@ -1,4 +1,4 @@
-"""How long a run truly takes: as it did in the past, or else by the floor's speed and its luck."""
+"""How long a run truly takes: as it did in the past, or else by the floor's speed and a random draw."""
 
 import math
 from collections.abc import Mapping

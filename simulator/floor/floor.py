@@ -1,5 +1,6 @@
-"""The floor's loop: let time pass, take the newest plan, start what can start. And what befalls it meanwhile.
+"""The floor's loop: let time pass, take the newest plan, and start what can start.
 
+Arrivals, cancellations and breakdowns run beside it, as SimPy processes.
 Unlike the planner, the floor knows how long work really takes.
 """
 

@@ -49,37 +49,38 @@ def read_policy(shop: Shop, text: str, iterations: int) -> StudyPolicy:
         raise InputError(f"--policy: {unknown('policy', kind, (*DEFAULT_POLICIES, *PAPERS))}")
     given = {name: value for name, _, value in (pair.partition("=") for pair in rest.split(",") if pair)}
     try:
-        if kind not in RULE_NAMES:
-            method = kind if kind in PAPERS else "colony"
-            method_settings = {
-                name: given.pop(name)
-                for name in list(given)
-                if kind in PAPERS and name not in ColonySettings.model_fields
-            }
-            settings, parameters = ColonySettings.model_validate(given), read_parameters(method, method_settings)
-            policy = Policy(
-                method,
-                threads=1,
-                calm=settings.calm,
-                frozen=shop.seconds(settings.freeze),
-                learn=settings.learn,
-                samples=settings.samples,
-                parameters=parameters,
-            )
-            per_shift = kind == "colony-shift"  # it searches seldom, so it may search for longer
-            return StudyPolicy(
-                text,
-                replace(policy, iterations=settings.iterations or iterations * (10 if per_shift else 1)),
-                SHIFT_SECONDS * per_shift,
-            )
-        if given and kind != "atcs":
-            raise InputError(f"--policy {shown(text)}: {kind} has no settings")
-        rule = RuleSettings.model_validate(given)
+        if kind in RULE_NAMES:
+            return _rule_policy(text, kind, given)
+        return _search_policy(shop, text, kind, given, iterations)
     except ValidationError as error:
         raise InputError(*(f"--policy {shown(text)}: {fault}" for fault in explain(error))) from None
+
+
+def _rule_policy(text: str, kind: str, given: dict[str, str]) -> StudyPolicy:
+    if given and kind != "atcs":
+        raise InputError(f"--policy {shown(text)}: {kind} has no settings")
+    rule = RuleSettings.model_validate(given)
     k1, k2 = rule.k1 or Policy.slack_scale, rule.k2 or Policy.setup_scale
     policy = Policy(kind, slack_scale=k1, setup_scale=k2, fill=rule.fill)
     return StudyPolicy(text, policy, tuned=kind == "atcs" and not given)
+
+
+def _search_policy(shop: Shop, text: str, kind: str, given: dict[str, str], iterations: int) -> StudyPolicy:
+    method = kind if kind in PAPERS else "colony"
+    of_paper = {key: value for key, value in given.items() if kind in PAPERS and key not in ColonySettings.model_fields}
+    settings = ColonySettings.model_validate({key: value for key, value in given.items() if key not in of_paper})
+    per_shift = kind == "colony-shift"  # it searches seldom, so it may search for longer
+    policy = Policy(
+        method,
+        iterations=settings.iterations or iterations * (10 if per_shift else 1),
+        threads=1,
+        calm=settings.calm,
+        frozen=shop.seconds(settings.freeze),
+        learn=settings.learn,
+        samples=settings.samples,
+        parameters=read_parameters(method, of_paper),
+    )
+    return StudyPolicy(text, policy, SHIFT_SECONDS * per_shift)
 
 
 def read_any_policy(shop: Shop, name: str, given: object, iterations: int) -> StudyPolicy:

@@ -19,7 +19,7 @@ from simulator.studies.metrics import USE_PREFIX, Measures
 from simulator.studies.order_measures import OrderResult, order_measures
 from simulator.studies.policies import StudyPolicy
 
-MAX_DRAIN_SECONDS = 60 * DAY
+MAX_DRAIN_SECONDS = 60 * DAY  # for which the floor works on after the last arrival
 MAX_PAST_DRAIN_SECONDS = 730 * DAY  # a history may be one long order book that is all there at the start
 
 
@@ -94,7 +94,7 @@ def _has_longest_waits(shop: Shop) -> bool:
 def _wait_measures(floor: Floor, state: State, since: int) -> Measures:
     """Over the same orders as tardiness."""
     orders = {**state.closed, **state.orders}
-    counted = {name for name, ticket in orders.items() if ticket.arrival >= since and not ticket.cancelled}
+    counted = {name for name, order in orders.items() if order.arrival >= since and not order.cancelled}
     excesses = [seconds for (order, _), seconds in floor.work.broken_waits.items() if order in counted]
     return {"broken_waits": len(excesses), "broken_wait_time": sum(excesses) / floor.shop.unit}
 
@@ -102,11 +102,11 @@ def _wait_measures(floor: Floor, state: State, since: int) -> Measures:
 def _order_results(floor: Floor, state: State, since: int) -> Iterator[OrderResult]:
     """Where the plant itself is in the comparison, only the orders that it finished count."""
     finished = {name for name, past in floor.demand.past.items() if past.finished is not None}
-    for name, ticket in {**state.closed, **state.orders}.items():
-        job, end = ticket.job, ticket.closed or state.now
+    for name, order in {**state.closed, **state.orders}.items():
+        job, end = order.job, order.closed or state.now
         assert isinstance(job, Job) and end is not None
         if name in finished or not finished:
-            yield OrderResult(job, end, ticket.closed is not None, ticket.cancelled, ticket.arrival < since)
+            yield OrderResult(job, end, order.closed is not None, order.cancelled, order.arrival < since)
 
 
 def _utilisation(shop: Shop, runs: list[tuple[str, int, int]], since: int, until: int) -> float | None:

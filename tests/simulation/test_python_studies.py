@@ -14,11 +14,13 @@ import pytest
 import antfloor
 from aco_core import InputError
 from aco_core.examples import ShopFiles
+from services.contract.events import new_event
 from simulator.studies.metrics import METRICS
 from simulator.studies.policies import read_policy
 from simulator.studies.study import Study
 from tests.support import helpers
-from tests.support.helpers import WORKSHOP, workshop
+from tests.support.helpers import WORKSHOP, ZERO, workshop
+from tests.support.service_process import undisturbed
 
 PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
 RULE, SCRIPT, PLANNER = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
@@ -95,6 +97,25 @@ def test_past_orders_from_a_data_frame_are_played():
     assert "leaves out" in repr(study) and "leaves out" in study._repr_html_()
 
 
+@pytest.mark.slow
+def test_a_services_journal_is_played_beside_what_the_plant_did(tmp_path):
+    """The plant cut A first, and so B was 10 minutes late."""
+    reports = [
+        (0, "order.arrived", {"order": name, "product": "plank", "due": due}) for name, due in (("A", 99), ("B", 10))
+    ]
+    for start, name in ((0, "A"), (10, "B")):
+        cut = {"order": name, "process": "cut", "machine": "saw-1"}
+        reports += [(start, "operation.started", cut), (start + 10, "operation.completed", cut)]
+    events = [new_event("mes", f"e{n}", kind, ZERO + 60 * at, data) for n, (at, kind, data) in enumerate(reports)]
+    undisturbed(tmp_path, events)
+    for journal in (tmp_path, str(tmp_path / "journal.sqlite")):
+        study = antfloor.evaluate(WORKSHOP, ["edd"], journal=journal, workers=1)
+        assert figures(study, "edd")["weighted_tardiness"].tolist() == [0]
+    study.save(tmp_path / "study.json")
+    backtest = Study.model_validate_json((tmp_path / "study.json").read_text()).backtest
+    assert (backtest.orders, backtest.timed, backtest.plant["weighted_tardiness"]) == (2, 2, 10)
+
+
 @pytest.mark.parametrize(
     ("arguments", "fault"),
     [
@@ -110,6 +131,8 @@ def test_past_orders_from_a_data_frame_are_played():
         ({"scenario": {"nois": 1}}, "scenario: nois"),
         ({"replicatoins": 2}, "did you mean 'replications'"),
         ({"sheet": "Past"}, "sheet: needs `orders`"),
+        ({"journal": "absent-state"}, "absent-state"),
+        ({"journal": "state", "orders": "past.csv"}, "journal: stands in for `orders`"),
         ({"set": ["load=1"]}, "set: must be a dict"),
     ],
 )

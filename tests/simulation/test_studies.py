@@ -11,9 +11,11 @@ import pytest
 from aco_core import InputError
 from aco_core.files.formats.documents import Document
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
+from simulator.studies.designs import Design
 from simulator.studies.estimates import estimate, gain
 from simulator.studies.policies import read_policy
-from simulator.studies.study import Design, Study, as_csv, run_study
+from simulator.studies.running import run_study
+from simulator.studies.study import Study, as_csv
 from simulator.studies.tables import comparison_rows
 from simulator.studies.what_if import make_cases
 from simulator.studies.workers import cluster_workers, local_workers

@@ -16,7 +16,8 @@ from services.client.open_problem import open_problem
 from services.contract.order_book import OrderBook
 from services.contract.payloads import Plan
 from simulator.studies import policies, what_if
-from simulator.studies.study import Design, run_study
+from simulator.studies.designs import Design
+from simulator.studies.running import run_study
 from simulator.studies.workers import local_workers
 
 ITERATIONS = 8
