@@ -15,6 +15,7 @@ from aco_core.model.shop import Shop
 
 ShopGiven = FileName | Mapping[str, Any]
 _HERE = Path(__file__).parent
+SAMPLE_EXPORT_FILE = _HERE / "export.csv"  # made up, in the shape that an ERP gives; the tutorial begins with it
 _BACKWARD = {
     "name": "food-backward",
     "direction": "backward",

@@ -11,6 +11,7 @@ from aco_core.model.shop_file import Product, Route, RouteStep, Wait
 from aco_core.model.shop_validation import route_faults, staffing_faults
 
 MOST_REMEMBERED = 10_000  # kinds of order, for each shop
+WIDE_PLUS = "\N{FULLWIDTH PLUS SIGN}"  # loosely spelt it is +, which a name cannot hold since + joins names
 
 
 def make_job(shop: Shop, order: Order, arrival: int) -> Job:
@@ -19,7 +20,8 @@ def make_job(shop: Shop, order: Order, arrival: int) -> Job:
         label, products = order.product, [_product_with_route(shop, order)]
     else:
         names = product_names(shop, order.product)
-        label = order.product if names == split_names(order.product) else "+".join(names)
+        is_as_written = names in (split_names(order.product), [order.product.replace("+", WIDE_PLUS)])
+        label = order.product if is_as_written else "+".join(names)
         products = [shop.products[name] for name in names]
     release = moment_of(shop, "release", order.release, arrival)
     if release is None:
@@ -40,7 +42,9 @@ def make_job(shop: Shop, order: Order, arrival: int) -> Job:
 
 
 def product_names(shop: Shop, joined: str) -> list[str]:
-    """In the shop's own spelling."""
+    """In the shop's own spelling. A product's own + is spelt there as a wide plus sign, which matches it loosely."""
+    if (whole := shop.product_named(joined)) in shop.products:
+        return [whole]
     names = [shop.product_named(name) for name in split_names(joined) or [joined]]
     if not all(name in shop.products for name in names) and shop.product_named(joined) in shop.products:
         names = [shop.product_named(joined)]  # the plus is part of the name in `[B-20] Bowl + lid`

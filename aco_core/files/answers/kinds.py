@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 from aco_core.files.orders.options import COLUMN_FIELDS, ReadOptions
+from aco_core.files.schedule.sheets import PLANNED_HEADERS
 from aco_core.model.spelling import fold, loosely
 
 OPTIONS = tuple(option.name for option in fields(ReadOptions) if option.name != "past")
@@ -25,8 +26,12 @@ class Kind:
 
 
 def header_keys(headers: Iterable[str]) -> dict[str, str]:
-    """The headers by what tomorrow's export will share of them. Numbers do not count, as in `Stock on 8 March`."""
-    return {re.sub(r"\d+", "0", loosely(header)): header for header in headers if header}
+    """The headers by what tomorrow's export will share of them. Numbers do not count, as in `Stock on 8 March`.
+
+    Nor do the columns of a plan that was written back into it.
+    """
+    own = (header for header in headers if header and header.partition(" (")[0] not in PLANNED_HEADERS)
+    return {re.sub(r"\d+", "0", loosely(header)): header for header in own}
 
 
 def answers_in(options: ReadOptions) -> dict[str, Any]:

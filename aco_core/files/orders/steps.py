@@ -109,8 +109,8 @@ class StepReader:
         if label and (shop.process_named(label) in shop.processes or (self._is_draft and not machines)):
             return shop.process_named(label)
         is_timed = any(self._text(row, name) for name in WORK_TIMES)
-        if self._is_process(machines) or (len(machines) == 1 and not is_timed):
-            return name if (name := shop.process_named(machines[0])) in shop.processes else None
+        if self._is_process(machines) or (machines and not is_timed):
+            return name if (name := shop.process_named(" or ".join(machines))) in shop.processes else None
         return None
 
     def _route_step(

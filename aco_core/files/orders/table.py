@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Orders: TypeAlias = "FileName | Iterable[Mapping[str, Any]] | DataFrame"
+NO_SHOP = Shop.model_construct(name="", machines={}, processes={}, products={})
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def read_order_table(shop: Shop, orders: "Orders | File | Export", options: Read
 
 def read_without_shop(orders: "Orders | File", options: ReadOptions | None = None) -> OrderTable:
     """Read a table to draft a shop from. Any machine, process or product is taken as it is written."""
-    return read_order_table(Shop.model_construct(name="", machines={}, processes={}, products={}), orders, options)
+    return read_order_table(NO_SHOP, orders, options)
 
 
 def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]) -> OrderTable:

@@ -101,8 +101,9 @@ def _shorten_needs(holder: Json) -> None:
         _shorten_needs(mode)
 
 
-def as_yaml(shop: Shop) -> str:
+def as_yaml(shop: Shop, preface: Sequence[str] = ()) -> str:
     data, lines = _data(shop), [f"# yaml-language-server: $schema={SCHEMA_FILE}"]
+    lines += [*(f"# {line}" for line in preface), *[""] * bool(preface)]
     for key, about in KEY_HELP.items():
         if key in SETTINGS:
             lines.append(f"{key}: {_inline(data[key])}  # {about[0]}")
