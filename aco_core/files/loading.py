@@ -134,7 +134,7 @@ def _read_order(shop: Shop, row: dict[str, Any], start: int) -> tuple[Order, Job
     except ValidationError as error:
         faults = findings(error)
         try:
-            if isinstance(row.get("product"), str):
+            if isinstance(row.get("product"), str) and not row.get("route"):
                 product_names(shop, row["product"])
         except FieldError as other:
             faults += other.by_path

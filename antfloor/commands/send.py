@@ -28,12 +28,14 @@ def send(
     fields: Annotated[list[str] | None, Argument(metavar="[FIELD=VALUE]...", help="The event's data.")] = None,
     time: Annotated[str | None, Option(metavar="T", help="When it happened.  [default: the service's now]")] = None,
     cancel_missing: Annotated[bool, Option("--cancel-missing", help="Cancel open orders that the file lacks.")] = False,
+    close: Annotated[bool, Option("--close", help="Close open orders that the file has as done or cancelled.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what an orders file would change.")] = False,
     root: options.Root = options.DEFAULT_ROOT,
 ) -> None:
     """Send orders or events to the service. Exits 1 if any is rejected.
 
-    Of an orders file, it adds the orders that are new, and changes those that differ.
+    Of an orders file, it adds the orders that are new, and changes those that differ. It lists the orders that the
+    file has closed or lacks, and closes them only with --close or --cancel-missing.
 
     \b
     Examples:
@@ -66,9 +68,11 @@ def send(
     else:
         with answers.answered(files.path, path, read_options, answer_flags, model) as answered:
             table = inputs.read_orders_file(model, path, answered)
-            is_taken = _send_orders(broker, Topics(model.name, root), model, table, at, cancel_missing, dry_run)
+            is_taken = _send_orders(broker, Topics(model.name, root), model, table, at, cancel_missing, close, dry_run)
         raise Exit(not is_taken)
     answers.refuse_without_orders(answer_flags)
+    if close:
+        raise InputError("--close is for a file of orders, not for events")
     if cancel_missing or dry_run:
         raise InputError("--cancel-missing and --dry-run are for a file of orders, not for events")
     with ShopClient(broker, Topics(model.name, root)) as client:
@@ -86,6 +90,7 @@ def _send_orders(
     table: "OrderTable",
     at: "datetime | None",
     cancel: bool,
+    close: bool,
     dry_run: bool,
 ) -> bool:
     """Make the service's open orders match the table. Returns whether nothing was rejected."""
@@ -105,19 +110,20 @@ def _send_orders(
         book = client.wait_for(lambda: client.book, 2) or OrderBook(truncated=True)
         if cancel and book.truncated:
             raise InputError("--cancel-missing: the service cannot list all its orders; raise its --max-plan-bytes")
+        if close and book.truncated:
+            raise InputError("--close: the service cannot list all its orders; raise its --max-plan-bytes")
         if awaited := {name for order in orders for name in order.waits_for}:
             known = known_orders(broker, topics, book, awaited - {order.order for order in orders})
             orders = [order for order, _ in read_orders(shop, table, start_seconds(shop, at), known)]
-        found = compare_orders(shop, orders, table.headers, book)
+        found = compare_orders(shop, orders, table.headers, book, table)
         if cancel and found.doubt:
             raise InputError(f"--cancel-missing: {found.doubt}")
         if dry_run:
-            order_sync.print_dry_run(found, cancel)
+            order_sync.print_dry_run(found, cancel, close)
             return True
-        outcomes, reasons = send_updates(client, found, cancel, at)
+        outcomes, reasons = send_updates(client, found, cancel, at, close)
     order_sync.print_outcomes(found, len(table.rows), outcomes)
-    if not cancel:
-        order_sync.print_missing(found)
+    order_sync.print_left_open(found, cancel, close)
     for order, reason in reasons.items():
         print(f"Rejected {order}: {reason}")
     return not reasons

@@ -1,6 +1,7 @@
 """What `antfloor send` says about an orders file: what it changed, or would change."""
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from services.client.order_sync import Comparison
@@ -10,29 +11,34 @@ MOST_NAMES = 10
 OUTCOMES = {
     "order.arrived": "new",
     "order.changed": "changed",
+    "advanced": "with steps done",
+    "done": "done",
     "order.cancelled": "cancelled",
     "closed": "closed already",
 }
 
 
 def print_outcomes(found: Comparison, row_count: int, outcomes: Mapping[str, Sequence[str]]) -> None:
-    """`outcomes` lists the orders under each key of `OUTCOMES`."""
+    """`outcomes` lists the orders under the type of each event that was accepted, or under `closed`."""
+    completed = dict.fromkeys(outcomes["operation.completed"])
+    done = [name for name in completed if name in found.closed]
+    outcomes = defaultdict(list, outcomes, done=done, advanced=[name for name in completed if name not in found.closed])
     parts = [
         f"{len(outcomes[kind]):,} {word}"
         for kind, word in OUTCOMES.items()
         if outcomes[kind] or word in ("new", "changed")
     ]
-    print(f"Read {counted(row_count, 'order')}: {', '.join(parts)}, {found.same:,} as before.")
+    closed_count = f" and {len(found.closed_ids):,} closed" * bool(found.closed_ids)
+    print(f"Read {counted(row_count, 'order')}{closed_count}: {', '.join(parts)}, {found.same:,} as before.")
     if closed := outcomes["closed"]:
         print(f"Done or cancelled before, so not planned: {listed(closed, MOST_NAMES)}. Each needs a new id.")
 
 
-def print_dry_run(found: Comparison, cancel: bool) -> None:
-    for type, data in found.updates(cancel):
+def print_dry_run(found: Comparison, cancel: bool, close: bool) -> None:
+    for type, data in found.updates(cancel, close):
         print(type, *(f"{key}={_as_word(value)}" for key, value in data.items()))
     print(f"Nothing was sent. {found.same:,} would stay as they are.")
-    if not cancel:
-        print_missing(found)
+    print_left_open(found, cancel, close)
 
 
 def _as_word(value: object) -> str:
@@ -40,7 +46,18 @@ def _as_word(value: object) -> str:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, list) else "" if value is None else str(value)
 
 
-def print_missing(found: Comparison) -> None:
-    if found.missing:
-        names = listed(found.missing, MOST_NAMES)
-        print(f"Open, but not in the file: {names}. --cancel-missing cancels {counted(len(found.missing), 'order')}.")
+def print_left_open(found: Comparison, cancel: bool, close: bool) -> None:
+    """The service's orders that stay open, though the file does not have them as open."""
+    for meaning, cure in (
+        () if close or cancel else (("done", "reports their steps as completed"), ("cancelled", "cancels them"))
+    ):
+        if names := [name for name, closed in found.closed.items() if closed == meaning]:
+            print(f"Open, but {meaning} in the file: {listed(names, MOST_NAMES)}. --close {cure}.")
+    closing = {update.data["order"] for update in found.closings}
+    if (close or cancel) and (stuck := [name for name in found.closed if name not in closing]):
+        print(f"Done in the file, but the shop can no longer make them, so cancel them: {listed(stuck, MOST_NAMES)}.")
+    if found.filtered:
+        print(f"Open, and left as they are, since --where leaves them out: {listed(found.filtered, MOST_NAMES)}.")
+    if found.missing and not cancel:
+        missing = listed(found.missing, MOST_NAMES)
+        print(f"Open, but not in the file: {missing}. --cancel-missing cancels {counted(len(found.missing), 'order')}.")

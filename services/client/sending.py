@@ -54,10 +54,10 @@ def deliver(client: ShopClient, events: Sequence[Event]) -> None:
 
 
 def send_updates(
-    client: ShopClient, found: Comparison, cancel_missing: bool, at: datetime | None
+    client: ShopClient, found: Comparison, cancel_missing: bool, at: datetime | None, close: bool = False
 ) -> tuple[dict[str, list[str]], dict[str, str]]:
     """Returns the orders by the type of event that was accepted, or under `closed`; and the reasons for the rest."""
-    action, updates = uuid.uuid4().hex, enumerate(found.updates(cancel_missing), 1)
+    action, updates = uuid.uuid4().hex, enumerate(found.updates(cancel_missing, close), 1)
     events = [single_event(*update, at).model_copy(update={"id": f"{action}#{n}"}) for n, update in updates]
     deliver(client, events)
     new, codes = {order.order: order for order in found.new}, client.rejection_codes

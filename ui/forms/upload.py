@@ -41,7 +41,7 @@ def upload_orders(form: FormContext) -> None:
         now = int(view.plan.start.timestamp()) or 2**31
         # An order may wait for one that is done, which only the service remembers.
         orders = [order for order, _ in read_orders(shop, table, now, other_ids=None)]
-        found = compare_orders(shop, orders, table.headers, view.orders)
+        found = compare_orders(shop, orders, table.headers, view.orders, table)
     except InputError as error:
         report.error("Nothing is sent until this is mended, in the file or under *How to read it*.")
         report.code(str(InputError(*map(without_flag_advice, error.faults))), None, wrap_lines=True)

@@ -63,12 +63,7 @@ def select_rows(layout: Layout, options: ReadOptions) -> Selection:
 
 
 def _select(layout: Layout, order: OrderRows, dropped: set[int], found: Selection) -> None:
-    # A row that holds no step holds only its order's own cells. Alone, it is an order for its product's usual route.
-    fields = (*_WORK, "step") if len(order.rows) > 1 else _WORK
-    work = [layout.of_step[name] for name in fields if name in layout.of_step]
-    steps = {row.number for row in order.rows if any(row.cell(at) != "" for at in work)}
-    if not steps and len(order.rows) > 1:
-        steps = {row.number for row in order.rows}  # each is then refused, for a repeated id must not pass
+    steps = _step_rows(layout, order.rows)
     counted = [row for row in order.rows if row.number in steps] or order.rows
     chosen = [row for row in counted if row.number not in dropped]
     order.closed = layout.statuses.closed_rows(order.rows, steps, found.faults if chosen else None)
@@ -88,6 +83,16 @@ def _select(layout: Layout, order: OrderRows, dropped: set[int], found: Selectio
     if steps:
         order.steps = sorted(chosen, key=lambda row: sequence_key(as_text(row.cell(layout.of_step.get("step")))))
     found.open.append(order)
+
+
+def _step_rows(layout: Layout, rows: list[Row]) -> set[int]:
+    """A first row may hold only the order's own cells. Alone, it is an order for its product's usual route.
+
+    A later row that repeats the id counts as a step even if it holds none, so that it is refused and not lost.
+    """
+    work = [layout.of_step[name] for name in (*_WORK, *["step"] * (len(rows) > 1)) if name in layout.of_step]
+    steps = {row.number for row in rows if any(row.cell(at) != "" for at in work)} if work else set()
+    return steps | {row.number for row in rows[1:] if row.cell(layout.id_parts[-1]) != ""}
 
 
 def _closed_as(rows: list[Row], closed: dict[int, Closed]) -> Closed | None:

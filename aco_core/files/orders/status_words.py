@@ -45,7 +45,7 @@ _CLOSED_CODES = {"teco", "clsd", "tabg", "abgs"}
 _FILLERS = (
     "order job work wo mo op operation step production is has been was all and fully technically reported as short"
     " late early auftrag vorgang technisch komplett vollstandig und ordre of techniquement et orden pedido ordem"
-    " totalmente tecnicamente y e"
+    " totalmente tecnicamente y e gemeldet"
 )
 # What follows one of these, or a mark, only says when, why or by whom: "Cancelled by customer", "Closed (duplicate)".
 _REMARK = re.compile(r"\s(?:on|by|at|in|due|per|am|durch|vom|le|par|el|por|em)\s|\s[-\u2013]\s|[(,:;]")

@@ -45,6 +45,14 @@ class OrderTable:
     id_advice: FlagFault | None = None  # on the column that would tell repeated ids apart
 
     @property
+    def done_steps(self) -> dict[str, list[str]]:
+        """For each open order that has rows of steps, the processes of those that are done."""
+        return {
+            self.rows[place].get("order"): [row.step.process for row in rows if row.closed == "done"]
+            for place, rows in self.steps.items()
+        }
+
+    @property
     def is_notable(self) -> bool:
         """Whether its notes tell of a guess or of rows left out, which a caller from Python should hear of too."""
         is_closed = self.source is not None and any(why != "filtered" for why in self.source.left_out.values())
