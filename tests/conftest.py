@@ -5,7 +5,7 @@ import pytest
 
 from services.mqtt.embedded_broker import embedded_broker
 from services.mqtt.processes import claim_port
-from tests.support.helpers import ZERO, Served
+from tests.support.helpers import PATIENCE, ZERO, Served
 from tests.support.programs import program, running_mosquitto
 
 
@@ -27,7 +27,8 @@ def broker(request):
 
 
 @pytest.fixture
-def serve(tmp_path):
+def serve(tmp_path, monkeypatch):
+    monkeypatch.setattr("simulator.live.PLAN_TIMEOUT", PATIENCE)
     return lambda shop, broker, folder=tmp_path / "state", **options: Served(shop, broker, folder, **options)
 
 
