@@ -92,6 +92,16 @@ def test_a_page_that_needs_a_service(joinery, serve, embedded, monkeypatch, page
         follow(f"how-to/{page}.md")
 
 
+@pytest.mark.slow
+def test_the_readme_leads_from_an_export_to_a_plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = blocks("../README.md")
+    Path("export.csv").write_text(next(text for name, _, text in found if name == "export.csv"))
+    commands = next(text for _, _, text in found if text.startswith("antfloor "))
+    assert "2 orders, 4 operations" in [run(line, 0) for line in commands.splitlines()][-1]
+    assert "Lathe" in Path("plan.html").read_text(encoding="utf-8") and Path("plan.xlsx").exists()
+
+
 def test_the_commands_for_a_plants_broker_have_real_flags():
     """They name a broker that is not there, so they are only parsed."""
     commands = typer.main.get_command(app).commands
