@@ -50,14 +50,21 @@ def _read_options(
     numbers: Annotated[
         str | None, _choice("dates|offsets|weeks|months", "What 43405, 15.03 or 12.2027 is, in a column of dates.")
     ] = None,
-    priority: Annotated[str | None, _choice("rank|weight", "Whether priority 1 is first, or least.")] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
+    priority: Annotated[
+        str | None, _choice("rank|weight", "Whether priority 1 is the most urgent (rank) or the least (weight).")
+    ] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The encoding of a text file, such as cp1250.")] = None,
     where: Annotated[
-        list[str] | None, Option(metavar="HEADER=VALUE", help="Keep only such rows; != drops them.")
+        list[str] | None,
+        Option(metavar="HEADER=VALUE", help="Keep only the rows with this value; with != drop them instead."),
     ] = None,
     status: Annotated[list[str] | None, _choice("WORD=open|done|cancelled", "What a status of the file means.")] = None,
-    time_unit: Annotated[str | None, _choice("seconds|minutes|hours|days", "Of steps whose times name none.")] = None,
-    time_per: Annotated[str | None, _choice("step|piece", "What a step's duration is for.")] = None,
+    time_unit: Annotated[
+        str | None, _choice("seconds|minutes|hours|days", "The unit of the steps' times, where the file names none.")
+    ] = None,
+    time_per: Annotated[
+        str | None, _choice("step|piece", "Whether a step's time is for the whole step or for one piece.")
+    ] = None,
     units: Annotated[str | None, _choice("ignore", "Take quantities in unlike units as they are written.")] = None,
     *,
     past: bool = False,

@@ -16,8 +16,12 @@ def check(
     read_options: "ReadOptions",
     answer_flags: AnswerFlags,
     shop: options.Shop,
-    orders: Annotated[Path, Argument(metavar="ORDERS", help="Leave them out if the shop's workbook holds them.")],
-    schedule: Annotated[Path | None, Argument(metavar="SCHEDULE", help="As JSON, a workbook or CSV.")] = None,
+    orders: Annotated[
+        Path, Argument(metavar="ORDERS", help="The orders file; leave it out if the shop's workbook holds them.")
+    ],
+    schedule: Annotated[
+        Path | None, Argument(metavar="SCHEDULE", help="The plan to check, as JSON, a workbook or CSV.")
+    ] = None,
     start: Annotated[str | None, Option(metavar="T", help="The plan's start, which a CSV file lacks.")] = None,
     json: options.Json = False,
 ) -> None:

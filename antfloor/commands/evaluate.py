@@ -17,30 +17,48 @@ def evaluate(
     answer_flags: AnswerFlags,
     shop: options.Shop,
     orders: Annotated[Path | None, Option(metavar="FILE", help="Play these past orders, each on its date.")] = None,
-    journal: Annotated[Path | None, Option(metavar="FOLDER", help="Play the orders in this service's state.")] = None,
-    start: Annotated[str | None, Option(metavar="T", help="With --orders.  [default: the first arrival]")] = None,
-    fit: Annotated[Path | None, Option(metavar="FILE", help="Only save a scenario that is like that history.")] = None,
+    journal: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Play the orders in a service's --state folder.")
+    ] = None,
+    start: Annotated[
+        str | None, Option(metavar="T", help="With --orders: when the machines begin.  [default: the first arrival]")
+    ] = None,
+    fit: Annotated[
+        Path | None, Option(metavar="FILE", help="Run no study, but save a scenario that is like the history.")
+    ] = None,
     policy: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="A method, colony-shift or module:name; repeat it.  [default: rules and colony]"),
+        Option(
+            metavar="NAME",
+            help="A method, colony-shift or module:name to compare; repeat it.  [default: rules and colony]",
+        ),
     ] = None,
     replications: Annotated[
-        int | None, Option(metavar="N", min=1, max=100_000, help="Runs of each policy.  [default: 5]")
+        int | None,
+        Option(metavar="N", min=1, max=100_000, help="How often to run each policy, with other luck.  [default: 5]"),
     ] = None,
     hours: Annotated[
-        float | None, Option(metavar="H", callback=options.run_length, help="Hours that are measured.  [default: 48]")
+        float | None,
+        Option(metavar="H", callback=options.run_length, help="How many simulated hours to measure.  [default: 48]"),
     ] = None,
     warm_up: Annotated[
-        float | None, Option(metavar="H", callback=options.not_negative, help="Hours before those.  [default: 8]")
+        float | None,
+        Option(
+            metavar="H", callback=options.not_negative, help="How many hours to run before measuring.  [default: 8]"
+        ),
     ] = None,
     seed: options.Seed = 1,
     scenario: options.Scenario = None,
     set: Annotated[
-        list[str] | None, Option(metavar="KEY=VALUE", help="Change the shop or the scenario; a,b,c makes a sweep.")
+        list[str] | None,
+        Option(metavar="KEY=VALUE", help="Change a key of the shop or the scenario; a,b,c tries each value."),
     ] = None,
-    iterations: Annotated[int, Option(metavar="N", min=1, help="The colony's budget for each event.")] = 20,
-    workers: Annotated[int | None, Option(metavar="N", min=1, max=256, help="[default: one for each core]")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
+    iterations: Annotated[int, Option(metavar="N", min=1, help="How long the colony searches after each event.")] = 20,
+    workers: Annotated[
+        int | None,
+        Option(metavar="N", min=1, max=256, help="How many processes run at once.  [default: one for each core]"),
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
     json: options.Json = False,
     out: Annotated[list[Path] | None, Option(metavar="FILE", help="Save as .html, .csv or .json; repeat it.")] = None,
 ) -> None:

@@ -11,7 +11,9 @@ def replay(
     state: options.State = None,
     events: Annotated[Path | None, Option(metavar="FILE", help="Read this JSON Lines file, not a journal.")] = None,
     at: Annotated[str | None, Option(metavar="T", help="The moment to rebuild.  [default: the last event's]")] = None,
-    export: Annotated[Path | None, Option(metavar="FILE", help="Only save the journal as JSON Lines.")] = None,
+    export: Annotated[
+        Path | None, Option(metavar="FILE", help="Rebuild nothing, but save the journal as JSON Lines.")
+    ] = None,
     hold_early: options.HoldEarly = False,
     json: options.Json = False,
 ) -> None:

@@ -22,12 +22,20 @@ def solve(
     ] = None,
     start: Annotated[str | None, Option(metavar="T", help="The plan's start, in ISO 8601.  [default: now]")] = None,
     seconds: Annotated[float | None, Option(metavar="S", help="How long to search.  [default: 1]")] = None,
-    iterations: Annotated[int | None, Option(metavar="N", help="Instead of --seconds: repeatable exactly.")] = None,
+    iterations: Annotated[
+        int | None,
+        Option(
+            metavar="N", help="Search for this many steps instead of --seconds, so that a run can be repeated exactly."
+        ),
+    ] = None,
     seed: options.Seed = 1,
     threads: options.Threads = 2,
     method: options.Method = "colony",
     parameter: options.Parameters = None,
-    front: Annotated[str | None, Option(metavar="A,B", help="Find the trade-offs between two terms.")] = None,
+    front: Annotated[
+        str | None,
+        Option(metavar="A,B", help="Find the plans that trade these two objective terms against each other."),
+    ] = None,
     pick: Annotated[int | None, Option(metavar="N", min=1, help="With --front: go on with its Nth plan.")] = None,
     json: options.Json = False,
     out: Annotated[

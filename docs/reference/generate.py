@@ -67,6 +67,8 @@ def _parameter_row(parameter: Any) -> tuple[str, str, str]:
         value = parameter.metavar or "|".join(choice.value for choice in choices)
         name = f"{', '.join([*parameter.opts, *parameter.secondary_opts])} {value}".strip()
     meaning = _escaped(DEFAULT_IN_HELP.sub("", parameter.help))
+    if not meaning:
+        raise ValueError(f"{name} needs a help text that says what it is for")
     return f"`{name}`", meaning + (f" Variable: `{parameter.envvar}`." if parameter.envvar else ""), _default(parameter)
 
 
