@@ -11,7 +11,12 @@ import pytest
 import xlsxwriter
 import yaml
 
-from tests.support.helpers import WORKSHOP
+from aco_core.files.exports.write_back import OrdersFile
+from aco_core.files.formats.text import File
+from aco_core.files.loading import load_shop
+from aco_core.files.orders.table import read_order_table
+from aco_core.model.schedule import Schedule, ScheduledOperation
+from tests.support.helpers import WORKSHOP, minute
 from tests.support.in_process import run_here
 from tests.support.spreadsheets import as_ods, as_xls, as_xlsx
 
@@ -82,6 +87,29 @@ def test_the_hour_that_comes_twice_has_its_offset():
 
 def test_an_order_of_several_operations_has_its_first_start_and_last_end():
     assert written("order,product\nA,tile\n").endswith(b"A,tile,saw-1 + oven,2027-03-08 08:00,2027-03-08 09:10\n")
+
+
+def test_lots_on_several_machines_share_their_row():
+    shop = WORKSHOP | {"machines": WORKSHOP["machines"] | {"gun": {}}}
+    shop["processes"] = shop["processes"] | {"paint": {"machines": {"booth": {"rate": 1}, "gun": {"rate": 1}}}}
+    Path("shop.yaml").write_text(yaml.safe_dump(shop))
+    Path("in.csv").write_text("order,product,quantity\nA,red,60\n")
+    table = read_order_table(model := load_shop("shop.yaml"), "in.csv")
+    lots = [
+        ScheduledOperation(order="A", process="paint", lot=lot, machine=machine, start=minute(start), end=minute(end))
+        for lot, (machine, start, end) in enumerate([("booth", 5, 15), ("gun", 0, 40), ("booth", 15, 25)], 1)
+    ]
+    schedule = Schedule(shop=model.name, start=minute(0), operations=lots)
+    out = OrdersFile(File.at("in.csv"), table, model.zone).with_plan(schedule, ".csv")
+    assert out.endswith(b"A,red,60,gun + booth,2027-03-08 08:00,2027-03-08 08:40\n")
+
+
+def test_rows_that_are_left_out_stay_and_lose_an_earlier_plan():
+    header = "order,product,Status,Site," + ",".join(NEW)
+    rows = ["A,plank,Done,N,x,y,z", "B,plank,Open,S,x,y,z", header, "C,plank,Open,N,x,y,z", "Total"]
+    out = written("\n".join([header, *rows]), "in.csv", "out.csv", "--where", "Site=N").decode().splitlines()
+    plan = "C,plank,Open,N,saw-1,2027-03-08 08:00,2027-03-08 08:10"
+    assert out == [header, "A,plank,Done,N,,,", "B,plank,Open,S,,,", header, plan, "Total,,,,,,"]
 
 
 def test_an_exports_own_planned_start_stays():

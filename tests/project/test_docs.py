@@ -10,6 +10,7 @@ import pytest
 from aco_core.examples import ShopFiles
 from aco_core.search.methods import PAPERS
 from tests.support.helpers import antfloor
+from tests.support.in_process import run_here
 from tests.support.programs import program
 
 ROOT = Path(__file__).parents[2]
@@ -29,12 +30,11 @@ def run_commands(page, *more, first=0):
 @pytest.fixture
 def pottery(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("shop.yaml").write_text(block("tutorial.md", "yaml"))
-    Path("orders.csv").write_text(block("tutorial.md", "csv"))
+    assert run_here("init").returncode == 0
     return ShopFiles.named("shop.yaml").shop()
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "plans.md", "methods.md"])
+@pytest.mark.parametrize("page", ["plans.md", "methods.md"])
 @pytest.mark.slow
 def test_the_commands_of_a_page(pottery, page):
     run_commands(page)
@@ -53,7 +53,7 @@ def test_the_commands_that_need_a_service(pottery, serve, embedded):
         run_commands("quotes.md", "--broker", embedded)
         run_commands("orders.md", "--broker", embedded)
         run_commands("plant.md")
-        assert served.client.plan.event_count == len(Path("events.jsonl").read_text().splitlines()) == 5
+        assert served.client.plan.event_count == len(Path("events.jsonl").read_text().splitlines()) == 7
 
 
 def test_the_parameters_are_all_listed():

@@ -9,12 +9,10 @@ from antfloor.cli import app
 
 
 def run_here(*arguments):
-    """As `helpers.antfloor`. `output` has both streams, in the order in which a terminal shows them."""
+    """It gives what `helpers.antfloor` does."""
     result = CliRunner().invoke(app, list(map(str, arguments)))
     if isinstance(result.exception, InputError):
         return CompletedProcess(arguments, 2, result.stdout, f"{result.stderr}{result.exception}\n")
     if result.exception and not isinstance(result.exception, SystemExit):
         raise result.exception
-    done = CompletedProcess(arguments, result.exit_code, result.stdout, result.stderr)
-    done.output = result.output
-    return done
+    return CompletedProcess(arguments, result.exit_code, result.stdout, result.stderr)
