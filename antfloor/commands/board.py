@@ -37,13 +37,16 @@ def board(
     from contextlib import suppress
 
     from aco_core.examples import ShopFiles
+    from aco_core.files.answers.reading import answers_path
     from aco_core.model.errors import InputError
     from services.contract.topics import Topics
     from services.mqtt.processes import claim_port
     from ui.data.settings import BoardSettings
     from ui.launch import running_board
 
+    answers_file = None
     if shop and (Path(shop).is_file() or not all(letter.isalnum() or letter in "-_" for letter in shop)):
+        answers_file = answers_path(Path(shop).absolute())
         shop = ShopFiles.named(shop).shop().name
     settings = BoardSettings(
         broker=broker,
@@ -53,6 +56,7 @@ def board(
         actions=actions,
         password=read_secret(actions_password_file, ACTIONS_PASSWORD),
         sign_in=sign_in,
+        answers_file=answers_file,
     )
     with suppress(KeyboardInterrupt), running_board(settings, claim_port(port, "--port", host)) as (url, process):
         print(f"The board is at {url}  Stop it with Ctrl-C.", flush=True)

@@ -38,6 +38,7 @@ def demo(
     from tempfile import TemporaryDirectory
 
     from aco_core.examples import ShopFiles
+    from aco_core.files.answers.reading import answers_path
     from aco_core.model.errors import InputError
     from aco_core.search.methods import PAPERS, read_parameters
     from antfloor.output import terminal
@@ -67,7 +68,8 @@ def demo(
         service = stack.enter_context(child(serve, log, without=("ANTFLOOR_",)))
         terminal.note(f"Broker: {broker}")
         if port:
-            settings = BoardSettings(broker=broker, topics=Topics(model.name), actions=True)
+            answers_file = answers_path(files.path.absolute()) if files.path else None
+            settings = BoardSettings(broker=broker, topics=Topics(model.name), actions=True, answers_file=answers_file)
             url, _ = stack.enter_context(running_board(settings, port))
             print(f"Board:  {url}", file=sys.stderr if json else sys.stdout, flush=True)
         terminal.note(f"Simulating {hours:g} hours of {model.name}. Stop with Ctrl-C.")

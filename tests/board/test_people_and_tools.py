@@ -163,7 +163,7 @@ def test_a_start_names_who_does_it(served, board, name):
 def test_an_uploaded_order_may_wait_for_one_that_the_file_lacks(served, board):
     app = act(board, "Upload orders")
     app.file_uploader[0].set_value(("more.csv", b"order,product,waits_for\nN,frame,cups+ale\n", "text/csv"))
-    assert list(run(app).dataframe[0].value["Waits for"]) == ["cups, ale"]
+    assert list(run(app).dataframe[1].value["Waits for"]) == ["cups, ale"]
     assert shows(click(app, "Send them"), "the plan has taken it in")
 
 

@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+from pathlib import Path
 
 from pydantic import BaseModel, Field
 
@@ -20,6 +21,7 @@ class BoardSettings(BaseModel, frozen=True):
     actions: bool = False
     password: str | None = Field(default=None, repr=False)  # for actions
     sign_in: bool = False
+    answers_file: Path | None = None  # beside the shop's file, if the board was started with that
 
     @staticmethod
     def from_environment() -> "BoardSettings":
