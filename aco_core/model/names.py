@@ -26,7 +26,7 @@ class Names:
 
     def spelling_of(self, text: str) -> str:
         """The name that the text means, or else the text. A code counts before a name, which articles may share."""
-        if found := self._find(text):
+        if found := self._find(text) or self._find(re.sub(r"^(\d+)\.0$", r"\1", text)):  # as a data frame writes 815
             return found
         # In `Bowl [large]` the brackets may hold a variant, so the name alone does not say which article it is.
         code, name = code_and_name(text) or ("", "")

@@ -32,7 +32,7 @@ _UNIT_SPELLINGS = {  # those after the bar have other meanings too, and count on
     60: "min mins minutes minuten minutos | minute",
     3600: "hrs hours stunden heures horas | h hr hour std",
     86_400: "days tage tagen kalendertage kalendertagen jours dias | d day tag",
-    604_800: "weeks wks wochen semaines semanas |",
+    604_800: "weeks wks wochen semaines semanas | w",
 }
 UNIT_WORDS = {word: seconds for seconds, words in _UNIT_SPELLINGS.items() for word in words.split("|")[0].split()}
 _UNITS = {word: seconds for seconds, words in _UNIT_SPELLINGS.items() for word in words.split()}
@@ -80,6 +80,8 @@ def by_loose_spelling(names: Iterable[str]) -> dict[str, str]:
 
 def number_readings(text: str) -> dict[Decimal, float]:
     """What the text means with each decimal mark under which it is a number."""
+    if text.isdecimal() and len(text) < 100:  # the commonest case by far
+        return {"point": float(text), "comma": float(text)}
     text, readings = unicodedata.normalize("NFKC", text).translate(_PLAIN_MARKS).strip().lower(), {}
     text = f"-{text[:-1].rstrip()}" if text.endswith("-") else text  # as SAP writes a negative number
     for name, pattern in _NUMBERS.items() if len(text) < 100 else ():
@@ -192,7 +194,7 @@ def unit_in(header: str) -> int | None:
     bracketed = [word for part in re.findall(r"[(\[]([^])]*)", header) for word in words_in(part)]
     found = [_UNITS[word] for word in bracketed if word in _UNITS and not (word == "std" and len(bracketed) > 1)]
     found += [UNIT_WORDS[word] for word in words_in(header) if word in UNIT_WORDS]
-    found += [_UNITS[letter] for letter in re.findall(r"(?<=[_ ])[hs]\b", header.lower())]
+    found += [_UNITS[letter] for letter in re.findall(r"(?<=[_ ])(?:[hs]|hr)\b|(?<=_)d\b", header.lower())]
     return found[0] if found else None
 
 

@@ -101,7 +101,10 @@ def refusal(content, **options):
         ("due", [10320], "2027-03-15 12:00"),
         ("due", ["60-"], "2027-03-08 07:00"),
         *((header, [1], "2027-03-15 08:00") for header in ("Due (weeks)", "Due in weeks", "Liefertermin (Wochen)")),
-        *((header, [2], "2027-03-10 08:00") for header in ("Due in days", "Days until due", "dueInDays", "Due [d]")),
+        *(
+            (header, [2], "2027-03-10 08:00")
+            for header in ("Due in days", "Days until due", "dueInDays", "Due [d]", "due_d")
+        ),
         ("Due (calendar days)", [7], "2027-03-15 08:00"),
         ("Due (hours)", ["15.1"], "2027-03-08 23:06"),
         ("Due (minutes)", [43200], "2027-04-07 08:00"),
@@ -135,6 +138,13 @@ def test_a_due_date_that_has_one_meaning_is_read(header, cells, first):
                 [1270315],
             )
         ),
+        *(
+            ("due", cells, {"numbers": "dates"}, MARCH_15)
+            for cells in ([1503, 904], [2027074], [127074], [20270315, 0])
+        ),
+        ("due", [46461, 0, 2958465], {"numbers": "dates"}, MARCH_15),
+        ("due", [2712, 2714], {"numbers": "weeks"}, WEEK_12),
+        ("due", ["27-03-15"], {"dates": "year-first"}, MARCH_15),
         ("due", [15032027], {"numbers": "dates"}, MARCH_15),
         ("due", [15.1, 22.09], {"numbers": "dates"}, "2027-10-16 00:00"),
         ("due", [90327, 150327], {"numbers": "dates"}, "2027-03-10 00:00"),
@@ -216,7 +226,7 @@ def test_working_days_follow_the_shops_calendar():
 
 
 @pytest.mark.parametrize(
-    "header", ["Due (working days)", "Due in business days", "Termin (Arbeitstage)", "Due (workdays)"]
+    "header", ["Due (working days)", "Due in business days", "Termin (Arbeitstage)", "Due (workdays)", "Termin (AT)"]
 )
 def test_working_days_are_monday_to_friday_in_a_shop_with_no_calendar(header):
     content = column(header, 5)
@@ -240,7 +250,7 @@ def test_advice_never_offers_a_start_date_as_the_due_date():
     assert "no column is read as the due date" in str(table_of(text.format("Note").encode()).notes)
 
 
-@pytest.mark.parametrize("second", [1001, 1001.0, "1001"])
+@pytest.mark.parametrize("second", [1001, 1001.0, "1001", "1001.0"])
 @pytest.mark.parametrize("form", ["xlsx", "xls", "ods", "json", "list", "frame", "decimal"])
 def test_an_id_that_is_repeated_as_a_number_is_refused(form, second):
     rows = [["order", "product"], [Decimal("1001.00") if form == "decimal" else 1001, "plank"], [second, "P-7"]]
@@ -259,7 +269,13 @@ def test_an_order_waits_for_an_id_that_is_a_number():
     ("cell", "product"),
     [
         *(("[P-7] Post 7 cm", "P-7"), ("[x9] Plank", "plank"), ("[P-7] plank", "P-7"), ("Post [p-7]", "P-7")),
-        *(("[815] Peg", "0815"), ("D-1", "[D-1] Door"), ("[D-1] Tür", "[D-1] Door"), ("[P-7] Post + cap", "P-7")),
+        *(
+            ("[815] Peg", "0815"),
+            ("815.0", "0815"),
+            ("D-1", "[D-1] Door"),
+            ("[D-1] Tür", "[D-1] Door"),
+            ("[P-7] Post + cap", "P-7"),
+        ),
         ("[P-7] Post + [x9] plank", "P-7+plank"),
     ],
 )
@@ -338,13 +354,30 @@ def test_a_printed_list_is_read_between_its_rules():
     lines = ["08.03.2027   Order list   1", "-" * 50, "|Order |Material|   Qty|Due Date  |", f"|{'-' * 48}|"]
     lines += [
         "|001001|00000815|1.200,5|15.03.2027|",
-        "|001002|plank   |    30 |00.00.0000|",
+        '|"B" 1002|plank   |    30 |00.00.0000|',
         "|* | |1.230,5| |",
         "-" * 50,
     ]
     found = [(job.order, job.product, job.quantity, clock(job.due)) for job in jobs_of("\n".join(lines).encode())]
-    assert found == [("001001", "0815", 1200.5, MARCH_15), ("001002", "plank", 30, None)]
+    assert found == [("001001", "0815", 1200.5, MARCH_15), ('"B" 1002', "plank", 30, None)]
 
 
 def test_weeks_may_stand_among_dates():
     assert dues(column("due", date(2027, 3, 15), "KW 12")) == [MARCH_15, WEEK_12]
+
+
+def test_a_week_takes_its_year_from_the_column_beside_it():
+    assert dues(b"Auftrag;Artikel;KW;Jahr\n1;plank;12;2028\n2;plank;12;\n") == ["2028-03-27 00:00", WEEK_12]
+
+
+def test_a_column_of_offsets_stays_one_beside_a_column_of_day_numbers():
+    jobs = jobs_of(b"order,product,release,due\nA,plank,105,46461\nB,plank,0,46461\n", numbers="dates")
+    assert next((clock(job.release), clock(job.due)) for job in jobs) == ("2027-03-08 09:45", MARCH_15)
+
+
+def test_one_date_in_a_long_column_of_offsets_is_asked_about():
+    assert "20270315" in refusal(column("due", *map(str, range(5000, 5400)), "20270315"))
+
+
+def test_ids_that_count_on_after_a_point_stay_apart():
+    assert len(jobs_of(b"order,product\n7,plank\n7.0,plank\n7.1,plank\n")) == 3

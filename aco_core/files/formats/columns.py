@@ -78,10 +78,11 @@ def read_dates(columns: list[Column], given: str | None) -> None:
         elif not given and _may_begin_with_years(list(short.values())):
             row, match = next(iter(short.items()))
             cause = f"{shown(match.string)} in row {row} may begin with its year"
-            advice = "; pass --dates year-first, or else day-first or month-first"
+            orders = [it for it in ORDER_QUESTION.answers if all(it in date_readings(m.string) for m in short.values())]
+            advice = "; pass --dates year-first" + f", or else {' or '.join(orders)}" * bool(orders)
             column.refuse(
                 short,
-                FlagFault(cause, advice, asks=Question("dates", ("year-first", *ORDER_QUESTION.answers))),
+                FlagFault(cause, advice, asks=Question("dates", ("year-first", *orders))),
                 whole_column=True,
             )
     order = None if given == "year-first" else given
@@ -93,7 +94,8 @@ def _may_begin_with_years(dates: list[re.Match[str]]) -> bool:
     if not dates or not all(date_readings(f"20{match.string}") for match in dates):
         return False
     firsts, lasts = ([int(match[part]) for match in dates] for part in (1, 2))
-    return max(firsts) - min(firsts) <= 1 < max(lasts) - min(lasts)
+    is_long_ago = max(lasts) < 25 <= min(firsts)  # as 27-03-15 would be, if it ended with its year
+    return max(firsts) - min(firsts) <= 1 and (is_long_ago or max(lasts) - min(lasts) > 1)
 
 
 def _convert_by_convention(

@@ -5,7 +5,7 @@ import io
 import re
 import sys
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from itertools import islice
@@ -66,6 +66,12 @@ class Sheet:
         if stripped:
             self.rows.append(Row(number, stripped, width))
         check_table_size(self.place, len(self.rows), self.size)
+
+    def cells_under(self, header: Row, pattern: str) -> Iterator[dict[int, str]]:
+        """By row, the texts of each column whose header, as `fold` gives it, fits the pattern."""
+        for at, text in enumerate(header.texts()):
+            if re.fullmatch(pattern, fold(text)):
+                yield {row.number: as_text(row.cell(at)) for row in self.rows if row.number > header.number}
 
     def fill_down(self, merges: Iterable[tuple[int, int, int]]) -> None:
         """Copy each merged cell into all of its rows. A merge is a first row, a last row and a column from 0."""
@@ -128,7 +134,11 @@ def read_delimited(file: str, text: str, known_headers: Collection[str]) -> Shee
     sheet = Sheet(file, separator=separator)
     # A space after a closing quote is harmless, but the strict reader, which finds stray quotes, would refuse it.
     text = re.sub(rf'(?<=[^"{re.escape(separator)}\s]") +(?={re.escape(separator)}|\r|\n|$)', "", text)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
+    is_printed = separator == "|" and re.search(r"(?m)^\|?-{10}", text[:30_000])  # then a quote is only a letter
+    quote = None if is_printed else '"'
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, quotechar=quote, skipinitialspace=True, strict=True
+    )
     number = 0
     try:
         for number, cells in enumerate(reader, 1):

@@ -1,11 +1,14 @@
 """Converting the cells of an orders table, a column at a time, into names, numbers and dates."""
 
+import re
+
 from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
 from aco_core.files.formats.sheets import Row, Sheet
 from aco_core.files.orders.date_numbers import DateNumbers
 from aco_core.files.orders.dates import (
     day_ends_in,
     join_times,
+    join_years,
     read_midnights,
     read_named_periods,
     refuse_misread_dates,
@@ -30,6 +33,8 @@ def read_cells(
 
     for column in present("order", "product", "skip", "waits_for", "family"):
         read_names(column)
+    for column in present("order"):
+        _join_twin_ids(column)
     is_mark_open = "quantity" in columns and read_quantities(columns["quantity"], sheet, header, options)
     dated = {name: DateNumbers(shop, sheet, columns[name], options) for name in DATES if name in columns}
     day_ends = {name: day_ends_in(present(name, f"{name} time")) for name in dated}
@@ -42,6 +47,7 @@ def read_cells(
     read_dates(present(*DATES), options.dates)
     for name, numbers in dated.items():
         numbers.read_offsets()
+        join_years(numbers.column, sheet, header)
         settle_periods(numbers.column, name, options.past)
         if times := columns.pop(f"{name} time", None):
             join_times(numbers.column, times)
@@ -52,3 +58,11 @@ def read_cells(
     if "priority" not in columns:
         return {}
     return take_priority_weights(columns["priority"], columns.get("weight"), options.priority)
+
+
+def _join_twin_ids(ids: Column) -> None:
+    """1001.0 beside 1001 is one id that was once a number, unless other ids show that they count on, as 1001.1 does."""
+    texts = set(ids.texts().values())
+    dotted = {text for text in texts if re.fullmatch(r"\d+\.\d+", text)}
+    if all(text.endswith(".0") for text in dotted):
+        ids.cells |= {row: text[:-2] for row, text in ids.texts().items() if text in dotted and text[:-2] in texts}

@@ -17,7 +17,13 @@ _PACKED = {  # by the number of digits, with a leading zero that a spreadsheet d
     6: {"day-first": "%d%m%y", "month-first": "%m%d%y", "year-first": "%y%m%d"},
     8: {"day-first": "%d%m%Y", "month-first": "%m%d%Y"},
 }
-_YEAR_FIRST = {7: "1%y%m%d", 8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}  # an IBM i writes 1 for this century
+_YEAR_FIRST = {  # an IBM i writes 1 for this century, and %j counts the days of a year
+    6: ("1%y%j",),
+    7: ("1%y%m%d", "%Y%j"),
+    8: ("%Y%m%d",),
+    12: ("%Y%m%d%H%M",),
+    14: ("%Y%m%d%H%M%S",),
+}
 
 
 class Likeness(IntEnum):
@@ -38,7 +44,7 @@ def likeness(text: str) -> Likeness:
     if not number_readings(text) or re.match(r"0\d|\d{12}", text):
         return Likeness.CERTAIN
     if text.isdecimal():
-        weak = Likeness.NONE if text.endswith("0") else Likeness.WEAK
+        weak = Likeness.WEAK if int(text) > 1300 and int(text) % (5 if len(text) == 4 else 10) else Likeness.NONE
         return Likeness.GREAT if len(text) >= 8 else Likeness.STRONG if len(text) >= 6 else weak
     if re.fullmatch(r"\d+[.,](25|50?|75)", text):
         return Likeness.NONE
@@ -73,6 +79,7 @@ def _periods(text: str, is_period: bool, has_short_years: bool) -> Iterator[tupl
         r"(?P<year>20[1-4]\d) ?[-./, ] ?(?P<number>\d\d?)",
         r"(?P<year>20[2-4]\d)(?P<number>\d\d)",
         r"(?P<number>\d\d?)(?P<year>20[2-4]\d)",
+        r"(?P<year>2[6-9]|3[01])(?P<number>\d\d)",
         *[r"(?P<number>\d\d?)[-./,](?P<year>\d\d)"] * has_short_years,
         *[r"(?P<year>[23]\d)(?P<number>\d\d)", r"(?P<number>\d\d?)(?P<year>)(?:[.,]0*)?"] * is_period,
     ]
@@ -83,14 +90,17 @@ def _periods(text: str, is_period: bool, has_short_years: bool) -> Iterator[tupl
 
 
 def _days(text: str, years: range) -> Iterator[tuple[str, Reading]]:
+    text = f"{text[:-2]}.{text[-2:]}" if text.isdecimal() and len(text) in (3, 4) else text
     if (pair := _PAIR.fullmatch(text)) and max(len(pair[1]), len(pair[3])) <= 2 and pair[2] != " ":
         first, second = int(pair[1]), int(pair[3])
         days = {"day-first": Period("day", second, day=first), "month-first": Period("day", first, day=second)}
         yield from ((way, day) for way, day in days.items() if day.if_real())
     elif text.isdecimal():
-        if day := _unpacked(text, _YEAR_FIRST.get(len(text)), range(2000, 2100)) or _never(text):
-            yield from ((way, day) for way in ORDERS)
-            return
+        for layout in _YEAR_FIRST.get(len(text), ()):
+            if day := _unpacked(text, layout, range(2000, 2100) if len(text) > 7 else LIKELY_YEARS) or _never(text):
+                yield from ((way, day) for way in (ORDERS if len(text) > 6 else ["year-first"]))
+                if len(text) > 6:
+                    return
         whole = text.zfill(len(text) + len(text) % 2)
         for way, layout in _PACKED.get(len(whole), {}).items():
             if day := _unpacked(whole, layout, years):
@@ -101,9 +111,9 @@ def _never(text: str) -> date | None:
     return date.max if text == "99991231" else None
 
 
-def _unpacked(digits: str, layout: str | None, years: range) -> date | None:
+def _unpacked(digits: str, layout: str, years: range) -> date | None:
     with suppress(ValueError):  # no such day
-        moment = datetime.strptime(digits, layout or "")  # noqa: DTZ007 - it is in the shop's zone
-        if layout and moment.year in years and f"{moment:{layout}}" == digits:
+        moment = datetime.strptime(digits, layout)  # noqa: DTZ007 - it is in the shop's zone
+        if moment.year in years and f"{moment:{layout}}" == digits:
             return moment if "%H" in layout else moment.date()
     return None

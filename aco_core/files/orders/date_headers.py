@@ -15,7 +15,7 @@ _WORKING = r"working|work|business|shop|factory|ouvres|ouvrables|ouvrees|laborab
 _WORKING_DAYS = r"workdays?|workingdays?|businessdays?|weekdays|wd|(arbeits|werk)tagen?"
 _UNEVEN = r"months|monaten?|mois|meses|years|jahren?|shifts|schichten"
 _FILLERS = r"in|en|em|dans|im|calendar|kalender|iso|until|till|to|bis|from|now|today|offset|left|no|nr|number"
-_TIME_WORDS = "|".join((_WEEK, "[kc]w", _MONTH, _WORKING, _WORKING_DAYS, _UNEVEN, "days?|[dhs]|hrs?|std", *UNIT_WORDS))
+_TIME_WORDS = "|".join((_WEEK, "[kc]w", _MONTH, _WORKING, _WORKING_DAYS, _UNEVEN, "days?|[dhsw]|hrs?|std", *UNIT_WORDS))
 _STEMS = {  # what is left of a header such as `Lieferwoche` or `Ship week` without its word for the time
     "due": "delivery ship shipping promised required liefer lieferung fallig falligkeit livraison entrega delai plazo",
     "release": "freigabe",
@@ -40,7 +40,7 @@ def counting_in(header: str) -> Counting:
     def has(words: str) -> bool:
         return bool(re.search(rf"\b({words})\b", text))
 
-    if has(_WORKING_DAYS) or (has(_WORKING) and unit == DAY and not has("work order|shop order")):
+    if has(_WORKING_DAYS) or "(AT)" in header or (has(_WORKING) and unit == DAY and not has("work order|shop order")):
         return Counting(DAY, working_days=True)
     if has("arbeitsstunden") or (has(_WORKING) and unit and unit < DAY and not has("work order|shop order")):
         return Counting(unit or 3600, doubt="counts working time, but only working days and the clock can be counted")
@@ -59,7 +59,9 @@ def counting_in(header: str) -> Counting:
 
 def counted_date(header: str) -> tuple[str, int] | None:
     """The field and the rank of a header such as `Due in working days`, `Lieferwoche` or `KW`."""
-    words = words_in(re.sub(r"(?i)(?<=[a-z])(woche|week|monat|kw)\b", r" \1", header[:100]))
+    words = words_in(
+        re.sub(r"(?i)(?<=[a-z])(woche|week|monat|kw)\b", r" \1", header[:100].replace("(AT)", " workdays"))
+    )
     if header == "kW" or not any(re.fullmatch(_TIME_WORDS, word) for word in words):
         return None
     stem = "".join(word for word in words if not re.fullmatch(f"{_TIME_WORDS}|{_FILLERS}|de", word))

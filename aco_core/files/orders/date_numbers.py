@@ -30,6 +30,8 @@ from aco_core.model.values import YEAR, WorkingDays
 from aco_core.model.working_days import working_calendars
 
 _CENTURY = (datetime.fromisoformat("2000-01-01"), datetime.fromisoformat("2100-01-01"))
+_LAST_DAY_NUMBER = 2_958_465  # of 31 December 9999, which stands for never
+_SAMPLE = 200
 _UNIT_NAMES = {seconds: f"{name}s" for name, seconds in (UNIT_SECONDS | {"week": WEEK}).items()}
 Ways = Mapping[str, Mapping[str, list[Reading]]]
 
@@ -45,6 +47,7 @@ class DateNumbers:
 
     def __post_init__(self) -> None:
         self.counting: Counting = counting_in(self.column.header)
+        self._day_numbers = [(day - self.sheet.epoch).days for day in _CENTURY]
         self.unit = self.counting.unit or self.shop.unit
         self.unit_name = "working days" if self.counting.working_days else _UNIT_NAMES[self.unit]
 
@@ -53,24 +56,45 @@ class DateNumbers:
         given, counting = self.options.numbers, self.counting
         cells = {row: f"{number:.15g}" for row, number in self.column.numbers().items()}
         cells = dict(sorted((cells | {row: it for row, it in self.column.texts().items() if is_digits(it)}).items()))
-        texts = set(cells.values())
+        zeros = [row for row, text in cells.items() if text == "0"]
+        texts = set(cells.values()) - {"0"}
         are_numbers = all(map(number_readings, texts))
         if all(map(self._may_be_day_number, texts)) or (given == "offsets" and are_numbers):
             return
         is_settled = given == "dates" and self.options.dates
+        if are_numbers and len(texts) > _SAMPLE and not (given or counting.period or self._sample_has_dates(cells)):
+            return
+        cells = {row: text for row, text in cells.items() if text in texts}
         is_period = bool(counting.period) or given in ("weeks", "months")
         ways = readings_of(texts, is_period, range(2000, 2100) if is_settled else LIKELY_YEARS)
         is_offset = are_numbers and counting.unit and not counting.period and not counting.doubt
-        if is_offset and max(map(likeness, texts)) < Likeness.GREAT:
+        if is_offset and max(map(likeness, texts)) < Likeness.GREAT and not any(map(has_whole_year, texts)):
             return
-        if given in ways and given is not None:
+        fitting = max(map(len, ways.values()), default=0)
+        look_like_dates = bool(ways) and self._look_like_dates(texts, ways)
+        if given and given in ways and (look_like_dates or fitting == len(texts)):
             self._convert(cells, ways[given], given)
         elif counting.period and not counting.doubt:
             self._convert(cells, ways.get(counting.period, {}), counting.period)
         elif counting.period and len(ways.get("weeks", ())) == len(texts):
             self._ask(cells, {"weeks": ways["weeks"]}, are_numbers)
-        elif ways and (given == "dates" or self._look_like_dates(texts, ways)):
+        elif look_like_dates or (given == "dates" and fitting == len(texts) and not any(map(str.isdecimal, texts))):
             self._read_or_ask(cells, self._likeliest(ways))
+        else:
+            return
+        self._drop_zeros(zeros)
+
+    def _drop_zeros(self, rows: list[int]) -> None:
+        """A system that stores dates as numbers has 0 for none."""
+        for row in rows:
+            del self.column.cells[row]
+        self.column.remarks += ["0 is no date"] * bool(rows)
+
+    def _sample_has_dates(self, cells: dict[int, str]) -> bool:
+        """It would be slow to try every way of reading on a long column of offsets."""
+        texts = list(dict.fromkeys(cells.values()))
+        sample = {*texts[:_SAMPLE], *(text for text in texts if re.match(r"0\d|20\d{6}", text))}
+        return bool(ways := readings_of(sample, False, LIKELY_YEARS)) and self._look_like_dates(sample, ways)
 
     def _may_be_day_number(self, text: str) -> bool:
         return any(map(self._as_day, number_readings(text).values()))
@@ -78,7 +102,7 @@ class DateNumbers:
     def _look_like_dates(self, texts: set[str], ways: Ways) -> bool:
         """The less the numbers look like dates, the more of them must fit. A program seldom means one."""
         fitting = max(ways.values(), key=len)
-        most, share = max(map(likeness, fitting)), len(fitting) / len(texts - {"0"})
+        most, share = max(map(likeness, fitting)), len(fitting) / len(texts)
         if self.sheet.from_program:
             return most == Likeness.CERTAIN or (most >= Likeness.STRONG and share == 1)
         return most >= Likeness.GREAT or share >= {Likeness.STRONG: 0.5, Likeness.WEAK: 1}.get(most, 2)
@@ -143,10 +167,11 @@ class DateNumbers:
         column, given, numbers = self.column, self.options.numbers, self.column.numbers()
         days = {row: day for row, number in numbers.items() if (day := self._as_day(number))}
         names_unit = self.counting.unit and all(number * self.unit < 10 * YEAR for number in numbers.values())
-        is_doubtful = days and len(days) == sum(map(bool, numbers.values())) and not names_unit
+        is_doubtful = days and len(days) >= 0.8 * sum(map(bool, numbers.values())) and not names_unit
         if days and given == "dates":
             column.cells |= days
-            for row in numbers.keys() - days.keys():
+            self._drop_zeros([row for row, number in numbers.items() if not number])
+            for row in column.numbers():
                 column.refuse([row], f"{numbers[row]:g} is no day number of the years 2000 to 2099")
             column.remarks.append("day numbers")
         elif is_doubtful and given != "offsets" and not self.sheet.from_program:
@@ -178,7 +203,9 @@ class DateNumbers:
         self.column.remarks.append(remark)
 
     def _as_day(self, number: float) -> date | None:
-        first, end = ((day - self.sheet.epoch).days for day in _CENTURY)
+        if number == _LAST_DAY_NUMBER:
+            return date.max
+        first, end = self._day_numbers
         if not first <= number < end:
             return None
         moment = self.sheet.epoch + timedelta(seconds=round(number * 86_400))

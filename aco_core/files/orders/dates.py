@@ -1,19 +1,21 @@
 """What the dates of an orders table need beyond plain reading: whole days, weeks, and a column of times."""
 
 import re
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 
 from aco_core.files.formats.columns import ORDER_QUESTION, Column
 from aco_core.files.formats.flag_advice import FlagFault
-from aco_core.files.formats.sheets import as_text, seconds_in
+from aco_core.files.formats.sheets import Row, Sheet, as_text, seconds_in
 from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.periods import YEAR_RULE, Period, named_period
+from aco_core.files.orders.periods import YEAR_RULE, Period, full_year, named_period
 from aco_core.model.errors import shown
 from aco_core.model.spelling import date_readings
 from aco_core.model.values import DAY
 
+_YEAR_HEADERS = r"(due|delivery|liefer|iso)?(year|jahr)|annee|ano"
 _NO_DATE = re.compile(r"0{8}|00([-./])00\1(00)?00|0000-00-00( 00:00:00)?")  # as SAP and MySQL write an empty one
 
 
@@ -25,6 +27,19 @@ def read_named_periods(column: Column) -> None:
             del cells[row]
         elif period := read(text):
             cells[row] = period
+
+
+def join_years(column: Column, sheet: Sheet, header: Row) -> None:
+    """Give weeks and months their years from a column such as `Year`."""
+    cells: dict[int, Any] = column.cells
+    rows = [row for row, cell in cells.items() if isinstance(cell, Period) and cell.kind != "day" and not cell.year]
+    years = next(sheet.cells_under(header, _YEAR_HEADERS), {}) if rows else {}
+    rows = [row for row in rows if re.fullmatch(r"(20)?\d\d", years.get(row, ""))]
+    column.remarks += ["with the year from its own column"] * bool(rows)
+    for row in rows:
+        cells[row] = replace(cells[row], year=full_year(years[row]))
+        if not cells[row].if_real():
+            column.refuse([row], f"there is no {cells[row]}")
 
 
 def settle_periods(column: Column, field: str, is_past: bool) -> None:

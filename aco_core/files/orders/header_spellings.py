@@ -67,7 +67,7 @@ KNOWN_HEADERS = {
 HEADER_HINTS = {
     "quantity": ("qty", "quantity", "amount"),
     "release": ("release",),
-    "due": ("due", "date", "deadline", "termin", "datum", "fecha", "week", "woche"),
+    "due": ("due", "date", "deadline", "termin", "datum", "fecha", "fallig", "week", "woche"),
     "priority": ("prio",),
 }
 # The further columns of a table of past orders, in groups as above. A unit in brackets is no part of the spelling.

@@ -17,7 +17,7 @@ YEAR_RULE = "with no year, so taken to lie from 4 months before the plan's start
 _WEEK = r"(?:[kc]?w|wk|week|woche|s|sem|semaine|semana)"
 _WEEKS = (  # over a cell's words and numbers, with single spaces between them
     re.compile(rf"{_WEEK} (?P<number>\d\d?)(?: (?P<year>20\d\d|[23]\d))?"),
-    re.compile(rf"(?:{_WEEK} )?(?P<year>20\d\d)(?: {_WEEK})? (?P<number>\d\d?)"),
+    re.compile(rf"(?=.*[a-z])(?:{_WEEK} )?(?P<year>20\d\d)(?: {_WEEK})? (?P<number>\d\d?)"),
     re.compile(rf"(?P<year>[23]\d) {_WEEK} (?P<number>\d\d)"),
     re.compile(r"(?P<number>\d\d?) [kc]w(?: (?P<year>20\d\d|[23]\d))?"),
 )
@@ -59,9 +59,9 @@ def full_year(digits: str | None) -> int | None:
 
 def named_period(text: str) -> Period | None:
     """The period in a text with a word, such as `KW 12`, `2027-W12`, `March 2027` or `15 Mar`."""
-    words = [word for word in words_in(text[:40]) if word not in ("st", "nd", "rd", "th", "er", "de", "of")]
-    if all(map(str.isdecimal, words)) or not text[0].isalnum():
+    if len(text) > 40 or ":" in text or not text[:1].isalnum() or not re.search(r"[^\W\d]", text):
         return None
+    words = [word for word in words_in(text) if word not in ("st", "nd", "rd", "th", "er", "de", "of")]
     if week := next(filter(None, (pattern.fullmatch(" ".join(words)) for pattern in _WEEKS)), None):
         return Period("week", int(week["number"]), full_year(week["year"])).if_real()
     if len(words) != 2 or re.fullmatch(r"[^\W\d]+\.?(-| ?')\d\d", text):  # Mar-27 is how Excel shows March 2027

@@ -34,7 +34,7 @@ _MEASURES = {  # for each thing that is measured, its units, each with its spell
     ),
 }
 _UNITS = {word: (measure, it.split()[0]) for measure, units in _MEASURES.items() for it in units for word in it.split()}
-_UNIT_HEADERS = re.compile(
+_UNIT_HEADERS = (
     r"(base|product|order|qty|quantity)?(uom|um|units?|unitofmeasure)(code)?|bun|[ab]?me|(basis)?(mengen)?einheit"
     r"|unidad(demedida)?|unidade(demedida)?|unite(demesure)?|udm"
 )
@@ -75,12 +75,10 @@ def _is_number(column: Column, row: int) -> bool:
 
 def _unit_column(sheet: Sheet, header: Row) -> dict[int, str]:
     """By row, the known units in a column such as `UoM`."""
-    for at, text in enumerate(header.texts()):
-        if _UNIT_HEADERS.fullmatch(fold(text)):
-            cells = {row.number: as_text(row.cell(at)) for row in sheet.rows}
-            known = {cell for cell in set(cells.values()) if fold(cell) in _UNITS}
-            if found := {row: cell for row, cell in cells.items() if cell in known and row != header.number}:
-                return found
+    for cells in sheet.cells_under(header, _UNIT_HEADERS):
+        known = {cell for cell in set(cells.values()) if fold(cell) in _UNITS}
+        if found := {row: cell for row, cell in cells.items() if cell in known}:
+            return found
     return {}
 
 
