@@ -29,6 +29,7 @@ class Column:
     cells: dict[int, Cell]  # by row, without the empty ones
     faults: dict[int | None, str] = field(default_factory=dict)  # by row; under None for the whole column
     remarks: list[str] = field(default_factory=list)  # on how it was read
+    read_with: list[str] = field(default_factory=list)  # the headers of columns that gave its units or years
 
     @classmethod
     def of(cls, header: str, rows: Iterable[Row], at: int) -> Self:

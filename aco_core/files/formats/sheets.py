@@ -67,11 +67,11 @@ class Sheet:
             self.rows.append(Row(number, stripped, width))
         check_table_size(self.place, len(self.rows), self.size)
 
-    def cells_under(self, header: Row, pattern: str) -> Iterator[dict[int, str]]:
-        """By row, the texts of each column whose header, as `fold` gives it, fits the pattern."""
+    def cells_under(self, header: Row, pattern: str) -> Iterator[tuple[str, dict[int, str]]]:
+        """Each header that fits the pattern, as `fold` gives it, with its column's texts by row."""
         for at, text in enumerate(header.texts()):
             if re.fullmatch(pattern, fold(text)):
-                yield {row.number: as_text(row.cell(at)) for row in self.rows if row.number > header.number}
+                yield text, {row.number: as_text(row.cell(at)) for row in self.rows if row.number > header.number}
 
     def fill_down(self, merges: Iterable[tuple[int, int, int]]) -> None:
         """Copy each merged cell into all of its rows. A merge is a first row, a last row and a column from 0."""

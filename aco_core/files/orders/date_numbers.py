@@ -31,6 +31,7 @@ from aco_core.model.working_days import working_calendars
 
 _CENTURY = (datetime.fromisoformat("2000-01-01"), datetime.fromisoformat("2100-01-01"))
 _LAST_DAY_NUMBER = 2_958_465  # of 31 December 9999, which stands for never
+_PLAIN_NUMBER = re.compile(r"\d+(\.\d+)?")
 _SAMPLE = 200
 _UNIT_NAMES = {seconds: f"{name}s" for name, seconds in (UNIT_SECONDS | {"week": WEEK}).items()}
 Ways = Mapping[str, Mapping[str, list[Reading]]]
@@ -58,31 +59,38 @@ class DateNumbers:
         cells = dict(sorted((cells | {row: it for row, it in self.column.texts().items() if is_digits(it)}).items()))
         zeros = [row for row, text in cells.items() if text == "0"]
         texts = set(cells.values()) - {"0"}
-        are_numbers = all(map(number_readings, texts))
+        are_numbers = all(_PLAIN_NUMBER.fullmatch(text) or number_readings(text) for text in texts)
         if all(map(self._may_be_day_number, texts)) or (given == "offsets" and are_numbers):
             return
-        is_settled = given == "dates" and self.options.dates
         if are_numbers and len(texts) > _SAMPLE and not (given or counting.period or self._sample_has_dates(cells)):
             return
-        cells = {row: text for row, text in cells.items() if text in texts}
-        is_period = bool(counting.period) or given in ("weeks", "months")
-        ways = readings_of(texts, is_period, range(2000, 2100) if is_settled else LIKELY_YEARS)
-        is_offset = are_numbers and counting.unit and not counting.period and not counting.doubt
-        if is_offset and max(map(likeness, texts)) < Likeness.GREAT and not any(map(has_whole_year, texts)):
+        if are_numbers and self._header_says_offsets(texts):
             return
-        fitting = max(map(len, ways.values()), default=0)
+        if self._take_dates({row: text for row, text in cells.items() if text in texts}, are_numbers):
+            self._drop_zeros(zeros)
+
+    def _header_says_offsets(self, texts: set[str]) -> bool:
+        names_unit = self.counting.unit and not self.counting.period and not self.counting.doubt
+        return bool(names_unit) and not any(likeness(it) >= Likeness.GREAT or has_whole_year(it) for it in texts)
+
+    def _take_dates(self, cells: dict[int, str], are_numbers: bool) -> bool:
+        """Convert the cells or ask about them, unless they are offsets. Returns whether it did either."""
+        given, period, texts = self.options.numbers, self.counting.period, set(cells.values())
+        years = range(2000, 2100) if given == "dates" and self.options.dates else LIKELY_YEARS
+        ways = readings_of(texts, bool(period) or given in ("weeks", "months"), years)
+        all_fit = any(len(found) == len(texts) for found in ways.values())
         look_like_dates = bool(ways) and self._look_like_dates(texts, ways)
-        if given and given in ways and (look_like_dates or fitting == len(texts)):
+        if given and given in ways and (look_like_dates or all_fit):
             self._convert(cells, ways[given], given)
-        elif counting.period and not counting.doubt:
-            self._convert(cells, ways.get(counting.period, {}), counting.period)
-        elif counting.period and len(ways.get("weeks", ())) == len(texts):
-            self._ask(cells, {"weeks": ways["weeks"]}, are_numbers)
-        elif look_like_dates or (given == "dates" and fitting == len(texts) and not any(map(str.isdecimal, texts))):
+        elif period and not self.counting.doubt:
+            self._convert(cells, ways.get(period, {}), period)
+        elif period and len(ways.get(period, ())) == len(texts):
+            self._ask(cells, {period: ways[period]}, are_numbers)
+        elif look_like_dates or (given == "dates" and all_fit and not any(map(str.isdecimal, texts))):
             self._read_or_ask(cells, self._likeliest(ways))
         else:
-            return
-        self._drop_zeros(zeros)
+            return False
+        return True
 
     def _drop_zeros(self, rows: list[int]) -> None:
         """A system that stores dates as numbers has 0 for none."""

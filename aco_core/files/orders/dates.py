@@ -33,9 +33,11 @@ def join_years(column: Column, sheet: Sheet, header: Row) -> None:
     """Give weeks and months their years from a column such as `Year`."""
     cells: dict[int, Any] = column.cells
     rows = [row for row, cell in cells.items() if isinstance(cell, Period) and cell.kind != "day" and not cell.year]
-    years = next(sheet.cells_under(header, _YEAR_HEADERS), {}) if rows else {}
+    text, years = next(sheet.cells_under(header, _YEAR_HEADERS), ("", {})) if rows else ("", {})
     rows = [row for row in rows if re.fullmatch(r"(20)?\d\d", years.get(row, ""))]
-    column.remarks += ["with the year from its own column"] * bool(rows)
+    if rows:
+        column.remarks.append(f"with {shown(text)}")
+        column.read_with.append(text)
     for row in rows:
         cells[row] = replace(cells[row], year=full_year(years[row]))
         if not cells[row].if_real():

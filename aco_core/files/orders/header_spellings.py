@@ -44,7 +44,7 @@ HEADER_SPELLINGS = {
         "duedate duetime dueat dueby datedue deadline liefertermin termin fechadeentrega fechaentrega echeance",
         "deliverydate shipby shipdate requireddate requiredby needby promisedate promiseddate lieferdatum",
         "neededby wantedby poeta",
-        "reqduedate basicfinishdate basicfinish basfinishdate eckendtermin eckende",
+        "reqduedate basicfinishdate basicfinish basicfin basfinishdate eckendtermin eckende",
     ),
     "weight": ("priorityweight",),
     "priority": ("prio prioritat prioridad prioridade priorite",),

@@ -55,7 +55,7 @@ def read_quantities(column: Column, sheet: Sheet, header: Row, options: ReadOpti
             row: ("", units.get(row, _UNITS[_PIECES])[1]) for row in written if row in units or _is_number(column, row)
         }
     else:  # products may well differ in what is measured, so only units of one measure are compared
-        beside = {row: text for row, text in _unit_column(sheet, header).items() if row in written}
+        beside = {row: text for row, text in _unit_column(column, sheet, header).items() if row in written}
         groups = units = {row: _UNITS[fold(text)] for row, text in beside.items()}
         written |= {row: f"{written[row]} {text}" for row, text in beside.items()}
     names = list(dict.fromkeys(name for _, name in groups.values()))
@@ -73,11 +73,12 @@ def _is_number(column: Column, row: int) -> bool:
     return bool(number_readings(as_text(column.cells[row])))
 
 
-def _unit_column(sheet: Sheet, header: Row) -> dict[int, str]:
+def _unit_column(quantities: Column, sheet: Sheet, header: Row) -> dict[int, str]:
     """By row, the known units in a column such as `UoM`."""
-    for cells in sheet.cells_under(header, _UNIT_HEADERS):
+    for text, cells in sheet.cells_under(header, _UNIT_HEADERS):
         known = {cell for cell in set(cells.values()) if fold(cell) in _UNITS}
         if found := {row: cell for row, cell in cells.items() if cell in known}:
+            quantities.read_with.append(text)
             return found
     return {}
 

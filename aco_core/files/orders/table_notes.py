@@ -45,7 +45,8 @@ def notes(
     ]:
         yield f"the quantity is empty, and so 1, in rows {', '.join(map(str, blank[:20]))}{', ...' * (len(blank) > 20)}"
     filtered_by = {as_text(layout.header.cell(at)) for at in selection.filter_columns}
-    if unused := [text for text in layout.unused_headers if text not in filtered_by]:
+    used = filtered_by.union(*(column.read_with for column in columns.values()))
+    if unused := [text for text in layout.unused_headers if text not in used]:
         yield f"columns not used: {', '.join(unused)}"
     yield from layout.hints
     kept = {layout.header.number, *(row.number for row in layout.body)}
