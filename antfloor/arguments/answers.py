@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from aco_core.files.answers.kinds import Answers, Kind, answers_in, overridden, with_answers
 from aco_core.files.answers.matching import answers_for, find_kind
@@ -18,44 +19,62 @@ from antfloor.arguments.flag_groups import AnswerFlags
 from antfloor.output.terminal import note
 
 
+class TakenUp(NamedTuple):
+    export: Export
+    options: ReadOptions
+    kind: Kind | None = None
+
+
+def take_up(
+    shop_file: Path | None, orders: Path, given: ReadOptions, flags: AnswerFlags, shop: Shop | None = None
+) -> TakenUp:
+    """Open the orders, and add their saved answers to the given options.
+
+    An example has no `shop_file`. The `shop` helps to guess the encoding.
+    """
+    export = Export(File.at(orders), shop)
+    if not shop_file:
+        _refuse_flags(flags, "an example has no folder for answers; make it your own shop with antfloor init")
+        return TakenUp(export, given)
+    path = answers_path(shop_file)
+    kinds = _saved_kinds(path, flags)
+    if flags.ignore or not (kind := _choose_kind(path, kinds, export, given, flags)):
+        return TakenUp(export, given)
+    options = with_answers(answers_for(kind, export), given)
+    if taken := [flag for flag in as_flags(answers_in(options)) if flag not in as_flags(answers_in(given))]:
+        note(f"{orders}: using the answers for {shown(kind.name)} in {path}: {' '.join(taken)}")
+    return TakenUp(export, options, kind)
+
+
 @contextmanager
 def answered(
     shop_file: Path | None, orders: Path, given: ReadOptions, flags: AnswerFlags, shop: Shop | None = None
-) -> Iterator[ReadOptions]:
-    """Yield the options to read the orders with. They are saved only if the block, which reads them, ends well.
-
-    An example has no `shop_file`. The `shop` helps to guess the encoding, as it does when the orders are read.
-    """
-    if not shop_file or not orders.is_file():  # a pipe can be read only once
-        _refuse_flags(shop_file, orders, flags)
-        yield given
-        return
-    path = answers_path(shop_file)
-    kinds = _saved_kinds(path, flags)
-    export = Export(File.at(orders), shop)
-    kind = None if flags.ignore else _choose_kind(path, kinds, export, given, flags)
-    saved = answers_for(kind, export) if kind else {}
-    options = with_answers(saved, given)
-    if kind and (taken := [flag for flag in as_flags(answers_in(options)) if flag not in as_flags(answers_in(given))]):
-        note(f"{orders}: using the answers for {shown(kind.name)} in {path}: {' '.join(taken)}")
-    yield options
-    if flags.save:
-        answers = overridden(kind.answers if kind else {}, answers_in(given))
-        new = kind_to_save(read_kinds(path), kind, orders.name, export.top(options).headers, answers)
-        save_kind(path, new)
-        note(f"Saved the answers for {shown(new.name)} in {path}. A file with these headers now needs no flags.")
-    elif not flags.ignore and (options != with_answers(saved, ReadOptions(past=given.past)) or flags.name):
+) -> Iterator[tuple[Export, ReadOptions]]:
+    """As `take_up`. The answers are saved only if the block, which reads the orders with them, ends well."""
+    export, options, kind = taken = take_up(shop_file, orders, given, flags, shop)
+    yield export, options
+    needed_flags = options != with_answers(answers_for(kind, export) if kind else {}, ReadOptions(past=given.past))
+    if shop_file and flags.save:
+        save(shop_file, taken, given)
+    elif shop_file and not flags.ignore and (needed_flags or flags.name):
         note("Add --save-answers once, and files with these headers will be read this way without flags.")
 
 
-def _refuse_flags(shop: Path | None, orders: Path, flags: AnswerFlags) -> None:
-    if not (flags.save or flags.name):
-        return
-    flag = "--save-answers" if flags.save else "--answers"
-    if not shop:
-        raise InputError(f"{flag}: an example has no folder for answers; make it your own shop with antfloor init")
-    if orders.exists():  # otherwise reading it will say that it is missing
-        raise InputError(f"{flag}: {orders} is no ordinary file; save the export as one")
+def save(shop_file: Path, taken: TakenUp, given: ReadOptions) -> None:
+    path, (export, options, kind) = answers_path(shop_file), taken
+    answers = overridden(kind.answers if kind else {}, answers_in(given))
+    new = kind_to_save(read_kinds(path), kind, export.file.name, export.top(options).headers, answers)
+    save_kind(path, new)
+    note(f"Saved the answers for {shown(new.name)} in {path}. A file with these headers now needs no flags.")
+
+
+def refuse_without_orders(flags: AnswerFlags) -> None:
+    _refuse_flags(flags, "is for a file of orders, and none is given")
+
+
+def _refuse_flags(flags: AnswerFlags, cause: str) -> None:
+    if flags.save or flags.name:
+        raise InputError(f"{'--save-answers' if flags.save else '--answers'}: {cause}")
 
 
 def _saved_kinds(path: Path, flags: AnswerFlags) -> list[Kind]:
@@ -84,13 +103,6 @@ def _choose_kind(
     if kinds and not found.kind and not flags.save:
         note(f"{export.file.name}: no export in {path} has these headers, so no saved answers are used")
     return found.kind
-
-
-def refuse_without_orders(flags: AnswerFlags) -> None:
-    if flags.save or flags.name:
-        raise InputError(
-            f"{'--save-answers' if flags.save else '--answers'}: is for a file of orders, and none is given"
-        )
 
 
 def as_flags(answers: Answers) -> list[str]:

@@ -31,8 +31,8 @@ def read_history(
         raise InputError("--journal: stands in for --orders, so give only one of them")
     if orders:
         shop = files.shop()
-        with answers.answered(files.path, orders, options, flags, shop) as answered:
-            table = inputs.read_orders_file(shop, orders, answered)
+        with answers.answered(files.path, orders, options, flags, shop) as (export, answered):
+            table = inputs.read_orders_file(shop, export, answered)
             return history_of_orders(shop, table, inputs.read_time(shop, "--start", start))
     answers.refuse_without_orders(flags)
     if start or options != ReadOptions(past=True):

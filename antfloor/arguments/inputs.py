@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from aco_core.examples import ShopFiles
 from aco_core.files.formats.text import File, read_text
+from aco_core.files.orders.export import Export
 from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.table import OrderTable, read_order_table
 from aco_core.model.errors import InputError, nearest, shown
@@ -46,7 +47,7 @@ def read_shop(files: ShopFiles, say: Callable[[str], object] = note) -> Shop:
     return shop
 
 
-def read_orders_file(shop: Shop, orders: Path, read_options: ReadOptions) -> OrderTable:
+def read_orders_file(shop: Shop, orders: Export, read_options: ReadOptions) -> OrderTable:
     table = read_order_table(shop, orders, read_options)
     for line in table.notes:
         note(line)

@@ -49,8 +49,8 @@ def check(
             raise InputError(f"Name both the orders and the schedule: antfloor check {shop} orders.csv plan.xlsx")
         orders, schedule = files.orders, orders
     claimed, is_table = read_schedule(model, schedule, inputs.read_time(model, "--start", start), read_options.dates)
-    with answers.answered(files.path, orders, read_options, answer_flags, model) as answered:
-        problem = make_problem(model, inputs.read_orders_file(model, orders, answered), claimed.start)
+    with answers.answered(files.path, orders, read_options, answer_flags, model) as (export, answered):
+        problem = make_problem(model, inputs.read_orders_file(model, export, answered), claimed.start)
     claimed = fill_in_times(problem, claimed) if is_table else claimed
     verdict = check_and_measure(problem, claimed)
     if json:

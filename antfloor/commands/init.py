@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from antfloor.arguments.flag_groups import AnswerFlags, reads_orders
+from antfloor.arguments.flag_groups import AnswerFlags, reads_orders, takes_answers
 
 if TYPE_CHECKING:
     from aco_core.files.orders.options import ReadOptions
@@ -12,9 +12,11 @@ if TYPE_CHECKING:
 SAMPLE_EXPORT = "export"
 
 
+@takes_answers
 @reads_orders
 def init(
     read_options: "ReadOptions",
+    answer_flags: AnswerFlags,
     shop: Annotated[
         str | None,
         Argument(
@@ -45,17 +47,17 @@ def init(
 
     if export and shop:
         raise InputError(f"--from: drafts a new shop, so leave out {shop}; to name the new file, give --out")
-    if not export and (timezone or read_options != ReadOptions()):
+    if not export and (timezone or read_options != ReadOptions() or any(answer_flags)):
         raise InputError("--timezone and the flags for reading orders go with --from EXPORT, which is not given")
     if shop == SAMPLE_EXPORT and not Path(shop).is_file():
         return _write_sample(out or Path("export.csv"))
     out = out or Path("shop.yaml")
     if out.suffix.lower() not in (".yaml", ".yml", ".xlsx"):
         raise InputError(f"--out: {out} must end in .yaml or .xlsx")
-    return _draft(export, out, read_options, timezone) if export else _copy(shop or "pottery", out)
+    return _draft(export, out, read_options, answer_flags, timezone) if export else _copy(shop or "pottery", out)
 
 
-def _draft(export: Path, out: Path, given: "ReadOptions", timezone: str | None) -> None:
+def _draft(export: Path, out: Path, given: "ReadOptions", flags: AnswerFlags, timezone: str | None) -> None:
     from dataclasses import replace
 
     from aco_core.files.answers.kinds import answers_in
@@ -63,27 +65,27 @@ def _draft(export: Path, out: Path, given: "ReadOptions", timezone: str | None) 
     from aco_core.files.exports.assumptions import assumptions
     from aco_core.files.exports.drafting import draft_shop
     from aco_core.files.exports.survey import survey
-    from aco_core.files.formats.text import File
     from aco_core.files.loading import make_problem
     from aco_core.files.orders.table import read_order_table
-    from antfloor.arguments.answers import answered
+    from antfloor.arguments import answers
     from antfloor.arguments.time_zones import choose_zone
     from antfloor.output import drafts, terminal
 
-    _refuse_taken([out, answers_path(out)])
+    _refuse_taken([out, *[answers_path(out)] * flags.ignore])
     zone, zone_source = choose_zone(timezone)
-    file, in_workbook = File.at(export), out.suffix.lower() == ".xlsx"
-    found = survey(file, given)
+    taken, in_workbook = answers.take_up(out, export, given, flags), out.suffix.lower() == ".xlsx"
+    found = survey(taken.export.file, taken.options)
     given = replace(given, columns={**given.columns, **found.columns})
-    is_saved = export.is_file() and bool(answers_in(given))
-    with answered(out, export, given, AnswerFlags(save=is_saved, ignore=True)) as options:
-        draft = draft_shop(found, _shop_name(out), zone)
-        trial = read_order_table(draft.shop, file, options)
-        for line in trial.notes:
-            terminal.note(line)
-        make_problem(draft.shop, trial, None)  # so that no shop is written which cannot plan its own export
-        assumed = assumptions(draft, found, zone_source, in_workbook)
-        _write(out, {out: drafts.shop_content(draft.shop, assumed, in_workbook)})
+    options = replace(taken.options, columns={**taken.options.columns, **found.columns})
+    draft = draft_shop(found, _shop_name(out), zone)
+    trial = read_order_table(draft.shop, taken.export.file, options)
+    for line in trial.notes:
+        terminal.note(line)
+    make_problem(draft.shop, trial, None)  # so that no shop is written which cannot plan its own export
+    assumed = assumptions(draft, found, zone_source, in_workbook)
+    _write(out, {out: drafts.shop_content(draft.shop, assumed, in_workbook)})
+    if answers_in(given) or flags.name:
+        answers.save(out, taken._replace(options=options), given)
     drafts.print_draft(draft.shop, assumed)
     print(f"Plan it with: antfloor solve {shlex.join(map(str, (out, export)))} --out plan.html")
 

@@ -52,8 +52,8 @@ def quote(
     data = read_event_fields(model, fields)
     chance = read_confidence(confidence, "--confidence")
     if orders:
-        with answers.answered(files.path, orders, read_options, answer_flags, model) as answered:
-            table = inputs.read_orders_file(model, orders, answered)
+        with answers.answered(files.path, orders, read_options, answer_flags, model) as (export, answered):
+            table = inputs.read_orders_file(model, export, answered)
             problem = make_problem(model, table, inputs.read_time(model, "--start", start))
         with long_work.noting_compiler():
             answer = quote_on_file(problem, data, chance)

@@ -66,8 +66,8 @@ def send(
     elif path.suffix.lower() in (".jsonl", ".ndjson"):
         events = inputs.read_events_file(path)
     else:
-        with answers.answered(files.path, path, read_options, answer_flags, model) as answered:
-            table = inputs.read_orders_file(model, path, answered)
+        with answers.answered(files.path, path, read_options, answer_flags, model) as (export, answered):
+            table = inputs.read_orders_file(model, export, answered)
             is_taken = _send_orders(broker, Topics(model.name, root), model, table, at, cancel_missing, close, dry_run)
         raise Exit(not is_taken)
     answers.refuse_without_orders(answer_flags)

@@ -87,8 +87,8 @@ def solve(
     read = read_order_table if files.example and orders == files.orders else inputs.read_orders_file
     # A large order book is millions of objects that all stay in use, and collecting would double the time.
     with long_work.exiting_on_interrupt(), long_work.noting_compiler(), collector_paused():
-        with answers.answered(files.path, orders, read_options, answer_flags, model) as answered:
-            table = read(model, orders, answered)
+        with answers.answered(files.path, orders, read_options, answer_flags, model) as (export, answered):
+            table = read(model, export, answered)
             problem = make_problem(model, table, begins)
         outputs = outputs.for_orders(orders, table, model, is_example=bool(files.example) and orders == files.orders)
         if terms:

@@ -136,6 +136,14 @@ def test_a_table_of_operations_becomes_routes(upload, served):
     assert [step.process for step in served.service.journal.state.orders["N"].order.route] == ["10", "20"]
 
 
+@pytest.mark.parametrize(("answer", "orders"), [("status=Status", ["M"]), ("step_status=Status", ["N", "M"])])
+def test_a_question_between_two_readings_of_a_column_offers_both(upload, answer, orders):
+    rows = "N,2,10,saw-1,5,done\nN,,20,oven,5,\nM,3,10,saw-1,5,\nM,,20,oven,5,\n"
+    app = upload(f"order,quantity,step,machine,duration (min),Status\n{rows}")
+    assert menu(app, "Read").options == ["Status as the order's status", "Status as the step's status"]
+    assert listed_orders(pick(app, "Read", answer)) == orders and menu(app, "Read").value == answer
+
+
 def test_closed_rows_close_their_orders_only_if_those_were_ticked(upload, served):
     app = upload("order,product,status\nA,tile,done\nB,plank,Z9\n")
     assert "Still open, but done in the file: A." in page_text(app) and widget(app, "Send them").disabled
@@ -162,7 +170,7 @@ def test_an_export_is_answered_once_in_a_browser(served, mosquitto, page, path):
         expect(page.get_by_role("alert").filter(has_text="03.04.2027")).to_be_visible(timeout=60_000)
         page.get_by_role("combobox", name=DATES).click()
         page.get_by_role("option", name="day-first").click()
-        expect(page.get_by_text("columns not used: <")).to_be_visible(timeout=60_000)
+        expect(page.get_by_text("Columns not used: <")).to_be_visible(timeout=60_000)
         page.get_by_role("button", name="Save these answers").click()
         expect(page.get_by_text("These answers are saved")).to_be_visible(timeout=60_000)
         with page.expect_download() as download:

@@ -60,6 +60,15 @@ def test_tomorrows_export_needs_no_flags(saved):
     assert quoted.returncode == 0 and "using the answers" in quoted.stderr
 
 
+def test_a_shop_is_drafted_again_with_its_saved_answers(saved):
+    Path("shop.json").unlink()
+    before = ANSWERS.read_text()
+    assert "is there already" in run_here("init", "--from", "erp.csv", "--no-answers", *FLAGS).stderr
+    done = run_here("init", "--from", "erp.csv", "--timezone", "UTC")
+    assert done.returncode == 0 and "using the answers for 'erp'" in done.stderr and ANSWERS.read_text() == before
+    assert "tile" in Path("shop.yaml").read_text() and "plank" not in Path("shop.yaml").read_text()
+
+
 def test_python_takes_no_saved_answers(saved):
     with pytest.raises(InputError, match="product"):
         load_problem("shop.json", "erp.csv", datetime.fromisoformat("2027-03-08"))

@@ -10,6 +10,15 @@ class Question(NamedTuple):
     answers: tuple[str, ...] = ()  # those that fit this file; none if any value of the option may
     field: str | None = None  # whose column is asked for, where the option is `columns`
 
+    @classmethod
+    def between_columns(cls, *readings: tuple[str, str]) -> Self:
+        """Which of these holds? Each is a field and its header, and is answered as `FIELD=HEADER`."""
+        return cls("columns", tuple(map("=".join, readings)))
+
+    @property
+    def is_between_columns(self) -> bool:
+        return self.option == "columns" and self.field is None
+
 
 class FlagFault(str):
     """A fault's whole text: the cause, the advice to pass a flag, and any details that follow."""

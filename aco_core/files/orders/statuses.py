@@ -109,7 +109,8 @@ class Statuses:
         question = f"is {shown(row.cell(column.at))} in row {row.number} said of the whole order, or of its first step?"
         cause = f"{self._place}, column {column.header}: {question}"
         advice = f' Pass --column "status={column.header}" or --column "step_status={column.header}"'
-        raise InputError(FlagFault(cause, advice, asks=Question("columns", (column.header, ""), "step_status")))
+        asks = Question.between_columns(("status", column.header), ("step_status", column.header))
+        raise InputError(FlagFault(cause, advice, asks=asks))
 
     def closed_rows(self, rows: list[Row], steps: Collection[int], faults: list[str] | None) -> dict[int, Closed]:
         """Of one order's rows. `steps` are those that hold a step. Without `faults`, the rows are only looked at."""

@@ -84,7 +84,7 @@ class StepTimes:
         cause = f"this and {shown(one)} give different times in row {row}; which one counts?"
         advice = f' Pass --column "{first}={one}" or --column "{last}={other}", or both to add them up'
         self._columns[last].faults.setdefault(
-            None, FlagFault(cause, advice, asks=Question("columns", (other, ""), last))
+            None, FlagFault(cause, advice, asks=Question.between_columns((first, one), (last, other)))
         )
 
     def _read(self, name: str, column: Column) -> dict[int, Time]:

@@ -29,7 +29,9 @@ def upload_orders(form: FormContext) -> None:
     with st.container():
         first_rows.show(upload)
     if reading.table and reading.table.notes:
-        st.caption("  \n".join(markdown(without_flag_advice(note)) for note in reading.table.notes))
+        place = f"{reading.top.sheet.place}: " if reading.top else ""
+        notes = (without_flag_advice(note).removeprefix(place) for note in reading.table.notes)
+        st.caption("  \n".join(markdown(note[:1].upper() + note[1:]) for note in notes))
     if faults := [without_flag_advice(fault) for fault in reading.faults if not question_in(fault)]:
         st.error("Nothing is sent until this is mended, in the file or under *How to read it*.")
         st.code(str(InputError(*faults)), None, wrap_lines=True)

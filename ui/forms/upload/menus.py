@@ -29,6 +29,7 @@ _FIELD_NAMES = {
     "due": "due date",
     "skip": "skipped processes",
     "waits_for": "orders it waits for",
+    "status": "order's status",
     "step": "step's number",
     "step_status": "step's status",
     "piece_time": "time per piece",
@@ -56,6 +57,7 @@ _ENCODINGS = {
     "cp866": "Cyrillic, DOS",
     "mac-roman": "Western European, Mac",
 }
+_OPEN = "Choose"
 _OF_STEPS = ("time_unit", "time_per")
 
 
@@ -107,8 +109,10 @@ def _menu(upload: Upload, topic: Topic, is_open: bool = False) -> None:
     option, field = topic
     likely = upload.asked[topic].answers if topic in upload.asked else ()
     key, chosen = upload.key(f"{option}:{field}"), upload.answers.get(option)
-    unset = "Choose" if is_open else "Automatic"
-    if field:
+    unset = _OPEN if is_open else "Automatic"
+    if topic in upload.asked and upload.asked[topic].is_between_columns:
+        _either_column_menu(upload, key, likely, unset)
+    elif field:
         _column_menu(upload, field, key, likely, unset)
     elif option == "sheet":
         names = {sheet.name: sheet.name + " (hidden)" * sheet.hidden for sheet in upload.reading.sheets if sheet.name}
@@ -126,13 +130,15 @@ def _menu(upload: Upload, topic: Topic, is_open: bool = False) -> None:
 def _column_menu(upload: Upload, field: str, key: str, likely: Sequence[str], unset: str) -> None:
     """Unless the viewer chooses, it names the column that the reader has found."""
     top, table = upload.reading.top, upload.reading.table
-    headers = list(dict.fromkeys([*filter(None, likely), *(top.headers if top else ())]))
+    headers = sorted(top.headers if top else (), key=lambda header: header not in likely)
     chosen: str | None = upload.answers.get("columns", {}).get(field)
     name = _FIELD_NAMES.get(field, field)
-    if table and table.source and chosen is None and unset != "Choose":
+    if table and table.source and chosen is None and unset != _OPEN:
         at = table.source.positions.get(field)
         unset = table.headers.get(field) or ("None found" if at is None else table.source.header.texts()[at])
     if field == "order":
+        if len(likely) == 1 and unset == _OPEN:
+            unset = f"Perhaps {' and '.join(_parts(likely[0], headers))}"
 
         def take(parts: list[str]) -> None:
             upload.answer("columns", "+".join(parts) or None, field)
@@ -141,6 +147,19 @@ def _column_menu(upload: Upload, field: str, key: str, likely: Sequence[str], un
     else:
         words = {header: header for header in headers} | {"": "(no column)"}
         one_of(f"Column of the {name}", key, words, chosen, lambda it: upload.answer("columns", it, field), unset)
+
+
+def _either_column_menu(upload: Upload, key: str, answers: Sequence[str], unset: str) -> None:
+    pairs = {answer: answer.partition("=")[::2] for answer in answers}
+    columns = upload.answers.get("columns", {})
+
+    def take(chosen: str | None) -> None:
+        for answer, (field, header) in pairs.items():
+            upload.answer("columns", header if answer == chosen else None, field)
+
+    words = {answer: f"{header} as the {_FIELD_NAMES.get(field, field)}" for answer, (field, header) in pairs.items()}
+    chosen = next((answer for answer, (field, header) in pairs.items() if columns.get(field) == header), None)
+    one_of("Read", key, words, chosen, take, unset)
 
 
 def _parts(joined: str | None, headers: list[str]) -> list[str]:

@@ -18,7 +18,7 @@ from aco_core.model.errors import InputError
 from aco_core.model.orders import Order
 from ui.data.view import ShopView
 
-Topic = tuple[str, str | None]  # an option, and the field if that is `columns`
+Topic = tuple[str, str | None]  # an option, and the field if that is `columns`; or a choice between columns
 
 
 @dataclass
@@ -36,7 +36,8 @@ class Reading:
         found: dict[Topic, list[tuple[str, Question]]] = {}
         for fault in self.faults:
             if asks := question_in(fault):
-                found.setdefault((asks.option, asks.field), []).append((fault, asks))
+                about = "\n".join(asks.answers) if asks.is_between_columns else asks.field
+                found.setdefault((asks.option, about), []).append((fault, asks))
         return found
 
 
