@@ -120,6 +120,21 @@ def test_changeovers_and_more_machines_can_be_added_as_it_says():
     assert set(planned()) == {("Saw A", 30), ("Saw B", 30)}
 
 
+def test_orders_in_json_that_bring_their_routes():
+    route = [{"process": "cut", "machines": {"saw": {"duration": 5, "rate": 2}}}, "paint"]
+    draft(json.dumps([{"order": "A", "product": "pin", "route": route}]))
+    shop = load_shop("shop.yaml")
+    assert {*shop.machines} == {"saw", "paint"} and shop.processes["cut"].machines["saw"].units(10) == 10
+
+
+def test_the_service_plans_an_export_with_odd_names(serve, embedded):
+    draft("Order,Item,Work Center,Hours\nA,C++,Line #1/a,2\nB,No,010,1\n")
+    with serve(load_shop("shop.yaml"), embedded, clock="wall") as served:
+        assert run_here("send", "shop.yaml", "export.csv", "--broker", embedded).returncode == 0
+        plan = served.until(lambda: plan if (plan := served.client.plan).event_count == 2 else None)
+    assert {(row.order, row.machine) for row in plan.operations} == {("A", "Line #1/a"), ("B", "010")}
+
+
 def test_the_answers_serve_a_file_that_the_plan_was_written_into():
     draft(OPERATIONS, "--where", "Site=North")
     assert planned() == planned(Path("back.csv").read_text())

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from pydantic import TypeAdapter, ValidationError
+
 from aco_core.files.formats.sheets import Row, as_text
 from aco_core.files.formats.text import File
 from aco_core.files.orders.options import STATUS_FIELDS, ReadOptions
@@ -11,10 +13,12 @@ from aco_core.files.orders.source import Source
 from aco_core.files.orders.step_columns import WORK_TIMES, StepColumns
 from aco_core.files.orders.table import NO_SHOP, OrderTable, read_without_shop
 from aco_core.model.errors import InputError
+from aco_core.model.shop_file import Route
 from aco_core.model.spelling import fold
 
 # Too doubtful to be a machine's header where a shop has its own routes, but the best there is for a draft.
 _MACHINES = {"line", "linie", "linea", "linha", "press", "presse", "prensa", "oven", "kiln", "mixer", "filler", "loom"}
+_ROUTE: TypeAdapter[Route] = TypeAdapter(Route)
 
 
 class SeenStep(NamedTuple):
@@ -106,6 +110,19 @@ def _kinds_of_machine(source: Source, body: list[Row]) -> list[int]:
     return found
 
 
+def _listed_steps(route: object) -> Iterator[SeenStep]:
+    """The steps of a route that JSON gives as a list."""
+    try:
+        steps = _ROUTE.validate_python(route)
+    except ValidationError:
+        return  # its fault is told, with its place, when the orders are read against the draft
+    for step in steps:
+        modes = step.machines or {}
+        mode = next(iter(modes.values()), None)
+        minutes = (mode.duration or 0, 1 / mode.rate if mode.rate else 0) if mode else (0, 0)
+        yield SeenStep(step.process, tuple(modes), bool(mode), *minutes)
+
+
 def _orders(table: OrderTable, whole: OrderTable, timed: set[int]) -> Iterator[SeenOrder]:
     """`whole` has the closed rows too. An open row is taken from `table`, where no closed one can spoil its column."""
     open_orders = {row.get("order"): row for row in table.rows.values()}
@@ -116,6 +133,8 @@ def _orders(table: OrderTable, whole: OrderTable, timed: set[int]) -> Iterator[S
             is_open, minutes = step.row in open_steps, (step.seconds / 60, step.piece_seconds / 60)
             is_timed = step.row in timed and (is_open or any(minutes))
             steps.append(SeenStep(step.label, step.machines, is_timed, *minutes))
+        if not whole.steps and row.get("route"):
+            steps = list(_listed_steps(row["route"]))
         quantity = open_orders.get(row.get("order"), row).get("quantity")
         is_number = isinstance(quantity, int | float) and quantity > 0
         yield SeenOrder(str(row.get("product", "")), quantity if is_number else 1, steps)
