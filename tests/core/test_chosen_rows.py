@@ -106,6 +106,7 @@ def test_a_status_on_first_rows_only_is_the_orders_unless_it_may_be_the_first_st
     rows = "order,product,step,machine,min,State\nA,post,1,saw,1,{}\n,,2,saw,1,\nB,post,1,saw,1,Done\n,,2,saw,1,"
     assert steps_of(rows.format("Confirmed")) == {"A": ["1", "2"]}
     assert "of the whole order, or of its first step?" in refusal_of(rows.format(""))
+    assert "or of its first step?" in refusal_of(rows.format("Done"))
     assert steps_of(rows.format(""), columns={"status": "State"}) == {"A": ["1", "2"]}
     assert steps_of(rows.format(""), columns={"step_status": "State"}) == {"A": ["1", "2"], "B": ["2"]}
 

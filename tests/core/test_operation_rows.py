@@ -42,6 +42,7 @@ EXPORTS = {
     "Spanish": "Orden;Producto;Cantidad;Operación;Máquina;Horas\nA;post;6;10;saw;0,5\nA;post;6;20;lathe-1;1,5",
     "Portuguese": "Ordem;Produto;Quantidade;Operação;Centro de trabalho;Tempo (min)\nA;p;6;10;saw;30\n"
     "A;p;6;20;lathe-1;90",
+    "a column of machines by any name": "Job,Op,Line,Min\nA,10,saw,30\nA,20,lathe-1,90",
     "a report": "Open work\n\nJob No,Part,Qty,Op,Machine,Hours\nA,post,6\n,,,10,saw,0.5\n,,,20,lathe-1,1.5\n"
     "Total,,,,,2",
 }
@@ -119,6 +120,8 @@ def test_a_known_product_keeps_its_family_and_a_process_its_people():
         ("duration_sec", "5400", 90),
         ("Duration in minutes", "90", 90),
         ("Time [days]", "0.5", 720),
+        ("Duration (weeks)", "1", 10_080),
+        ("Duration,Time unit", "5,M", 5),
         ("Duration", "1:30", 90),
         ("Hours", "26:30:00", 1590),
         ("Time (mm:ss)", "1:30", 1.5),
@@ -174,6 +177,15 @@ def test_what_is_assumed_of_a_time_is_said():
         ("Machine time (h),Base quantity", "2,100", "--time-per", {"time_per": "piece"}, 12),
         ("Hours,Cycle time (s)", "2,60", "which one counts", {"columns": {"duration": "Hours"}}, 120),
         ("Run (h),Duration (h)", "1,2", "is the duration in the column", {"columns": {"duration": "Run (h)"}}, 60),
+        ("Duration (shifts)", "2", "--time-unit", {"time_unit": "hours"}, 120),
+        (
+            "Hours,Set-up allowance (min)",
+            "1,5",
+            "is the setup in",
+            {"columns": {"setup": "Set-up allowance (min)"}},
+            65,
+        ),
+        ("Hours,Spindle min/pc", "1,5", "is the piece_time in", {"columns": {"piece_time": ""}}, 60),
         ("Allowance", "4", "--column duration=HEADER", {"columns": {"duration": "Allowance"}}, 4),
     ],
 )
@@ -192,7 +204,7 @@ def test_a_time_that_could_be_misread_is_asked_about(headers, cells, asked, answ
         ("A,post,5,10,saw,1\nA,post,5,,saw,2", ["row 3, column step: is missing"]),
         ("A,post,5,10,sav,1\nB,post,5,10,sav,1", ["row 2, column machine", "did you mean 'saw'?", "init --from"]),
         ("A,post,5,10,saw,1\nA,post,5,20,,2", ["row 3, column machine: names no machine"]),
-        ("A,post,5,10,saw,1\nA,post,5,20,saw,", ["row 3, column duration: is empty"]),
+        ("A,post,5,10,saw,1\nA,post,5,20,saw,", ["row 3, column duration: gives no time"]),
         ("A,post,5,10,saw,-1", ["row 2, column duration", "'-1'"]),
         ("A,post,5,10,saw,soon", ["row 2, column duration", "'soon'"]),
         ("A,post,5,10,saw,#N/A", ["row 2, column duration", "#N/A"]),
@@ -202,6 +214,18 @@ def test_a_time_that_could_be_misread_is_asked_about(headers, cells, asked, answ
 def test_a_bad_row_has_one_fault_that_names_its_place(rows, words):
     refusal = refusal_of(HEAD + rows)
     assert all(word in refusal for word in words) and "\n" not in refusal, refusal
+
+
+def test_a_rate_of_0_and_working_days_are_refused():
+    assert "gives no time" in refusal_of("order,step,machine,pcs/h\nA,10,saw,0")
+    assert "give it in hours" in refusal_of("order,step,machine,Duration (working days)\nA,10,saw,2")
+
+
+def test_numbers_that_go_against_the_order_of_the_rows_are_asked_about():
+    rows = "order,Pos,machine,min\nA,20,lathe-1,90\nA,10,saw,30"
+    assert "is the step in the column 'Pos'?" in refusal_of(rows)
+    assert routes_of(rows, columns={"step": "Pos"}) == {"A": ROUTE}
+    assert [step for step, _ in routes_of(rows, columns={"step": ""})["A"]] == ["1", "2"]
 
 
 def test_a_repeated_order_is_not_taken_for_more_steps():

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from aco_core.model.spelling import fold
 
 Kind = Literal["step", "piece", "rate"]
-UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours", 86_400: "days"}
+UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours", 86_400: "days", 604_800: "weeks"}
 _UNITS = {
     word: seconds
     for seconds, words in {
@@ -16,6 +16,7 @@ _UNITS = {
         60: "min mins minute minutes minuten minuto minutos minuti mn",
         3600: "h hr hrs hour hours hur stunde stunden heure heures hora horas ore uur",
         86_400: "d day days tag tage jour jours dia dias giorni dagen",
+        604_800: "wk wks week weeks woche wochen semaine semaines semana semanas",
     }.items()
     for word in words.split()
 }
@@ -53,6 +54,8 @@ def split_header(header: str) -> tuple[str, Measure]:
         words, noted = (["h" if word == "std" else word for word in part] for part in (words, noted))
     words = ["h" if word == "std" and "/" in words else word for word in words]
     measure = _measure([*words, *("h" if word == "std" else word for word in noted)])
+    if noted == ["m"]:
+        measure = measure._replace(unit=60)
     if words in (["pph"], ["uph"]):
         return words[0], Measure(3600, "rate")
     per = next((at for at, word in enumerate(words) if word in _PER and measure.kind), len(words))

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from aco_core.files.formats.flag_advice import FlagFault, Question
+from aco_core.files.formats.flag_advice import FlagFault, Question, located
 from aco_core.files.formats.sheets import Row, as_text
 from aco_core.files.orders.filters import Filter
+from aco_core.files.orders.headers import ask_which_column
 from aco_core.files.orders.layout import Layout
 from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.source import Closed
@@ -56,6 +57,8 @@ def select_rows(layout: Layout, options: ReadOptions) -> Selection:
     )
     for order in orders:
         _select(layout, order, dropped, found)
+    if layout.of_step and "step" not in (*layout.of_step, *options.columns):
+        found.faults += _sequence_doubts(layout, found.open)
     for order in found.open:  # an id may have been used again
         found.closed.pop(order.id, None)
         found.filtered.pop(order.id, None)
@@ -106,6 +109,16 @@ def sequence_key(step: str) -> tuple[tuple[float, str], ...]:
     """Steps rise as numbers do: 20 before 100, 10.25 before 10.5, OP20 before OP100, and 0010 is 10."""
     parts = re.findall(r"(\d+(?:[.,]\d+(?![.,\d]))?)|([^\W\d_]+)", step.casefold()[:100])
     return tuple((float(number.replace(",", ".")), "") if number else (-1, word) for number, word in parts)
+
+
+def _sequence_doubts(layout: Layout, orders: list[OrderRows]) -> list[str]:
+    """With no column of steps the rows give the sequence, unless a column such as Pos numbers them otherwise."""
+    for at, text in enumerate(layout.header.texts()):
+        if text in layout.unused_headers and (_LINE_HEADER.fullmatch(fold(text)) or fold(text) in ("no", "nr", "")):
+            numbers = ([sequence_key(as_text(row.cell(at))) for row in order.steps] for order in orders)
+            if any(all(keys) and keys != sorted(keys) for keys in numbers):
+                return [located(layout.sheet.place, ask_which_column("step", [text]))]
+    return []
 
 
 def _grouped(layout: Layout) -> list[OrderRows]:

@@ -18,6 +18,7 @@ from aco_core.model.spelling import fold, loosely
 
 Scope = Literal["order", "step", "either"]
 _MOST_NAMED = 12
+_ROWS_SAMPLED = 500
 
 
 @dataclass
@@ -97,15 +98,17 @@ class Statuses:
                 column.scope = "step"
             else:
                 column.scope = (
-                    "order" if "step" in scopes or (is_sparse and self._is_of_orders(column, several)) else "step"
+                    "order" if "step" in scopes or (is_sparse and self._is_of_orders(column, orders)) else "step"
                 )
 
     def _is_of_orders(self, column: StatusColumn, orders: list[list[Row]]) -> bool:
         """A status that stands on first rows only. With Done and blanks alone, it may mark a finished first step."""
         meanings = [self._meaning(column, as_text(rows[0].cell(column.at))) for rows in orders]
-        if column.is_named or "done" not in meanings or all(rows[0].cell(column.at) != "" for rows in orders):
+        doubtful = [rows[0] for rows, meaning in zip(orders, meanings, strict=True) if meaning == "done" and rows[1:]]
+        has_each_a_word = None in meanings and all(rows[0].cell(column.at) != "" for rows in orders)
+        if column.is_named or self._is_past or not doubtful or has_each_a_word:
             return True
-        row = orders[meanings.index("done")][0]
+        row = doubtful[0]
         question = f"is {shown(row.cell(column.at))} in row {row.number} said of the whole order, or of its first step?"
         cause = f"{self._place}, column {column.header}: {question}"
         advice = f' Pass --column "status={column.header}" or --column "step_status={column.header}"'
@@ -156,9 +159,13 @@ class Statuses:
             if not column.tick and (others := [word for word, is_out in is_left_out.items() if not is_out]):
                 yield f"planned, with {shown(column.header)}: {_counted(others, column.seen)}"
         for at, text in enumerate(header.texts()):
-            if at not in used and not self.columns and spellings.STATUS_WORD.search(fold(text)):
-                words = dict.fromkeys(as_text(row.cell(at)) for row in body)
-                if word := next((word for word in words if closed_as(word) or _spelling(word) in self._given), None):
+            if (
+                at not in used
+                and not self._is_past
+                and (not self.columns or spellings.STATUS_HEADER.fullmatch(fold(text)[:60]))
+            ):
+                words = dict.fromkeys(as_text(row.cell(at)) for row in body[:_ROWS_SAMPLED])
+                if word := next((word for word in words if closed_as(word)), None):
                     cause = f"rows with {shown(word)} under {shown(text)} are planned"
                     yield FlagFault(cause, f'; if they are closed, pass --column "status={text}"')
         if self._given and not self.columns:

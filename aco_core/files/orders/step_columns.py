@@ -26,6 +26,8 @@ TIMES = (*WORK_TIMES, "setup", "actual")
 _RANKS = {name: ranks_of(groups) for name, groups in (STEP_SPELLINGS | TIME_SPELLINGS).items()}
 _STEP_NUMBER = re.compile(r"(?i)(op|ag|s|step)?[ -]?\d+([.,/-]\d+)*[a-z]?")
 _MONEY = re.compile(r"(?i)[$€£]|\b(usd|eur|gbp|chf|cost|price)\b")
+_SETUP_HINT = re.compile("setup|changeover|rust|reglage|prepara")
+_TIME_UNIT_HEADER = re.compile("(time|duration|zeit|dauer)(unit|uom|einheit)|(unit|uom)(of)?time")
 _ROWS_SAMPLED = 2000
 
 
@@ -48,6 +50,8 @@ class StepColumns:
                 self._found[name] = self._best(name)
             self._claimed |= set(self._found.get(name, ()))
         self._found = {name: found for name, found in self._found.items() if found}
+        if self._has("step") and self._has_times and not self._has("machine") and "machine" not in self._named:
+            self._find_machines_by_name()
 
     @property
     def may_be_steps(self) -> bool:
@@ -88,7 +92,8 @@ class StepColumns:
 
     def positions(self) -> dict[str, int]:
         """Of each field, and under such a name as `setup unit` of the column of its units."""
-        if doubts := {name: found for name, found in self._found.items() if len(found) > 1}:
+        doubts = {name: found for name, found in self._found.items() if len(found) > 1} | self._possibly_missed()
+        if doubts:
             questions = (ask_which_column(name, [self._texts[at] for at in found]) for name, found in doubts.items())
             raise InputError(*(located(self._place, question) for question in questions))
         positions = {name: found[0] for name, found in self._found.items() if name != "unit"}
@@ -119,6 +124,27 @@ class StepColumns:
 
     def _cells(self, at: int) -> list[str]:
         return [as_text(cell) for row in self._sample if (cell := row.cell(at)) not in ("", self._texts[at])]
+
+    def _find_machines_by_name(self) -> None:
+        """A column of the shop's machines may have any header, such as Line or Press."""
+        free = [at for at in range(len(self._texts)) if at not in self._claimed]
+        found = [at for at in free if 0 < self._known("machine", at) == len(set(self._cells(at)))]
+        if len(found) == 1 and not any(self._known("process", at) for at in self._found.get("process", ())):
+            self._found["machine"] = found
+
+    def _possibly_missed(self) -> dict[str, list[int]]:
+        """Unknown columns that seem to hold a setup, or a time for each piece. To pass them over would lose work."""
+        doubts: dict[str, list[int]] = {}
+        for at, text in enumerate(self._texts):
+            base, measure = split_header(without_path(text))
+            is_piece = "cycle" in base or (measure.kind == "piece" and measure.unit)
+            name = "setup" if _SETUP_HINT.search(base) else "piece_time" if is_piece else None
+            if not name or at in self._claimed or name in (*self._found, *self._named) or _MONEY.search(text):
+                continue
+            is_time = any(re.match(r"[0.,:]*[1-9][\d.,:]*($| ?[hms])", cell) for cell in self._cells(at))
+            if is_time and not re.match("act|real|ist", base) and not re.search("code|group|family|no$|id$", base):
+                doubts.setdefault(name, []).append(at)
+        return doubts
 
     def _best(self, name: str) -> list[int]:
         """Of columns for a work centre's code and its name, say, the one that holds the shop's own names."""
@@ -152,7 +178,9 @@ class StepColumns:
         units = [
             at
             for at, text in enumerate(self._texts)
-            if at not in self._claimed and UNIT_HEADER.search(fold(text)) and any(map(measure_named, self._cells(at)))
+            if at not in self._claimed
+            and UNIT_HEADER.search(fold(text))
+            and ((_TIME_UNIT_HEADER.search(fold(text)) and self._cells(at)) or any(map(measure_named, self._cells(at))))
         ]
         own = {}
         for name, at in times.items():

@@ -91,7 +91,7 @@ PRODUCTION_ORDERS = (
     + " fanr ordredefabrication ordendefabricacion ordendeproduccion ordemdeproducao ordemdefabrico"
 ).split()
 
-_STATUS = "(status|state|statut|etat|estado|estatus|situacao|situacion|stato|zustand)"
+_STATUS = "(status|stat|state|statut|etat|estado|estatus|situacao|situacion|stato|zustand)"
 _OF_ORDER = (
     "(order|job|wo|mo|of|po|header|manufacturing|production|prod|mfg|work|auftrags?|fertigungs|fa|ordre|commande"
     "|fabrication|orden|pedido|ordem|ordine)"
@@ -100,7 +100,6 @@ _OF_STEP = "(op|oper|opr|operation|step|routing|activity|task|vorgangs?|arbeitsg
 _OF_EITHER = "(system|sys|systeme|sistema|current|line|code|de|del|du|da|do|l|la)"
 _ANY_OF = f"({_OF_STEP}|{_OF_ORDER}|{_OF_EITHER})*"
 STATUS_HEADER = re.compile(f"{_ANY_OF}{_STATUS}{_ANY_OF}|progress")
-STATUS_WORD = re.compile(_STATUS)
 OF_STEP = re.compile(f"(^|{_STATUS}{_OF_EITHER}*){_OF_STEP}")
 OF_ORDER = re.compile(f"(^|{_STATUS}{_OF_EITHER}*){_OF_ORDER}")
 OWNER = re.compile(f"^(is|{_OF_STEP}|{_OF_ORDER})+")  # before the word in `Job Closed`

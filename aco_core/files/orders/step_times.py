@@ -90,16 +90,21 @@ class StepTimes:
     def _read(self, name: str, column: Column) -> dict[int, Time]:
         times, in_header = {}, split_header(column.header)[1]
         remarks: dict[str, None] = {}
+        if re.search(r"(?i)(work\w*|business|shop) ?days", column.header):
+            column.refuse(column.cells, "is in working days, whose length is not known; give it in hours", True)
         for row, cell in list(column.cells.items()):
             try:
                 measure = self._measure(name, row, in_header)
+                if cell == 0 and measure.kind == "rate":
+                    continue  # exports write 0 for none
                 times[row], remark = self._time(name, row, cell, measure)
                 remarks[remark] = None
             except _UnsettledError as error:
                 column.faults.setdefault(None, error.args[0])
             except ValueError as error:
                 column.refuse([row], str(error))
-        column.remarks += list(remarks)[:4]
+        parts = dict.fromkeys(part for remark in remarks for part in remark.split(", "))
+        column.remarks += sorted(parts, key=lambda part: part.startswith("for "))[:8]
         return times
 
     def _measure(self, name: str, row: int, in_header: Measure) -> Measure:
@@ -107,7 +112,7 @@ class StepTimes:
         own, units = self._own_measures[name].get(row), self._columns.get(f"{name} unit")
         if not own and units and row in units.cells:
             text = as_text(units.cells[row])
-            if not (own := measure_named(text)):
+            if not (own := measure_named("min" if fold(text) == "m" else text)):
                 raise ValueError(f"its unit {shown(text)} in {units.header} is not one such as h, min or pcs/h")
             if in_header.unit not in (None, own.unit):
                 raise ValueError(f"its unit {shown(text)} in {units.header} is not that of the header")
@@ -118,7 +123,7 @@ class StepTimes:
         kind = measure.kind or self._kind(name, row, cell)
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             unit = measure.unit or self._unit(name, row, cell)
-            seconds = (unit / cell if cell else 0) if kind == "rate" else cell * unit
+            seconds = unit / cell if kind == "rate" else cell * unit
             how = f"pieces per {UNIT_NAMES[unit][:-1]}" if kind == "rate" else UNIT_NAMES[unit]
             how += " of 24 hours" * (how == "days") + ", as no unit is given" * (
                 not measure.unit and not self._options.time_unit
@@ -147,13 +152,16 @@ class StepTimes:
         return "piece" if name == "duration" and self._options.time_per == "piece" else "step"
 
     def _unit(self, name: str, row: int, cell: Cell) -> int:
-        """The shop's unit is not assumed for a cycle time, nor beside a time that has another."""
+        """The shop's unit is not assumed for a cycle time, beside a time that has another, or for an unknown one."""
         if self._options.time_unit:
             return _SECONDS[self._options.time_unit]
         headers = [self._columns[other].header for other in ("duration", "setup", "actual") if other in self._columns]
         units = {split_header(header)[1].unit for header in headers} - {None, self._shop.unit}
         is_cycle = re.search("cycl|ciclo|zyklus|takt|^ct$", fold(self._columns[name].header))
-        if cell and (is_cycle or (units and name != "rate") or f"{name} unit" in self._columns):
+        is_noted = (
+            re.search(r"(?i)[(\[](?!plan|est|tot|exp|per |each|\W)", self._columns[name].header) and name != "rate"
+        )
+        if cell and (is_cycle or is_noted or (units and name != "rate") or f"{name} unit" in self._columns):
             raise _UnsettledError(_ask_unit(f"in which unit is {as_text(cell)} in row {row}?"))
         return self._shop.unit
 

@@ -141,7 +141,9 @@ class StepReader:
         elif not any(name in self._columns for name in WORK_TIMES):
             self._ask_for("duration", "has steps on machines, but no column is read as their duration or rate")
         elif not self._times.is_faulty(row.number):
-            self._fault(row, f"is empty, but a step on {' or '.join(machines)} needs a duration or a rate", *WORK_TIMES)
+            self._fault(
+                row, f"gives no time, but a step on {' or '.join(machines)} needs a duration or a rate", *WORK_TIMES
+            )
         return False
 
     def _refuse_name(self, row: Row, kind: str, names: list[str], known: Mapping[str, object]) -> None:
