@@ -43,6 +43,7 @@ EXPORTS = {
     "Portuguese": "Ordem;Produto;Quantidade;Operação;Centro de trabalho;Tempo (min)\nA;p;6;10;saw;30\n"
     "A;p;6;20;lathe-1;90",
     "a column of machines by any name": "Job,Op,Line,Min\nA,10,saw,30\nA,20,lathe-1,90",
+    "saved from a data frame": "order,step,machine,duration\nA,10.0,saw,30.0\nA,20.0,lathe-1,90.0",
     "a report": "Open work\n\nJob No,Part,Qty,Op,Machine,Hours\nA,post,6\n,,,10,saw,0.5\n,,,20,lathe-1,1.5\n"
     "Total,,,,,2",
 }

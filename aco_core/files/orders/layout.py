@@ -114,7 +114,8 @@ def _is_total(row: Row, positions: dict[str, int], step_columns: set[int]) -> bo
     """A step that is called "Total clean" names a machine too, which a line of totals does not."""
     first = next(cell for cell in row.cells if cell != "")
     return (
-        all(row.cell(positions.get(name)) in ("", first) for name in REQUIRED)
+        row.cell(positions.get("product")) in ("", first)
+        and row.cell(positions["order"]) in ("", first)
         and is_total(first)
         and not any(row.cell(at) != first and as_text(row.cell(at))[:1].isalpha() for at in step_columns)
     )

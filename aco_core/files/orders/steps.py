@@ -1,5 +1,6 @@
 """From the rows of one order's operations to its route."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -51,7 +52,8 @@ class StepReader:
         for position, row in enumerate(rows, 1):
             label, names = self._text(row, "process"), self._machines(self._text(row, "machine"))
             process = self._process(row, label, names)
-            name = process or self._text(row, "step") or label or str(position)
+            number = re.sub(r"^(\d+)\.0$", r"\1", self._text(row, "step"))  # as a data frame writes it
+            name = process or number or label or str(position)
             if row.number in closed:
                 steps.rows.append(StepRow(row.number, Step(name, 0), label, names, 0, 0, closed[row.number]))
                 continue
