@@ -171,6 +171,11 @@ def test_a_filter_on_an_orders_cell_takes_all_its_rows():
     assert steps_of(rows, where=["site=N"]) == steps_of(rows, where=["site!=S"]) == {"A": ["1", "2"]}
 
 
+def test_an_order_is_not_closed_while_a_step_that_is_filtered_out_is_open():
+    table = table_of("order,step,machine,min,status\nA,1,saw,1,Done\nA,2,paint,1,Open", where=["machine=saw"])
+    assert (table.rows, table.closed, table.filtered) == ({}, {}, {"A": None})
+
+
 def test_an_id_that_two_sites_use_takes_nothing_from_the_other():
     rows = "order,product,site,due,step,machine,min\nA,rail,S,2027-03-09,1,saw,1\nA,post,N,,1,saw,2"
     job = jobs_of(rows, where=["site=N"])["A"]

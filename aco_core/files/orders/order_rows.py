@@ -70,14 +70,14 @@ def _select(layout: Layout, order: OrderRows, dropped: set[int], found: Selectio
     counted = [row for row in order.rows if row.number in steps] or order.rows
     chosen = [row for row in counted if row.number not in dropped]
     order.closed = layout.statuses.closed_rows(order.rows, steps, found.faults if chosen else None)
-    if not chosen:
-        found.left_out |= {row.number: "filtered" for row in order.rows}
-        found.filtered[order.id] = _closed_as(counted, order.closed)
-        return
-    if meaning := _closed_as(chosen, order.closed):
-        found.left_out |= {
-            row.number: order.closed.get(row.number, meaning) for row in order.rows if row.number not in dropped
-        }
+    meaning = _closed_as(counted, order.closed)
+    if _closed_as(chosen, order.closed):  # no step is left to plan, or none was chosen
+        why = meaning if chosen and meaning else "filtered"
+        kept = (row.number for row in order.rows if row.number not in dropped)
+        found.left_out |= {number: order.closed.get(number, why) if chosen else why for number in kept}
+        if not (chosen and meaning):  # a step that is filtered out may keep the order open
+            found.filtered[order.id] = meaning
+            return
         found.closed_counts[meaning] += 1
         found.closed |= {order.id: meaning} if order.id else {}
         return
