@@ -45,7 +45,8 @@ def test_status_words(meaning):
     ],
 )
 def test_closed_rows_are_left_out_whatever_they_hold(header):
-    rows = f"order,product,qty,due,{header}\nA,slat,1,,On hold\nB,gone,#N/A,never,Done\n,slat,0,,Cancelled\nD,slat,1,,"
+    rows = f"order,product,qty,due,{header}\nA,slat,1,,On hold\nB,gone,#N/A,never,Done,by hand\n"
+    rows += ",slat,0,,Cancelled\nD,slat,1,,"
     assert list(jobs_of(rows)) == ["A", "D"]
     assert "2 closed orders: 1 done, 1 cancelled" in notes_of(rows) and "'On hold' (1)" in notes_of(rows)
 

@@ -71,7 +71,7 @@ def _select(layout: Layout, order: OrderRows, dropped: set[int], found: Selectio
     chosen = [row for row in counted if row.number not in dropped]
     order.closed = layout.statuses.closed_rows(order.rows, steps, found.faults if chosen else None)
     meaning = _closed_as(counted, order.closed)
-    if _closed_as(chosen, order.closed):  # no step is left to plan, or none was chosen
+    if not chosen or _closed_as(chosen, order.closed):
         why = meaning if chosen and meaning else "filtered"
         kept = (row.number for row in order.rows if row.number not in dropped)
         found.left_out |= {number: order.closed.get(number, why) if chosen else why for number in kept}

@@ -89,7 +89,7 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
     table = OrderTable(
         {},
         {name: column.header for name, column in columns.items()},
-        faults=[*_overlong_rows(layout), *selection.faults],
+        faults=[*_overlong_rows(layout, selection.left_out), *selection.faults],
         may_have_missed_column=bool(table_notes.possibly_missed(layout)),
         closed=selection.closed,
         source=Source(sheet, layout.header, layout.positions, numbers, selection.left_out),
@@ -139,15 +139,15 @@ def _add_faults(table: OrderTable, sheet: Sheet, columns: dict[str, Column], pla
                 table.faults.append(located(f"{place}, column {column.header}", cause))
 
 
-def _overlong_rows(layout: Layout) -> list[str]:
+def _overlong_rows(layout: Layout, left_out: Mapping[int, str]) -> list[str]:
     """A fault for each row with more cells than headers: an unquoted separator has shifted its values.
 
-    That may be why a row seems closed or filtered out, so those count too.
+    That may be why a row is filtered out, so only closed rows are spared.
     """
     sheet, header = layout.sheet, layout.header
     return [
         f"{sheet.place}, row {row.number}: has {len(row.cells)} cells under {header.width} headers, the last "
         f"being {shown(row.cells[-1])}; put a value that holds {sheet.separator!r} in quotes, or name the column"
         for row in layout.body
-        if sheet.separator and len(row.cells) > header.width
+        if sheet.separator and len(row.cells) > header.width and left_out.get(row.number) in (None, "filtered")
     ]
