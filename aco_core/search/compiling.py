@@ -56,10 +56,8 @@ def compile_kernels(*engines: Compilable) -> None:
 
 def _compile(engine: Compilable) -> None:
     instance, objective, timetable = _smallest_plan()
-    if engine in (compile_booking, compile_sampling):
+    if engine in (compile_booking, compile_sampling, compile_own_rules):
         engine()
-    elif engine is compile_own_rules:
-        compile_own_rules()
     elif isinstance(engine, type):
         weights = SearchWeights(np.array(objective.weights[0]), unit=1.0, minimises_length=True)
         engine(instance, weights, timetable.rows, new_rng(0, 0), 0).iterate(0.0)
