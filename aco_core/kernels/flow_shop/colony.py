@@ -18,9 +18,9 @@ from aco_core.kernels.terms import MAKESPAN
 EFFORT = 300_000
 BANDS = 15
 EVAPORATION, LEAST_TRAIL = 0.02, 0.3
-ANNEALING_SHARE = 0.6  # of the budget
+ANNEALING_SHARE = 0.4  # of the budget
 GUIDED = 0.4  # the share of ants that draw an order by its trail; the others take a near one
-HOT, COLD, NOISE_FIRST, NOISE_LAST = 0.08, 0.02, 0.2, 0.06  # in units: temperatures, and the sweeps' noise
+HOT, COLD, NOISE_FIRST, NOISE_LAST = 0.08, 0.02, 0.25, 0.05  # in units: temperatures, and the sweeps' noise
 EVEN_ENDS = 0.35  # the reward for a last-stage machine that ends early, which breaks ties in the makespan
 STATUS = record("direction best_direction sweeping best", "cost")
 
@@ -44,7 +44,7 @@ class AnnealingState(NamedTuple):
     plans: Directions
     best: FlowPlan
     sequence: Table
-    heuristic: Table  # [job, band]: the heuristic
+    heuristic: Table  # [job, band]
     trails: Table  # [job, band]
     spare: Table
 

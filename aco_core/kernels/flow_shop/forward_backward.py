@@ -12,7 +12,10 @@ from aco_core.kernels.jit import inline, subroutine
 from aco_core.kernels.rng import uniform
 from aco_core.kernels.tables import Table
 
-ALL_PAIRS, EAGERNESS = 0.1, 0.35  # what the other pairs' lengths and a later start count, beside the longest path
+# What the other pairs' lengths count beside the longest path. It rises with the orders that each machine has: long
+# queues must be kept busy, while in short ones that would keep undoing the longest path's gains.
+ALL_PAIRS_BY_ORDER, MOST_ALL_PAIRS = 0.0012, 0.08
+EAGERNESS, EAGERNESS_BY_PAIRS = 0.18, 3.0  # and what a later start counts
 
 
 @subroutine
@@ -65,6 +68,8 @@ def _choose(
     Returns the chain, the job, the machine's position in `free`, and the chain's length without the job.
     """
     free, lengths, best, choice = spare[1], spare[2], math.inf, (0, 0, 0, 0)
+    all_pairs = min(MOST_ALL_PAIRS, ALL_PAIRS_BY_ORDER * len(work) / width)
+    eagerness = EAGERNESS + EAGERNESS_BY_PAIRS * all_pairs
     for chain in range(width):
         head = heads[chain]
         for job in (head, after[head]):
@@ -78,7 +83,7 @@ def _choose(
                 machine = option * tightest
                 start = max(free[machine], ready[job])
                 longest, total = _paired(free, machine, start + work[job], lengths, chain, -length, width)
-                estimate = max(longest, start + work[job] + rest[job]) + ALL_PAIRS * total + EAGERNESS * start
+                estimate = max(longest, start + work[job] + rest[job]) + all_pairs * total + eagerness * start
                 estimate += noise * uniform(rng)
                 if estimate < best:
                     best, choice = estimate, (chain, job, machine, length)
