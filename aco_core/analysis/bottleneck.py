@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from operator import itemgetter
 
 from aco_core.analysis.history import ShopHistory
 from aco_core.analysis.occupancy import Occupancy
@@ -44,8 +45,8 @@ class Loads:
         """The plan's first day, its first week and all of it, so that one far-off order does not hide a queue."""
         if not self._rows:
             return []
-        since = max(self._now, int(min(row["start"] for row in self._rows).timestamp()))
-        end = int(max(row["end"] for row in self._rows).timestamp())
+        since = max(self._now, int(min(map(itemgetter("start"), self._rows)).timestamp()))
+        end = int(max(map(itemgetter("end"), self._rows)).timestamp())
         return [(since, until) for until in sorted({min(end, since + DAY), min(end, since + 7 * DAY), end})]
 
     def _is_busy(self, name: str) -> bool:
