@@ -111,7 +111,7 @@ def in_browser(rig: Rig, plan: Json, settings: BoardSettings, count: int) -> Non
         print("{:,} bars of work, and {:,} with changeovers and closed hours".format(*bars))
         rows = _new_plans(rig, plan, page, psutil.Process(process.pid), count)
         print_rows("Plans | From publishing to the screen, median s | 95% | Longest | Memory, MB", rows)
-        print_rows("Dragging | A frame, median ms | 95% | Longest", _drags(rig, plan, page))
+        print_rows("Dragging | A frame, median ms | 95% | Longest", _drags(rig, plan, page, max(20, 3 * count)))
 
 
 def _spread(values: list[float], form: str) -> list[str]:
@@ -144,13 +144,13 @@ def _until_shown(rig: Rig, plan: Json, page: Page, mark: str) -> float:
     return float(page.wait_for_function("mark => window.painted?.[mark]", arg=mark, polling=100).json_value()) - sent
 
 
-def _drags(rig: Rig, plan: Json, page: Page) -> Iterator[list[str]]:
-    """The mouse swings to and fro for 600 moves, and a new plan comes after every 60."""
+def _drags(rig: Rig, plan: Json, page: Page, moves: int) -> Iterator[list[str]]:
+    """The mouse swings to and fro, and a new plan comes after every 60 moves."""
     for name, (x, y) in zip(("A bar", "The time axis"), page.locator(".gantt").evaluate(GRIPS), strict=True):
         page.mouse.move(x, y)
         page.mouse.down()
         page.evaluate(TIME_FRAMES)
-        for move in range(600):
+        for move in range(moves):
             page.mouse.move(x + 80 * math.sin(move / 20), y)
             if move % 60 == 0:
                 _publish_marked(rig, plan, f"mark-{name}-{move}")
@@ -163,7 +163,7 @@ def _drags(rig: Rig, plan: Json, page: Page) -> Iterator[list[str]]:
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.board", description=__doc__)
-    parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of orders and refreshes")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of orders, refreshes and moves")
     scale = parser.parse_args(arguments).scale
     shop, orders = lab_orders(round(SAMPLES * scale), 0)
     with closing(Rig("embedded", shop)) as rig:

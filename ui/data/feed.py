@@ -97,7 +97,8 @@ class Feed:
                 or any(getattr(view, leaf) is not model for leaf, model in parts.items())
                 or view.resource_work != lists
             ):
-                view = self._views[name] = ShopView(**parts, resource_work=lists)
+                of_shop = view.of_shop if view and view.shop is parts["shop"] else {}
+                view = self._views[name] = ShopView(**parts, resource_work=lists, of_shop=of_shop)
         is_silent = "health" in parts and time.monotonic() > self._last_message_at.get(name, 0) + LONGEST_SILENCE
         lag = time.monotonic() - self.connection.backlog.current_as_of
         return FeedState(view, status, unreadable, is_silent, self._age(name, view.plan) if view else 0, lag)

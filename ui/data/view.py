@@ -28,6 +28,7 @@ class ShopView:
     health: Health = field(default_factory=Health)
     actions: Actions = field(default_factory=Actions)
     resource_work: Mapping[str, ResourceWork] = field(default_factory=dict)
+    of_shop: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)  # kept until the shop changes
     _cache: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def cached(self, make: Callable[..., T], *arguments: Hashable) -> T:

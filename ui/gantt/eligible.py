@@ -28,11 +28,13 @@ NO_ROUTE = Route({}, 0)
 
 
 class Eligibility:
-    """It makes a job only when asked, and once for all orders that are alike, since that is most of its time."""
+    """Making jobs is most of its time. So it makes one when asked, for all orders that are alike and for all plans."""
 
     def __init__(self, view: ShopView) -> None:
         self._shop, self._orders = view.shop, view.cached(open_orders)
-        self._routes: dict[Hashable, Route] = {}
+        self._routes: dict[Hashable, Route] = view.of_shop.setdefault(Route, {})
+        if len(self._routes) > 2 * len(self._orders):  # most are of orders that have closed
+            self._routes = view.of_shop[Route] = {}
 
     def machines(self, run: Sequence[tuple[str, Step]]) -> tuple[str, ...]:
         """Those that can do every operation of a run, and hold them all at once."""
@@ -54,7 +56,7 @@ class Eligibility:
     def _route(self, name: str) -> Route:
         if not (order := self._orders.get(name)):
             return NO_ROUTE
-        kind = name if order.route else (order.product, order.skip, order.quantity)
+        kind = order.model_dump_json() if order.route else (order.product, order.skip, order.quantity)
         if kind not in self._routes:
             self._routes[kind] = _route_of(self._shop, order)
         return self._routes[kind]
