@@ -120,6 +120,9 @@ def test_a_batch_starts_and_ends_in_one_tap_and_takes_a_forgotten_order():
         floor.tell(70, "operation.completed", order=order, process="cut")
     floor.press(71, floor.screen("oven").others[0].buttons[0])
     floor.tap(72, "oven", "Add to the batch")
+    floor.tap(100, "oven", "Progress", 5, 4)
+    (card,) = floor.screen("oven").now
+    assert card.share == 0.45 and "9 made" in card.details
     floor.tap(135, "oven", "Done, with scrap", 10, 7)
     assert (floor.kpis().orders_done, floor.kpis().scrapped) == (4, 3)
 

@@ -117,22 +117,20 @@ class _Cards(NamedTuple):
         good = [Count(order=order, pieces=lot.pieces, value=lot.pieces) for order, lot in pairs]
         done, pause = self._button("Done", "done", run), self._button("Pause", "pause", run)
         counted = done.model_copy(update={"asks": "good", "counts": good})
+        progress = self._button("Progress", "progress", run).model_copy(update={"asks": "made", "counts": made})
         if len(run) > 1:
             with_scrap = counted.model_copy(update={"label": "Done, with scrap", "look": "plain"})
-            buttons = [done, with_scrap, pause.model_copy(update={"asks": "sure"})]
+            buttons = [done, with_scrap, progress, pause.model_copy(update={"asks": "sure"})]
         else:
-            asked = (self._button("Progress", "progress", run), pause)
-            buttons = [counted, *(button.model_copy(update={"asks": "made", "counts": made}) for button in asked)]
-        lot = lots[0] if len(run) == 1 else None
+            buttons = [counted, progress, pause.model_copy(update={"asks": "made", "counts": made})]
+        so_far, pieces = sum(lot.done for lot in lots), sum(lot.pieces for lot in lots)
         is_down = self.view.cached(machine_statuses)[run[0].machine].activity == "Down"
         return Card(
             kind="running",
             heading="Stopped until the repair" if is_down else f"Running, until about {self._time(run[0].end)}",
             title=self._title(run),
-            details=self._details(
-                run, lot.pieces if lot else None, f"{lot.done:,.6g} made" if lot and lot.done else ""
-            ),
-            share=lot.done / lot.pieces if lot and lot.done else None,
+            details=self._details(run, pieces, f"{so_far:,.6g} made" if so_far else ""),
+            share=so_far / pieces if so_far else None,
             buttons=buttons,
         )
 
