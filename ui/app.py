@@ -23,27 +23,7 @@ PAGES = {
     "Health": health.show,
 }
 SCRIPT = Path(__file__).with_name("steady_charts.js").read_text("utf-8")
-STYLE = """<style>
-.stMainBlockContainer {padding: 3.6rem 2rem 2rem}
-[data-stale=true] {opacity: 1 !important; transition: none !important}
-[data-testid=stStatusWidget], [data-testid=stHeaderActionElements] {display: none}
-.stElementContainer:has(> .stHtml > script) {display: none}
-[data-testid=stMetricValue] {font-weight: 600}
-.st-key-tiles > div {flex: 1 1 160px}
-.st-key-tiles [data-testid=stMetric] {position: relative}
-.st-key-tiles [data-testid=stMetric] > div:first-child {padding: 0.35rem 0.7rem}
-.st-key-tiles [data-testid=stMetricValue] {font-size: 1.4rem; line-height: 1.2; padding: 0}
-.st-key-tiles [data-testid=stMetricChart] {position: absolute; top: 1.6rem; right: 0.7rem; width: 36%; margin: 0}
-.st-key-tiles [data-testid=stMetricChart] :is(div, svg) {max-width: 100%}
-.st-key-tiles [data-testid=stMetricChart] svg {height: auto}
-.st-key-choices button {min-height: 2rem; padding-inline: 0.6rem}
-.st-key-choices p, .st-key-side p {font-size: 0.875rem; overflow-wrap: anywhere}
-.st-key-side button {min-height: 2rem; padding-block: 0}
-.st-key-main > div > div > .stColumn:first-child {min-width: min(100%, 640px); flex: 19 1 640px}
-.st-key-main > div > div > .stColumn:last-child {min-width: min(100%, 350px); flex: 1 1 22rem}
-@media (max-width: 640px) {.stMainBlockContainer {padding-inline: 1rem}}
-@media (min-width: 2200px) {html {font-size: 24px}}
-</style>"""
+STYLE = Path(__file__).with_name("board.css").read_text("utf-8")
 
 
 class Layout(NamedTuple):
@@ -62,15 +42,15 @@ def _layout(session: Session) -> Layout:
 def show_board(only: str | None = None) -> None:
     """Draw the board. With `only`, draw that one page, with no navigation."""
     st.set_page_config(page_title="antfloor", page_icon="🐜", layout="wide")
-    st.html(f"{STYLE}<script>{SCRIPT}</script>", unsafe_allow_javascript=True)
+    st.html(f"<style>{STYLE}</style><script>{SCRIPT}</script>", unsafe_allow_javascript=True)
     feed = shared_feed()
-    shops, bar = feed.shops(), st.container(horizontal=True, vertical_alignment="center", gap="medium")
+    shops, bar = feed.shops(), st.container(horizontal=True, vertical_alignment="center", gap="medium", key="heading")
     if len(shops) > 1:
         name = bar.selectbox("Shop", shops, key="shop", bind="query-params", width=200, label_visibility="collapsed")
     else:
         name = next(iter(shops), "")
         bar.subheader(markdown(name or "antfloor"), width="content")
-    status_area = bar.container()
+    status_area = bar.container(key="status")
     session = Session(feed, name, bar.toggle("Pause", key="paused", help="Hold the picture still, to read it."))
     layout = _layout(session)
 

@@ -2,7 +2,7 @@
 
 import json
 
-from tests.support.helpers import ZERO
+from tests.support.helpers import ZERO, eventually
 
 PLACE = """(root, [machine, moment]) => {
   const {frame, scene, canvas} = root.chart, corner = canvas.getBoundingClientRect();
@@ -24,6 +24,14 @@ def chart(page, expression):
 def bars(page, **wanted):
     found = page.locator(".gantt").evaluate(BARS)
     return [bar for bar in found if all(bar[key] == value for key, value in wanted.items())]
+
+
+def wait_for_chart(page, **wanted):
+    """Until it has such a bar, and what lies above it has taken its room."""
+    for part in (".st-key-tiles [data-testid=stMetricChart] svg", ".st-key-choices button", ".gantt"):
+        page.locator(part).last.wait_for(timeout=60_000)
+    page.evaluate("document.fonts.ready")
+    eventually(lambda: bars(page, **wanted) and chart(page, "chart.theme"))
 
 
 def place(page, machine, minute):

@@ -2,11 +2,14 @@ import sys
 
 import pytest
 import streamlit as st
+from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
 from services.contract.topics import Topics
 from tests.board.driving import run, script
 from ui.data.settings import VARIABLE, BoardSettings
+
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture

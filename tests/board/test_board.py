@@ -13,6 +13,7 @@ from services.client.client import ShopClient
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
+from tests.board.browsing import choose
 from tests.board.chart_driving import bars, chart
 from tests.board.crewed_shop import CREWED, MOULD
 from tests.support.helpers import WORKSHOP, eventually
@@ -22,7 +23,6 @@ from ui.launch import running_board
 
 pytestmark = pytest.mark.slow
 
-expect.set_options(timeout=60_000)
 BLANK_FRAMES = """(async ({canvas}) => {
   let blank = 0;
   const isDrawn = () => canvas.getContext("2d").getImageData(0, 60, canvas.width, 1).data.some(Boolean);
@@ -60,11 +60,6 @@ def test_the_board_follows_the_broker_and_the_service_as_they_come_and_go(serve,
             expect(page.get_by_text("The service is offline")).to_be_visible()
 
 
-def choose(page, label, option):
-    page.get_by_role("combobox", name=label).fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
-
-
 def test_an_absence_that_is_entered_on_the_board_reaches_the_chart_and_the_work_list(serve, mosquitto, page):
     settings = BoardSettings(broker=mosquitto, topics=Topics("+"), actions=True)
     with serve(CREWED, mosquitto) as served, running_board(settings, claim_port(None, "")) as (url, _):
@@ -88,9 +83,20 @@ def test_an_absence_that_is_entered_on_the_board_reaches_the_chart_and_the_work_
         expect(page.get_by_role("link", name="People and tools")).to_be_visible()
 
 
+def add_at_the_quoted_date(page, name):
+    """False if the floor has moved so far since the quote that nothing was sent."""
+    added = page.get_by_text(f"Order {name}: the plan has taken it in")
+    refused = page.get_by_text(re.compile("no longer (held|fresh)"))
+    page.get_by_role("button", name="When can it be done?").click()
+    expect(refused).to_have_count(0)
+    page.get_by_role("button", name="Add it for this date").dblclick()
+    expect(added.or_(refused)).to_be_visible()
+    return added.is_visible()
+
+
 def test_a_shift_with_the_demo(page):
     broker, port = Broker(LOOPBACK, claim_port(None, "")), claim_port(None, "")
-    command = [sys.executable, "-m", "antfloor", "demo", "food", "--speed", 120, "--broker-port", broker.port]
+    command = [sys.executable, "-m", "antfloor", "demo", "food", "--speed", 60, "--broker-port", broker.port]
     with child([*command, "--board-port", port], subprocess.DEVNULL) as demo:
         assert wait_for_port(demo, port)
         page.goto(f"http://{LOOPBACK}:{port}")
@@ -101,12 +107,11 @@ def test_a_shift_with_the_demo(page):
 
         page.get_by_role("link", name="Act").click()
         page.get_by_role("textbox", name="Order").fill("RUSH-1")
-        page.wait_for_timeout(2500)  # a half-filled form outlasts new plans
+        clock = page.locator(".st-key-status strong")
+        expect(clock).not_to_have_text(clock.inner_text())  # a half-filled form outlasts new plans
         choose(page, "Product", "milk-bar")
         page.get_by_role("spinbutton", name="Quantity").fill("90")
-        page.get_by_role("button", name="When can it be done?").click()
-        page.get_by_role("button", name="Add it for this date").dblclick()
-        expect(page.get_by_test_id("stAlert")).to_have_text([re.compile("Order RUSH-1: the plan has taken it in")])
+        eventually(lambda: add_at_the_quoted_date(page, "RUSH-1"))
         with ShopClient(broker, Topics("food")) as client:
             rows = client.wait_for_service(60).operations
             assert "RUSH-1" in [row.order for row in rows]

@@ -9,14 +9,17 @@ from playwright.sync_api import expect
 
 from services.contract.topics import Topics
 from services.mqtt.processes import claim_port
-from tests.board.chart_driving import bars, chart, drag, middle, place
+from services.planning.replan import Policy
+from tests.board.chart_driving import bars, chart, drag, middle, place, wait_for_chart
 from tests.support.helpers import ZERO, eventually, minutes, workshop
 from ui.data.settings import BoardSettings
 from ui.launch import running_board
 
 pytestmark = pytest.mark.slow
 
-expect.set_options(timeout=60_000)
+# A notice fades after some seconds, so each is noted as it comes.
+NOTE_HINTS = """new MutationObserver(() => (chart.hints ??= []).push(chart.hint.textContent))
+  .observe(chart.hint, {childList: true})"""
 ODD = "<img src=x>"
 SHOP = workshop(timezone="Asia/Kolkata")  # 5.5 hours from the browser's zone, so minute 0 is 13:30
 
@@ -28,7 +31,10 @@ def opened(serve, mosquitto, page):
     @contextmanager
     def opened(actions):
         settings = BoardSettings(broker=mosquitto, topics=Topics("+"), actions=actions)
-        with serve(SHOP, mosquitto) as served, running_board(settings, claim_port(None, "")) as (url, _):
+        with (
+            serve(SHOP, mosquitto, policy=Policy("atcs")) as served,
+            running_board(settings, claim_port(None, "")) as (url, _),
+        ):
             numbers, faults, requests = itertools.count(), [], []
 
             def new_plan():
@@ -41,7 +47,7 @@ def opened(serve, mosquitto, page):
             page.on("request", lambda request: requests.append(request.url))
             page.set_viewport_size({"width": 1366, "height": 768})
             page.goto(f"{url}/?window=4+h")
-            eventually(lambda: bars(page, process="cut") and bars(page, process="bake") and chart(page, "chart.theme"))
+            wait_for_chart(page, process="bake")
             yield served, new_plan
             assert not faults
             assert all(address.startswith((url, f"blob:{url}", "data:")) for address in requests)
@@ -66,8 +72,8 @@ def planned_cut(served):
 
 def test_a_viewer_who_may_only_look_keeps_zoom_and_selection_through_new_plans(opened, page):
     with opened(actions=False) as (_, new_plan):
-        stage = page.locator(".gantt .stage").bounding_box()
-        assert stage["y"] + stage["height"] < 768 and page.locator(".st-key-side").bounding_box()["y"] < stage["y"]
+        for part in (".gantt .stage", ".gantt .legend", ".st-key-side"):
+            expect(page.locator(part)).to_be_in_viewport(ratio=1)
         page.mouse.move(*middle(page, cut(page)))
         facts = [f"{ODD} (planned)", "tile, quantity 3", "21:50, 7.2 h of slack", "13:30 to 13:40", "No changeover"]
         expect(page.locator(".gantt .tip")).to_have_text(re.compile(".*".join(map(re.escape, facts))))
@@ -93,13 +99,14 @@ def test_a_viewer_who_may_only_look_keeps_zoom_and_selection_through_new_plans(o
 
         page.set_viewport_size({"width": 390, "height": 800})
         eventually(lambda: 300 < chart(page, "chart.frame.width") <= 390)
-        assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+        eventually(lambda: page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth"))
 
 
 def test_a_planner_pins_and_books_maintenance_by_dragging_and_by_the_keys(opened, page):
     with opened(actions=True) as (served, new_plan):
+        chart(page, NOTE_HINTS)
         drag(page, middle(page, cut(page)), place(page, "booth", 65))
-        expect(page.locator(".gantt .hint")).to_have_text(f"booth cannot do cut of {ODD}; saw-1, saw-2 can.")
+        eventually(lambda: f"booth cannot do cut of {ODD}; saw-1, saw-2 can." in chart(page, "chart.hints ?? []"))
         assert not chart(page, "chart.outbox.holds('pin')")
 
         drag(page, middle(page, cut(page)), place(page, "saw-2", 65), drop=False)

@@ -60,8 +60,15 @@ def test_a_preview_says_when_it_is_out_of_date_and_when_it_can_no_longer_be_appl
     assert shows(preview(app, "Pin it"), "As the floor stands at 08:00")
     served.settle(1, "operation.started", order="holes", process="drill", machine="drill")
     assert shows(app, "Out of date")
-    assert shows(click(app, "Try again"), "at Mon 08 Mar 08:00 cannot be done") and "is running" in page_text(app)
+    assert shows(click(app, "Update"), "at Mon 08 Mar 08:00 cannot be done") and "is running" in page_text(app)
     assert widget(app, "Apply").disabled
+
+
+@pytest.mark.slow
+def test_an_order_that_nothing_gets_on_time_is_offered_a_date_that_holds(served, board):
+    served.settle(0, "order.changed", order="holes", due=30)
+    assert shows(app := panel(board, "holes"), "Agree a new due date: Mon 08 Mar 10:00")
+    assert shows(click(app, "Set this date"), "holes is planned on time, with 60 min to spare")
 
 
 @pytest.mark.slow

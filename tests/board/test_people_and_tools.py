@@ -1,6 +1,7 @@
 """The board of a shop with people, tools, waits and volumes, under AppTest, against a real broker and service."""
 
 import json
+import re
 from datetime import time
 
 import pytest
@@ -85,9 +86,9 @@ def test_a_shop_without_resources_says_so(serve, mosquitto, board):
 def test_machines_show_fill_by_volume_and_the_load_of_crews(served, board):
     app = board("Machines")
     assert app.dataframe[0].value.set_index("Machine")["Batch fill"]["tank"] == 60
-    heat = chart(app)
-    today = dict(zip(heat["layout"]["yaxis"]["ticktext"], (days[0] for days in heat["data"][0]["text"]), strict=True))
-    assert today["<b>&lt;i&gt;mould&lt;/i&gt; 1/2</b>"] == f"{75 / (16 * 60):.0%}"
+    (loads,) = [part.proto.body for part in app.get("html") if "class=load" in part.proto.body]
+    today = dict(re.findall("<tr><th>(.*?)</th><td.*?>(.*?)</td>", loads))
+    assert today["&lt;i&gt;mould&lt;/i&gt; 1/2"] == f"{75 / (16 * 60):.0%}"
     listing = work_list(board("Machines", {"machine": "tank"}))
     assert "60% full (600 of 1,000)" in listing and "1000000" not in listing
 

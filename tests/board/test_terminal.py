@@ -1,10 +1,7 @@
 """The terminal as a page, against a real broker and service."""
 
-import itertools
 import json
 import re
-import threading
-from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect
@@ -12,6 +9,7 @@ from playwright.sync_api import expect
 from services.contract.topics import Topics
 from services.mqtt.processes import claim_port
 from services.planning.replan import Policy
+from tests.board.browsing import plans_arriving
 from tests.board.driving import page_text, run, shows
 from tests.support.helpers import WORKSHOP, eventually, listening, workshop
 from ui.data.settings import BoardSettings
@@ -19,7 +17,6 @@ from ui.launch import running_board
 
 pytestmark = pytest.mark.slow
 
-expect.set_options(timeout=60_000)
 ODD = "<b>**x**</b>"
 BY_RULE = Policy(method="atcs")
 PAINTED = workshop(
@@ -41,22 +38,6 @@ TAP_THE_SUCCESSOR = """(button) => new Promise((resolve) => {
   }).observe(root, { childList: true, subtree: true });
   button.click();
 })"""
-
-
-@contextmanager
-def plans_arriving(served):
-    stop = threading.Event()
-
-    def tick():
-        for step in itertools.takewhile(lambda _: not stop.wait(0.5), itertools.count(1)):
-            served.send(step, "clock.tick")
-
-    (thread := threading.Thread(target=tick)).start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
 
 
 def button(page, label):
@@ -136,6 +117,7 @@ def test_a_whole_order_goes_through_the_terminal_with_every_button_tapped_twice(
             tap("Confirm")
             expect(page.locator("dialog .fault")).to_have_text(re.compile("Nothing was sent.*has ended already"))
 
+        eventually(lambda: len(heard) >= 15)
         assert [json.loads(message.payload)["type"].split(".")[1] for message in heard] == [
             *("started", "completed"),
             *("started", "started", "completed", "completed"),

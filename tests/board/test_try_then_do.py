@@ -1,38 +1,22 @@
 """Previews, remedies and Undo in a real browser, while new plans keep arriving."""
 
-import threading
-from contextlib import contextmanager
-
 import pytest
 from playwright.sync_api import expect
 
 from services.contract.topics import Topics
 from services.mqtt.processes import claim_port
+from tests.board.browsing import choose, plans_arriving
+from tests.board.chart_driving import bars, chart, drag, middle, place, wait_for_chart
 from tests.board.day_shop import DAY_SHOP, send_orders
-from tests.board.test_board import choose
 from tests.support.helpers import eventually
 from ui.data.settings import BoardSettings
 from ui.launch import running_board
 
 pytestmark = pytest.mark.slow
 
+SECOND_ROW = {"x": 150, "y": 88}
 CUT_OFF = """() => [...document.querySelectorAll(":is(.st-key-tray, .st-key-order-panel) :is(button, p, table)")]
   .filter((part) => part.getBoundingClientRect().right > innerWidth).map((part) => part.innerText)"""
-
-
-@contextmanager
-def plans_arriving(served):
-    def tick():
-        while not stop.wait(1):
-            served.send(0, "clock.tick")
-
-    stop, floor = threading.Event(), threading.Thread(target=tick)
-    floor.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        floor.join()
 
 
 @pytest.fixture
@@ -95,12 +79,43 @@ def test_one_click_on_a_remedy_gets_a_late_order_on_time(shop, page):
     expect(panel).to_contain_text("shaft is planned on time")
     eventually(lambda: not late_orders(served))
 
+    grid = page.get_by_test_id("stDataFrame").first
+    expect(grid.get_by_test_id("glide-cell-0-1")).to_have_text("holes")
+    # The grid takes a click only once it has noticed the mouse, and nothing shows when that is.
+    eventually(lambda: grid.click(position=SECOND_ROW, delay=500) or "holes is planned on time" in panel.inner_text())
+    choose(page, "One order's way", "shaft")
+    expect(panel).to_contain_text("shaft is planned on time")
+
     page.set_viewport_size({"width": 390, "height": 800})
     button(panel, "Pin").click()
     expect(page.get_by_text("It is planned on lathe")).to_be_visible()
     button(page.get_by_test_id("stPopoverBody"), "Preview").click()
     expect(tray).to_contain_text("Before")
-    assert page.evaluate(CUT_OFF) == []
-    button(panel, "Cancel").dblclick()
+    expect(button(tray, "Apply")).to_be_in_viewport()
+    eventually(lambda: page.evaluate(CUT_OFF) == [])
+    button(panel, "Cancel order").dblclick()
     expect(button(page, "Yes, cancel it")).to_be_visible()
     assert "shaft" in served.service.journal.state.orders
+
+
+def test_overtime_is_opened_by_a_drag_and_a_tap_on_a_phone_opens_the_order_in_sight(shop, page):
+    served, url = shop
+    tray = page.locator(".st-key-tray")
+    page.goto(f"{url}/?window=12+h")
+    wait_for_chart(page, style="Closed")
+    page.keyboard.down("Shift")  # since the order's bar lies over the night
+    drag(page, place(page, "lathe", 480), place(page, "lathe", 555))
+    page.keyboard.up("Shift")
+    button(page, "Open for overtime").click()
+    expect(tray).to_contain_text("Overtime on lathe, Mon 08 Mar 16:00 to 17:15")
+    expect(tray.get_by_role("row", name="Late orders").get_by_role("cell")).to_have_text(["Late orders", "1", "0"])
+    button(tray, "Apply").click()
+    eventually(lambda: not late_orders(served))
+
+    phone = page.context.browser.new_page(viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True)
+    page.close()
+    phone.goto(url, timeout=60_000)
+    wait_for_chart(phone, style="Overtime")
+    phone.touchscreen.tap(*middle(phone, bars(phone, orders=["shaft"])[0]))
+    expect(phone.get_by_text("shaft is planned on time")).to_be_in_viewport()
+    assert chart(phone, "chart.selected") == "shaft"

@@ -121,6 +121,7 @@ def _layout(shop: Shop, viewport: Viewport, below: ResourceRows) -> Json:
     ]
     return {
         "barmode": "overlay",
+        "uniformtext": {"mode": "hide", "minsize": 11},  # on a narrow screen, a caption may not fit its bar
         "height": round(110 + max(22 * count, min(44 * count, 440))),
         "margin": {"l": 0, "r": 0, "t": 45, "b": 0},
         "xaxis": {
@@ -166,7 +167,7 @@ def _trace(shop: Shop, style: str, placed: list[Placed], viewport: Viewport) -> 
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "constraintext": "none",
+        "constraintext": "both",
         "textfont": {"size": 12, "color": "#ffffff" if is_running else "#111111"},
         "hovertext": [] if is_mute else [_hover(style, bar, *two) for bar, two in zip(group, times, strict=True)],
         "hoverinfo": "skip" if is_mute else "text",

@@ -1,13 +1,14 @@
 """One row for each open order: whether it is late, by how much, and why."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 from math import inf
 from typing import Literal, NamedTuple
 
 from aco_core.model.schedule import BrokenWait
 from services.contract.order_book import OpenOrder
-from services.contract.payloads import PlannedOrder, Unplanned
+from services.contract.payloads import BrokenPin, PlannedOrder, Unplanned
 from ui.data.view import ShopView
 
 
@@ -38,6 +39,14 @@ def order_statuses(view: ShopView) -> list[OrderStatus]:
 
 def statuses_by_order(view: ShopView) -> dict[str, OrderStatus]:
     return {row.order: row for row in view.cached(order_statuses)}
+
+
+def orders_by_reason(pins: Iterable[BrokenPin]) -> dict[str, list[str]]:
+    """A batch is pinned order by order, and all of its pins break for the same reason."""
+    orders = defaultdict[str, list[str]](list)
+    for pin in pins:
+        orders[pin.reason].append(pin.order)
+    return orders
 
 
 def _unplanned(entry: Unplanned, order: OpenOrder | None) -> OrderStatus:

@@ -37,9 +37,9 @@ def show_order(session: Session, order: str, step: Step | None = None) -> None:
         if booked and session.can_act:  # above the remedies, which would else push them away as they arrive
             with st.container(horizontal=True, gap="xxsmall", key="order-actions"):
                 _menu(form, order, "Priority", partial(_offer_priorities, form, booked))
-                _menu(form, order, "Due", partial(ask_due_date, form, order, due=status.due))
+                _menu(form, order, "Due date", partial(ask_due_date, form, order, due=status.due))
                 _menu(form, order, "Pin", partial(_offer_pin, form, booked, step))
-                _menu(form, order, "Cancel", partial(_offer_cancellation, form, order))
+                _menu(form, order, "Cancel order", partial(_offer_cancellation, form, order))
         _show_verdict(status)
         if status.status == "Late" and session.can_act:
             show_remedies(form, order)
@@ -50,7 +50,7 @@ def _show_facts(view: ShopView, status: OrderStatus, booked: OpenOrder | None) -
     if booked:
         what = f"{booked.quantity:,.10g} x {status.product or 'its own route'}, {_priority(booked)}"
     facts = [f"Due {day_and_time(shop, status.due)}" if status.due else "No due date"]
-    facts += [f"done {day_and_time(shop, status.end)}"] if status.end else []
+    facts += [f"planned to end {day_and_time(shop, status.end)}"] if status.end else []
     st.markdown(f"**{markdown(status.order.strip())}** :gray[{markdown(what)}]  \n{', '.join(facts)}")
 
 

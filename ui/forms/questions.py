@@ -42,7 +42,9 @@ def offer_update(view: ShopView, reply: Preview | Remedies, key: str) -> bool:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         at = short_time(view.shop, reply.time, view.plan.start) if reply.time else ""
         if is_stale(view, reply):
-            st.caption(f":orange[**Out of date:** the floor has moved on since {at}.]")
+            st.markdown(
+                f":orange[**Out of date:**] :gray[the floor has moved on since {at}.]", width="stretch", wrap=True
+            )
         else:
             st.caption(f"As the floor stands at {at}." if at else "There is no answer.")
-        return st.button("Try again", key=key, type="tertiary", icon=":material/refresh:")
+        return st.button("Update" if at else "Try again", key=key, type="tertiary", icon=":material/refresh:")

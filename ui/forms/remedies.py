@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import Future
+from datetime import datetime, timedelta
 from functools import partial
 
 import streamlit as st
@@ -9,12 +10,14 @@ import streamlit as st
 from services.client.order_sync import Update
 from services.contract.previews import Remedies, Remedy
 from ui.forms.context import FormContext
+from ui.forms.descriptions import describe
 from ui.forms.effects import order_lines
 from ui.forms.questions import ask, offer_update
 from ui.forms.sending import is_under_way
-from ui.text import counted, duration, markdown
+from ui.text import counted, day_and_time, duration, markdown
 
 MOST_HURT = 2
+MARGIN = 0.1  # of a new due date, as a share of the time until the planned end
 KEPT_UNSEEN = 60  # seconds, after which an order that is opened again gets fresh remedies
 
 
@@ -28,13 +31,28 @@ def show_remedies(form: FormContext, order: str) -> None:
         _show_remedy(form, reply, remedy, f"remedy:{reply.id}:{number}")
     if reply.reason:
         st.warning(markdown(f"No remedy was tried: {reply.reason}"))
-    elif not any(remedy.on_time for remedy in reply.remedies):
-        st.markdown("Nothing that was tried gets it on time. You can give it a new date under *Due*.")
+    elif reply.end and not any(remedy.on_time for remedy in reply.remedies):
+        _offer_new_date(form, order, reply.end, f"remedy:{reply.id}:date")
     if reply.no_help:
-        st.caption(markdown(f"Tried in vain: {'; '.join(text[:1].lower() + text[1:] for text in reply.no_help)}."))
+        with st.expander(f"{counted(len(reply.no_help), 'other cure')} would not help", type="compact"):
+            st.markdown("\n".join(f"- {markdown(text)}" for text in reply.no_help))
     if offer_update(form.view, reply, form.key(f"remedies:{order}:again")):
         st.session_state.pop("remedies", None)
         st.rerun()
+
+
+def _offer_new_date(form: FormContext, order: str, end: datetime, key: str) -> None:
+    """The date is the next full hour after a margin, since the planned end itself is missed by the first delay."""
+    shop = form.view.shop
+    due = (end + form.first_seen(key, (end - form.view.plan.start) * MARGIN) + timedelta(hours=1)).astimezone(shop.zone)
+    due = due.replace(minute=0, second=0, microsecond=0)
+    update = Update("order.changed", {"order": order, "due": due.isoformat()})
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(
+            f"**Agree a new due date: {day_and_time(shop, due)}**  \nNothing that was tried meets the present one. "
+            f"This leaves {duration((due - end).total_seconds())} to spare."
+        )
+        form.offer("Set this date", describe(shop, *update), [update], True, key)
 
 
 def _remedies(form: FormContext, order: str) -> Remedies | None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from services.contract.previews import Preview
+from ui.data.order_status import orders_by_reason
 from ui.data.view import ShopView
 from ui.forms import draft
 from ui.forms.context import confirmed
@@ -12,7 +13,7 @@ from ui.forms.effects import kpi_table, order_lines
 from ui.forms.questions import offer_update
 from ui.forms.sending import finality, is_under_way, send, sent_actions, show_outcome, without_place
 from ui.session import REFRESH, Session
-from ui.text import counted, markdown
+from ui.text import counted, listed, markdown
 
 MOST_ORDERS, MOST_LISTED = 3, 200  # of each group: at once, and on request
 SCRIPT = Path(__file__).with_name("single_clicks.js").read_text("utf-8")
@@ -31,10 +32,11 @@ STYLE = """<style>
 def show_tray(session: Session, with_outcome: bool = True) -> None:
     if session.can_act:
         st.html(f"{STYLE}<script>{SCRIPT}</script>", unsafe_allow_javascript=True)
-        _tray(session, with_outcome)
+        # Each refresh makes the browser go through the whole page, so an empty tray has none.
+        is_waiting = draft.current(session).items or is_under_way(session)
+        st.fragment(_tray, run_every=REFRESH / 2 if is_waiting else None)(session, with_outcome)
 
 
-@st.fragment(run_every=REFRESH / 2)
 def _tray(session: Session, with_outcome: bool) -> None:
     held, view = draft.current(session), session.state().view
     with st.container(key="tray", border=bool(held.items), gap="xsmall"):
@@ -56,7 +58,7 @@ def _show_draft(session: Session, view: ShopView, held: draft.Draft) -> None:
             if len(held.items) > 1 and st.button("Remove", key=f"{key}:remove-{number}", type="tertiary"):
                 draft.replace(session, [other for other in held.items if other is not item])
                 st.rerun()
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, key="draft-buttons"):
         is_wanted = _apply_button(held, key, is_ready=not (preview and preview.code))
         is_discarded = st.button("Discard", key=f"{key}:discard")
     description = "; ".join(item.description for item in held.items)
@@ -94,8 +96,9 @@ def _show_refusal(held: draft.Draft, preview: Preview) -> None:
 
 def _show_effect(view: ShopView, preview: Preview) -> None:
     broken = {(pin.order, pin.reason) for pin in view.plan.broken_pins}
-    for pin in (pin for pin in preview.broken_pins if (pin.order, pin.reason) not in broken):
-        st.warning(markdown(f"The pin of {pin.order} could not hold: {pin.reason}"))
+    new = (pin for pin in preview.broken_pins if (pin.order, pin.reason) not in broken)
+    for reason, orders in orders_by_reason(new).items():
+        st.warning(markdown(f"The pin of {listed(orders, MOST_ORDERS)} could not hold: {reason}"))
     groups = order_lines(view.shop, preview)
     for title, lines in groups.items():
         st.markdown("  \n".join([f":gray[{title}: {counted(len(lines), 'order')}]", *lines[:MOST_ORDERS]]))

@@ -5,7 +5,7 @@ import streamlit as st
 
 from aco_core.model.orders import Step
 from aco_core.model.schedule import ScheduledOperation
-from ui.charts.load_heatmap import load_heatmap
+from ui.charts.load_table import load_table
 from ui.data.batches import describe_batch
 from ui.data.bookings import planned_traits
 from ui.data.bottleneck import bottleneck
@@ -65,7 +65,7 @@ def _show_all(view: ShopView) -> None:
     left.markdown("##### Planned load")
     of_people = " For people and tools, of the hours of those present." * bool(view.shop.resources)
     left.caption(f"The share of each day's open hours; today's count from now.{of_people}")
-    left.plotly_chart(view.cached(load_heatmap), key="load", config={"displayModeBar": False})
+    left.html(view.cached(load_table))
     right.markdown("##### Queues")
     show_table(right, view.cached(_queues), {"Batch fill": "share"}, key="queues")
     right.markdown("##### Actual against standard times")

@@ -1,12 +1,14 @@
 """The Now page: KPI tiles and the Gantt chart. Beside them are the draft, an order, and what is in trouble."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple, get_args
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ui.charts.gantt import LATE_MARK, TROUBLE_MARK
-from ui.data.order_status import order_statuses
+from ui.data.order_status import order_statuses, orders_by_reason
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
 from ui.forms.order_panel import show_order
@@ -31,22 +33,21 @@ def show(session: Session) -> None:
         return
     state = chart_state(session)
     main, side = st.container(key="main").columns([3, 1], gap="medium")
-    with main.container(gap="xsmall"):
-        session.live(show_tiles)
-        show_chart(session, _ask_gantt_options(view))
+    main = main.container(gap="xsmall")
+    tiles = main.container()
     with side.container(key="side", gap="xsmall"):
         with st.container():
             if session.feed.settings.actions and not session.can_act:
                 with st.popover("Unlock actions"):
                     session.may_act()
             show_tray(session)
-        with st.container():
+        with (troubles := st.container(gap="xsmall")):
             if state.order:
                 _show_open_order(session, state, state.order)
-            else:
-                session.live(lambda view: _show_troubles(view, state))
         show_actions(session)
-        session.live(_show_news)
+        session.live(partial(_show_news, state, tiles, troubles))
+    with main:  # after the tiles, since it fills the height that they leave
+        show_chart(session, _ask_gantt_options(view))
 
 
 def _ask_gantt_options(view: ShopView) -> GanttOptions:
@@ -77,7 +78,7 @@ def _switch(label: str, key: str, choices: Sequence[str], default: str) -> Any:
 
 
 def _show_open_order(session: Session, state: ChartState, order: str) -> None:
-    with st.container(border=True, gap="xsmall"):
+    with st.container(border=True, gap="xsmall", key="open-order"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             st.markdown("**Order**", width="content")
             st.button("Close", key="close-order", type="tertiary", on_click=state.open, args=({},))
@@ -107,7 +108,14 @@ def _show_troubles(view: ShopView, state: ChartState) -> None:
         st.markdown(f":gray[{counted(broken, 'wait')} broken so far, by {over} in all.]")
 
 
-def _show_news(view: ShopView) -> None:
+def _show_news(state: ChartState, tiles: DeltaGenerator, troubles: DeltaGenerator, view: ShopView) -> None:
+    """These are refreshed together, because each refresh makes the browser go through the whole page."""
+    troubles.empty()  # a refresh may write only where the first drawing did, which may have had nothing to say
+    with tiles:
+        show_tiles(view)
+    if not state.order:
+        with troubles:
+            _show_troubles(view, state)
     if view.plan.event_count:
         runs = view.cached(_next_runs)[:MOST_RUNS] or ["No work is planned."]
         st.markdown("  \n".join(["**Runs next**", *runs]))
@@ -123,8 +131,8 @@ def _troubles(view: ShopView) -> list[Trouble]:
     for down in plan.down:
         back = f"Expected back {short_time(shop, down.until, plan.start)}" if down.until else "No estimate"
         troubles.append(Trouble(_line(f"{TROUBLE_MARK} {down.machine} is down", back)))
-    for pin in plan.broken_pins:
-        troubles.append(Trouble(_line(f"◆ The pin of {pin.order} cannot hold", pin.reason), pin.order))
+    for reason, orders in orders_by_reason(plan.broken_pins).items():
+        troubles.append(Trouble(_line(f"◆ The pin of {listed(orders, 3)} cannot hold", reason), orders[0]))
     for order in view.cached(order_statuses):
         name = order.order
         for wait in order.broken_waits:

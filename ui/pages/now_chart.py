@@ -17,7 +17,7 @@ from ui.gantt.preview import previewed_view
 from ui.gantt.scene import planned_bars, scene_text, way_of
 from ui.session import Session
 
-CHART_REFRESH = 0.2  # seconds. A refresh that finds no new plan costs little
+CHART_REFRESH = 0.2  # seconds. A plan waits so long at most; each refresh costs the browser some 25 ms
 
 
 @dataclass
@@ -48,11 +48,11 @@ def show_chart(session: Session, options: GanttOptions) -> None:
     def chart() -> None:
         if not (view := session.view()) or not view.plan.event_count:
             return
-        opened = state.run
+        opened, version = state.run, draft.current(session).version
         for sent in component.gestures():
             take_gesture(session, state, sent)
-        if state.run is not opened:
-            st.rerun()  # the order's panel is outside this fragment
+        if state.run is not opened or draft.current(session).version != version:
+            st.rerun()  # the order's panel and the tray are outside this fragment
         shown, before = _shown(session, view)
         data = {
             "scene": shown.cached(scene_text, options, state.span, before),

@@ -1,6 +1,7 @@
 """The Orders page: the open orders, the worst first, and one order's route through the shop."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -8,20 +9,21 @@ import streamlit as st
 
 from aco_core.files.formats.writing import Page, as_csv, as_workbook, local_time
 from aco_core.files.schedule.sheets import plan_pages
-from aco_core.model.orders import Step
-from ui.charts.bars import broken_waits, past_and_planned
-from ui.charts.gantt import LATE_MARK, TROUBLE_MARK, Viewport, gantt
+from ui.charts.gantt import LATE_MARK, TROUBLE_MARK
 from ui.data.bookings import routed_jobs
 from ui.data.order_status import OrderStatus, order_statuses, statuses_by_order
 from ui.data.view import ShopView
 from ui.forms.order_panel import show_order
 from ui.forms.recent_actions import show_actions
 from ui.forms.tray import show_tray
+from ui.pages.order_way import show_way
+from ui.pages.tables import show_table
 from ui.session import REFRESH, Session
-from ui.text import day_and_time, describe_wait, duration, listed, local, markdown
+from ui.text import describe_wait, local
 
-TIME_COLUMN = st.column_config.DatetimeColumn(format="ddd D MMM HH:mm")
-MOST_NAMES = 12
+MOMENTS = {"Due": "moment", "Planned end": "moment"}
+MOST_ON_A_PHONE = 15
+CHOSEN = "chosen-order"  # in the session's state
 CHANCE = "On time, %"
 HEADERS = ["Order", "Product", "Quantity", "Status", "Due", "Planned end", "Slack, h", "Because"]
 
@@ -43,7 +45,7 @@ def show(session: Session) -> None:
                 on_click="ignore",
             )
     search = search.strip().casefold()
-    with side.container(gap="xsmall"):
+    with side.container(gap="xsmall", key="order-side"):
         order = _choose_order(session, search)
         show_tray(session)
         if order:
@@ -51,8 +53,8 @@ def show(session: Session) -> None:
         if session.can_act:
             show_actions(session)
     with main:
-        session.live(lambda view: _show_table(view, search))
-        session.live(lambda view: _show_way(view, order))
+        session.live(lambda view: _show_table(view, search, order))
+        session.live(lambda view: show_way(view, order))
 
 
 def _deferred(session: Session, make: Callable[[ShopView], bytes]) -> Callable[[], bytes]:
@@ -122,23 +124,36 @@ def _marked_status(status: OrderStatus) -> str:
     return ", ".join(marks + [f"{TROUBLE_MARK} Broken wait"] * bool(status.broken_waits)) or status.status
 
 
-def _show_table(view: ShopView, search: str) -> None:
-    columns: dict[str, Any] = {"Due": TIME_COLUMN, "Planned end": TIME_COLUMN}
-    columns["Slack, h"] = st.column_config.NumberColumn(format="%.1f")
+def _show_table(view: ShopView, search: str, shown: str | None) -> None:
+    if st.session_state.get(CHOSEN, shown) != shown:
+        st.rerun()  # the click has redrawn only this table
+    columns: dict[str, Any] = {"Slack, h": st.column_config.NumberColumn(format="%.1f")}
     widths = {"Product": 130, "Quantity": 75, "Because": 380}
     columns |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
     columns[CHANCE] = st.column_config.NumberColumn(help="The chance that the order meets its due date.")
-    columns["Order"] = st.column_config.ButtonColumn(type="tertiary", alignment="left", on_click=_open, key="opened")
-    if st.session_state.pop("is-opening", False):
-        st.rerun()  # the click has redrawn only this table
+    if st.session_state.get("orders", {}).get("selection", {}).get("cells"):
+        st.session_state["orders"] = {"selection": {"cells": []}}  # the next plan may put another order in that row
     table = view.cached(_table, search)
-    st.dataframe(table, height=360, hide_index=True, column_config=columns, placeholder="", key="orders")
+    clicks = {"on_select": partial(_open_row, table), "selection_mode": "single-cell"}
+    show_table(
+        st.container(), table, MOMENTS, MOST_ON_A_PHONE, height=360, column_config=columns, key="orders", **clicks
+    )
     st.caption(f"{len(table):,} of {len(view.cached(order_statuses)):,} open orders, the worst first.")
 
 
-def _open() -> None:
-    """By the name that was clicked, since a new plan may have sorted the rows anew."""
-    st.session_state["order"], st.session_state["is-opening"] = st.session_state["opened"]["label"], True
+def _open_row(table: pd.DataFrame) -> None:
+    """`table` is the one that was drawn, since a new plan may have sorted the rows anew."""
+    for row, _ in st.session_state["orders"]["selection"]["cells"]:
+        if row < len(table):
+            _open(table["Order"][row])
+
+
+def _open(order: str | None) -> None:
+    """The choice is no widget's state, which a refresh that is on its way from the browser would set back."""
+    st.session_state.pop(CHOSEN, None)
+    st.session_state["choices"] = st.session_state.get("choices", 0) + 1
+    if order:
+        st.session_state[CHOSEN] = order
 
 
 def _choose_order(session: Session, search: str) -> str | None:
@@ -146,17 +161,16 @@ def _choose_order(session: Session, search: str) -> str | None:
 
     @st.fragment(run_every=None if session.paused else REFRESH)
     def choose() -> None:
-        view = session.view()
-        names = sorted(
-            {*(view.cached(statuses_by_order) if view else ()), st.session_state.get("order")} - {None}, key=str
-        )
+        view, chosen = session.view(), st.session_state.get(CHOSEN)
+        names = sorted({*(view.cached(statuses_by_order) if view else ()), chosen} - {None}, key=str)
+        st.session_state.setdefault(key := f"order:{st.session_state.get('choices', 0)}", chosen)
         st.selectbox(
             "One order's way",
             names,
             None,
-            key="order",
-            placeholder="Choose an order, or click its name",
-            persist_state="session",
+            key=key,
+            placeholder="Choose an order, or click its row",
+            on_change=lambda: _open(st.session_state[key]),
         )
         if _order_to_show(session, search) != shown:
             st.rerun()
@@ -173,82 +187,5 @@ def _order_to_show(session: Session, search: str) -> str | None:
     if view and (held_for != asked or not first or not session.can_act):
         first = next(iter(view.cached(_table, search)["Order"]), None)
         st.session_state["first-order"] = (asked, first)
-    name: str | None = st.session_state.get("order") or first
+    name: str | None = st.session_state.get(CHOSEN) or first
     return name
-
-
-def _show_way(view: ShopView, name: str | None) -> None:
-    if not name:
-        return
-    status = view.cached(statuses_by_order).get(name)
-    _show_broken_waits(view, name, status)
-    _show_ties(view, name)
-    _show_route(view, name, status)
-
-
-def _show_broken_waits(view: ShopView, name: str, status: OrderStatus | None) -> None:
-    past = {
-        Step(entry.process or "", entry.visit or 1): duration(entry.wait_over * view.shop.unit)
-        for entry in view.history.entries
-        if entry.order == name and entry.wait_over
-    }
-    for step, over in past.items():
-        st.error(markdown(f"A longest wait was broken: {name} waited {over} too long for {step}."))
-    for wait in status.broken_waits if status else ():
-        st.error(markdown(f"A longest wait of {name} cannot be kept: {describe_wait(view.shop, wait)}."))
-
-
-def _show_ties(view: ShopView, name: str) -> None:
-    """The order's own route, its shortfall, the orders that it waits for, and those that wait for it."""
-    lines = []
-    for order in (order for order in view.orders.orders if order.order == name):
-        if order.shortfall:
-            good = order.quantity - order.shortfall
-            lines.append(f"Because of scrap, it will give {good:,.10g} of the {order.quantity:,.10g} that are ordered.")
-        if order.route:
-            family = f", in the family {order.family}" * bool(order.family)
-            lines.append(f"It has its own route{family}: {' → '.join(step.process for step in order.route)}.")
-        if order.waits_for:
-            lines.append(f"It waits for {listed([_awaited(view, other) for other in order.waits_for], MOST_NAMES)}.")
-    if waiting := [order.order for order in view.orders.orders if name in order.waits_for]:
-        lines.append(f"It is waited for by {listed(waiting, MOST_NAMES)}.")
-    if lines:
-        st.markdown("  \n".join(map(markdown, lines)))
-
-
-def _awaited(view: ShopView, name: str) -> str:
-    if not (status := view.cached(statuses_by_order).get(name)):
-        return f"{name} (not open)"
-    return f"{name} ({f'done on {day_and_time(view.shop, status.end)}' if status.end else 'cannot be planned'})"
-
-
-def _show_route(view: ShopView, name: str, status: OrderStatus | None) -> None:
-    route = sorted((bar for bar in view.cached(past_and_planned) if name in bar.orders), key=lambda bar: bar.start)
-    if not route:
-        return
-    since, until = min(route[0].start, view.plan.start), max(view.plan.start, *(bar.end for bar in route))
-    margin, machines = (until - since) / 30, list(dict.fromkeys(bar.machine for bar in route))
-    marks = [mark for mark in broken_waits(view.shop, view.plan) if mark.orders == (name,)]
-    figure = gantt(view.shop, route, Viewport(since - margin, until + margin, machines, now=view.plan.start), marks)
-    figure.update_layout(height=110 + 26 * len(machines))
-    if status and status.due and since < status.due < until:
-        due = local(view.shop, status.due)
-        figure.add_shape(
-            x0=due,
-            x1=due,
-            yref="paper",
-            y0=0,
-            y1=1,
-            type="line",
-            line={"dash": "dash", "color": "#888888"},
-            name="Due",
-            showlegend=True,
-        )
-    st.plotly_chart(figure, key="way", config={"displayModeBar": False})
-    rows = [
-        (bar.detail, bar.machine, bar.kind, local(view.shop, bar.start), local(view.shop, bar.end)) for bar in route
-    ]
-    steps = pd.DataFrame(rows, columns=["Step", "Machine", "State", "Start", "End"])
-    if any(bar.staff for bar in route):
-        steps.insert(2, "People and tools", [bar.staff for bar in route])
-    st.dataframe(steps, hide_index=True, column_config={"Start": TIME_COLUMN, "End": TIME_COLUMN}, key="steps")

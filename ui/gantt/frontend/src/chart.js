@@ -18,8 +18,9 @@ const LEAST_ROOM = 340; // pixels of height
 const BELOW = 56; // pixels left on the screen for the legend
 const [SETTLING, NOTICE] = [150, 6000]; // milliseconds
 const HINTS = {
-  acts: "Drag a bar to pin it, a row to change its hours, or the axis to pan.",
+  acts: "Drag a bar to pin it, or along a row for maintenance or overtime.",
   looks: "Click a bar to follow its order. Drag to pan. Ctrl + wheel zooms.",
+  taps: "Tap a bar to open its order. Swipe to pan, and pinch to zoom.",
   preview: "Dashes show where work was before.",
 };
 const places = new Map(); // each shop's zoom and scroll, which outlast a visit to another page
@@ -126,8 +127,8 @@ export class Chart {
     this.moveButton.hidden = this.hoursButton.hidden = !mayAct || !scene.machines.length;
     this.root.classList.toggle("preview", scene.isPreview);
     this.hint.classList.toggle("notice", Boolean(notice));
-    const usual = scene.isPreview ? `Not applied yet: a preview as of ${this.clock.format(scene.now, "%H:%M")}. ${HINTS.preview}` : "";
-    const hint = notice || usual || HINTS[mayAct ? "acts" : "looks"];
+    const usual = scene.isPreview ? `A preview, as of ${this.clock.format(scene.now, "%H:%M")}. ${HINTS.preview}` : "";
+    const hint = notice || usual || HINTS[matchMedia("(hover: none)").matches ? "taps" : mayAct ? "acts" : "looks"];
     if (hint !== this.hint.textContent) this.hint.textContent = hint;
   }
 

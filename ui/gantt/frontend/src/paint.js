@@ -41,6 +41,7 @@ export function paint(chart) {
   const { frame, scene } = chart;
   const pen = freshPen(chart.canvas, chart);
   paintAxis(pen, chart);
+  paintRowsBelow(pen, chart);
   pen.save();
   paintNames(pen, chart);
   pen.restore();
@@ -70,6 +71,16 @@ function paintAxis(pen, { frame, clock, theme }) {
     pen.fillText(text, x, AXIS - 12);
     if (heading !== above) pen.fillText((above = heading), Math.min(x, frame.width - 32), AXIS - 28);
   }
+}
+
+// Many browsers show no scroll bar until it is used.
+function paintRowsBelow(pen, { frame, scene, theme }) {
+  const count = rowNames(scene).filter(([y]) => frame.y(y) > frame.height).length;
+  if (!count) return;
+  pen.save();
+  Object.assign(pen, { fillStyle: theme.primary, textAlign: "left" });
+  pen.fillText(`↓ ${count} more`, 2, AXIS - 12, frame.left - 18);
+  pen.restore();
 }
 
 function rowNames(scene) {
@@ -158,8 +169,9 @@ function paintWay(pen, { frame, scene, theme, selected }, way) {
   pen.save();
   pen.setLineDash([6, 4]);
   line(pen, theme.text, 1.5, [frame.x(due), AXIS], [frame.x(due), frame.height]);
-  Object.assign(pen, { fillStyle: theme.text, textAlign: "left" });
-  pen.fillText("due", frame.x(due) + 4, AXIS + 8);
+  const fits = frame.x(due) < frame.width - 28;
+  Object.assign(pen, { fillStyle: theme.text, textAlign: fits ? "left" : "right" });
+  if (frame.x(due) <= frame.width) pen.fillText("due", frame.x(due) + (fits ? 4 : -4), AXIS + 8);
   pen.restore();
 }
 
