@@ -1,18 +1,18 @@
 """The upload's menus, the answers that they start from, and closed rows."""
 
+import json
+import sys
+
 import pytest
 from playwright.sync_api import expect
 
 from aco_core.files.answers.kinds import Kind
 from aco_core.files.answers.reading import read_kinds
 from aco_core.files.answers.writing import save_kind
-from services.contract.topics import Topics
-from services.mqtt.processes import claim_port
+from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
 from tests.board.driving import click, fill, page_text, run, shows, widget
 from tests.support.helpers import WORKSHOP, eventually
 from tests.support.spreadsheets import as_xlsx
-from ui.data.settings import BoardSettings
-from ui.launch import running_board
 from ui.session import shared_feed
 
 pytestmark = pytest.mark.slow
@@ -162,9 +162,12 @@ def test_an_export_is_answered_once_in_a_browser(served, mosquitto, page, path):
         )
 
     text = "Order;Item;Due;<b>x</b>\nN;tile;03.04.2027;<img src=x>\n"
-    settings = BoardSettings(broker=mosquitto, topics=Topics("workshop"), actions=True, answers_file=path)
-    with running_board(settings, claim_port(None, "")) as (url, _):
-        page.goto(f"{url}/act")
+    (shop := path.with_name("shop.json")).write_text(json.dumps(WORKSHOP))
+    port = claim_port(None, "")
+    command = [sys.executable, "-m", "antfloor", "board", shop, "--actions", "--broker", mosquitto, "--port", port]
+    with child(command) as process:
+        assert wait_for_port(process, port)
+        page.goto(f"http://{LOOPBACK}:{port}/act")
         page.get_by_text("Upload orders", exact=True).click()
         drop("monday.csv", text)
         expect(page.get_by_role("alert").filter(has_text="03.04.2027")).to_be_visible(timeout=60_000)

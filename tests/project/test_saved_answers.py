@@ -99,6 +99,12 @@ def test_an_export_that_has_gained_a_column_is_not_read_without_its_filter_unask
     assert planned(solve("wider.csv")) == planned(solve("erp.csv")) == {"A"}
 
 
+def test_a_date_in_a_header_may_change_but_numbered_columns_count():
+    kind = Kind("erp", ["F1", "F2", "Stock 2027-03-08"])
+    assert kind.has_headers(["F1", "F2", "Stock 2027-03-09"])
+    assert not kind.has_headers(["F1", "F2", "F3", "Stock 2027-03-08"])
+
+
 def test_two_saved_exports_with_the_same_headers_are_chosen_by_name():
     entry = "  {}: {{headers: [Order, Thing, Due, Plant], columns: {{Product: Thing, due: }}, where: Plant={}}}\n"
     ANSWERS.write_text("version: 1\nexports:\n" + entry.format("north", 1) + entry.format("south", 2))

@@ -1,6 +1,7 @@
 """A kind of export, which is known by its headers, and the answers that are saved for it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
@@ -31,7 +32,11 @@ def header_keys(headers: Iterable[str]) -> dict[str, str]:
     Nor do the columns of a plan that was written back into it.
     """
     own = (header for header in headers if header and header.partition(" (")[0] not in PLANNED_HEADERS)
-    return {re.sub(r"\d+", "0", loosely(header)): header for header in own}
+    keys, seen = {}, Counter[str]()
+    for header in own:
+        seen[key := re.sub(r"\d+", "0", loosely(header))] += 1
+        keys[f"{key} {seen[key]}"] = header  # so that Col1 to Col3 are not taken for Col1 to Col9
+    return keys
 
 
 def answers_in(options: ReadOptions) -> dict[str, Any]:
