@@ -12,7 +12,8 @@ from services.contract.events import Event
 from services.floor.state import State
 from services.journal.timeline import Timeline
 from services.planning.churn import changes_between
-from services.planning.replan import Policy, QuickPlan, Replan
+from services.planning.policy import Policy
+from services.planning.replan import QuickPlan, Replan
 from simulator.floor import EXPECTED_EVENTS
 
 

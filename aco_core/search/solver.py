@@ -62,15 +62,7 @@ class Solver:
         self.instance = apply_options(self.instance, options)
         self.objective = Objective(self.instance, options.levels, options.early)
         require_support(BOOKING, self.instance.data, self.objective.terms)
-        while True:
-            seeds = self._seeds(rules, previous, options.waits)
-            last_end = max(int(rows["end"].max(initial=0)) for rows in seeds)
-            if last_end > 10 * FURTHEST_AHEAD:
-                raise InputError("the orders hold more than 1,000 years of work")
-            # Leave the search room for plans that are far longer than the seeds.
-            if self.instance.horizon == NEVER or 2 * last_end <= self.instance.horizon:
-                break
-            self.instance = self.instance.with_horizon(4 * last_end)
+        seeds = self._seeds_within_horizon(rules, previous, options.waits)
         built_in = () if isinstance(rules, OwnPolicy) else rules
         if len(seeds) == 1 and any(isinstance(rule, Rule) and rule.fill for rule in built_in):
             self.instance = holding_batches(self.instance, seeds[0])
@@ -108,6 +100,18 @@ class Solver:
         """By level. They are chosen once, so that the search uses only engines that `engines` has named."""
         levels = self._levels() if self._takes_shortcuts else ()
         return {level: shortcuts_for(self.evaluator, self.whole, level) for level in levels}
+
+    def _seeds_within_horizon(self, rules: Rules, previous: Assignments | None, waits: Sequence[int]) -> list[Table]:
+        """The calendars are laid out further until the seeds end well within them."""
+        while True:
+            seeds = self._seeds(rules, previous, waits)
+            last_end = max(int(rows["end"].max(initial=0)) for rows in seeds)
+            if last_end > 10 * FURTHEST_AHEAD:
+                raise InputError("the orders hold more than 1,000 years of work")
+            # Leave the search room for plans that are far longer than the seeds.
+            if self.instance.horizon == NEVER or 2 * last_end <= self.instance.horizon:
+                return seeds
+            self.instance = self.instance.with_horizon(4 * last_end)
 
     def _seeds(self, rules: Rules, previous: Assignments | None, waits: Sequence[int]) -> list[Table]:
         """The plans to start from. Repaired plans come first, so that they win a tie."""

@@ -45,8 +45,9 @@ def quote(
     from antfloor.arguments.event_fields import read_event_fields
     from antfloor.output import long_work, summaries
     from services.client.client import ShopClient
+    from services.contract.quote_requests import read_confidence
     from services.contract.topics import Topics
-    from services.planning.questions.quotes import quote_on_file, read_confidence
+    from services.planning.questions.quotes import quote_on_file
 
     model = (files := ShopFiles.named(shop)).shop()
     data = read_event_fields(model, fields)

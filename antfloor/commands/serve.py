@@ -95,7 +95,7 @@ def serve(
     from aco_core.search.solving import check_options
     from antfloor.output import terminal
     from services.planning.own_policies import import_policy, own_policy
-    from services.planning.replan import Policy
+    from services.planning.policy import Policy
     from services.runtime.monitoring.http_server import serving_http
     from services.runtime.service import Options, Service
     from services.runtime.shop_watch import ShopSource

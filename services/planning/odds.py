@@ -38,7 +38,7 @@ WITH_SAMPLES = Weights(-0.48, 1.39, -0.35, 0.47, -0.98, 0.26, 0.3, 0.33, -1.3)
 FROM_PLAN = Weights(-0.7, 1.98, -1.48, 0.74, 0, 0.7)
 
 
-class Outlook:
+class Odds:
     """When a plan's jobs may end, in seconds from its start. Without `futures` to sample, it is quick to make."""
 
     def __init__(self, plan: LiveSearch, noise: float, futures: Uncertainty | None = None) -> None:

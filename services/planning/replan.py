@@ -1,7 +1,7 @@
 """`Replan`: from a state and the previous plan to the next plan, first at once and then by search."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from enum import Enum, auto
 from functools import cached_property
 from itertools import islice
@@ -12,61 +12,31 @@ from aco_core.live import (
     Diagnosis,
     Kernels,
     LiveSearch,
-    OwnPolicy,
     PlanMemory,
-    Rule,
     SearchRun,
     Uncertainty,
     explain_lateness,
     needs_compiler,
 )
-from aco_core.model.values import Json, Model, to_datetime
-from services.contract.payloads import Down, Unplanned
+from aco_core.model.values import Json
 from services.floor.quantities import shortfall
 from services.floor.state import State
 from services.planning.broken_pins import broken_pins
 from services.planning.churn import CHURN_WINDOW
 from services.planning.explanations import shop_history
+from services.planning.floor_fields import floor_fields
 from services.planning.live_objective import live_objective, promise_weights
-from services.planning.odds import Outlook
-from services.planning.open_work.build_problem import OpenWork, build_problem
+from services.planning.odds import Odds
+from services.planning.open_work.build_problem import build_problem
 from services.planning.open_work.last_plan import LastPlan
 from services.planning.open_work.uncertainty import uncertainty_of
+from services.planning.policy import Policy
 
 # Where there are people and tools, each cause takes about a millisecond, and one event can make dozens of orders late.
 MOST_QUICK_CAUSES = 4
 MOST_ROWS_TO_EXPLAIN_AT_ONCE = 500  # in a larger plan even the first cause takes several, so none is waited for
 GUARD_SECONDS = 900  # for so long, no search may break a promise. After that only its weight keeps it.
 ODDS_SECONDS, ODDS_SHARE = 0.01, 0.1  # the lesser is kept back from a search, to sample its plan's odds
-
-
-@dataclass(frozen=True)
-class Policy:
-    """How to plan. `iterations`, if given, replaces `seconds`, and makes plans repeatable."""
-
-    method: str = "colony"
-    seconds: float = 1.0
-    iterations: int | None = None
-    threads: int = 2
-    seed: int = 1
-    calm: float = 0.01  # the price of moving work that is about to start
-    frozen: int = 0  # seconds ahead in which work keeps its machine and its position
-    learn: bool = True  # whether to plan with the speeds that the floor has shown, instead of standard times
-    samples: bool = True  # whether to judge plans on sampled futures
-    slack_scale: float = DISPATCH_RULES["atcs"].slack_scale
-    setup_scale: float = DISPATCH_RULES["atcs"].setup_scale
-    fill: float = DISPATCH_RULES["atcs"].fill
-    parameters: Model = field(default_factory=Model)  # of a paper's method
-    own: OwnPolicy | None = None  # a user's code, for `OWN_METHOD`
-
-    @property
-    def rule(self) -> Rule:
-        rule = DISPATCH_RULES[self.method]
-        return rule._replace(slack_scale=self.slack_scale, setup_scale=self.setup_scale, fill=float(self.fill))
-
-    @property
-    def searches(self) -> bool:
-        return self.method not in (*DISPATCH_RULES, OWN_METHOD)
 
 
 class QuickPlan(Enum):
@@ -162,11 +132,11 @@ class Replan:
     def sample_odds(self) -> None:
         """Work out the odds on sampled futures. That takes milliseconds, so no quick plan may wait for it."""
         if self.policy.searches and not self.best.is_stopped:
-            self._odds = Outlook(self.best, self.open_work.speeds.noise, self.uncertainty).on_time()
+            self._odds = Odds(self.best, self.open_work.speeds.noise, self.uncertainty).on_time()
 
     def odds(self) -> dict[str, float]:
         """Each order's chance of meeting its due date. Unless they were sampled, they come from the plan's slack."""
-        return Outlook(self.best, self.open_work.speeds.noise).on_time() if self._odds is None else self._odds
+        return Odds(self.best, self.open_work.speeds.noise).on_time() if self._odds is None else self._odds
 
     def fields(self, earlier: "Replan | None" = None, explains: bool = True) -> Json:
         """The fields of `Plan` as plain data, except `revision` and `settled`.
@@ -186,17 +156,7 @@ class Replan:
             most, self._to_explain = 0, fields
         if explains:
             self._explain(fields, known, most)
-        fields |= {
-            "last_event": state.last_event,
-            "event_count": state.event_count,
-            "unplanned": [Unplanned(order=order, reason=reason) for order, reason in unplanned.items()],
-            "truncated": False,
-            "down": _down(state),
-            "machines": _machine_starts(self.open_work),
-            "holds": _holds(self.open_work),
-            "assumed_speeds": _assumed_speeds(self.open_work),
-            "exceptions": state.shop.exceptions,
-        }
+        fields |= floor_fields(state, self.open_work)
         pins = broken_pins(state, problem, self.best.assignments(), fields) if self.best.has_pinned_starts else []
         return fields | {"broken_pins": pins}
 
@@ -220,36 +180,3 @@ class Replan:
         return {
             name: diagnosis for name, diagnosis in self._diagnoses.items() if state.orders.get(name) is before[name]
         }
-
-
-def _down(state: State) -> list[Down]:
-    return [
-        Down(machine=name, since=to_datetime(since), until=None if back is None else to_datetime(back))
-        for name, status in state.machine_statuses.items()
-        for since, back in [(status.down_since, status.back_at)]
-        if since is not None
-    ]
-
-
-def _holds(open_work: OpenWork) -> list[Json]:
-    return [
-        {"resource": resource, "count": amount, "machine": machine, "during": during}
-        | {"start": to_datetime(since), "end": to_datetime(until)}
-        for resource, amount, machine, during, times, _ in open_work.holds
-        for since, until in times
-    ]
-
-
-def _machine_starts(open_work: OpenWork) -> list[Json]:
-    return [
-        {"machine": name, "free": to_datetime(free), "family": family, "repair": open_work.repairs.get(name)}
-        for name, (free, family) in open_work.problem.machine_states.items()
-    ]
-
-
-def _assumed_speeds(open_work: OpenWork) -> list[Json]:
-    return [
-        {"scope": scope, "name": name or None, "factor": effect.factor, "runs": effect.runs}
-        for (scope, name), effect in open_work.speeds.effects.items()
-        if effect.factor != 1
-    ]

@@ -23,7 +23,7 @@ from aco_core.model.values import Json
 from services.contract.encoding import to_json
 from services.floor.state import Holding, MachineStatus, State
 from services.planning.open_work.last_plan import LastPlan
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 
 FORMAT_VERSION = 1
 PIECE = 200  # rows that are encoded at one go

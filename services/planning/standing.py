@@ -7,7 +7,8 @@ from aco_core.live import Assignments, PlanMemory
 from services.floor.state import State
 from services.planning.churn import CHURN_WINDOW
 from services.planning.open_work.last_plan import LastPlan
-from services.planning.replan import Policy, QuickPlan, Replan
+from services.planning.policy import Policy
+from services.planning.replan import QuickPlan, Replan
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection, Message
 from services.mqtt.inbox import Inbox
 from services.mqtt.presence import PresenceWatch
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from services.runtime.broker_watch import BrokerWatch
 from services.runtime.clock import now_of, wall_time
 from services.runtime.ingest import ingest

@@ -10,7 +10,7 @@ from aco_core.model.shop import Shop
 from aco_core.model.values import Amount, Count, Model, Positive
 from aco_core.search.methods import PAPERS, RULE_NAMES, read_parameters
 from services.planning.own_policies import import_policy, own_policy
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 
 DEFAULT_POLICIES = ("fifo", "edd", "wspt", "atcs", "colony-shift", "colony")
 SHIFT_SECONDS = 8 * 3600

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from tests.support.helpers import Story
 from ui.data.bottleneck import bottleneck
 from ui.data.view import ShopView

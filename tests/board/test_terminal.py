@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from services.contract.topics import Topics
 from services.mqtt.processes import claim_port
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from tests.board.browsing import plans_arriving
 from tests.board.driving import page_text, run, shows
 from tests.support.helpers import WORKSHOP, eventually, listening, workshop

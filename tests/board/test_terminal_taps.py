@@ -5,7 +5,7 @@ import pytest
 from aco_core.model.errors import InputError
 from aco_core.model.orders import Step
 from services.contract.payloads import History
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from tests.board.crewed_shop import CREWED
 from tests.support.helpers import WORKSHOP, Story, minutes, workshop
 from ui.data.machine_status import machine_statuses

@@ -13,7 +13,7 @@ from aco_core.search.driver import Settings
 from aco_core.search.methods import PAPERS
 from aco_core.search.solver import Solver
 from benchmarks import shapes
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from tests.support.helpers import START, Story, antfloor, assert_valid, problem_of, workshop
 from tests.support.random_shops import random_case
 

@@ -11,7 +11,7 @@ from services.journal.action_log import MOST_ACTIONS
 from services.journal.journal import Journal
 from services.mqtt.connection import Message
 from services.planning.open_work.build_problem import build_problem
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from services.runtime.ingest import ingest
 from tests.support.helpers import WORKSHOP, ZERO, minute
 

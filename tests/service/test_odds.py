@@ -8,12 +8,14 @@ from aco_core.examples import ShopFiles
 from aco_core.live import LiveSearch, PlanMemory, Uncertainty
 from aco_core.model.errors import InputError
 from aco_core.search.sampling import delays
-from services.planning.odds import Outlook
-from services.planning.questions.quotes import quote_on_floor, read_confidence
-from services.planning.replan import Policy, Replan
+from services.contract.quote_requests import read_confidence
+from services.planning.odds import Odds
+from services.planning.policy import Policy
+from services.planning.replan import Replan
 from services.planning.saved_plan import Encoder, decode
 from services.runtime.replanning.planner import Planner
 from tests.support.helpers import START, WORKSHOP, ZERO, Story, minute, minutes
+from tests.support.quotes import quote_on_floor
 
 
 def odds_of(story):
@@ -69,7 +71,7 @@ def test_sampled_ends_scatter_around_the_planned_ones(name):
 
 def test_a_plan_too_large_to_sample_still_has_odds(monkeypatch):
     monkeypatch.setattr(delays, "MOST_STARTS", delays.FEWEST_SAMPLES)
-    outlook = Outlook(plan := example_plan("food"), 0.15, Uncertainty(noise=0.15))
+    outlook = Odds(plan := example_plan("food"), 0.15, Uncertainty(noise=0.15))
     assert outlook.delays is None and len(outlook.on_time()) == len(plan.problem.jobs)
 
 

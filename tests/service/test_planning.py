@@ -4,9 +4,9 @@ import pytest
 
 from services.floor.kpis import realised_kpis
 from services.journal.snapshots import decode_state, encode_state
-from services.planning.questions.quotes import quote_on_floor
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from tests.support.helpers import WORKDAYS, WORKSHOP, ZERO, Story, minute, minutes, workshop
+from tests.support.quotes import quote_on_floor
 
 
 def after_a_rush(weight, product="red", **settings):

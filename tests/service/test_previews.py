@@ -9,10 +9,11 @@ from aco_core.live import Kernels, PlanMemory, compile_quick_plan
 from services.contract.actions import action_events
 from services.contract.encoding import encode_reply
 from services.contract.previews import DraftEvent, Preview
+from services.planning.policy import Policy
 from services.planning.questions.previews import preview_fields
 from services.planning.questions.remedies import remedies_for
 from services.planning.questions.trials import Trials
-from services.planning.replan import Policy, Replan
+from services.planning.replan import Replan
 from services.planning.standing import Standing
 from tests.support.helpers import WORKDAYS, WORKSHOP, Story, minute, minutes, workshop
 

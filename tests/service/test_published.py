@@ -17,7 +17,7 @@ from services.floor.handlers import apply
 from services.journal.database import NAME
 from services.journal.journal import Journal
 from services.mqtt.connection import Message
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from services.runtime.ingest import ingest
 from tests.support.helpers import Story, minute, workshop
 from tests.support.service_process import SHOP, TOPIC, WITHOUT_FORMAT_5, random_events

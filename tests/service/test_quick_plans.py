@@ -7,7 +7,8 @@ import pytest
 from aco_core.live import PlanMemory
 from aco_core.search import compiling
 from services.planning.open_work.build_problem import build_problem
-from services.planning.replan import MOST_QUICK_CAUSES, Policy, Replan
+from services.planning.policy import Policy
+from services.planning.replan import MOST_QUICK_CAUSES, Replan
 from services.runtime.replanning.background import Background
 from services.runtime.replanning.planner import Planner
 from tests.support.helpers import PATIENCE, Story, eventually, workshop

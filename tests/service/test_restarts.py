@@ -14,7 +14,8 @@ from aco_core.live import PlanMemory, SplitAssignment
 from services.client.client import ShopClient
 from services.contract.events import new_event
 from services.contract.topics import Topics
-from services.planning.replan import Policy, Replan
+from services.planning.policy import Policy
+from services.planning.replan import Replan
 from services.planning.saved_plan import SCHEDULE_KEYS, Basis, Encoder, SavedPlan, decode
 from services.runtime.replanning import plan_store
 from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, Story, answer, eventually, listening, settled_plan

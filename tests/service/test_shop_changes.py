@@ -15,7 +15,7 @@ from services.floor.state import State
 from services.journal.replay import Replay
 from services.journal.snapshots import encode_state
 from services.planning.edited_shop import stranded_orders
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from services.runtime import shop_watch
 from services.runtime.shop_watch import ShopRead, ShopSource, ShopWatch
 from tests.support.helpers import (

@@ -17,7 +17,8 @@ from services.floor.state import State
 from services.journal.snapshots import decode_state, encode_state
 from services.planning.open_work.speeds import speeds_of
 from services.planning.open_work.uncertainty import uncertainty_of
-from services.planning.replan import Policy, Replan
+from services.planning.policy import Policy
+from services.planning.replan import Replan
 
 START, HOUR = 1_800_000_000, 3600
 MOULDS = ["lid", "tub", "cap"]

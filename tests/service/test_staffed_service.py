@@ -19,7 +19,7 @@ from services.journal.journal import Journal
 from services.journal.replay import Replay, exported
 from services.journal.snapshots import decode_state, encode_state
 from services.planning.open_work.resource_work import encode_resources
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from services.runtime.ingest import ingest
 from tests.support.helpers import ZERO, Story, assert_valid_live, eventually, listening, minute, minutes
 from tests.support.service_process import SHOP, WITHOUT_FORMAT_5, messages

@@ -21,7 +21,7 @@ from services.journal.journal import Journal
 from services.journal.replay import Replay, exported
 from services.journal.snapshots import encode_state
 from services.journal.timeline import Timeline
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from services.runtime.ingest import ingest
 from tests.support.helpers import WORKSHOP, ZERO, eventually, workshop
 from tests.support.service_process import SHOP, messages, random_events

@@ -5,8 +5,8 @@ import pytest
 from aco_core import InputError
 from aco_core.model.orders import Order
 from services.client.order_sync import compare_orders
-from services.planning.questions.quotes import quote_on_floor
 from tests.support.helpers import Story, minutes
+from tests.support.quotes import quote_on_floor
 from tests.support.staffed_floor import staffed_workshop
 
 ROUTE = ["cut", {"process": "polish", "machines": {"saw-2": {"duration": 7}}, "wait": {"min": 3}}]

@@ -11,7 +11,8 @@ from aco_core.live import PlanMemory
 from aco_core.model.orders import Step
 from aco_core.model.shop import Shop
 from services.floor.kpis import realised_kpis
-from services.planning.replan import Policy, Replan
+from services.planning.policy import Policy
+from services.planning.replan import Replan
 from simulator.direct import DirectLink
 from simulator.floor import Floor
 from simulator.scenario import Scenario, read_scenario

@@ -12,7 +12,7 @@ from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.table import read_order_table
 from aco_core.model.shop import Shop
 from services.journal.entries import Entry
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from simulator.direct import DirectLink
 from simulator.floor import Floor
 from simulator.history.fitting import fit_scenario

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from aco_core.model.shop import Shop
 from services.floor.handlers import apply
 from services.floor.state import State
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from simulator.direct import DirectLink
 from simulator.floor import Floor
 from simulator.live import BrokerLink

@@ -3,7 +3,7 @@
 import pytest
 
 from aco_core.examples import ShopFiles
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from simulator.direct import DirectLink
 from simulator.floor import Floor
 from simulator.scenario import read_scenario

@@ -28,7 +28,8 @@ from services.journal.snapshots import decode_state, encode_state
 from services.mqtt.connection import Connection, Message
 from services.planning.open_work.build_problem import build_problem
 from services.planning.open_work.last_plan import LastPlan
-from services.planning.replan import Policy, Replan
+from services.planning.policy import Policy
+from services.planning.replan import Replan
 from services.runtime.service import Options, Service
 
 START = datetime(2027, 3, 8, 8, tzinfo=UTC)  # a Monday

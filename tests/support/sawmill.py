@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from tests.support.helpers import WORKDAYS, Story, minutes
 
 SAWMILL = {

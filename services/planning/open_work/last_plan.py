@@ -1,6 +1,6 @@
-"""Where a report did not say which people or tools were taken, they are those that the last plan showed.
+"""Filling in the people and tools of running work from the last plan, where a report did not name them.
 
-The floor's state holds only its own assumption, since it depends on nothing but the events.
+The floor's state cannot do that, since it depends on nothing but the events.
 """
 
 from collections.abc import Mapping, Sequence

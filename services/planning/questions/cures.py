@@ -139,9 +139,9 @@ class Cures:
             crews = self._crews([row for row in ahead if row["end"].timestamp() > since])
             needs += [(crew, since, until, count) for crew, count in crews.items()]
         for crew in dict.fromkeys(need[0] for need in needs):
-            own = [need[1:] for need in needs if need[0] == crew]
-            for since, until in pairwise(sorted({edge for need in own for edge in need[:2]})):
-                wanted = sum(count for begins, ends, count in own if begins <= since < ends)
+            of_crew = [need[1:] for need in needs if need[0] == crew]
+            for since, until in pairwise(sorted({edge for need in of_crew for edge in need[:2]})):
+                wanted = sum(count for begins, ends, count in of_crew if begins <= since < ends)
                 wanted = min(wanted, self.shop.staffings.most_present(crew))
                 short = (entry for entry in self.shop.presence(crew).headcounts(since, until) if entry.present < wanted)
                 events += [_hours("overtime", entry.since, entry.until, resource=crew, count=wanted) for entry in short]

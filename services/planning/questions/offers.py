@@ -18,7 +18,7 @@ from aco_core.model.problem import Problem
 from aco_core.model.schedule import ScheduledOrder
 from aco_core.model.values import to_datetime
 from services.contract.payloads import Harm, Offer, Quote
-from services.planning.odds import Outlook
+from services.planning.odds import Odds
 
 SEARCH_SECONDS = 0.3  # for each of the two offers
 INSERTION_POINTS = 16  # spread over the plan, at which the new order is first tried
@@ -98,6 +98,6 @@ def _safe_date(problem: Problem, job: Job, offered: LiveSearch, wanted: Wanted) 
     for _ in range(DATE_ROUNDS):
         accepted = replace(problem, jobs=(*problem.jobs, replace(job, due=date)))
         plan = LiveSearch(accepted, previous=previous, rules=[], options=options, compiled=offered.compiled)
-        outlook = Outlook(plan, wanted.uncertainty.noise, wanted.uncertainty)
-        date = max(date, problem.start + int(outlook.dates(wanted.confidence)[-1]))
+        odds = Odds(plan, wanted.uncertainty.noise, wanted.uncertainty)
+        date = max(date, problem.start + int(odds.dates(wanted.confidence)[-1]))
     return date

@@ -1,6 +1,5 @@
 """Due-date quotes: when a new order can be promised, and what rushing it would cost the others. Nothing is changed."""
 
-import math
 from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
@@ -10,29 +9,28 @@ from aco_core.live import (
     Assignments,
     Kernels,
     LiveSearch,
-    PlanMemory,
     SearchOptions,
     SearchRun,
     compile_quick_plan,
     needs_compiler,
 )
-from aco_core.model.errors import InputError, shown, unknown
+from aco_core.model.errors import InputError, unknown
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Job, Order
 from aco_core.model.plannable import plannable
 from aco_core.model.problem import Problem
-from aco_core.model.values import DAY, Json, to_datetime
+from aco_core.model.values import Json, to_datetime
 from services.contract.event_types import order_fields, read_data
-from services.contract.payloads import LEAST_CONFIDENCE, MOST_CONFIDENCE, Offer, Quote
+from services.contract.payloads import Offer, Quote
 from services.floor.state import State
 from services.planning.live_objective import anchors_of
 from services.planning.open_work.build_problem import OpenWork, build_problem, plannable_now
 from services.planning.open_work.dependent_orders import why_blocked
-from services.planning.open_work.last_plan import LastPlan
 from services.planning.open_work.speeds import Speeds
 from services.planning.open_work.uncertainty import uncertainty_of
+from services.planning.policy import Policy
 from services.planning.questions.offers import ASKED, Offered, Wanted, as_quote, harms_of, search_offers
-from services.planning.replan import Policy, QuickPlan
+from services.planning.replan import QuickPlan
 from services.planning.standing import Standing
 
 RULE_ROUNDS = 20
@@ -55,43 +53,6 @@ class OfferedPlan(NamedTuple):
 
     def assignments_for(self, name: str) -> Assignments:
         return {(name if order == ASKED else order, step): place for (order, step), place in self.assignments.items()}
-
-
-def read_hold(given: object) -> int:
-    if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given <= DAY:
-        raise InputError(f"hold: must be from 0 to {DAY:,} seconds, not {shown(given)}")
-    return math.ceil(given)
-
-
-def read_confidence(given: object, place: str = "confidence") -> float | None:
-    """A chance, written as 0.9 or as 90%."""
-    if given is None:
-        return None
-    text = str(given).strip()
-    try:
-        confidence = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        confidence = math.nan
-    if not LEAST_CONFIDENCE <= confidence <= MOST_CONFIDENCE:
-        span = f"{LEAST_CONFIDENCE} to {MOST_CONFIDENCE}, or {LEAST_CONFIDENCE:.0%} to {MOST_CONFIDENCE:.0%}"
-        raise InputError(f"{place}: must be a chance from {span}, not {shown(text)}")
-    return confidence
-
-
-def quote_on_floor(
-    state: State,
-    now: int,
-    previous: Assignments,
-    data: Json,
-    learn: bool,
-    compiled: bool,
-    last_plan: LastPlan | None = None,
-    confidence: float | None = None,
-) -> Quote:
-    """A quote against a plan of the colony's. `data` holds the new order's fields."""
-    how = QuickPlan.AS_COMPILED if compiled else QuickPlan.UNCOMPILED
-    standing = Standing(state, now, PlanMemory(previous), Policy(learn=learn), last_plan or LastPlan(), how)
-    return quote_live(standing, data, confidence)[0]
 
 
 def quote_live(

@@ -63,12 +63,12 @@ def _late_order(trials: Trials, plan: Json, name: str) -> Json:
 
 def _remedy(trials: Trials, trial: Trial, cure: Cure, name: str) -> Remedy | None:
     effect = outcome_of(trials, trial).effect
-    own = next((gain for gain in effect.gains if gain.order == name), None)
-    if not (own and own.end_before and own.end_after):
+    gain = next((each for each in effect.gains if each.order == name), None)
+    if not (gain and gain.end_before and gain.end_after):
         return None
-    saves = (own.end_before - own.end_after).total_seconds() / trials.standing.state.shop.unit
+    saves = (gain.end_before - gain.end_after).total_seconds() / trials.standing.state.shop.unit
     lists = {"gains": effect.gains[:MOST_LISTED], "losses": effect.losses[:MOST_LISTED]}
-    result = {"end": own.end_after, "saves": saves, "on_time": not own.late_after}
+    result = {"end": gain.end_after, "saves": saves, "on_time": not gain.late_after}
     return Remedy.model_validate(dict(effect) | lists | cure._asdict() | result)
 
 

@@ -153,14 +153,14 @@ def _swaps(plan: Assignments, order: str) -> Iterator[Assignments]:
     for (name, step), place in plan.items():
         places[name][step] = place
     lasts = {name: max(place.start for place in steps.values()) for name, steps in places.items()}
-    own = places[order]
-    earlier = [name for name in sorted(lasts, key=lasts.__getitem__) if places[name].keys() == own.keys()]
+    steps = places[order]
+    earlier = [name for name in sorted(lasts, key=lasts.__getitem__) if places[name].keys() == steps.keys()]
     earlier = [name for name in earlier if lasts[name] < lasts[order]]
     for name in earlier[:: max(1, math.ceil(len(earlier) / MOST_SWAPS))]:
         yield {
             **plan,
-            **{(name, step): own[step] for step in own},
-            **{(order, step): places[name][step] for step in own},
+            **{(name, step): steps[step] for step in steps},
+            **{(order, step): places[name][step] for step in steps},
         }
 
 

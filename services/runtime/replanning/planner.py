@@ -16,7 +16,8 @@ from services.planning.churn import changes_between
 from services.planning.edited_shop import fitted_last_plan, fitted_memory
 from services.planning.fallback import find_failing_orders
 from services.planning.open_work.last_plan import LastPlan
-from services.planning.replan import Policy, QuickPlan, Replan
+from services.planning.policy import Policy
+from services.planning.replan import QuickPlan, Replan
 from services.planning.saved_plan import SCHEDULE_KEYS, Basis, SavedPlan
 from services.planning.standing import Standing
 from services.runtime.replanning.background import Background, RunningSearch

@@ -16,10 +16,11 @@ from services.contract.event_types import read_data
 from services.contract.events import read_envelope, with_decoded_data
 from services.contract.payloads import QUOTE_HOLD, Clock, Quote
 from services.contract.previews import DraftEvent, Preview, PreviewRequest, Remedies, RemedyRequest
+from services.contract.quote_requests import read_confidence, read_hold
 from services.floor.state import State
 from services.planning.questions import remedies
 from services.planning.questions.previews import preview_fields
-from services.planning.questions.quotes import quote_live, read_confidence, read_hold
+from services.planning.questions.quotes import quote_live
 from services.planning.questions.trials import DraftError, Trial, Trials
 from services.planning.standing import Standing
 from services.runtime.replanning.background import lower_priority
