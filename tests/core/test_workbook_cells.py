@@ -79,6 +79,15 @@ def test_a_formula_with_a_result_is_read(cell, quantity, change):
     assert jobs_of(rewritten(with_formula(cell, ""), change))[0].quantity == quantity
 
 
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [("Status", {}), ("Site", {"where": ["Site=Open"]}), ("Line", {"columns": {"order": "order+Line"}})],
+)
+def test_a_formula_with_no_result_cannot_choose_or_name_a_row(header, options):
+    content = as_xlsx(S=[["order", "product", header], ["A", "plank", '="Done"'], ["B", "plank", "Open"]])
+    assert re.search(f"row 2, column .*{header}: holds a formula with no result", refusal(content, **options))
+
+
 def test_a_formula_with_no_result_is_refused_in_a_shop(tmp_path):
     with xlsxwriter.Workbook(path := tmp_path / "shop.xlsx") as book:
         for name, rows in SHOP_SHEETS.items():

@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
+from aco_core.files.formats.columns import NO_RESULT_CAUSE
 from aco_core.files.formats.flag_advice import FlagFault, Question, located
 from aco_core.files.formats.sheets import Row, as_text
+from aco_core.files.formats.workbooks import NO_RESULT
 from aco_core.files.orders.filters import Filter
 from aco_core.files.orders.headers import ask_which_column
 from aco_core.files.orders.layout import Layout
@@ -53,6 +55,7 @@ def select_rows(layout: Layout, options: ReadOptions) -> Selection:
     found = Selection(
         left_out=dict.fromkeys(dropped, "filtered"),
         filter_columns=where.positions,
+        faults=_uncalculated(layout, where.positions, dropped),
         notes=where.notes(all_rows, dropped),
     )
     for order in orders:
@@ -63,6 +66,17 @@ def select_rows(layout: Layout, options: ReadOptions) -> Selection:
         found.closed.pop(order.id, None)
         found.filtered.pop(order.id, None)
     return found
+
+
+def _uncalculated(layout: Layout, filter_columns: set[int], dropped: set[int]) -> list[str]:
+    """A formula with no result cannot say whether its row is wanted, or is closed."""
+    of_kept_rows = sorted({*filter_columns, *(column.at for column in layout.statuses.columns)})
+    return [
+        f"{layout.sheet.row_place(row.number)}, column {as_text(layout.header.cell(at))}: {NO_RESULT_CAUSE}"
+        for row in (layout.body if layout.sheet.name is not None else ())
+        for at in (filter_columns if row.number in dropped else of_kept_rows)
+        if row.cell(at) == NO_RESULT
+    ]
 
 
 def _select(layout: Layout, order: OrderRows, dropped: set[int], found: Selection) -> None:
