@@ -47,13 +47,14 @@ def test_the_python_example(pottery, capsys):
 
 
 @pytest.mark.slow
-def test_the_commands_that_need_a_service(pottery, serve, embedded):
+def test_the_commands_that_need_a_service(pottery, serve, embedded, wall_clock):
     with serve(pottery, embedded, folder=Path("antfloor-state/pottery"), clock="wall") as served:
         run_commands("live.md", "--broker", embedded, first=3)
         run_commands("quotes.md", "--broker", embedded)
         run_commands("orders.md", "--broker", embedded)
         run_commands("plant.md")
-        assert served.client.plan.event_count == len(Path("events.jsonl").read_text().splitlines()) == 7
+        assert len(Path("events.jsonl").read_text().splitlines()) == 7
+        served.until(lambda: served.client.plan.event_count == 7)
 
 
 def test_the_parameters_are_all_listed():

@@ -86,7 +86,7 @@ def test_a_page_that_needs_only_files(joinery, page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", ["maintenance-and-overtime", "report-from-the-floor"])
-def test_a_page_that_needs_a_service(joinery, serve, embedded, monkeypatch, page):
+def test_a_page_that_needs_a_service(joinery, serve, embedded, wall_clock, monkeypatch, page):
     monkeypatch.setenv("ANTFLOOR_BROKER", str(embedded))
     with serve(joinery, embedded, clock="wall"):
         follow(f"how-to/{page}.md")
