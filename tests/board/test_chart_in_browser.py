@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from services.contract.topics import Topics
 from services.mqtt.processes import claim_port
-from services.planning.replan import Policy
+from services.planning.policy import Policy
 from tests.board.chart_driving import bars, chart, drag, middle, place, wait_for_chart
 from tests.support.helpers import ZERO, eventually, minutes, workshop
 from ui.data.settings import BoardSettings

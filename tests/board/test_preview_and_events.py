@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from services.planning.policy import Policy
 from services.planning.questions.trials import Trials
-from services.planning.replan import Policy
 from tests.board.day_shop import DAY_SHOP, send_orders
 
 pytestmark = pytest.mark.slow
