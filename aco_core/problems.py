@@ -1,8 +1,6 @@
 """`load_problem`: a problem from files, from Python's own data, or from an example."""
 
-import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime
 
 from aco_core.examples import ShopFiles, ShopGiven
@@ -45,11 +43,22 @@ def load_problem(
     """
     files = ShopFiles.of(shop)
     model = files.shop()
-    options = ReadOptions(columns or {}, sheet, dates, decimal, numbers, priority, encoding, units=units)
-    options = replace(options, where=where, status=status or {}, time_unit=time_unit, time_per=time_per)
+    options = ReadOptions(
+        columns=columns or {},
+        where=where,
+        status=status or {},
+        sheet=sheet,
+        dates=dates,
+        decimal=decimal,
+        numbers=numbers,
+        priority=priority,
+        encoding=encoding,
+        time_unit=time_unit,
+        time_per=time_per,
+        units=units,
+    )
     if (orders := files.orders if orders is None else orders) is None:
         raise InputError("orders: are missing; pass a file, a list of dicts or a DataFrame")
     table = read_order_table(model, orders, options)
-    for note in table.notes if table.is_notable else ():
-        logging.getLogger("antfloor").warning("%s", note)
+    table.log_notes()
     return make_problem(model, table, start)

@@ -1,10 +1,8 @@
 """What `antfloor.evaluate` does with its arguments, and the result that it gives."""
 
 import json
-import logging
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import fields
 from datetime import datetime
 from html import escape
 from pathlib import Path
@@ -16,7 +14,7 @@ from pydantic import Field, ValidationError
 from aco_core.examples import ShopFiles, ShopGiven
 from aco_core.files.formats.python_data import document_of, plain_value
 from aco_core.files.formats.text import FileName
-from aco_core.files.orders.options import ReadOptions
+from aco_core.files.orders.options import OPTIONS, ReadOptions
 from aco_core.files.orders.table import Orders, read_order_table
 from aco_core.model.errors import InputError, explain, shown, unknown
 from aco_core.model.shop import Shop
@@ -37,7 +35,6 @@ from simulator.studies.what_if import make_cases
 from ui.reports.markup import bullets, table
 
 LEFT_OUT = "What this comparison leaves out:"
-READING_KEYWORDS = tuple(option.name for option in fields(ReadOptions) if option.name != "past")
 KEYWORDS = ("policies", "replications", "hours", "warm_up", "seed", "scenario", "iterations", "workers", "orders")
 
 
@@ -97,8 +94,8 @@ class Past(NamedTuple):
     reading: Mapping[str, Any]
 
     def history(self, shop: Shop) -> History | None:
-        if wrong := [name for name in self.reading if name not in READING_KEYWORDS]:
-            raise InputError(f"evaluate: {unknown('argument', wrong[0], (*KEYWORDS, *READING_KEYWORDS))}")
+        if wrong := [name for name in self.reading if name not in OPTIONS]:
+            raise InputError(f"evaluate: {unknown('argument', wrong[0], (*KEYWORDS, *OPTIONS))}")
         if self.orders is None:
             if self.start or self.reading:
                 raise InputError(f"{next(iter(self.reading), 'start')}: needs `orders`")
@@ -107,8 +104,7 @@ class Past(NamedTuple):
             raise InputError("journal: stands in for `orders`, so give only one of them")
         given = {name: value for name, value in self.reading.items() if value is not None}
         read = read_order_table(shop, self.orders, ReadOptions(**given, past=True))
-        for note in read.notes if read.is_notable else ():
-            logging.getLogger("antfloor").warning("%s", note)
+        read.log_notes()
         return history_of_orders(shop, read, self.start)
 
 

@@ -14,6 +14,7 @@ from aco_core.model.problem import Problem
 from aco_core.model.resources import Needs, Staffing
 from aco_core.model.schedule import ScheduledResource
 from aco_core.model.shop import Shop
+from aco_core.model.wording import listed
 
 MOST_HOLDERS_NAMED = 5
 
@@ -135,7 +136,7 @@ def _shortages(hours: Hours, resource: str, bookings: list[_Booking]) -> list[_S
 
 def _describe(shop: Shop, shortage: _Shortage) -> str:
     since, until = format_moment(shop, shortage.since), format_moment(shop, shortage.until)
-    holders, others = shortage.holders[:MOST_HOLDERS_NAMED], len(shortage.holders) - MOST_HOLDERS_NAMED
-    names = ", ".join(holders) + (f" and {others} more" if others > 0 else "")
     counts = f"{shortage.in_use} in use and {shortage.present} there"
-    return f"too few from {since} to {until}; it begins with {counts}, for {names}"
+    return (
+        f"too few from {since} to {until}; it begins with {counts}, for {listed(shortage.holders, MOST_HOLDERS_NAMED)}"
+    )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from aco_core.model.spelling import by_loose_spelling, loosely
+from aco_core.model.spelling import by_loose_spelling, loosely, without_point_zero
 
 _CODE_FIRST = re.compile(r"\[(?P<code>[^][]+)\](?P<name>[^][]*)")
 _CODE_LAST = re.compile(r"(?P<name>[^][]+)\[(?P<code>[^][]+)\]")
@@ -26,7 +26,7 @@ class Names:
 
     def spelling_of(self, text: str) -> str:
         """The name that the text means, or else the text. A code counts before a name, which articles may share."""
-        if found := self._find(text) or self._find(re.sub(r"^(\d+)\.0$", r"\1", text)):  # as a data frame writes 815
+        if found := self._find(text) or self._find(without_point_zero(text)):
             return found
         # In `Bowl [large]` the brackets may hold a variant, so the name alone does not say which article it is.
         code, name = code_and_name(text) or ("", "")

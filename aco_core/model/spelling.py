@@ -70,6 +70,11 @@ def loosely(name: str) -> str:
     return name.lstrip("0") or "0" if name.isdecimal() else name
 
 
+def without_point_zero(text: str) -> str:
+    """A data frame writes the code 815 as 815.0 if its column has empty cells."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
+
+
 def by_loose_spelling(names: Iterable[str]) -> dict[str, str]:
     """The names by their loose spelling. Names that share one are left out, since it cannot tell them apart."""
     groups: dict[str, list[str]] = {}

@@ -71,8 +71,17 @@ def _read_options(
 ) -> "ReadOptions":
     from aco_core.files.orders.options import ReadOptions
 
-    rows = (tuple(where or ()), read_pairs("--status", status), time_unit, time_per, units)
-    return ReadOptions(read_pairs("--column", column), sheet, dates, decimal, numbers, priority, encoding, past, *rows)  # type: ignore[arg-type]
+    choices: dict[str, Any] = {"dates": dates, "decimal": decimal, "numbers": numbers, "priority": priority}
+    choices |= {"time_unit": time_unit, "time_per": time_per, "units": units}  # any text, which ReadOptions checks
+    return ReadOptions(
+        columns=read_pairs("--column", column),
+        status=read_pairs("--status", status),
+        where=tuple(where or ()),
+        sheet=sheet,
+        encoding=encoding,
+        past=past,
+        **choices,
+    )
 
 
 class AnswerFlags(NamedTuple):

@@ -14,6 +14,7 @@ from aco_core.model.errors import InputError, nearest, shown
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import by_loose_spelling, read_iso
 from aco_core.model.values import to_datetime, to_seconds
+from aco_core.model.wording import listed
 from antfloor.output.terminal import note
 
 if TYPE_CHECKING:
@@ -33,8 +34,7 @@ def read_shop(files: ShopFiles, say: Callable[[str], object] = note) -> Shop:
     for line in files.document.notes:
         say(line)
     if idle := shop.idle_families():
-        more = f", and {len(idle) - 5} more" * (len(idle) > 5)
-        say(f"The setup tables name families that no product has; check their spelling: {', '.join(idle[:5])}{more}")
+        say(f"The setup tables name families that no product has; check their spelling: {listed(idle, 5)}")
     named = {family for table in shop.setups.values() for family in table.matrix.rows}
     for family in [name for name in shop.families if name not in named][:100]:
         if guess := nearest(family, named, 0.7):

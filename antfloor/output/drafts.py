@@ -7,7 +7,7 @@ from aco_core.files.exports.assumptions import Assumption
 from aco_core.files.formats.writing import Page, as_workbook
 from aco_core.files.shop import templates
 from aco_core.model.shop import Shop
-from ui.text import counted
+from aco_core.model.wording import counted, listed
 
 
 def _lines(assumed: Sequence[Assumption]) -> list[str]:
@@ -27,7 +27,6 @@ def shop_content(shop: Shop, assumed: Sequence[Assumption], in_workbook: bool) -
 
 
 def print_draft(shop: Shop, assumed: Sequence[Assumption]) -> None:
-    names = ", ".join(list(shop.machines)[:10]) + ", ..." * (len(shop.machines) > 10)
     products, machines = counted(len(shop.products), "product"), counted(len(shop.machines), "machine")
-    print(f"\nThe shop has {products} and {machines}: {names}")
+    print(f"\nThe shop has {products} and {machines}: {listed(shop.machines, 10)}")
     print("\nAn export does not tell everything, so this was assumed:", *_lines(assumed), "", sep="\n")

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from aco_core.live import Kernels
 from aco_core.model.errors import InputError, shown
 from aco_core.model.shop import Shop
+from aco_core.model.wording import quoted
 from services.floor.state import OrderState
 from services.journal.journal import Journal
 from services.planning.edited_shop import stranded_orders
@@ -80,11 +81,6 @@ def _describe(old: Shop, new: Shop) -> str:
             "removed": [name for name in was if name not in now],
             "changed": [name for name in now if name in was and was[name] != now[name]],
         }
-        changes += [f"{part} {verb}: {_listed(names)}" for verb, names in kinds.items() if names]
+        changes += [f"{part} {verb}: {quoted(names, MOST_NAMED)}" for verb, names in kinds.items() if names]
     changes += [f"{key} changed" for key in before | after if before.get(key) != after.get(key)]
     return "; ".join(changes) or "its entries are in another order"
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
-    return ", ".join(map(shown, names[:MOST_NAMED])) + more

@@ -3,15 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-from aco_core.files.orders.options import COLUMN_FIELDS, ReadOptions
+from aco_core.files.orders.options import COLUMN_FIELDS, OPTIONS, ReadOptions
 from aco_core.files.schedule.sheets import PLANNED_HEADERS
 from aco_core.model.spelling import fold, loosely
 
-OPTIONS = tuple(option.name for option in fields(ReadOptions) if option.name != "past")
 Answers = Mapping[str, Any]  # by the fields of `ReadOptions`, without those that are left open
 
 

@@ -7,6 +7,7 @@ from aco_core.files.answers.kinds import Answers, Kind, header_keys, with_answer
 from aco_core.files.orders.export import Export
 from aco_core.files.orders.options import ReadOptions
 from aco_core.model.errors import InputError, shown
+from aco_core.model.wording import quoted
 
 ALIKE = 0.5  # the share of all their headers that two exports must have in common
 # The reader asks again for these if it needs them. Without any other answer, a file may still be read, but wrongly.
@@ -21,7 +22,7 @@ class Match(NamedTuple):
 
     @property
     def difference(self) -> str:
-        parts = [f"{verb} {_some(names)}" for verb, names in (("also has", self.new), ("lacks", self.gone)) if names]
+        parts = [f"{verb} {quoted(names)}" for verb, names in (("also has", self.new), ("lacks", self.gone)) if names]
         return " and ".join(parts)
 
 
@@ -38,7 +39,7 @@ def find_kind(kinds: Sequence[Kind], export: Export, given: ReadOptions) -> Foun
         return Found(same[0])
     if same:
         names = tuple(kind.name for kind in same)
-        return Found(None, f"has the headers of several saved exports: {_some(names)}", names)
+        return Found(None, f"has the headers of several saved exports: {quoted(names)}", names)
     if near := [match for match in matches if match.likeness >= ALIKE and match.kind.answers.keys() - _ASKED_AGAIN]:
         doubt = f"is like the saved export {shown(near[0].kind.name)}, but {near[0].difference}"
         return Found(None, doubt, tuple(match.kind.name for match in near))
@@ -68,7 +69,3 @@ def _headers_read_as(kind: Kind, export: Export, given: ReadOptions) -> list[str
         except InputError:
             continue  # not of this kind; if it cannot be read at all, the reader will say why
     return []
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(map(shown, names[:5])) + f" and {len(names) - 5} more" * (len(names) > 5)

@@ -7,9 +7,9 @@ from typing import Any, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
 
-from aco_core.files.answers.kinds import OPTIONS, Kind, header_keys
+from aco_core.files.answers.kinds import Kind, header_keys
 from aco_core.files.formats.documents import Document, read_document
-from aco_core.files.orders.options import CHOICES, ReadOptions
+from aco_core.files.orders.options import CHOICES, OPTIONS, ReadOptions
 from aco_core.model import errors
 from aco_core.model.errors import InputError, explain, shown, unknown
 

@@ -13,10 +13,11 @@ from typing import Any
 
 import yaml
 
-from aco_core.files.answers.kinds import OPTIONS, Answers, Kind
+from aco_core.files.answers.kinds import Answers, Kind
 from aco_core.files.answers.reading import VERSION, kinds_in, read_kinds
 from aco_core.files.formats.documents import read_document
 from aco_core.files.formats.text import File, read_text
+from aco_core.files.orders.options import OPTIONS
 from aco_core.model.errors import InputError
 
 _HEADING = f"""\

@@ -76,11 +76,7 @@ def survey(file: File, options: ReadOptions) -> Survey:
 
 def _timed_rows(source: Source) -> set[int]:
     times = [source.positions[name] for name in WORK_TIMES if name in source.positions]
-    return {row.number for row in _body(source) if any(row.cell(at) != "" for at in times)}
-
-
-def _body(source: Source) -> list[Row]:
-    return [row for row in source.sheet.rows if row.number > source.header.number]
+    return {row.number for row in source.sheet.below(source.header) if any(row.cell(at) != "" for at in times)}
 
 
 def _source(table: OrderTable) -> Source:
@@ -90,7 +86,7 @@ def _source(table: OrderTable) -> Source:
 
 def _work_columns(source: Source, options: ReadOptions) -> dict[str, str]:
     """A table with a step, a machine and a time needs none: it is always read as operations."""
-    header, body = source.header, _body(source)
+    header, body = source.header, source.sheet.below(source.header)
     found = StepColumns(NO_SHOP, source.sheet.place, header, body, options).positions()
     if "route" in source.positions or ({"step", "machine"} <= found.keys() and not found.keys().isdisjoint(WORK_TIMES)):
         return {}

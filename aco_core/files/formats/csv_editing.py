@@ -3,19 +3,18 @@
 import re
 from collections.abc import Iterator, Mapping
 
+from aco_core.files.formats.sheets import SEPARATOR_LINE
 from aco_core.files.formats.writing import escape_formula
 
-_DECLARATION = re.compile(r'("?sep=."?[,;\t]*(\r\n?|\n))?', re.IGNORECASE)  # Excel's first line, which is no row
 # A negative number, a telephone number and Excel's ="007" are left alone, since they can call nothing.
 _FORMULA = re.compile(r'(?!="[^"]*"$)\s*([=@].|[-+].*[(|!])', re.DOTALL)
 
 
 def with_cells(text: str, separator: str, cells: Mapping[int, Mapping[int, str]]) -> str:
     """`cells` are by row from 1, and by column from 0. Text that a spreadsheet would run gets an apostrophe."""
-    declaration = _DECLARATION.match(text)
-    assert declaration
-    parts = [declaration[0]]
-    for number, (fields, ending) in enumerate(_records(text, declaration.end(), separator), 1):
+    first_row = declared.end() if (declared := SEPARATOR_LINE.match(text)) else 0
+    parts = [text[:first_row]]
+    for number, (fields, ending) in enumerate(_records(text, first_row, separator), 1):
         quotes_all = all(field.startswith('"') for field in fields)
         fields = [_disarmed(field) for field in fields]
         for at, cell in cells.get(number, {}).items():

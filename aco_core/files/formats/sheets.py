@@ -18,6 +18,8 @@ Cell = str | float | date | time | timedelta  # an empty one is ""
 MAX_ROWS, MAX_CELLS = 200_000, 5_000_000
 HEADER_SEARCH_ROWS = 50  # a header must be among this many rows at the top
 EPOCH_1900, EPOCH_1904 = map(datetime.fromisoformat, ("1899-12-30", "1904-01-01"))
+DASHES = ("-", "\u2013", "\u2014")  # what people write in a cell for nothing
+SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(\r\n?|\n)', re.IGNORECASE)  # Excel's first line, which is no row
 _RULE = re.compile(r"(?=.*[-=_]{3})[-=_+|: ]+")  # a line that a printed list draws between its rows
 _SEPARATORS = ",;\t|"
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
@@ -55,6 +57,9 @@ class Sheet:
     def row_place(self, number: int) -> str:
         return f"{self.place}, row {number}" + (f" (index {shown(self.labels[number - 1])})" if self.labels else "")
 
+    def below(self, header: Row) -> list[Row]:
+        return [row for row in self.rows if row.number > header.number]
+
     def add(self, number: int, cells: Iterable[Cell]) -> None:
         # Large tables repeat their texts, which interning keeps only once.
         stripped = [
@@ -71,7 +76,7 @@ class Sheet:
         """Each header that fits the pattern, as `fold` gives it, with its column's texts by row."""
         for at, text in enumerate(header.texts()):
             if re.fullmatch(pattern, fold(text)):
-                yield text, {row.number: as_text(row.cell(at)) for row in self.rows if row.number > header.number}
+                yield text, {row.number: as_text(row.cell(at)) for row in self.below(header)}
 
     def fill_down(self, merges: Iterable[tuple[int, int, int]]) -> None:
         """Copy each merged cell into all of its rows. A merge is a first row, a last row and a column from 0."""
@@ -124,7 +129,7 @@ def read_delimited(file: str, text: str, known_headers: Collection[str]) -> Shee
     """Read delimited text. `known_headers`, in the form that `fold` gives, help to find the separator."""
     if text.lstrip()[:1] == "<":
         raise InputError(f"{file}: is a web page or XML; open it in a spreadsheet, and save it as .xlsx or CSV")
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(\r\n?|\n)', text, re.IGNORECASE):
+    if declared := SEPARATOR_LINE.match(text):
         text = text[declared.end() :]
     separator = (
         declared[1]

@@ -20,11 +20,10 @@ from aco_core.files.orders.date_digits import (
     readings_of,
 )
 from aco_core.files.orders.date_headers import Counting, counting_in
+from aco_core.files.orders.measures import UNIT_NAMES
 from aco_core.files.orders.options import ReadOptions
-from aco_core.model.calendars import WEEK
 from aco_core.model.errors import shown
 from aco_core.model.shop import Shop
-from aco_core.model.shop_file import UNIT_SECONDS
 from aco_core.model.spelling import number_readings
 from aco_core.model.values import YEAR, WorkingDays
 from aco_core.model.working_days import working_calendars
@@ -33,7 +32,6 @@ _CENTURY = (datetime.fromisoformat("2000-01-01"), datetime.fromisoformat("2100-0
 _LAST_DAY_NUMBER = 2_958_465  # of 31 December 9999, which stands for never
 _PLAIN_NUMBER = re.compile(r"\d+(\.\d+)?")
 _SAMPLE = 200
-_UNIT_NAMES = {seconds: f"{name}s" for name, seconds in (UNIT_SECONDS | {"week": WEEK}).items()}
 Ways = Mapping[str, Mapping[str, list[Reading]]]
 
 
@@ -50,7 +48,7 @@ class DateNumbers:
         self.counting: Counting = counting_in(self.column.header)
         self._day_numbers = [(day - self.sheet.epoch).days for day in _CENTURY]
         self.unit = self.counting.unit or self.shop.unit
-        self.unit_name = "working days" if self.counting.working_days else _UNIT_NAMES[self.unit]
+        self.unit_name = "working days" if self.counting.working_days else UNIT_NAMES[self.unit]
 
     def read_digits(self) -> None:
         """Turn the digits that are dates, weeks or months into those. The others are left to `read_offsets`."""

@@ -24,7 +24,7 @@ class Top(NamedTuple):
 
     @property
     def body(self) -> list[Row]:
-        return [row for row in self.sheet.rows if row.number > self.header.number]
+        return self.sheet.below(self.header)
 
 
 class Export:
@@ -46,8 +46,7 @@ class Export:
 
     def top(self, options: ReadOptions) -> Top:
         sheet = choose_sheet(self.sheets(options), options)
-        is_listed = sheet.rows and not sheet.rows[0].number
-        return Top(sheet, sheet.rows[0] if is_listed else find_header_row(sheet, options.columns))
+        return Top(sheet, find_header_row(sheet, options.columns))
 
     def _read(self, encoding: str, options: ReadOptions) -> list[Sheet]:
         if not is_json(self.file):

@@ -11,6 +11,7 @@ from aco_core.files.formats.sheets import Cell, Row, as_text
 from aco_core.files.orders.headers import columns_called
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.spelling import loosely
+from aco_core.model.wording import quoted
 
 _MOST_NAMED = 12
 
@@ -99,5 +100,4 @@ def _loose_text(text: str) -> str:
 
 
 def _values(orders: list[list[Row]], at: int) -> str:
-    values = list(dict.fromkeys(as_text(row.cell(at)) for rows in orders for row in rows))
-    return ", ".join(map(shown, values[:_MOST_NAMED])) + ", ..." * (len(values) > _MOST_NAMED)
+    return quoted(dict.fromkeys(as_text(row.cell(at)) for rows in orders for row in rows), _MOST_NAMED)

@@ -26,7 +26,7 @@ def _field_of(header: str) -> tuple[str, int] | None:
     A unit in brackets is ignored only for a quantity, and a unit of time for a date: `Weight (kg)` is no weight.
     """
     header = re.sub(r"(?i)^job(head|oper)[._]", "", header)  # Epicor's name of a table
-    bare = KNOWN_HEADERS.get(fold(re.sub(r"[(\[].*", "", header)))
+    bare = KNOWN_HEADERS.get(without_brackets(header))
     return KNOWN_HEADERS.get(fold(header)) or (bare if bare and bare[0] == "quantity" else counted_date(header))
 
 
@@ -42,6 +42,8 @@ def find_header_row(sheet: Sheet, columns: Mapping[str, str]) -> Row:
     """The header is the first of the top rows that names most fields. A title has one cell, so it is left out."""
     if not sheet.rows:
         raise InputError(f"{sheet.place}: is empty")
+    if sheet.rows[0].number == 0:  # the keys of a list of dicts, or a data frame's columns
+        return sheet.rows[0]
     top = [row for row in sheet.rows[:HEADER_SEARCH_ROWS] if len(row.cells) > 1] or sheet.rows[:1]
     best = max(top, key=lambda row: len(fields_in(row, columns)))
     return best if fields_in(best, columns) else max(top, key=lambda row: len(row.cells))
@@ -58,9 +60,7 @@ def find_columns(
 ) -> dict[str, int]:
     """The position of each field's column. `columns` holds the headers that the user has named."""
     texts, found, faults = header.texts(), {}, []
-    claimed = {at for wanted in columns.values() if wanted for at in columns_called(texts, wanted)}
-    claimed |= {twin for at in range(len(texts)) if (twin := time_column(texts, at)) is not None}
-    claimed |= set(taken)
+    claimed = named_positions(texts, columns) | time_columns(texts) | set(taken)
     candidates = {name: _columns_for(name, texts, claimed) for name in FIELDS if name not in columns}
     candidates |= {name: columns_called(texts, wanted) for name, wanted in columns.items() if wanted}
     if "product" not in columns:
@@ -94,9 +94,23 @@ def time_column(texts: list[str], at: int) -> int | None:
     return next((other for other, text in enumerate(texts) if fold(text) == wanted), None) if wanted else None
 
 
+def time_columns(texts: list[str]) -> set[int]:
+    return {twin for at in range(len(texts)) if (twin := time_column(texts, at)) is not None}
+
+
+def without_brackets(header: str) -> str:
+    """The header up to its first bracket, as `fold` gives it: `Qty (pcs)` is `qty`."""
+    return fold(re.sub(r"[(\[].*", "", header))
+
+
 def columns_called(texts: list[str], wanted: str) -> list[int]:
     exact = [at for at, text in enumerate(texts) if text == wanted.strip()]
     return exact or [at for at, text in enumerate(texts) if fold(wanted) and fold(text) == fold(wanted)]
+
+
+def named_positions(texts: list[str], columns: Mapping[str, str]) -> set[int]:
+    """The positions of all the columns that the user has named, which no other field may take."""
+    return {at for wanted in columns.values() if wanted for at in columns_called(texts, wanted)}
 
 
 def named_column(place: str, texts: list[str], name: str, wanted: str) -> int:

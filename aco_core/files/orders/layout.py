@@ -35,8 +35,8 @@ class Layout:
 
 
 def find_layout(shop: Shop, sheet: Sheet, options: ReadOptions) -> Layout:
-    header = sheet.rows[0] if sheet.rows and not sheet.rows[0].number else find_header_row(sheet, options.columns)
-    below = [row for row in sheet.rows if row.number > header.number]
+    header = find_header_row(sheet, options.columns)
+    below = sheet.below(header)
     routes = _route_columns(header, below)
     if routes and "product" not in fields_in(header, options.columns):  # beside a route, it is only a label
         header = header._replace(cells=[*header.cells, "product"])

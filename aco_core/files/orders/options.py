@@ -1,7 +1,7 @@
 """The options with which a user settles what an orders file leaves ambiguous."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Literal, get_args
 
 from aco_core.files.formats.columns import DateOrder
@@ -50,9 +50,9 @@ class ReadOptions:
     units: Units | None = None  # whether quantities in unlike units are taken as they are
 
     def __post_init__(self) -> None:
-        fields = (*COLUMN_FIELDS, *PAST_SPELLINGS, "actual") if self.past else COLUMN_FIELDS
-        self._respell(fields)
-        faults = [f"--column: {unknown('field', name, fields)}" for name in self.columns if name not in fields]
+        known = (*COLUMN_FIELDS, *PAST_SPELLINGS, "actual") if self.past else COLUMN_FIELDS
+        self._respell(known)
+        faults = [f"--column: {unknown('field', name, known)}" for name in self.columns if name not in known]
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 faults.append(f"--{name.replace('_', '-')}: {unknown('choice', str(getattr(self, name)), choices)}")
@@ -69,8 +69,11 @@ class ReadOptions:
         if faults:
             raise InputError(*faults)
 
-    def _respell(self, fields: Sequence[str]) -> None:
+    def _respell(self, known: Sequence[str]) -> None:
         """Fields and choices may be written in any letter case."""
         given = {name: keyword(it, CHOICES[name]) for name in CHOICES if isinstance(it := getattr(self, name), str)}
         vars(self).update(given, status={word: keyword(str(it), MEANINGS) for word, it in self.status.items()})
-        vars(self)["columns"] = {keyword(str(name), fields): header for name, header in self.columns.items()}
+        vars(self)["columns"] = {keyword(str(name), known): header for name, header in self.columns.items()}
+
+
+OPTIONS = tuple(option.name for option in fields(ReadOptions) if option.name != "past")  # those that a user gives

@@ -14,7 +14,7 @@ from aco_core.files.orders.layout import Layout
 from aco_core.files.orders.options import ReadOptions
 from aco_core.files.orders.source import Closed
 from aco_core.model.errors import shown
-from aco_core.model.spelling import fold
+from aco_core.model.spelling import fold, without_point_zero
 
 _WORK = ("process", "machine", "duration", "piece_time", "rate", "setup")
 _LINE_HEADER = re.compile(
@@ -142,7 +142,7 @@ def _grouped(layout: Layout) -> list[OrderRows]:
     for row in layout.body:
         parts = [as_text(row.cell(at)) for at in layout.id_parts]
         if len(parts) > 1:
-            parts = [re.sub(r"^(\d+)\.0$", r"\1", part) for part in parts]
+            parts = [without_point_zero(part) for part in parts]
         if not parts[0] and (layout.of_step or any(parts)):
             blank = next((at for at, part in enumerate(parts) if part), len(parts))
             parts[:blank] = above[:blank]

@@ -1,17 +1,22 @@
 """The columns that only a table of past orders has: when each arrived and was finished, and how long it took."""
 
-import re
 from collections.abc import Mapping
 
 from aco_core.files.formats.columns import Column
 from aco_core.files.formats.flag_advice import located
 from aco_core.files.formats.sheets import as_text, seconds_in
 from aco_core.files.orders.header_spellings import PAST_SPELLINGS
-from aco_core.files.orders.headers import ask_which_column, columns_called, time_column
+from aco_core.files.orders.headers import (
+    ask_which_column,
+    columns_called,
+    named_positions,
+    time_columns,
+    without_brackets,
+)
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.orders import LONGEST_WORK
 from aco_core.model.shop import Shop
-from aco_core.model.spelling import fold, unit_in
+from aco_core.model.spelling import unit_in
 
 
 def find_past_columns(place: str, texts: list[str], columns: Mapping[str, str], has_steps: bool) -> dict[str, int]:
@@ -19,9 +24,8 @@ def find_past_columns(place: str, texts: list[str], columns: Mapping[str, str], 
 
     Where the table `has_steps`, the durations are theirs.
     """
-    claimed = {at for wanted in columns.values() if wanted for at in columns_called(texts, wanted)}
-    claimed |= {twin for at in range(len(texts)) if (twin := time_column(texts, at)) is not None}
-    bare = {at: fold(re.sub(r"[(\[].*", "", text)) for at, text in enumerate(texts) if at not in claimed}
+    claimed = named_positions(texts, columns) | time_columns(texts)
+    bare = {at: without_brackets(text) for at, text in enumerate(texts) if at not in claimed}
     found = {}
     for name, groups in PAST_SPELLINGS.items():
         if has_steps and name == "duration":

@@ -1,6 +1,5 @@
 """Which rows of a table are closed, by its columns of statuses."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -9,12 +8,13 @@ from typing import Literal
 from aco_core.files.formats.flag_advice import FlagFault, Question
 from aco_core.files.formats.sheets import Row, as_text
 from aco_core.files.orders import step_spellings as spellings
-from aco_core.files.orders.headers import columns_called, named_column
+from aco_core.files.orders.headers import named_column, named_positions
 from aco_core.files.orders.options import STATUS_FIELDS, ReadOptions
 from aco_core.files.orders.source import Closed
 from aco_core.files.orders.status_words import closed_as, closing_word, is_ticked
 from aco_core.model.errors import InputError, shown
-from aco_core.model.spelling import fold, loosely
+from aco_core.model.spelling import fold, loosely, without_point_zero
+from aco_core.model.wording import listed
 
 Scope = Literal["order", "step", "either"]
 _MOST_NAMED = 12
@@ -42,7 +42,7 @@ def find_status_columns(
             scope: Scope = "step" if name == "step_status" else "order" if _scope(texts[at]) == "order" else "either"
             tick = _tick(texts[at], body, at) or ("done" if _are_ticks(body, at, as_numbers=False) else None)
             found.append(StatusColumn(at, texts[at], scope, tick, is_named=True))
-    claimed = {*taken, *(at for text in options.columns.values() if text for at in columns_called(texts, text))}
+    claimed = {*taken, *named_positions(texts, options.columns)}
     free = [at for at, text in enumerate(texts) if text and at not in claimed]
     for at in sorted(free, key=lambda at: fold(texts[at]) in ("state", "estado", "progress")):
         scope, tick = _scope(texts[at]), _tick(texts[at], body, at)
@@ -155,9 +155,9 @@ class Statuses:
                 for word in column.seen
             }
             if closed := [word for word, is_out in is_left_out.items() if is_out]:
-                yield f"closed by {shown(column.header)}: {_counted(closed, column.seen)}"
+                yield f"closed by {shown(column.header)}: {_with_counts(closed, column.seen)}"
             if not column.tick and (others := [word for word, is_out in is_left_out.items() if not is_out]):
-                yield f"planned, with {shown(column.header)}: {_counted(others, column.seen)}"
+                yield f"planned, with {shown(column.header)}: {_with_counts(others, column.seen)}"
         for at, text in enumerate(header.texts()):
             if (
                 at not in used
@@ -173,9 +173,8 @@ class Statuses:
 
 
 def _spelling(word: str) -> str:
-    return loosely(re.sub(r"^(\d+)\.0$", r"\1", str(word)))
+    return loosely(without_point_zero(str(word)))
 
 
-def _counted(words: list[str], counts: Counter[str]) -> str:
-    named = ", ".join(f"{shown(word)} ({counts[word]:,})" for word in words[:_MOST_NAMED])
-    return named + f", and {len(words) - _MOST_NAMED:,} more" * (len(words) > _MOST_NAMED)
+def _with_counts(words: list[str], counts: Counter[str]) -> str:
+    return listed([f"{shown(word)} ({counts[word]:,})" for word in words], _MOST_NAMED)

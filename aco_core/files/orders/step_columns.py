@@ -5,7 +5,12 @@ from collections.abc import Mapping
 
 from aco_core.files.formats.flag_advice import FlagFault, located
 from aco_core.files.formats.sheets import Row, as_text
-from aco_core.files.orders.headers import ask_which_column, columns_called, named_column
+from aco_core.files.orders.headers import (
+    ask_which_column,
+    named_column,
+    named_positions,
+    without_brackets,
+)
 from aco_core.files.orders.measures import measure_named, split_header
 from aco_core.files.orders.options import STEP_FIELDS, ReadOptions
 from aco_core.files.orders.step_spellings import (
@@ -39,7 +44,7 @@ class StepColumns:
         self._texts, self._sample = header.texts(), body[:_ROWS_SAMPLED]
         fields = (*STEP_FIELDS, "family", *["actual"] * options.past)
         self._named = {name: options.columns[name] for name in fields if name in options.columns}
-        self._claimed = {at for text in options.columns.values() if text for at in columns_called(self._texts, text)}
+        self._claimed = named_positions(self._texts, options.columns)
         self._found: dict[str, list[int]] = {}
         for name in sorted(fields, key=lambda name: name == "process"):
             if name in self._named:
@@ -162,7 +167,7 @@ class StepColumns:
         if name not in TIMES:
             if name == "machine" and fold(header) == "no" and "type" in map(fold, self._texts) and self._has("step"):
                 return 1  # Business Central's routing lines have a Type, such as Machine Center, and its No.
-            return _RANKS[name].get(fold(re.sub(r"[(\[].*", "", header)))
+            return _RANKS[name].get(without_brackets(header))
         return _rank_of_time(name, header)
 
     def _known(self, name: str, at: int) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from aco_core.files.formats.columns import Column, read_numbers
 from aco_core.files.formats.flag_advice import FlagFault, Question
-from aco_core.files.formats.sheets import Cell, as_text, seconds_in
+from aco_core.files.formats.sheets import DASHES, Cell, as_text, seconds_in
 from aco_core.files.orders.measures import UNIT_NAMES, Kind, Measure, measure_named, seconds_spelt, split_header
 from aco_core.files.orders.options import CHOICES, ReadOptions
 from aco_core.files.orders.step_columns import TIMES, WORK_TIMES
@@ -17,12 +17,12 @@ from aco_core.model.orders import LONGEST_WORK
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
 
+NO_UNIT = "as no unit is given"
 _KINDS: dict[str, Kind] = {"piece_time": "piece", "rate": "rate"}
 _SECONDS = {name: seconds for seconds, name in UNIT_NAMES.items()}
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,' ]*\d) ?([^\d\s:].*)")
 # Headers that only Business Central's routing lines have. Their Run Time is for each piece.
 _BUSINESS_CENTRAL = ("runtimeunitofmeascode", "routingreferenceno", "sendaheadquantity")
-_NONE_MARKS = ("-", "\u2013", "\u2014")
 
 
 class Time(NamedTuple):
@@ -125,9 +125,10 @@ class StepTimes:
             unit = measure.unit or self._unit(name, row, cell)
             seconds = unit / cell if kind == "rate" else cell * unit
             how = f"pieces per {UNIT_NAMES[unit][:-1]}" if kind == "rate" else UNIT_NAMES[unit]
-            how += " of 24 hours" * (how == "days") + ", as no unit is given" * (
-                not measure.unit and not self._options.time_unit
-            )
+            if how == "days":
+                how += " of 24 hours"
+            if not measure.unit and not self._options.time_unit:
+                how += f", {NO_UNIT}"
         else:
             seconds, how = self._clock(name, row, cell, measure) if kind != "rate" else (-1, "")
         if not 0 <= seconds <= LONGEST_WORK:
@@ -201,7 +202,7 @@ def _take_measures(column: Column) -> dict[int, Measure]:
     """Take the unit out of each cell such as `90 min`, and leave its number."""
     measures = {}
     for row, text in column.texts().items():
-        if text in _NONE_MARKS:
+        if text in DASHES:
             del column.cells[row]
         elif (parts := _NUMBER_AND_UNIT.fullmatch(text)) and (measure := measure_named(parts[2])):
             column.cells[row], measures[row] = parts[1], measure

@@ -1,6 +1,5 @@
 """From the rows of one order's operations to its route."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from aco_core.model.errors import shown, unknown
 from aco_core.model.orders import Step, split_names
 from aco_core.model.shop import Shop
 from aco_core.model.shop_file import Mode
+from aco_core.model.spelling import without_point_zero
 
 _DRAFT_ADVICE = "Add it to the shop, or draft a shop from this file with antfloor init --from FILE"
 
@@ -52,7 +52,7 @@ class StepReader:
         for position, row in enumerate(rows, 1):
             label, names = self._text(row, "process"), self._machines(self._text(row, "machine"))
             process = self._process(row, label, names)
-            number = re.sub(r"^(\d+)\.0$", r"\1", self._text(row, "step"))  # as a data frame writes it
+            number = without_point_zero(self._text(row, "step"))
             name = process or number or label or str(position)
             if row.number in closed:
                 steps.rows.append(StepRow(row.number, Step(name, 0), label, names, 0, 0, closed[row.number]))

@@ -1,5 +1,6 @@
 """Reading orders from a file, a list or a data frame into rows whose keys are the fields of `Order`."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,7 +18,7 @@ from aco_core.files.orders.order_cells import merge_cells, order_columns, with_c
 from aco_core.files.orders.order_rows import OrderRows, line_advice, select_rows
 from aco_core.files.orders.sheet_choice import choose_sheet, frame_sheet, records_sheet
 from aco_core.files.orders.source import Closed, Source, StepRow
-from aco_core.files.orders.step_times import StepTimes
+from aco_core.files.orders.step_times import NO_UNIT, StepTimes
 from aco_core.files.orders.steps import StepReader
 from aco_core.model.errors import shown
 from aco_core.model.shop import Shop
@@ -52,11 +53,12 @@ class OrderTable:
             for place, rows in self.steps.items()
         }
 
-    @property
-    def is_notable(self) -> bool:
-        """Whether its notes tell of a guess or of rows left out, which a caller from Python should hear of too."""
+    def log_notes(self) -> None:
+        """Warn a caller from Python, who sees no notes otherwise, if they tell of a guess or of rows left out."""
         is_closed = self.source is not None and any(why != "filtered" for why in self.source.left_out.values())
-        return self.may_have_missed_column or is_closed or any("no unit is given" in note for note in self.notes)
+        if self.may_have_missed_column or is_closed or any(NO_UNIT in note for note in self.notes):
+            for note in self.notes:
+                logging.getLogger("antfloor").warning("%s", note)
 
 
 def read_order_table(shop: Shop, orders: "Orders | File | Export", options: ReadOptions | None = None) -> OrderTable:

@@ -9,6 +9,7 @@ from aco_core.files.orders.layout import Layout
 from aco_core.files.orders.order_rows import Selection
 from aco_core.files.orders.waits_for import OrderIds
 from aco_core.model.errors import shown
+from aco_core.model.wording import counted, listed
 
 _MISSING_COLUMN_NOTES = {
     "quantity": "no column is read as the quantity, so each is 1",
@@ -28,7 +29,7 @@ def notes(
     if layout.of_step:
         steps = sum(row.number not in order.closed for order in selection.open for row in order.steps)
         sequence = "" if "step" in layout.of_step else ", in the order of the rows, as no column is read as the step"
-        counts = f"{_counted(steps, 'step')} of {_counted(len(selection.open), 'order')}"
+        counts = f"{counted(steps, 'step')} of {counted(len(selection.open), 'order')}"
         yield f"one row to an operation: {counts}{sequence}"
     yield from selection.notes
     yield from _closed(selection)
@@ -43,7 +44,7 @@ def notes(
         for order in selection.open
         if at is not None and all(row.cell(at) == "" for row in order.rows)
     ]:
-        yield f"the quantity is empty, and so 1, in rows {', '.join(map(str, blank[:20]))}{', ...' * (len(blank) > 20)}"
+        yield f"the quantity is empty, and so 1, in rows {listed(blank, 20)}"
     filtered_by = {as_text(layout.header.cell(at)) for at in selection.filter_columns}
     used = filtered_by.union(*(column.read_with for column in columns.values()))
     if unused := [text for text in layout.unused_headers if text not in used]:
@@ -65,9 +66,9 @@ def _what_was_read(layout: Layout, columns: Mapping[str, Column]) -> Iterator[st
 def _closed(selection: Selection) -> Iterator[str]:
     if counts := selection.closed_counts:
         kinds = ", ".join(f"{count:,} {meaning}" for meaning, count in sorted(counts.items(), reverse=True))
-        yield f"left out {_counted(counts.total(), 'closed order')}: {kinds}"
+        yield f"left out {counted(counts.total(), 'closed order')}: {kinds}"
     if steps := sum(row.number in order.closed for order in selection.open for row in order.steps):
-        yield f"left out {_counted(steps, 'closed step')} of orders that are still open"
+        yield f"left out {counted(steps, 'closed step')} of orders that are still open"
 
 
 def _waits_for_cancelled(selection: Selection, rows: Mapping[str, Any]) -> Iterator[str]:
@@ -77,7 +78,3 @@ def _waits_for_cancelled(selection: Selection, rows: Mapping[str, Any]) -> Itera
     for row in rows.values() if cancelled else ():
         if type(cell := row.get("waits_for")) is str and (names := cancelled.intersection(ids.named_in(cell))):
             yield f"{shown(row.get('order'))} no longer waits for {shown(min(names))}, which is cancelled"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -5,12 +5,11 @@ import re
 from collections.abc import Collection, Iterable
 from functools import cached_property
 
-from aco_core.files.formats.sheets import as_text
+from aco_core.files.formats.sheets import DASHES, as_text
 from aco_core.model.errors import FieldError, shown, unknown
 from aco_core.model.orders import split_names
-from aco_core.model.spelling import by_loose_spelling, loosely
+from aco_core.model.spelling import by_loose_spelling, loosely, without_point_zero
 
-_NONE_MARKS = ("-", "\u2013", "\u2014")
 _MOST_IDS_COMPARED = 2000  # when a likely id is suggested for an unknown one
 
 
@@ -27,7 +26,7 @@ class OrderIds:
         self._closed, self._filtered = closed, filtered
 
     def named_in(self, cell: object) -> list[str]:
-        if isinstance(cell, str) and cell in _NONE_MARKS and cell not in self._ids:
+        if isinstance(cell, str) and cell in DASHES and cell not in self._ids:
             return []
         readings = _readings(cell)
         names = next((names for names in readings if all(map(self._find, names))), readings[0])
@@ -40,10 +39,10 @@ class OrderIds:
         return [name for name in found if name not in self._closed]
 
     def _find(self, name: str) -> str | None:
-        """A spreadsheet stores 007 as 7, and a data frame writes 7 as 7.0 if its column has empty cells."""
+        """The id may have been stored as a number, so that 007 has become 7 or 7.0."""
         if name in self._ids:
             return name
-        return self._loose.get(loosely(name)) or self._loose.get(loosely(re.sub(r"^(\d+)\.0$", r"\1", name)))
+        return self._loose.get(loosely(name)) or self._loose.get(loosely(without_point_zero(name)))
 
     @cached_property
     def _loose(self) -> dict[str, str]:

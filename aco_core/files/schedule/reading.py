@@ -80,7 +80,7 @@ def _read_operations(
     shop: Shop, sheet: Sheet, header: Row, dates: DateOrder | None, faults: list[str]
 ) -> Iterator[tuple[ScheduledOperation, float]]:
     """Each row, with the time by which it is said to break a longest wait."""
-    body = [row for row in sheet.rows if row.number > header.number]
+    body = sheet.below(header)
     columns = _read_columns(sheet, header, body, dates)
     for name, column in columns.items():
         faults += [

@@ -4,20 +4,20 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
-from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Cell, Row, Sheet, as_text, is_total
+from aco_core.files.formats.sheets import DASHES, HEADER_SEARCH_ROWS, Cell, Row, Sheet, as_text, is_total
 from aco_core.model.errors import InputError
 from aco_core.model.spelling import loosely
 
 Entry = tuple[int, str, str, Cell]  # its row, the families before and after, and the value
 EntrySource = Callable[[], Iterator[Entry]]  # a matrix may have millions, which are never listed
-_EMPTY_MARKS = ("", "-", "\u2013", "\u2014", "x", "X")
+_EMPTY_MARKS = ("", *DASHES, "x", "X")
 
 
 def read_matrix(sheet: Sheet, notes: list[str]) -> tuple[EntrySource, str]:
     """The entries of a matrix, and the text of its corner and titles, which may name a unit."""
     header, left = _matrix_header(sheet)
     names = {loosely(name): name for at, name in enumerate(header.texts()) if name and at != left}
-    below = [row for row in sheet.rows if row.number > header.number]
+    below = sheet.below(header)
     is_footer = not any(loosely(as_text(row.cell(left))) in names for row in below)
     body, skipped = _matrix_body(sheet.rows[: sheet.rows.index(header)] if is_footer else below, left, names)
     columns, other_headers = _matrix_columns(header, body, left)

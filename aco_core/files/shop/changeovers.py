@@ -82,6 +82,6 @@ def _read_list(sheet: Sheet, header: Row, kind: str) -> tuple[EntrySource, str]:
     if len(found) != 1:
         raise InputError(f"{sheet.place}, row {header.number}: needs one column {kind!r} beside 'from' and 'to'")
     before, after, (value,) = _column_among(header, _FROM_HEADERS), _column_among(header, _TO_HEADERS), found
-    rows = [row for row in sheet.rows if row.number > header.number and row.cell(value) != ""]
+    rows = [row for row in sheet.below(header) if row.cell(value) != ""]
     entries = [(row.number, as_text(row.cell(before)), as_text(row.cell(after)), row.cell(value)) for row in rows]
     return [entry for entry in entries if entry[2] or not is_total(entry[1])].__iter__, header.texts()[value]

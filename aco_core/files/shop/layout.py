@@ -97,7 +97,7 @@ class ShopSheets:
         if not (header := _header_row(sheet, name)):
             self.faults += [f"{sheet.place}: {_lacks_header(name)}"] * bool(sheet.rows)
             return
-        body = [row for row in sheet.rows if row.number > header.number]
+        body = sheet.below(header)
         columns = self._columns(name, header, body)
         _read_values(name, columns, unit)
         for column in columns.values():
