@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -7,6 +7,7 @@ from antfloor.arguments import options
 from antfloor.arguments.flag_groups import AnswerFlags, reads_orders, takes_answers
 
 if TYPE_CHECKING:
+    from aco_core import Problem, Schedule
     from aco_core.files.orders.options import ReadOptions
 
 
@@ -58,6 +59,7 @@ def solve(
     import aco_core
     from aco_core.analysis.fronts import find_front, read_terms
     from aco_core.examples import ShopFiles
+    from aco_core.files.exports.write_back import OrdersFile
     from aco_core.files.loading import make_problem
     from aco_core.files.orders.table import read_order_table
     from aco_core.model.values import to_datetime, to_seconds
@@ -65,7 +67,7 @@ def solve(
     from aco_core.search.methods import read_parameters
     from aco_core.search.solving import check_options, collector_paused
     from antfloor.arguments import answers, inputs
-    from antfloor.output import long_work, schedules, terminal
+    from antfloor.output import long_work, schedules
     from simulator.scenario import read_scenario
 
     check_options(seconds, iterations, threads)
@@ -76,39 +78,43 @@ def solve(
     files = ShopFiles.named(shop)
     model = inputs.read_shop(files)
     begins = inputs.read_time(model, "--start", start)
-    if orders is None and not files.orders:
-        raise aco_core.InputError(f"Name the orders too: antfloor solve {shop} orders.csv")
     if orders is None and files.example:
         begins = begins or to_datetime(to_seconds(read_scenario(files, model).start, model.zone))
-    orders = orders or files.orders
-    assert orders
+    if not (orders := orders or files.orders):
+        raise aco_core.InputError(f"Name the orders too: antfloor solve {shop} orders.csv")
     outputs = schedules.Outputs(json, out or [], write_back)
     outputs.check([shop, orders, *files.document.sources], is_front=bool(terms and not pick))
-    read = read_order_table if files.example and orders == files.orders else inputs.read_orders_file
+    is_example = bool(files.example) and orders == files.orders
+    read = read_order_table if is_example else inputs.read_orders_file
     # A large order book is millions of objects that all stay in use, and collecting would double the time.
     with long_work.exiting_on_interrupt(), long_work.noting_compiler(), collector_paused():
         with answers.answered(files.path, orders, read_options, answer_flags, model) as (export, answered):
             table = read(model, export, answered)
             problem = make_problem(model, table, begins)
-        outputs = outputs.for_orders(orders, table, model, is_example=bool(files.example) and orders == files.orders)
+        outputs = outputs.for_orders(OrdersFile(export.file, table, model.zone), is_example)
         if terms:
             front_plans = long_work.on_own_thread(lambda: find_front(problem, terms, settings, seconds, iterations))
             return schedules.output_front(problem, terms, front_plans, pick, outputs)
-        with terminal.progress_bar() as show:
-
-            def show_best(share: float, best: list[float]) -> None:
-                show(share, f"best so far: {', '.join(map(terminal.format_number, best))}")
-
-            schedule = long_work.on_own_thread(
-                lambda: aco_core.solve(
-                    problem,
-                    seconds=seconds,
-                    iterations=iterations,
-                    seed=seed,
-                    threads=threads,
-                    method=method,
-                    parameters=parameters,
-                    progress=show_best,
-                )
-            )
+        schedule = _search(
+            problem,
+            seconds=seconds,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            method=method,
+            parameters=parameters,
+        )
         return schedules.output_schedule(problem, schedule, outputs)
+
+
+def _search(problem: "Problem", **arguments: Any) -> "Schedule":
+    """`aco_core.solve`, with a progress bar that shows the best objective so far."""
+    import aco_core
+    from antfloor.output import long_work, terminal
+
+    with terminal.progress_bar() as show:
+
+        def show_best(share: float, best: list[float]) -> None:
+            show(share, f"best so far: {', '.join(map(terminal.format_number, best))}")
+
+        return long_work.on_own_thread(lambda: aco_core.solve(problem, progress=show_best, **arguments))

@@ -8,11 +8,8 @@ from pathlib import Path
 from aco_core import InputError, Problem, Schedule
 from aco_core.analysis.causes import with_causes
 from aco_core.files.exports.write_back import OrdersFile
-from aco_core.files.formats.text import File
 from aco_core.files.formats.writing import as_csv, as_workbook
-from aco_core.files.orders.table import OrderTable
 from aco_core.files.schedule.sheets import operation_rows, plan_pages
-from aco_core.model.shop import Shop
 from antfloor.output import summaries, terminal, writing
 from ui.reports.plan import front_page, front_rows, plan_page
 from ui.text import counted
@@ -56,16 +53,11 @@ class Outputs:
             if self.write_back.resolve() in (path.resolve() for path in self.paths):
                 raise InputError(f"--write-back: {self.write_back} is also given to --out; choose another name")
 
-    def for_orders(self, orders: Path, table: OrderTable, shop: Shop, is_example: bool) -> "Outputs":
-        """Keep the orders file as it was read, since it may be exported anew during the search."""
-        if self.write_back and not orders.is_file():
-            raise InputError(f"--write-back: {orders} can be read only once; save it as a file first")
-        if not self.write_back and (is_example or not orders.is_file()):
-            return self
-        export = OrdersFile(File.at(orders), table, shop.zone)
+    def for_orders(self, orders: OrdersFile, is_example: bool) -> "Outputs":
+        """Keep the orders file as it was read, since it may be exported anew before the plan is ready."""
         if self.write_back:
-            export.check_suffix(self.write_back.suffix)
-        return replace(self, export=export)
+            orders.check_suffix(self.write_back.suffix)
+        return self if is_example and not self.write_back else replace(self, export=orders)
 
     def content(self, path: Path, problem: Problem, schedule: Schedule) -> str | bytes:
         if _suffix(path) == ".xlsx" and self.export and not self.export.is_json:

@@ -13,7 +13,7 @@ import yaml
 
 from aco_core.files.exports.write_back import OrdersFile
 from aco_core.files.formats.text import File
-from aco_core.files.loading import load_shop
+from aco_core.files.loading import load_shop, make_problem
 from aco_core.files.orders.table import read_order_table
 from aco_core.model.schedule import Schedule, ScheduledOperation
 from tests.support.helpers import WORKSHOP, minute
@@ -197,3 +197,13 @@ def test_what_is_refused(flags, fault):
     done = solve("in.csv", "--write-back", *flags)
     assert done.returncode == 2 and fault in done.stderr
     assert Path("in.csv").read_text() == text and not Path("out.csv").exists()
+
+
+def test_the_plan_goes_into_the_rows_that_were_read_though_the_file_is_exported_anew(monkeypatch):
+    def export_anew(*arguments):
+        Path("in.csv").write_text("order,product\nB,tile\nA,plank\n")
+        return make_problem(*arguments)
+
+    monkeypatch.setattr("aco_core.files.loading.make_problem", export_anew)
+    lines = written("order,product\nA,plank\n").decode().splitlines()
+    assert lines[1:] == ["A,plank,saw-1,2027-03-08 08:00,2027-03-08 08:10"]
