@@ -20,7 +20,7 @@ from aco_core.model.errors import InputError, explain, shown, unknown
 from aco_core.model.shop import Shop
 from aco_core.model.values import Model
 from antfloor.arguments.options import LONGEST_RUN
-from antfloor.output.study_files import check_format, save_study
+from antfloor.output.studies import check_format, save_study
 from simulator.history.from_journal import history_of_journal
 from simulator.history.from_orders import history_of_orders
 from simulator.past import History

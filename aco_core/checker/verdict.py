@@ -30,22 +30,21 @@ def check(problem: Problem, schedule: Schedule) -> Verdict:
     """Check that a schedule plans all of the problem's orders within the shop's rules, and measure what it costs."""
     rows, faults = read_rows(problem, schedule)
     faults += _broken_rules(problem, rows)
-    if faults:
-        return Verdict(faults, [], {})
-    terms = measure(problem, rows)
-    return Verdict([], problem.shop.levels(terms), {str(term): value for term, value in terms.items()})
+    return Verdict(faults, [], {}) if faults else _measured(problem, rows, [])
 
 
 def check_and_measure(problem: Problem, schedule: Schedule) -> Verdict:
     """Like `check`, but a schedule that breaks rules is measured too, unless whole operations are missing."""
-    verdict, (rows, _) = check(problem, schedule), read_rows(problem, schedule)
+    rows, faults = read_rows(problem, schedule)
+    faults += _broken_rules(problem, rows)
     planned = {(row.job.order, row.operation.step) for row in rows}
-    if not verdict.faults or any(
-        (job.order, operation.step) not in planned for job in problem.jobs for operation in job.operations
-    ):
-        return verdict
+    is_whole = all((job.order, operation.step) in planned for job in problem.jobs for operation in job.operations)
+    return _measured(problem, rows, faults) if is_whole else Verdict(faults, [], {})
+
+
+def _measured(problem: Problem, rows: list[Row], faults: list[str]) -> Verdict:
     terms = measure(problem, rows)
-    return Verdict(verdict.faults, problem.shop.levels(terms), {str(term): value for term, value in terms.items()})
+    return Verdict(faults, problem.shop.levels(terms), {str(term): value for term, value in terms.items()})
 
 
 def _broken_rules(problem: Problem, rows: list[Row]) -> Iterator[str]:

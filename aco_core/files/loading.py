@@ -86,10 +86,7 @@ def read_orders(
     An order may wait for the table's orders and for `other_ids`; or for any id, if that is None.
     """
     orders, faults = [], list(table.faults)
-    table_ids = (str(row["order"]) for row in table.rows.values() if "order" in row)
-    closed = {*table.closed, *(name for name, status in table.filtered.items() if status)}
-    known = [*table_ids, *(other_ids or ())]
-    ids = OrderIds(known, other_ids is not None, closed, table.filtered.keys() - closed - set(known))
+    ids = _awaitable_ids(table, other_ids)
     places: dict[str, str] = {}
     size = _Size()
     for place, row in table.rows.items():
@@ -97,12 +94,8 @@ def read_orders(
         row_faults = [_RowFault(name, cause) for name, cause in unread.items()]
         if isinstance(name := row.get("order"), str) and places.setdefault(name, place) != place:
             first_row = places[name].rpartition(", ")[2]
-            row_faults.append(
-                _RowFault(
-                    "order",
-                    with_advice(f"the id {shown(name)} is repeated; it is also in {first_row}", table.id_advice),
-                )
-            )
+            cause = f"the id {shown(name)} is repeated; it is also in {first_row}"
+            row_faults.append(_RowFault("order", with_advice(cause, table.id_advice)))
         try:
             row = row | {"waits_for": ids.named_in(row["waits_for"])} if row.get("waits_for") is not None else row
         except InputError as error:
@@ -126,6 +119,13 @@ def read_orders(
     if faults:
         raise InputError(*faults)
     return orders
+
+
+def _awaitable_ids(table: OrderTable, other_ids: Collection[str] | None) -> OrderIds:
+    table_ids = (str(row["order"]) for row in table.rows.values() if "order" in row)
+    closed = {*table.closed, *(name for name, status in table.filtered.items() if status)}
+    known = [*table_ids, *(other_ids or ())]
+    return OrderIds(known, other_ids is not None, closed, table.filtered.keys() - closed - set(known))
 
 
 def _read_order(shop: Shop, row: dict[str, Any], start: int) -> tuple[Order, Job]:

@@ -76,13 +76,13 @@ def evaluate(
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError
     from antfloor.arguments.histories import read_history, save_fitted
-    from antfloor.output import long_work, study_files, summaries, terminal, writing
+    from antfloor.output import long_work, studies, terminal, writing
     from simulator.studies import backtest, designs, policies, running, what_if
 
     files = ShopFiles.named(shop)
     for path in out or ():
         writing.refuse_to_overwrite(path, shop, scenario, orders, journal, *files.document.sources)
-        study_files.check_format(path, "--out")
+        studies.check_format(path, "--out")
     history = read_history(files, orders, journal, start, read_options, answer_flags)
     if fit:
         if out or set or policy or scenario or json:
@@ -109,7 +109,7 @@ def evaluate(
     if json:
         print(result.model_dump_json(indent=1, ensure_ascii=True))
     else:
-        summaries.print_study(result)
+        studies.print_study(result)
     for path in out or ():
-        study_files.save_study(result, path)
+        studies.save_study(result, path)
         terminal.note(f"Saved {path}")

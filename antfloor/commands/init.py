@@ -71,7 +71,8 @@ def _draft(export: Path, out: Path, given: "ReadOptions", flags: AnswerFlags, ti
     from antfloor.arguments.time_zones import choose_zone
     from antfloor.output import drafts, terminal
 
-    _refuse_taken([out, *[answers_path(out)] * flags.ignore])
+    # Answers that are ignored would still be found by the next command, and would not fit the new shop.
+    _refuse_taken([out, answers_path(out)] if flags.ignore else [out])
     zone, zone_source = choose_zone(timezone)
     taken, in_workbook = answers.take_up(out, export, given, flags), out.suffix.lower() == ".xlsx"
     found = survey(taken.export.file, taken.options)

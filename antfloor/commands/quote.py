@@ -43,7 +43,7 @@ def quote(
     from aco_core.model.errors import InputError
     from antfloor.arguments import answers, inputs
     from antfloor.arguments.event_fields import read_event_fields
-    from antfloor.output import long_work, summaries
+    from antfloor.output import long_work, quotes
     from services.client.client import ShopClient
     from services.contract.quote_requests import read_confidence
     from services.contract.topics import Topics
@@ -67,4 +67,4 @@ def quote(
     if json:
         print(answer.model_dump_json(indent=1, ensure_ascii=True, exclude={"id", "reason"}))
     else:
-        summaries.print_quote(model, answer)
+        quotes.print_quote(model, answer)

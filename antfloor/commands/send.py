@@ -108,10 +108,9 @@ def _send_orders(
     with ShopClient(broker, topics) as client:
         client.wait_for_service(5)
         book = client.wait_for(lambda: client.book, 2) or OrderBook(truncated=True)
-        if cancel and book.truncated:
-            raise InputError("--cancel-missing: the service cannot list all its orders; raise its --max-plan-bytes")
-        if close and book.truncated:
-            raise InputError("--close: the service cannot list all its orders; raise its --max-plan-bytes")
+        if book.truncated and (cancel or close):
+            flag = "--cancel-missing" if cancel else "--close"
+            raise InputError(f"{flag}: the service cannot list all its orders; raise its --max-plan-bytes")
         if awaited := {name for order in orders for name in order.waits_for}:
             known = known_orders(broker, topics, book, awaited - {order.order for order in orders})
             orders = [order for order, _ in read_orders(shop, table, start_seconds(shop, at), known)]

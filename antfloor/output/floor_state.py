@@ -4,7 +4,8 @@ from pydantic_core import to_json
 
 from aco_core.model.orders import Job
 from aco_core.model.values import Json, to_datetime
-from antfloor.output import summaries, terminal
+from antfloor.output import terminal
+from antfloor.output.kpis import print_actual_kpis
 from services.floor.kpis import realised_kpis
 from services.floor.state import OrderState, Progress, State
 from ui.text import counted
@@ -24,7 +25,7 @@ def print_floor_state(state: State, moment: int | None, as_json: bool) -> None:
         print("No event had come by then." if moment else "There are no events.")
         return
     print(f"At {terminal.format_time(state.shop, to_datetime(now))}, after {counted(state.event_count, 'event')}\n")
-    summaries.print_actual_kpis(state.shop, kpis)
+    print_actual_kpis(state.shop, kpis)
     if orders:
         print()
         rows = [_row(state, order) for order in orders[:MOST_ROWS]]

@@ -48,10 +48,9 @@ def _as_word(value: object) -> str:
 
 def print_left_open(found: Comparison, cancel: bool, close: bool) -> None:
     """The service's orders that stay open, though the file does not have them as open."""
-    for meaning, cure in (
-        () if close or cancel else (("done", "reports their steps as completed"), ("cancelled", "cancels them"))
-    ):
-        if names := [name for name, closed in found.closed.items() if closed == meaning]:
+    for meaning, cure in (("done", "reports their steps as completed"), ("cancelled", "cancels them")):
+        names = [name for name, closed in found.closed.items() if closed == meaning]
+        if names and not (close or cancel):
             print(f"Open, but {meaning} in the file: {listed(names, MOST_NAMES)}. --close {cure}.")
     closing = {update.data["order"] for update in found.closings}
     if (close or cancel) and (stuck := [name for name in found.closed if name not in closing]):

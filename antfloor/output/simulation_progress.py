@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from aco_core.model.shop import Shop
 from aco_core.model.values import to_datetime, to_seconds
-from antfloor.output import summaries, terminal
+from antfloor.output import terminal
+from antfloor.output.kpis import print_actual_kpis
 from services.client.client import ShopClient
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
@@ -43,6 +44,6 @@ class LiveSimulation:
             if as_json:
                 print(client.kpis.model_dump_json(indent=1))
             else:
-                summaries.print_actual_kpis(shop, client.kpis)
+                print_actual_kpis(shop, client.kpis)
             for event, reason in list(client.rejected.items())[:5]:
                 terminal.note(f"The service rejected event {event}: {reason}")

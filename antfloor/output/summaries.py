@@ -1,8 +1,7 @@
-"""Prints schedules, check results, KPIs, quotes and studies as text."""
+"""A schedule's summary as text, and what `antfloor check` finds in it."""
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from aco_core.checker import Verdict
 from aco_core.files.schedule.resource_use import find_bookings, measure_use
@@ -13,12 +12,7 @@ from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS_WITHOUT_UNIT
 from aco_core.model.values import to_datetime
 from antfloor.output.terminal import format_number, format_time, print_table
-from services.contract.kpis import Kpis
-from services.contract.payloads import Quote
 from ui.text import counted
-
-if TYPE_CHECKING:
-    from simulator.studies.study import Study
 
 MOST_LATE_SHOWN, MOST_TOOLS_SHOWN, MOST_FAULTS_SHOWN = 10, 10, 50
 
@@ -101,7 +95,8 @@ def print_verdict(shop: Shop, file: str, verdict: Verdict, stated: Sequence[floa
         print(
             f"{file} has {counted(len(verdict.faults), 'fault')}{shown}:", *verdict.faults[:MOST_FAULTS_SHOWN], sep="\n"
         )
-        print("\nIf it could be run as it stands:" if verdict.objective else "", end="\n" * bool(verdict.objective))
+        if verdict.objective:
+            print("\nIf it could be run as it stands:")
     else:
         print(f"{file} is valid.")
     for number, (was, now) in enumerate(zip(stated, verdict.objective, strict=False), 1):
@@ -145,65 +140,3 @@ def _print_late_orders(shop: Shop, orders: Sequence[ScheduledOrder]) -> None:
     ]
     width = 5 if any(order.cause for order in orders) else 4
     print_table(["order", "due", "done", "late by", "because"][:width], [row[:width] for row in rows])
-
-
-def print_actual_kpis(shop: Shop, kpis: Kpis) -> None:
-    if kpis.since and kpis.time:
-        print(f"Realised in {shop.name}, from {format_time(shop, kpis.since)} to {format_time(shop, kpis.time)}")
-    unit = f"{shop.time_unit}s"
-    rows = [
-        ("Weighted tardiness", unit, format_number(kpis.weighted_tardiness)),
-        ("  and so far, of open orders", unit, format_number(kpis.overdue_weighted_tardiness)),
-        ("On-time share", "", "-" if kpis.on_time_share is None else f"{kpis.on_time_share:.0%}"),
-        ("Mean flow time", unit, format_number(kpis.mean_flow_time)),
-        ("Setup time", unit, format_number(kpis.setup_time)),
-        ("Orders done", "", format_number(kpis.orders_done)),
-        ("Orders late", "", format_number(kpis.orders_late)),
-        ("Orders cancelled", "", format_number(kpis.orders_cancelled)),
-        *[("Shortfall through scrap", "pieces", format_number(kpis.shortfall))] * bool(kpis.shortfall),
-        ("Orders still open", "", format_number(kpis.orders_open)),
-        ("Operations done", "", format_number(kpis.operations_done)),
-        ("Operations failed", "", format_number(kpis.operations_failed)),
-        ("Breakdowns", "", format_number(kpis.breakdowns)),
-    ]
-    print_table(["", "", ""], rows, numbers=1)
-
-
-def print_quote(shop: Shop, quote: Quote) -> None:
-    assert quote.promise and quote.rush
-    offers = {"It can be promised for": quote.promise} | {"Rushed, it is done by": quote.rush}
-    chance = f" with a chance of {100 * quote.confidence:g}%" if quote.confidence else ""
-    for words, offer in list(offers.items())[: 1 + (quote.rush != quote.promise)]:
-        harm = f"{counted(len(offer.harms), 'order')} would suffer:" if offer.harms else "no other order suffers."
-        print(f"{words} {format_time(shop, offer.end)} ({shop.timezone}){chance}, and {harm}")
-        rows = [
-            (
-                harm.order,
-                format_time(shop, harm.due) if harm.due else "-",
-                format_time(shop, harm.end_now),
-                format_time(shop, harm.end),
-            )
-            for harm in offer.harms
-        ]
-        if rows:
-            print_table(["order", "due", "planned now", "would be done"], rows)
-    if quote.rush == quote.promise:
-        print("Rushing it gains nothing.")
-
-
-def print_study(study: "Study") -> None:
-    from simulator.studies import (
-        backtest,
-        findings,
-        tables,
-    )  # it imports the solver, which the other summaries do without
-
-    print(f"{study.shop}: {tables.method_note(study)}")
-    for case in study.cases:
-        print(f"\n{case.label}" if case.label else "")
-        headers, *rows = tables.comparison_rows(study, case)
-        print_table(headers, rows, numbers=len(headers) - 1)
-        if lines := findings.findings(study, case):
-            print("", *lines, sep="\n")
-    if study.backtest:
-        print("\nWhat this comparison leaves out:", *backtest.caveats(study.backtest), sep="\n- ")

@@ -54,7 +54,10 @@ class Sheet:
     def place(self) -> str:
         return self.file if self.name is None else f"{self.file}, sheet {self.name}"
 
-    def row_place(self, number: int) -> str:
+    def row_place(self, number: int | None) -> str:
+        """With no number, as for the fault of a whole column, it is the sheet's place."""
+        if number is None:
+            return self.place
         return f"{self.place}, row {number}" + (f" (index {shown(self.labels[number - 1])})" if self.labels else "")
 
     def below(self, header: Row) -> list[Row]:

@@ -134,7 +134,7 @@ def _add_steps(
 def _add_faults(table: OrderTable, sheet: Sheet, columns: dict[str, Column], places: Mapping[str, object]) -> None:
     for name, column in columns.items():
         for row, cause in column.faults.items():
-            place = sheet.place if row is None else sheet.row_place(row)
+            place = sheet.row_place(row)
             if place in places:
                 table.cell_faults.setdefault(place, {})[name] = cause
             else:

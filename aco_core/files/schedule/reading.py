@@ -83,9 +83,7 @@ def _read_operations(
     body = sheet.below(header)
     columns = _read_columns(sheet, header, body, dates)
     for name, column in columns.items():
-        faults += [
-            f"{sheet.place}{f', row {at}' * bool(at)}, column {name}: {cause}" for at, cause in column.faults.items()
-        ]
+        faults += [f"{sheet.row_place(at)}, column {name}: {cause}" for at, cause in column.faults.items()]
     machine = next(
         (as_text(row.cell(1)) for row in sheet.rows[:1] if row.cell(0) == "Machine" and row is not header), sheet.name
     )

@@ -34,8 +34,8 @@ LAYOUT = {  # the columns of each sheet; the sheets are read in this order
 SETTINGS = ("version", "name", "timezone", "time_unit", "direction")
 NEEDS_COLUMNS = ("needs", "machine_needs")
 _REQUIRED_SHEETS = ("Shop", "Machines", "Processes", "Products")
-_ADDED_SHEETS = ("Resources", "Waits", "Exceptions")
-_ADDED_COLUMNS = (*NEEDS_COLUMNS, "batch_volume", "unit_volume", "min_wait", "max_wait")
+_CONSTRAINT_SHEETS = ("Resources", "Waits", "Exceptions")
+_CONSTRAINT_COLUMNS = (*NEEDS_COLUMNS, "batch_volume", "unit_volume", "min_wait", "max_wait")
 _OTHER_WORDS = {  # headers that are not read, and the column that each is likely to mean
     "volume": "batch_volume",
     "size": "unit_volume",
@@ -75,21 +75,21 @@ class ShopSheets:
             sheet = by_name.get(fold(name)) or by_name.get(nearest(fold(name), other_sheets, 0.85) or "?")
             if not sheet:
                 continue
-            if name in _ADDED_SHEETS and not _header_row(sheet, name):
+            if name in _CONSTRAINT_SHEETS and not _header_row(sheet, name):
                 unreadable += [(sheet, name)] * bool(sheet.rows)
             elif fold(sheet.name or "") == fold(name):
                 self.sheets[name] = sheet
             else:
                 self.faults.append(f"{sheet.place}: is this the sheet {name}? Then give it that name")
         for sheet, name in unreadable:
-            if self._uses_additions and fold(sheet.name or "") == fold(name):
+            if self._uses_constraints and fold(sheet.name or "") == fold(name):
                 self.faults.append(f"{sheet.place}: {_lacks_header(name)}; if it is a sheet of your own, rename it")
             else:
                 self.notes.append(f"{sheet.place}: not used, as it {_lacks_header(name)}")
 
     @property
-    def _uses_additions(self) -> bool:
-        return any(name in self.sheets for name in _ADDED_SHEETS)
+    def _uses_constraints(self) -> bool:
+        return any(name in self.sheets for name in _CONSTRAINT_SHEETS)
 
     def rows(self, name: str, unit: int) -> Iterator[tuple[str, Fields]]:
         """The place and the filled cells of each row. `unit` is the shop's, in seconds."""
@@ -102,7 +102,7 @@ class ShopSheets:
         _read_values(name, columns, unit)
         for column in columns.values():
             for number, cause in column.faults.items():
-                self.faults.append(f"{sheet.place}{f', row {number}' * bool(number)}, column {column.header}: {cause}")
+                self.faults.append(f"{sheet.row_place(number)}, column {column.header}: {cause}")
         for row in body:
             if cells := {
                 key: column.cells[row.number] for key, column in columns.items() if row.number in column.cells
@@ -111,14 +111,16 @@ class ShopSheets:
 
     def _columns(self, name: str, header: Row, body: list[Row]) -> dict[str, Column]:
         names, place, columns = LAYOUT[name], self.sheets[name].place, dict[str, Column]()
-        reserved = tuple(key for key in names if self._uses_additions or key not in _ADDED_COLUMNS)
+        reserved = tuple(key for key in names if self._uses_constraints or key not in _CONSTRAINT_COLUMNS)
         for at, text in enumerate(header.texts()):
             key = next((key for key in names if fold(key) == fold(text) and key not in columns), None)
-            if key in NEEDS_COLUMNS and not self._uses_additions:
+            if key in NEEDS_COLUMNS and not self._uses_constraints:
                 self.notes.append(f"{place}: column not used, as there is no sheet Resources: {text}")
             elif key:
                 columns[key] = Column.of(text, body, at)
-            elif _meant_column(text, reserved) or (name in _ADDED_SHEETS and _OTHER_WORDS.get(fold(text)) in names):
+            elif _meant_column(text, reserved) or (
+                name in _CONSTRAINT_SHEETS and _OTHER_WORDS.get(fold(text)) in names
+            ):
                 self.faults.append(
                     f"{place}, row {header.number}: the column {shown(text)} is none of {', '.join(names)}"
                 )
@@ -129,11 +131,11 @@ class ShopSheets:
 
 
 def _header_row(sheet: Sheet, name: str) -> Row | None:
-    """The first row with the sheet's first column. An added sheet must show a second one."""
+    """The first row with the sheet's first column. A sheet of constraints must show a second one."""
     first, *others = map(fold, LAYOUT[name])
     for row in sheet.rows[:HEADER_SEARCH_ROWS]:
         headers = {*map(fold, row.texts())}
-        if first in headers and (name not in _ADDED_SHEETS or not headers.isdisjoint(others)):
+        if first in headers and (name not in _CONSTRAINT_SHEETS or not headers.isdisjoint(others)):
             return row
     return None
 
