@@ -14,12 +14,12 @@ import pytest
 from aco_core.examples import EXAMPLES
 from antfloor.cli import app
 from tests.support.helpers import WORKSHOP, antfloor
+from tests.support.paths import ROOT
 from tests.support.staffed_shop import STAFFED
 
 pytestmark = pytest.mark.slow
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(autouse=True)

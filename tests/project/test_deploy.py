@@ -17,10 +17,11 @@ import yaml
 from benchmarks.rig import open_settings
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
 from tests.support.helpers import WORKSHOP, antfloor, eventually
+from tests.support.paths import ROOT
 from tests.support.programs import program
 from tests.support.service_process import get
 
-DEPLOY, BIN = Path(__file__).parents[2] / "deploy", Path(sys.executable).parent
+DEPLOY, BIN = ROOT / "deploy", Path(sys.executable).parent
 MANIFESTS = sorted((DEPLOY / "kubernetes").iterdir())
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="these files are for Linux")]

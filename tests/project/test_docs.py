@@ -11,9 +11,9 @@ from aco_core.examples import ShopFiles
 from aco_core.search.methods import PAPERS
 from tests.support.helpers import antfloor
 from tests.support.in_process import run_here
+from tests.support.paths import ROOT
 from tests.support.programs import program
 
-ROOT = Path(__file__).parents[2]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 

@@ -1,7 +1,6 @@
 """The events and scenarios that the manual shows do what it says of them."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -11,8 +10,9 @@ from services.floor.handlers import apply
 from services.floor.quantities import shortfall
 from services.floor.state import State
 from simulator.scenario import read_scenario
+from tests.support.paths import ROOT
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = ROOT / "docs"
 MONDAY = 1_804_492_800  # 8 March 2027, 08:00 UTC
 
 

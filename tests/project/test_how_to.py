@@ -14,8 +14,9 @@ from aco_core import check, load_problem, solve
 from aco_core.examples import ShopFiles
 from antfloor.cli import app
 from tests.support.helpers import START
+from tests.support.paths import ROOT
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = ROOT / "docs"
 BLOCK = re.compile(r"(?:`(?P<name>[\w.-]+)`:\n\n)? *```(?P<language>\w+)\n(?P<text>.*?) *```", re.DOTALL)
 # A fixed amount of search gives the same plan on any computer, and a short study is enough to show its table.
 BRIEFLY = {"solve": "--iterations 20 --threads 1", "evaluate": "--replications 2 --iterations 2 --workers 1"}

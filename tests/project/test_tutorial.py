@@ -18,8 +18,9 @@ from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.processes import LOOPBACK, child, claim_port, wait_for_port
 from tests.support.in_process import run_here
+from tests.support.paths import ROOT
 
-TUTORIAL = Path(__file__).parents[2] / "docs/tutorial.md"
+TUTORIAL = ROOT / "docs/tutorial.md"
 REPAIRED = datetime(2027, 3, 8, 11, tzinfo=UTC)
 
 

@@ -20,9 +20,10 @@ from simulator.studies.policies import read_policy
 from simulator.studies.study import Study
 from tests.support import helpers
 from tests.support.helpers import WORKSHOP, ZERO, workshop
+from tests.support.paths import ROOT
 from tests.support.service_process import undisturbed
 
-PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+PAGE = (ROOT / "docs" / "python.md").read_text()
 RULE, SCRIPT, PLANNER = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 BRIEF = {"replications": 2, "hours": 3, "warm_up": 0, "workers": 1}
 

@@ -1,7 +1,5 @@
 """What each event does to the plan."""
 
-from pathlib import Path
-
 import pytest
 
 from aco_core import InputError
@@ -11,6 +9,7 @@ from services.floor.handlers.registry import HANDLERS
 from services.floor.kpis import realised_kpis
 from services.journal.snapshots import decode_state, encode_state
 from tests.support.helpers import ZERO, Story, minute, workshop
+from tests.support.paths import ROOT
 
 
 @pytest.fixture
@@ -171,6 +170,4 @@ def test_every_event_type_has_a_handler():
 
 
 def test_the_published_schemas_are_current():
-    assert {
-        path.name: path.read_text() for path in (Path(__file__).parents[2] / "docs/api").iterdir()
-    } == asyncapi.files(), "run `make api`"
+    assert {path.name: path.read_text() for path in (ROOT / "docs/api").iterdir()} == asyncapi.files(), "run `make api`"

@@ -4,7 +4,6 @@ import json
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import jsonschema
 import psutil
@@ -20,13 +19,13 @@ from services.contract.topics import Topics
 from services.mqtt.broker import Access, Broker
 from services.mqtt.processes import LOOPBACK, claim_port
 from tests.support.helpers import PATIENCE, ZERO, antfloor, eventually, listening
+from tests.support.paths import ROOT
 from tests.support.programs import program, running_mosquitto
 from tests.support.service_process import Process, get, random_events
 from tests.support.staffed_floor import random_staffed_events, staffed_workshop
 from ui.data.settings import BoardSettings
 
 pytestmark = pytest.mark.slow
-ROOT = Path(__file__).parents[2]
 SECRET = "open-sesame"
 
 

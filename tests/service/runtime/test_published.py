@@ -5,7 +5,6 @@ import re
 import sqlite3
 from contextlib import closing, suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -20,6 +19,7 @@ from services.mqtt.connection import Message
 from services.planning.policy import Policy
 from services.runtime.ingest import ingest
 from tests.support.helpers import Story, minute, workshop
+from tests.support.paths import ROOT
 from tests.support.service_process import SHOP, TOPIC, WITHOUT_FORMAT_5, random_events
 
 
@@ -65,7 +65,7 @@ def test_a_rejection_has_a_code(tmp_path, sent, code):
 
 
 def test_the_docs_list_every_code():
-    section = (Path(__file__).parents[2] / "docs/mqtt.md").read_text().split("## Rejections")[1].split("##")[0]
+    section = (ROOT / "docs/mqtt.md").read_text().split("## Rejections")[1].split("##")[0]
     assert re.findall(r"^\| `(\w+)`", section, re.MULTILINE) == ["code", *get_args(RejectionCode)]
 
 

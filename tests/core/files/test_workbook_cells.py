@@ -15,8 +15,8 @@ from aco_core import InputError, load_problem
 from aco_core.files.formats.text import File
 from aco_core.files.formats.workbooks import read_workbook
 from aco_core.files.loading import load_shop
-from tests.core.test_order_cells import MARCH_15, dues, jobs_of, refusal
 from tests.support.helpers import START
+from tests.support.order_cells import MARCH_15, dues, jobs_of, refusal
 from tests.support.spreadsheets import as_text, as_xlsx, saved
 
 ORDERS = [["order", "product", "qty"], ["A", "plank", "=2*3"]]

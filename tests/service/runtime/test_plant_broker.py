@@ -22,6 +22,7 @@ from services.mqtt.processes import LOOPBACK, claim_port
 from services.runtime.monitoring.http_server import serving_http
 from services.runtime.monitoring.metrics import Monitor
 from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, Served, eventually, listening
+from tests.support.paths import ROOT
 from tests.support.programs import reloadable_mosquitto, running_mosquitto
 from tests.support.service_process import TcpProxy
 from ui.data.feed import Feed
@@ -209,7 +210,7 @@ def test_the_released_acl_serves_plans_and_quotes_and_the_shipped_one_serves_pre
         assert not served.settle(0, "order.changed", order="A", due=6).truncated
         assert served.client.ask_for_quote({"product": "plank"}).promise and not served.client.status.fault
         assert served.client.actions == []
-    shipped = (Path(__file__).parents[2] / "deploy/mosquitto/acl").read_text()
+    shipped = (ROOT / "deploy/mosquitto/acl").read_text()
     (tmp_path / "acl").write_text(f"topic readwrite #\n{shipped}")
     with (
         running_mosquitto(tmp_path, claim_port(None, ""), f"acl_file {tmp_path / 'acl'}\n") as broker,
