@@ -5,9 +5,9 @@ import pytest
 
 from services.planning.policy import Policy
 from tests.support.helpers import Story
+from ui.charts.tables import as_list
 from ui.data.bottleneck import bottleneck
 from ui.data.view import ShopView
-from ui.pages.tables import as_list
 
 
 def test_a_list_keeps_names_as_text_and_leaves_out_empty_cells():

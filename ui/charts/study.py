@@ -15,9 +15,9 @@ PLANT_COLOUR = "#3d4450"
 COLOURS = ["#999999", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#0072b2", "#009e73", "#8c6d31"]
 
 
-def study_chart(study: Study) -> go.Figure:
+def study_chart(study: Study, most_columns: int = 3) -> go.Figure:
     """A panel for each metric, with a bar and its interval for each policy in each case."""
-    columns = 3 if len(study.cases) <= 2 else 1  # a sweep needs the width for its labels
+    columns = most_columns if len(study.cases) <= 2 else 1  # a sweep needs the width for its labels
     metrics = tables.study_metrics(study, MOST_RESOURCES)
     rows, titles = ceil(len(metrics) / columns), [label(tables.metric_heading(study, name)) for name in metrics]
     figure = make_subplots(rows, columns, subplot_titles=titles, vertical_spacing=0.32 / rows)

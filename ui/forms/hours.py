@@ -8,6 +8,7 @@ import streamlit as st
 from aco_core.model.shop import Shop
 from aco_core.model.values import LARGEST_COUNT, Json, to_seconds
 from ui.charts.exception_table import exceptions_in_force
+from ui.charts.tables import show_table
 from ui.forms.context import FormContext
 from ui.forms.descriptions import describe
 from ui.text import markdown
@@ -73,6 +74,6 @@ def _restore(form: FormContext) -> None:
     if not (exceptions := form.view.cached(exceptions_in_force)):
         st.caption("None: the usual hours hold.")
         return
-    st.dataframe(pd.DataFrame([entry.cells for entry in exceptions]), hide_index=True)
+    show_table(st.container(), pd.DataFrame([entry.cells for entry in exceptions]))
     name = form.choose("Exception", [entry.name for entry in exceptions], "hours-restore")
     form.send_button("Remove it", f"Remove the exception {name}", "hours.restored", {"name": name}, name)

@@ -9,6 +9,7 @@ import streamlit as st
 from aco_core.model.values import DAY, Json
 from services.client.order_sync import Update
 from services.contract.payloads import QUOTE_HOLD, Offer, Quote
+from ui.charts.tables import show_table
 from ui.forms.context import FormContext
 from ui.text import counted, day_and_time, markdown
 
@@ -119,8 +120,4 @@ def _show_harm(form: FormContext, offer: Offer) -> None:
         for harm in offer.harms
     ]
     if rows:
-        st.dataframe(
-            pd.DataFrame(rows, columns=["Order", "Due", "Planned now", "Would be done"]),
-            hide_index=True,
-            placeholder="",
-        )
+        show_table(st.container(), pd.DataFrame(rows, columns=["Order", "Due", "Planned now", "Would be done"]))

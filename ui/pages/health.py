@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from ui.charts.recent_values import recent_values_chart
+from ui.charts.tables import show_table
 from ui.data.view import ShopView
-from ui.pages.tables import show_table
 from ui.session import Session
 from ui.text import day_and_time, describe_event, local, markdown
 

@@ -6,6 +6,7 @@ import streamlit as st
 from aco_core.model.orders import Step
 from aco_core.model.schedule import ScheduledOperation
 from ui.charts.load_table import load_table
+from ui.charts.tables import show_table
 from ui.data.batches import describe_batch
 from ui.data.bookings import planned_traits
 from ui.data.bottleneck import bottleneck
@@ -13,7 +14,6 @@ from ui.data.machine_load import machine_loads
 from ui.data.machine_status import machine_statuses
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
-from ui.pages.tables import show_table
 from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row
 from ui.session import Session
 from ui.text import duration, markdown, short_time, staff

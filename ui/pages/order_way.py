@@ -6,9 +6,9 @@ import streamlit as st
 from aco_core.model.orders import Step
 from ui.charts.bars import broken_waits, past_and_planned
 from ui.charts.gantt import Viewport, gantt
+from ui.charts.tables import show_table
 from ui.data.order_status import OrderStatus, statuses_by_order
 from ui.data.view import ShopView
-from ui.pages.tables import show_table
 from ui.text import day_and_time, describe_wait, duration, listed, local, markdown
 
 MOST_NAMES = 12

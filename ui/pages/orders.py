@@ -10,6 +10,7 @@ import streamlit as st
 from aco_core.files.formats.writing import Page, as_csv, as_workbook, local_time
 from aco_core.files.schedule.sheets import plan_pages
 from ui.charts.gantt import LATE_MARK, TROUBLE_MARK
+from ui.charts.tables import show_table
 from ui.data.bookings import routed_jobs
 from ui.data.order_status import OrderStatus, order_statuses, statuses_by_order
 from ui.data.view import ShopView
@@ -17,7 +18,6 @@ from ui.forms.order_panel import show_order
 from ui.forms.recent_actions import show_actions
 from ui.forms.tray import show_tray
 from ui.pages.order_way import show_way
-from ui.pages.tables import show_table
 from ui.session import REFRESH, Session
 from ui.text import describe_wait, local
 

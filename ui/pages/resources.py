@@ -10,10 +10,10 @@ from services.contract.payloads import ResourceRun
 from ui.charts.duties import live_duties
 from ui.charts.exception_table import exceptions_in_force
 from ui.charts.gantt import Viewport, gantt
+from ui.charts.tables import show_table
 from ui.data.bottleneck import bottleneck
 from ui.data.resource_load import busy_now, resource_loads
 from ui.data.view import ShopView
-from ui.pages.tables import show_table
 from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row
 from ui.session import Session
 from ui.text import duration, listed, markdown, short_time

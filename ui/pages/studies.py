@@ -24,10 +24,10 @@ from simulator.studies.study import Study
 from ui.background.jobs import Job
 from ui.charts.odds import reliability_chart
 from ui.charts.study import study_chart
+from ui.charts.tables import show_table
 from ui.charts.trade_offs import front_chart
 from ui.data.bookings import routed_jobs
 from ui.data.view import ShopView
-from ui.pages.tables import show_table
 from ui.reports.plan import front_rows
 from ui.reports.study import study_page
 from ui.session import Session
@@ -130,7 +130,8 @@ def _show_study(study: Study) -> None:
         headers, *rows = tables.comparison_rows(study, case)
         area = st.expander(markdown(case.label or study.shop), expanded=len(study.cases) == 1)
         show_table(area, pd.DataFrame(rows, columns=headers), height="content")
-    st.plotly_chart(study_chart(study), config={"displayModeBar": False})
+    for screen, columns in (("wide", 3), ("narrow", 1)):  # board.css shows one of them
+        st.plotly_chart(study_chart(study, columns), key=f"study-on-{screen}", config={"displayModeBar": False})
     if any((odds := {name: outcome.odds for name, outcome in study.policies.items()}).values()):
         st.markdown(f"##### Did the odds hold? {markdown(study.cases[0].label)}")
         st.plotly_chart(reliability_chart(odds), config={"displayModeBar": False})
