@@ -83,9 +83,8 @@ def print_terms(shop: Shop, objective: Sequence[float], kpis: Mapping[str, float
         terms = " + ".join(term if weight == 1 else f"{weight:g} x {term}" for term, weight in level.items())
         print(f"Objective{f' {number}' if len(objective) > 1 else ''}: {terms} = {format_number(value)}")
     print()
-    rows = [
-        (name, "" if name in TERMS_WITHOUT_UNIT else f"{shop.time_unit}s", format_number(kpis[name])) for name in kpis
-    ]
+    units = dict.fromkeys(TERMS_WITHOUT_UNIT, "") | dict.fromkeys(("late_orders", "late_quantity"), "by weight")
+    rows = [(name, units.get(name, f"{shop.time_unit}s"), format_number(kpis[name])) for name in kpis]
     print_table(["", "", ""], rows, numbers=1)
 
 
