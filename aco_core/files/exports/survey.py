@@ -17,7 +17,10 @@ from aco_core.model.shop_file import Route
 from aco_core.model.spelling import fold
 
 # Too doubtful to be a machine's header where a shop has its own routes, but the best there is for a draft.
-_MACHINES = {"line", "linie", "linea", "linha", "press", "presse", "prensa", "oven", "kiln", "mixer", "filler", "loom"}
+_MACHINES = {
+    *("line", "linie", "linea", "linha", "press", "presse", "prensa", "oven", "kiln", "mixer", "filler", "loom"),
+    *("ligne", "mc", "dept", "department", "abteilung", "kostenstelle", "atelier", "seccion"),
+}
 _ROUTE: TypeAdapter[Route] = TypeAdapter(Route)
 
 

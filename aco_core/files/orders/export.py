@@ -52,4 +52,12 @@ class Export:
         if not is_json(self.file):
             return read_sheets(self.file, {*KNOWN_HEADERS, *map(fold, options.columns.values())}, encoding)
         data = parse_json(self.file.text(encoding), self.file.name)
-        return [records_sheet(self.file.name, data.get("orders") if isinstance(data, dict) else data)]
+        return [records_sheet(self.file.name, _records_in(data))]
+
+
+def _records_in(data: object) -> object:
+    """A web service wraps its list in an object, as OData does under "value"."""
+    if not isinstance(data, dict):
+        return data
+    lists = [value for value in data.values() if isinstance(value, list) and value and isinstance(value[0], dict)]
+    return data.get("orders", lists[0] if len(lists) == 1 and "route" not in data else None)

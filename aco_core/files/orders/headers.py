@@ -5,16 +5,18 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
 from aco_core.files.formats.flag_advice import FlagFault, Question, located
-from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Row, Sheet, as_text
+from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Cell, Row, Sheet, as_text
 from aco_core.files.orders.date_headers import cannot_be_due, counted_date
-from aco_core.files.orders.header_spellings import HEADER_HINTS, KNOWN_HEADERS
+from aco_core.files.orders.header_spellings import HEADER_HINTS, KNOWN_HEADERS, LOOSE_HEADERS
 from aco_core.files.orders.options import FIELDS
+from aco_core.files.orders.periods import named_period
 from aco_core.files.orders.priorities import priority_weight
+from aco_core.files.orders.status_words import is_ticked
 from aco_core.files.orders.step_spellings import STEP_SPELLINGS, ranks_of, without_path
 from aco_core.model.errors import InputError, nearest, shown, unknown
 from aco_core.model.orders import split_names
 from aco_core.model.shop import Shop
-from aco_core.model.spelling import fold
+from aco_core.model.spelling import date_readings, fold, number_readings
 
 REQUIRED = ("order", "product")
 _STEP_HEADERS = {word: name for name in ("machine", "step") for word in ranks_of(STEP_SPELLINGS[name])}
@@ -66,6 +68,11 @@ def find_columns(
     if "product" not in columns:
         candidates["product"] = _product_columns(shop, texts, claimed, body) or candidates["product"]
     unused = [at for at, text in enumerate(texts) if text and at not in claimed.union(*candidates.values())]
+    for name in LOOSE_HEADERS:
+        if name in columns or candidates[name] or (name == "product" and name not in required):
+            continue
+        candidates[name] = [at for at in unused if _is_shown_by_cells(shop, name, texts[at], body, at)]
+        unused = [at for at in unused if at not in candidates[name]]
     for name in FIELDS:
         matches = candidates.get(name, [])
         if len(matches) == 1:
@@ -157,16 +164,30 @@ def _columns_for(name: str, texts: list[str], claimed: set[int]) -> list[int]:
 
 def _product_columns(shop: Shop, texts: list[str], claimed: set[int], body: list[Row]) -> list[int]:
     """Where there are columns for an item's code and its name, choose the one that holds the shop's products."""
-
-    def is_product(text: str) -> bool:
-        return shop.product_named((split_names(text) or [""])[0]) in shop.products
-
     ranks = _ranks("product", texts, claimed)
     fits = {
-        at: (sum(is_product(as_text(row.cell(at))) for row in body[:HEADER_SEARCH_ROWS]), -rank)
+        at: (sum(_is_product(shop, row.cell(at)) for row in body[:HEADER_SEARCH_ROWS]), -rank)
         for at, rank in ranks.items()
     }
     return [at for at, fit in fits.items() if fit == max(fits.values()) and fit[0]]
+
+
+def _is_product(shop: Shop, cell: Cell) -> bool:
+    return shop.product_named((split_names(as_text(cell)) or [""])[0]) in shop.products
+
+
+def _is_shown_by_cells(shop: Shop, name: str, header: str, body: list[Row], at: int) -> bool:
+    """Whether a column holds a field that no header names plainly, as dates under `Delivery` do."""
+    if fold(header) not in LOOSE_HEADERS[name]:
+        return False
+    cells = [cell for row in body[:HEADER_SEARCH_ROWS] if (cell := row.cell(at)) not in ("", header)]
+    texts = list(map(as_text, cells))
+    if name == "product":  # a bare number may be a product's code by chance
+        known = sum(_is_product(shop, text) and not number_readings(text) for text in texts)
+        return 2 * known > len(texts) or not shop.products
+    if name == "due":
+        return any(isinstance(it, date) for it in cells) or any(date_readings(it) or named_period(it) for it in texts)
+    return bool(texts) and all(number_readings(it) if name == "quantity" else is_ticked(it) is not None for it in texts)
 
 
 def _possible_columns(name: str, texts: list[str], unused: list[int], body: list[Row]) -> Iterator[int]:
@@ -177,9 +198,14 @@ def _possible_columns(name: str, texts: list[str], unused: list[int], body: list
         is_usable = name in REQUIRED or any(
             isinstance(cell, date) or re.search(r"\d", str(cell)) or priority_weight(str(cell)) for cell in cells
         )
+        is_hinted |= name == "due" and header in LOOSE_HEADERS[name] and any(map(_may_be_date, cells))
         is_typo = abs(len(header) - len(name)) < 2 and nearest(header, [name], 0.65 if name == "due" else 0.8)
         if is_typo or (is_hinted and is_usable and not (name == "due" and cannot_be_due(texts[at]))):
             yield at
+
+
+def _may_be_date(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"\d\d?[./]\d\d(\.|\d\d)?", as_text(cell)))
 
 
 def ask_which_column(name: str, headers: list[str]) -> str:

@@ -4,7 +4,9 @@ import re
 
 from aco_core.files.formats.columns import Column
 from aco_core.files.formats.flag_advice import FlagFault, Question
+from aco_core.files.formats.sheets import as_text
 from aco_core.files.orders.options import Ranking
+from aco_core.files.orders.status_words import is_ticked
 from aco_core.model.errors import shown
 from aco_core.model.orders import PRIORITY_WEIGHTS
 from aco_core.model.spelling import fold
@@ -31,6 +33,7 @@ def priority_weight(text: str) -> float | None:
 
 def take_priority_weights(priorities: Column, weights: Column | None, given: Ranking | None) -> dict[int, float]:
     """Take all but high, medium and low out of the column, as weights by row."""
+    _read_ticks(priorities)
     texts = priorities.texts()
     found = _take_numbers(priorities, given)
     words = {row: weight for row, text in texts.items() if (weight := priority_weight(text))}
@@ -45,6 +48,13 @@ def take_priority_weights(priorities: Column, weights: Column | None, given: Ran
     other = {texts[row]: weight for row, weight in words.items() if texts[row].lower() not in PRIORITY_WEIGHTS}
     priorities.remarks += [f"{text} weighs {other[text]:g}" for text in sorted(other, key=other.__getitem__)[:10]]
     return found
+
+
+def _read_ticks(priorities: Column) -> None:
+    """Under a header such as `Urgent`, a yes stands for that word, and a no for an empty cell."""
+    ticks = {row: is_ticked(as_text(cell)) for row, cell in priorities.cells.items()}
+    if priority_weight(priorities.header) and None not in ticks.values():
+        priorities.cells = {row: priorities.header for row, is_yes in ticks.items() if is_yes}
 
 
 def _take_numbers(priorities: Column, given: Ranking | None) -> dict[int, float]:

@@ -40,6 +40,13 @@ def _plain(value: Any) -> Any:
     return "" if (value := plain_value(value)) is None else value
 
 
+def _as_exported(key: object, value: Any) -> Any:
+    """Odoo's API gives a linked record as `[7, "its name"]`, and false for an empty link or date."""
+    if isinstance(value, list) and list(map(type, value)) == [int, str] and str(key).endswith("_id"):
+        return value[1]
+    return None if value is False and re.search("^date_|_id$", str(key)) else value
+
+
 def records_sheet(name: str, records: Any) -> Sheet:
     if not isinstance(records, Iterable) or isinstance(records, str | Mapping):
         raise InputError(f'{name}: must be a list of orders, or hold one under "orders"')
@@ -52,7 +59,7 @@ def records_sheet(name: str, records: Any) -> Sheet:
     )
     sheet.add(0, map(str, keys or REQUIRED))
     for number, row in rows.items():
-        values = (_plain(row.get(key)) for key in keys)
+        values = (_plain(_as_exported(key, row.get(key))) for key in keys)
         sheet.add(number, (value.isoformat() if isinstance(value, datetime) else value for value in values))
     return sheet
 

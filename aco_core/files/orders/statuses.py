@@ -34,7 +34,7 @@ class StatusColumn:
 def find_status_columns(
     place: str, header: Row, body: list[Row], options: ReadOptions, taken: Collection[int]
 ) -> list[StatusColumn]:
-    """Of several for the same thing, as Status and State are, the first counts. Every column of ticks does."""
+    """Of several for the same thing, as Status and State are, the first that closes a row counts. All ticks do."""
     texts, found = header.texts(), []
     for name in STATUS_FIELDS:
         if wanted := options.columns.get(name):
@@ -44,15 +44,22 @@ def find_status_columns(
             found.append(StatusColumn(at, texts[at], scope, tick, is_named=True))
     claimed = {*taken, *named_positions(texts, options.columns)}
     free = [at for at, text in enumerate(texts) if text and at not in claimed]
-    for at in sorted(free, key=lambda at: fold(texts[at]) in ("state", "estado", "progress")):
-        scope, tick = _scope(texts[at]), _tick(texts[at], body, at)
-        is_status = spellings.STATUS_HEADER.fullmatch(fold(spellings.without_path(texts[at]))[:60])
+    names = {at: fold(spellings.without_path(texts[at]))[:60] for at in free}
+    headed = [at for at in free if spellings.STATUS_HEADER.fullmatch(names[at])]
+    headed = headed or [at for at in free if spellings.LOOSE_STATUS_HEADER.fullmatch(names[at]) and _closes(body, at)]
+    closing = [at for at in headed if len(headed) > 1 and _closes(body, at)]
+    for at in sorted(free, key=lambda at: (at not in closing, names[at] in ("state", "estado", "progress"))):
+        scope, tick, is_status = _scope(texts[at]), _tick(texts[at], body, at), at in headed
         is_wanted = ("step_status" if scope == "step" else "status") not in options.columns or (
             scope == "either" and "step_status" not in options.columns and any(it.scope == "order" for it in found)
         )
         if is_wanted and (tick or (is_status and not any(it.scope == scope and not it.tick for it in found))):
             found.append(StatusColumn(at, texts[at], scope, tick))
     return found
+
+
+def _closes(body: list[Row], at: int) -> bool:
+    return any(map(closed_as, {as_text(row.cell(at)) for row in body}))
 
 
 def _scope(header: str) -> Scope:

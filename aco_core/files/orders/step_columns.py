@@ -18,6 +18,8 @@ from aco_core.files.orders.step_spellings import (
     STEP_SPELLINGS,
     TIME_SPELLINGS,
     UNIT_HEADER,
+    WORK_ORDERS,
+    is_of_steps,
     ranks_of,
     without_path,
 )
@@ -124,6 +126,10 @@ class StepColumns:
     def _has_times(self) -> bool:
         return self._has(*WORK_TIMES, "actual")
 
+    @property
+    def _has_other_id(self) -> bool:
+        return "order" in self._options.columns or any(fold(text) in PRODUCTION_ORDERS for text in self._texts)
+
     def _has(self, *names: str) -> bool:
         return any(name in self._found for name in names)
 
@@ -163,6 +169,8 @@ class StepColumns:
         return best if name in (*TIMES, "step") else best[:1]
 
     def _rank(self, name: str, header: str) -> int | None:
+        if fold(header) in WORK_ORDERS and not is_of_steps(header) and not self._has_other_id:
+            return None
         header = without_path(header)
         if name not in TIMES:
             if name == "machine" and fold(header) == "no" and "type" in map(fold, self._texts) and self._has("step"):

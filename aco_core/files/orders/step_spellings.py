@@ -5,28 +5,22 @@ They are written as in `header_spellings`. Those of times leave out their unit: 
 
 import re
 
+from aco_core.files.orders.header_spellings import combined
 from aco_core.model.spelling import fold
-
-
-def _combined(*parts: str) -> str:
-    """Every word that is made of one word of each part, where `-` stands for none."""
-    words = [""]
-    for part in parts:
-        words = [word + more.strip("-") for word in words for more in part.split()]
-    return " ".join(filter(None, words))
-
 
 _NUMBERED = "no nr num number nummer"
 _CODED = f"- {_NUMBERED} id code name description desc"
 _PLANNED = "- est estimated expected planned plan standard std target budget budgeted allowed"
+# Odoo calls a step so, but most plants the order.
+WORK_ORDERS = ("workorder", "arbeitsauftrag", "ordredetravail", "ordendetrabajo")
 
 STEP_SPELLINGS = {
     "step": (
-        _combined("step op oper opr operation routing routingstep activity", f"{_NUMBERED} seq seqno sequence")
+        combined("step op oper opr operation routing routingstep activity", f"{_NUMBERED} seq seqno sequence")
         + " step operationactivity opac "
-        + _combined("vorgang vorgangs arbeitsgang arbeitsgangs ag avo schritt", "nr nummer")
+        + combined("vorgang vorgangs arbeitsgang arbeitsgangs ag avo schritt", "nr nummer")
         + " "
-        + _combined("n no num numero numerode nde", "operation operacion operacao op etape phase"),
+        + combined("n no num numero numerode nde", "operation operacion operacao op etape phase"),
         "op oper opr operation activity routingstep vorgang vrg arbeitsgang ag afo avo schritt arbeitsschritt etape"
         " phase operacion paso fase etapa operacao passo operazione bewerking stap",
         "seq seqno seqnum sequence sequenceno folge arbeitsfolge reihenfolge secuencia sequencia",
@@ -35,17 +29,19 @@ STEP_SPELLINGS = {
         "process processname processcode prozess processus procede proceso processo",
         "operation op step activity task stage routingstep vorgang arbeitsgang arbeitsschritt schritt etape phase"
         " operacion paso fase etapa operacao passo operazione bewerking opcode operationcode operationservice",
-        _combined("operation op opr step task", "name description desc text shorttext")
-        + " kurztextvorgang vorgangskurztext vorgangsbezeichnung workorder",
+        combined("operation op opr step task", "name description desc text shorttext")
+        + " kurztextvorgang vorgangskurztext vorgangsbezeichnung "
+        + " ".join(WORK_ORDERS),
     ),
     "machine": (
-        _combined("machine machines machinecenter machinecentre maschine maschinen maquina macchina", _CODED),
-        _combined("workcenter workcentre workcenters workcentres workctr wrkctr wc workstation workplace", _CODED)
+        combined("machine machines machinecenter machinecentre maschine maschinen maquina macchina", _CODED),
+        combined("workcenter workcentre workcenters workcentres workctr wrkctr wc workstation workplace", _CODED)
+        + " wcentre wcenter wctr wkctr workcntr mach"
         + " wcvendor "
-        + _combined("arbeitsplatz arbeitsplatzgruppe arbpl", "- nr nummer")
+        + combined("arbeitsplatz arbeitsplatzgruppe arbpl", "- nr nummer")
         + " postedetravail postedecharge centredetravail centredecharge centrodetrabajo puestodetrabajo"
         " centrodetrabalho postodetrabalho centrotrabajo centrodilavoro werkplek",
-        _combined("resource resourcegroup resourcegrp equipment station cell", _CODED)
+        combined("resource resourcegroup resourcegrp equipment station cell", _CODED)
         + " ressource anlage poste recurso equipo equipamento",
     ),
     "family": ("family setupfamily changeoverfamily rustfamilie familie famille familia",),
@@ -53,33 +49,36 @@ STEP_SPELLINGS = {
 }
 TIME_SPELLINGS = {
     "duration": (
-        _combined(_PLANNED, "- run running operation op processing process machine machining prod", "time duration -")
+        combined(_PLANNED, "- run running operation op processing process machine machining prod", "time duration -")
         + " durationexpected prodstandard work dauer zeit laufzeit bearbeitung "
-        + _combined("bearbeitungs maschinen vorgabe soll plan vorgangs erwartete geplante fertigungs", "zeit dauer")
+        + combined("bearbeitungs maschinen vorgabe soll plan vorgangs erwartete geplante fertigungs", "zeit dauer")
         + " "
-        + _combined("duree temps", "- prevu prevue attendue estime estimee standard alloue machine dexecution")
+        + combined("duree temps", "- prevu prevue attendue estime estimee standard alloue machine dexecution")
         + " "
-        + _combined("duracion tiempo duracao tempo durata", "- prevista previsto esperada estimada estimado estandar")
+        + combined("duracion tiempo duracao tempo durata", "- prevista previsto esperada estimada estimado estandar")
         + " tiempodeejecucion tiempodeproceso tiempomaquina tempodeexecucao tempomaquina tempopadrao duur tijd",
-        _combined(_PLANNED, "total", "- time duration") + " totalruntime gesamtzeit gesamtdauer",
-        _combined(_PLANNED, "labor labour", "- time") + " arbeitszeit personenzeit",
+        combined(_PLANNED, "total", "- time duration") + " totalruntime gesamtzeit gesamtdauer",
+        combined(_PLANNED, "labor labour", "- time") + " arbeitszeit personenzeit",
+        combined("required reqd remaining rem open", "- run", "- time duration")
+        + " timerequired timeremaining load workload soll vorgabe aufwand restzeit charge tempsoperatoire tempsgamme"
+        " tempsdefabrication tempsdeproduction tempsdusinage tiempodefabricacion tiempodeoperacion tiempodetrabajo",
     ),
     "piece_time": (
-        _combined(_PLANNED, "cycle piece unit", "time")
+        combined(_PLANNED, "cycle piece unit", "time")
         + " cycle ct unitruntime takt takttime te stuckzeit einzelzeit zykluszeit taktzeit tempsunitaire tempsdecycle"
         " tiempounitario tiempodeciclo tiempociclo tempounitario tempodeciclo tempociclo ciclo cyclustijd stuktijd",
     ),
     "rate": (
-        _combined(_PLANNED, "- run production prod", "rate")
+        combined(_PLANNED, "- run production prod", "rate")
         + " speed throughput pph uph leistung ausbringung cadence debit cadencia velocidad velocidade",
     ),
     "setup": (
-        _combined(_PLANNED, "setup set changeover makeready", "- time duration")
+        combined(_PLANNED, "setup set changeover makeready", "- time duration")
         + " tr rusten rustzeit rustdauer reglage tempsdereglage preparation tempsdepreparation preparacion"
         " tiempodepreparacion preparacao tempodepreparacao tempodesetup attrezzaggio insteltijd omsteltijd",
     ),
     "actual": (
-        _combined("actual act true real", "- run machine prod", "- time duration")
+        combined("actual act true real", "- run machine prod", "- time duration")
         + " worked timetaken ist istzeit istdauer dureereelle tempsreel duracionreal tiemporeal duracaoreal temporeal"
         " reales",
     ),
@@ -87,7 +86,7 @@ TIME_SPELLINGS = {
 UNIT_HEADER = re.compile(r"unit|uom|einheit|unidad|^(un|me|eh)$|stdformat|runmethod")
 # Beside steps, these name the order. Odoo's `Work Order` is then a step, and Business Central's `No.` a work centre.
 PRODUCTION_ORDERS = (
-    _combined("manufacturingorder prodorder mfgorder fertigungsauftrag", f"- {_NUMBERED}")
+    combined("manufacturingorder prodorder mfgorder fertigungsauftrag", f"- {_NUMBERED}")
     + " fanr ordredefabrication ordendefabricacion ordendeproduccion ordemdeproducao ordemdefabrico"
 ).split()
 
@@ -97,9 +96,16 @@ _OF_ORDER = (
     "|fabrication|orden|pedido|ordem|ordine)"
 )
 _OF_STEP = "(op|oper|opr|operation|step|routing|activity|task|vorgangs?|arbeitsgang|ag|etape|operacion|operacao|paso)"
-_OF_EITHER = "(system|sys|systeme|sistema|current|line|code|de|del|du|da|do|l|la)"
+_OF_EITHER = (
+    "(system|sys|systeme|sistema|current|line|code|text|name|description|desc|bearbeitungs|produktions|de|del|du|da|do"
+    "|l|la)"
+)
 _ANY_OF = f"({_OF_STEP}|{_OF_ORDER}|{_OF_EITHER})*"
 STATUS_HEADER = re.compile(f"{_ANY_OF}{_STATUS}{_ANY_OF}|progress")
+# These count only if no column is headed more plainly.
+LOOSE_STATUS_HEADER = re.compile(
+    f"(user|item|anwender){_STATUS}|{_OF_ORDER}?stage|(bearbeitungs)?stand|fortschritt|(etatd)?avancement|avance"
+)
 OF_STEP = re.compile(f"(^|{_STATUS}{_OF_EITHER}*){_OF_STEP}")
 OF_ORDER = re.compile(f"(^|{_STATUS}{_OF_EITHER}*){_OF_ORDER}")
 OWNER = re.compile(f"^(is|{_OF_STEP}|{_OF_ORDER})+")  # before the word in `Job Closed`

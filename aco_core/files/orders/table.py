@@ -56,7 +56,8 @@ class OrderTable:
     def log_notes(self) -> None:
         """Warn a caller from Python, who sees no notes otherwise, if they tell of a guess or of rows left out."""
         is_closed = self.source is not None and any(why != "filtered" for why in self.source.left_out.values())
-        if self.may_have_missed_column or is_closed or any(NO_UNIT in note for note in self.notes):
+        is_assumed = any(NO_UNIT in note or table_notes.NO_CHANGEOVER in note for note in self.notes)
+        if self.may_have_missed_column or is_closed or is_assumed:
             for note in self.notes:
                 logging.getLogger("antfloor").warning("%s", note)
 
@@ -105,6 +106,7 @@ def _read_table(shop: Shop, sheet: Sheet, options: ReadOptions, notes: list[str]
     _add_faults(table, sheet, columns, places)
     _add_faults(table, sheet, step_columns, {})
     notes = [*table_notes.notes(layout, selection, columns | step_columns, table.rows), *notes]
+    notes += table_notes.without_family(shop, table.rows) if layout.of_step else []
     table.notes.extend(located(sheet.place, note) for note in notes)
     return table
 

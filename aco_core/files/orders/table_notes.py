@@ -9,8 +9,10 @@ from aco_core.files.orders.layout import Layout
 from aco_core.files.orders.order_rows import Selection
 from aco_core.files.orders.waits_for import OrderIds
 from aco_core.model.errors import shown
+from aco_core.model.shop import Shop
 from aco_core.model.wording import counted, listed
 
+NO_CHANGEOVER = "no changeover is planned"
 _MISSING_COLUMN_NOTES = {
     "quantity": "no column is read as the quantity, so each is 1",
     "due": "no column is read as the due date",
@@ -53,6 +55,27 @@ def notes(
     kept = {layout.header.number, *(row.number for row in layout.body)}
     if skipped := [str(row.number) for row in layout.sheet.rows if row.number not in kept]:
         yield f"rows passed over as titles, headers or totals: {', '.join(skipped)}"
+
+
+def without_family(shop: Shop, rows: Mapping[str, Any]) -> Iterator[str]:
+    """A product that is only a label has no family, so a machine with changeovers would run it with none."""
+    changing = {name for name, machine in shop.machines.items() if machine.setups}
+
+    def meets_changeovers(step: Mapping[str, Any]) -> bool:
+        process = shop.processes.get(step["process"])
+        return not changing.isdisjoint(step.get("machines") or (process.machines if process else ()))
+
+    labels = (
+        as_text(row.get("product", ""))
+        for row in rows.values()
+        if not row.get("family") and any(map(meets_changeovers, row.get("route", ())))
+    )
+    if names := [name for name in dict.fromkeys(labels) if shop.product_named(name) not in shop.products]:
+        named = listed([shown(name) if name else "orders with no product" for name in names], 10)
+        yield (
+            f"{NO_CHANGEOVER} for {named}, which the shop does not list; "
+            "add them under products, or give the file a column Family"
+        )
 
 
 def _what_was_read(layout: Layout, columns: Mapping[str, Column]) -> Iterator[str]:

@@ -79,6 +79,7 @@ def test_a_table_of_operations(shop):
         ("Machine", ("M1", "M2+M3"), [("M1", 40), ("M2", 80)], "That figure is made up"),
         ("Line", ("10", "20"), [("machine", 40), ("machine", 80)], "names no machine"),
         ("Line,Hours", ("L1,2", "L2,3"), [("L1", 120), ("L2", 180)], "in its own rows"),
+        ("Dept,Hours", ("Saws,2", "Mills,3"), [("Saws", 120), ("Mills", 180)], "in its own rows"),
         ("Duration (h)", ("2", ""), [("machine", 120), ("machine", 240)], "Today that is row 3."),
         ("Machine,Rate (pcs/h)", ("M1,10", "m1,5"), [("M1", 120), ("M1", 480)], "1 machine: M1"),
         ("Process,Minutes", ("Cut,5", "Look,0"), [("Cut", 5), ("Look", 0)], "no machine for 'Cut', 'Look'"),
@@ -102,6 +103,11 @@ def test_names_stay_as_they_are(shop):
     assert list(load_shop(shop).machines) == list(load_shop(shop).products)[:-2] == names
     draft_plan = run_here("solve", shop, "export.csv", "--method", "edd", "--json").stdout
     assert {order["product"] for order in json.loads(draft_plan)["orders"]} == {*names, "C++", "A + B"}
+
+
+def test_a_work_order_is_the_id_and_no_process():
+    assert "2 products" in draft("Work Order,Description,Qty\nA,pin,20\nB,cog,40\n")
+    assert planned() == [("machine", 40), ("machine", 80)]
 
 
 def test_a_plus_in_the_product_of_a_plain_list():

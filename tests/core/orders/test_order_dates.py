@@ -198,8 +198,8 @@ def test_working_days_reach_the_service_as_such():
 
 def test_advice_never_offers_a_start_date_as_the_due_date():
     text = "order,product,Start Date,Order Date,{}\nA,plank,2027-03-09,2027-03-01,2027-03-15\n"
-    fault = refusal(text.format("Target Date").encode())
-    assert "due=Target Date" in fault
+    fault = refusal(text.format("Agreed Date").encode())
+    assert "due=Agreed Date" in fault
     assert "Start" not in fault
     assert "no column is read as the due date" in str(table_of(text.format("Note").encode()).notes)
 

@@ -162,7 +162,7 @@ def test_a_numeric_priority_is_asked_about(load):
         ("order,product,due\nA,tile,31.02.2027\n", "row 2, column due: '31.02.2027' is not a date or time that exists"),
         ("order,product,due\nA,tile,24:00.0\n", "Excel has cut off the date"),
         ("order,product,qty\nA,tile,1,5\n", "row 2: has 4 cells under 3 headers"),
-        ("order,product,Remaining_Qty,Qty_Done\nA,tile,1,5\n", "quantity in the column 'Remaining_Qty' or 'Qty_Done'"),
+        ("order,product,Backlog_Qty,Qty_Done\nA,tile,1,5\n", "quantity in the column 'Backlog_Qty' or 'Qty_Done'"),
         ("order,product,Date\nA,tile,2027-03-09\n", "is the due in the column 'Date'"),
         ("order,product,priority\nA,tile,hgih\n", "did you mean 'high'"),
         ('order,product\nA,"tile\nB,tile\n', "row 2: .*stray quote"),
