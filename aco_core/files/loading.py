@@ -8,11 +8,11 @@ from pydantic import ValidationError
 
 from aco_core.files.formats.flag_advice import located
 from aco_core.files.formats.text import FileName
+from aco_core.files.orders.cells.waits_for import OrderIds
+from aco_core.files.orders.dates.periods import with_years
 from aco_core.files.orders.options import FIELDS
-from aco_core.files.orders.order_rows import with_advice
-from aco_core.files.orders.periods import with_years
+from aco_core.files.orders.rows.order_rows import with_advice
 from aco_core.files.orders.table import OrderTable
-from aco_core.files.orders.waits_for import OrderIds
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.errors import FieldError, InputError, findings, shown
 from aco_core.model.jobs import make_job, product_names, waiting_circle

@@ -8,9 +8,9 @@ from statistics import fmean
 from typing import Any
 
 from aco_core.files.loading import read_orders, start_seconds
-from aco_core.files.orders.header_spellings import PAST_SPELLINGS
 from aco_core.files.orders.source import StepRow
 from aco_core.files.orders.table import OrderTable
+from aco_core.files.orders.words.header_spellings import PAST_SPELLINGS
 from aco_core.model.errors import InputError, shown
 from aco_core.model.orders import Job
 from aco_core.model.shop import Shop

@@ -8,9 +8,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from aco_core.files.formats.sheets import Row, as_text
 from aco_core.files.formats.text import File
+from aco_core.files.orders.columns.step_columns import WORK_TIMES, StepColumns
 from aco_core.files.orders.options import STATUS_FIELDS, ReadOptions
 from aco_core.files.orders.source import Source
-from aco_core.files.orders.step_columns import WORK_TIMES, StepColumns
 from aco_core.files.orders.table import NO_SHOP, OrderTable, read_without_shop
 from aco_core.model.errors import InputError
 from aco_core.model.shop_file import Route

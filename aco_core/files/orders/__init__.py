@@ -1,5 +1,5 @@
-"""Reading a table of orders. A new spelling of a column's header goes in `header_spellings` or `step_spellings`.
+"""Reading a table of orders. A new spelling of a column's header goes in `words`.
 
-`table` leads through the stages: `sheet_choice` finds the sheet, `layout` its columns, `order_rows` each order's open
-rows, `cells` and `order_cells` its values, `steps` its route, and `table_notes` says what was read.
+`table` leads through the stages: `columns` finds the sheet and each field's column, `rows` each order's open rows,
+`cells` and `dates` its values, and `steps` its route. `table_notes` then says what was read.
 """

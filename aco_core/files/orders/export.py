@@ -5,10 +5,11 @@ from typing import NamedTuple
 from aco_core.files.formats.sheets import Row, Sheet
 from aco_core.files.formats.text import File
 from aco_core.files.formats.workbooks import read_sheets
-from aco_core.files.orders.header_spellings import KNOWN_HEADERS
-from aco_core.files.orders.headers import find_header_row
+from aco_core.files.orders.columns.headers import find_header_row
+from aco_core.files.orders.columns.sheet_choice import choose_sheet
 from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.sheet_choice import choose_sheet, is_json, records_sheet
+from aco_core.files.orders.records import is_json, records_sheet
+from aco_core.files.orders.words.header_spellings import KNOWN_HEADERS
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import fold
 from aco_core.model.strict_json import parse_json

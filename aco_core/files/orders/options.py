@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Literal, get_args
 
 from aco_core.files.formats.columns import DateOrder
-from aco_core.files.orders.header_spellings import PAST_SPELLINGS
+from aco_core.files.orders.words.header_spellings import PAST_SPELLINGS
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.orders import Order
 from aco_core.model.spelling import Decimal, keyword
@@ -18,6 +18,7 @@ Units = Literal["ignore"]
 Meaning = Literal["open", "done", "cancelled", "closed"]
 ROUTE_FIELDS = ("route", "family")  # a route is a list of steps, which a column of text cannot hold
 FIELDS = tuple(name for name in Order.model_fields if name not in ROUTE_FIELDS)
+DATE_FIELDS = ("release", "due", "arrived", "finished")
 STATUS_FIELDS = ("status", "step_status")
 STEP_FIELDS = ("step", "process", "machine", "duration", "piece_time", "rate", "setup", "unit", "base_quantity")
 COLUMN_FIELDS = (*FIELDS, *STATUS_FIELDS, *STEP_FIELDS, "family")  # all that --column can name

@@ -1,12 +1,11 @@
 """What a table of orders holds besides its open orders: its steps, its closed orders, and where each came from."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from aco_core.files.formats.sheets import Row, Sheet
+from aco_core.files.orders.words.status_words import Closed
 from aco_core.model.orders import Step
-
-Closed = Literal["done", "cancelled"]
 
 
 class StepRow(NamedTuple):

@@ -10,16 +10,18 @@ from aco_core.files.formats.flag_advice import FlagFault, located
 from aco_core.files.formats.sheets import Sheet
 from aco_core.files.formats.text import File, FileName
 from aco_core.files.orders import table_notes
-from aco_core.files.orders.cells import read_cells
+from aco_core.files.orders.cells.conversion import read_cells
+from aco_core.files.orders.cells.order_cells import merge_cells, order_columns, with_conventions
+from aco_core.files.orders.columns.sheet_choice import choose_sheet
 from aco_core.files.orders.export import Export
-from aco_core.files.orders.layout import Layout, find_layout
 from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.order_cells import merge_cells, order_columns, with_conventions
-from aco_core.files.orders.order_rows import OrderRows, line_advice, select_rows
-from aco_core.files.orders.sheet_choice import choose_sheet, frame_sheet, records_sheet
-from aco_core.files.orders.source import Closed, Source, StepRow
-from aco_core.files.orders.step_times import NO_UNIT, StepTimes
-from aco_core.files.orders.steps import StepReader
+from aco_core.files.orders.records import frame_sheet, records_sheet
+from aco_core.files.orders.rows.layout import Layout, find_layout
+from aco_core.files.orders.rows.order_rows import OrderRows, line_advice, select_rows
+from aco_core.files.orders.source import Source, StepRow
+from aco_core.files.orders.steps.routes import StepReader
+from aco_core.files.orders.steps.times import NO_UNIT, StepTimes
+from aco_core.files.orders.words.status_words import Closed
 from aco_core.model.errors import shown
 from aco_core.model.shop import Shop
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from aco_core.files.formats.columns import Column
 from aco_core.files.formats.sheets import as_text
-from aco_core.files.orders.layout import Layout
-from aco_core.files.orders.order_rows import Selection
-from aco_core.files.orders.waits_for import OrderIds
+from aco_core.files.orders.cells.waits_for import OrderIds
+from aco_core.files.orders.rows.layout import Layout
+from aco_core.files.orders.rows.order_rows import Selection
 from aco_core.model.errors import shown
 from aco_core.model.shop import Shop
 from aco_core.model.wording import counted, listed

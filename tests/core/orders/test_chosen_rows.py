@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from aco_core import load_problem
-from aco_core.files.orders.status_words import closed_as
+from aco_core.files.orders.words.status_words import closed_as
 from tests.support.exports import JOINERY, jobs_of, notes_of, refusal_of, routes_of, table_of
 from tests.support.helpers import START, ZERO
 from tests.support.spreadsheets import as_xlsx

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from aco_core.files.formats.flag_advice import without_flag_advice
-from aco_core.files.orders.headers import columns_called
+from aco_core.files.orders.columns.headers import columns_called
 from aco_core.files.orders.options import CHOICES, FIELDS, STATUS_FIELDS, STEP_FIELDS
 from ui.forms.upload import row_menus
 from ui.forms.upload.state import Topic, Upload

@@ -6,7 +6,7 @@ import streamlit as st
 
 from aco_core.files.formats.sheets import as_text
 from aco_core.files.orders.export import Top
-from aco_core.files.orders.filters import parse_condition
+from aco_core.files.orders.rows.filters import parse_condition
 from aco_core.model.errors import InputError
 from aco_core.model.spelling import loosely
 from ui.forms.upload.state import Upload

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime
 from enum import IntEnum
 
-from aco_core.files.orders.periods import Period, full_year
+from aco_core.files.orders.dates.periods import Period, full_year
 from aco_core.model.spelling import number_readings
 
 ORDERS = ("day-first", "month-first", "year-first")

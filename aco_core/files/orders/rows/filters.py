@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from aco_core.files.formats.flag_advice import FlagFault
 from aco_core.files.formats.sheets import Cell, Row, as_text
-from aco_core.files.orders.headers import columns_called
+from aco_core.files.orders.columns.headers import columns_called
 from aco_core.model.errors import InputError, shown, unknown
 from aco_core.model.spelling import loosely
 from aco_core.model.wording import quoted

@@ -9,7 +9,7 @@ from typing import Any
 from aco_core.files.formats.columns import Column
 from aco_core.files.formats.flag_advice import FlagFault, Question
 from aco_core.files.formats.sheets import Sheet, as_text
-from aco_core.files.orders.date_digits import (
+from aco_core.files.orders.dates.digits import (
     LIKELY_YEARS,
     ORDERS,
     Likeness,
@@ -19,9 +19,9 @@ from aco_core.files.orders.date_digits import (
     likeness,
     readings_of,
 )
-from aco_core.files.orders.date_headers import Counting, counting_in
-from aco_core.files.orders.measures import UNIT_NAMES
 from aco_core.files.orders.options import ReadOptions
+from aco_core.files.orders.words.date_headers import Counting, counting_in
+from aco_core.files.orders.words.measures import UNIT_NAMES
 from aco_core.model.errors import shown
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import number_readings

@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from aco_core.files.orders.header_spellings import KNOWN_HEADERS
+from aco_core.files.orders.words.header_spellings import KNOWN_HEADERS
 from aco_core.model.calendars import WEEK
 from aco_core.model.spelling import UNIT_WORDS, fold, unit_in, words_in
 from aco_core.model.values import DAY

@@ -8,11 +8,11 @@ from aco_core.files.formats.columns import NO_RESULT_CAUSE
 from aco_core.files.formats.flag_advice import FlagFault, Question, located
 from aco_core.files.formats.sheets import Row, as_text
 from aco_core.files.formats.workbooks import NO_RESULT
-from aco_core.files.orders.filters import Filter
-from aco_core.files.orders.headers import ask_which_column
-from aco_core.files.orders.layout import Layout
+from aco_core.files.orders.columns.headers import ask_which_column
 from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.source import Closed
+from aco_core.files.orders.rows.filters import Filter
+from aco_core.files.orders.rows.layout import Layout
+from aco_core.files.orders.words.status_words import Closed
 from aco_core.model.errors import shown
 from aco_core.model.spelling import fold, without_point_zero
 

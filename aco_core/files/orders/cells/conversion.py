@@ -4,8 +4,10 @@ import re
 
 from aco_core.files.formats.columns import Column, read_dates, read_names, read_numbers
 from aco_core.files.formats.sheets import Row, Sheet
-from aco_core.files.orders.date_numbers import DateNumbers
-from aco_core.files.orders.dates import (
+from aco_core.files.orders.cells.durations import read_durations
+from aco_core.files.orders.cells.priorities import take_priority_weights
+from aco_core.files.orders.cells.quantities import read_quantities
+from aco_core.files.orders.dates.days_and_times import (
     day_ends_in,
     join_times,
     join_years,
@@ -14,13 +16,9 @@ from aco_core.files.orders.dates import (
     refuse_misread_dates,
     settle_periods,
 )
-from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.past_columns import read_durations
-from aco_core.files.orders.priorities import take_priority_weights
-from aco_core.files.orders.quantities import read_quantities
+from aco_core.files.orders.dates.numbers import DateNumbers
+from aco_core.files.orders.options import DATE_FIELDS, ReadOptions
 from aco_core.model.shop import Shop
-
-DATES = ("release", "due", "arrived", "finished")
 
 
 def read_cells(
@@ -36,15 +34,15 @@ def read_cells(
     for column in present("order"):
         _join_twin_ids(column)
     is_mark_open = "quantity" in columns and read_quantities(columns["quantity"], sheet, header, options)
-    dated = {name: DateNumbers(shop, sheet, columns[name], options) for name in DATES if name in columns}
+    dated = {name: DateNumbers(shop, sheet, columns[name], options) for name in DATE_FIELDS if name in columns}
     day_ends = {name: day_ends_in(present(name, f"{name} time")) for name in dated}
     for numbers in dated.values():
         read_named_periods(numbers.column)
         numbers.read_digits()
         refuse_misread_dates(numbers.column, options)
     default_decimal = "point" if sheet.separator == "," and not is_mark_open else None
-    read_numbers(present("quantity", "weight", "priority", "duration", *DATES), options.decimal, default_decimal)
-    read_dates(present(*DATES), options.dates)
+    read_numbers(present("quantity", "weight", "priority", "duration", *DATE_FIELDS), options.decimal, default_decimal)
+    read_dates(present(*DATE_FIELDS), options.dates)
     for name, numbers in dated.items():
         numbers.read_offsets()
         join_years(numbers.column, sheet, header)

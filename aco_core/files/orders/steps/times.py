@@ -9,9 +9,9 @@ from typing import NamedTuple
 from aco_core.files.formats.columns import Column, read_numbers
 from aco_core.files.formats.flag_advice import FlagFault, Question
 from aco_core.files.formats.sheets import DASHES, Cell, as_text, seconds_in
-from aco_core.files.orders.measures import UNIT_NAMES, Kind, Measure, measure_named, seconds_spelt, split_header
+from aco_core.files.orders.columns.step_columns import TIMES, WORK_TIMES
 from aco_core.files.orders.options import CHOICES, ReadOptions
-from aco_core.files.orders.step_columns import TIMES, WORK_TIMES
+from aco_core.files.orders.words.measures import UNIT_NAMES, Kind, Measure, measure_named, seconds_spelt, split_header
 from aco_core.model.errors import shown
 from aco_core.model.orders import LONGEST_WORK
 from aco_core.model.shop import Shop

@@ -9,8 +9,8 @@ from typing import Any
 from aco_core.files.formats.columns import ORDER_QUESTION, Column
 from aco_core.files.formats.flag_advice import FlagFault
 from aco_core.files.formats.sheets import Row, Sheet, as_text, seconds_in
+from aco_core.files.orders.dates.periods import YEAR_RULE, Period, full_year, named_period
 from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.periods import YEAR_RULE, Period, full_year, named_period
 from aco_core.model.errors import shown
 from aco_core.model.spelling import date_readings
 from aco_core.model.values import DAY

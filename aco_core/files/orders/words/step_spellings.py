@@ -5,7 +5,7 @@ They are written as in `header_spellings`. Those of times leave out their unit: 
 
 import re
 
-from aco_core.files.orders.header_spellings import combined
+from aco_core.files.orders.words.header_spellings import combined
 from aco_core.model.spelling import fold
 
 _NUMBERED = "no nr num number nummer"

@@ -9,11 +9,10 @@ from typing import Any
 from aco_core.files.formats.columns import Column, read_names
 from aco_core.files.formats.flag_advice import FlagFault
 from aco_core.files.formats.sheets import Row, as_text
-from aco_core.files.orders.cells import DATES
-from aco_core.files.orders.layout import Layout
-from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.order_rows import OrderRows, Selection, with_advice
-from aco_core.files.orders.step_columns import WORK_TIMES
+from aco_core.files.orders.columns.step_columns import WORK_TIMES
+from aco_core.files.orders.options import DATE_FIELDS, ReadOptions
+from aco_core.files.orders.rows.layout import Layout
+from aco_core.files.orders.rows.order_rows import OrderRows, Selection, with_advice
 from aco_core.model.errors import shown
 from aco_core.model.shop import Shop
 from aco_core.model.spelling import date_readings, loosely, number_readings
@@ -74,7 +73,7 @@ def with_conventions(layout: Layout, selection: Selection, options: ReadOptions)
     rows = layout.body if selection.left_out or layout.of_step else []
     counts = [at for name, at in layout.positions.items() if name in ("quantity", "setup", *WORK_TIMES)]
     numbers = {cell for row in rows for at in counts if isinstance(cell := row.cell(at), str)}
-    cells = [row.cell(layout.of_order.get(name)) for row in rows for name in DATES] if selection.left_out else []
+    cells = [row.cell(layout.of_order.get(name)) for row in rows for name in DATE_FIELDS] if selection.left_out else []
     dates = {cell for cell in cells if isinstance(cell, str) and re.search(r"\D\d{4}\b", cell)}
     # Beside a spreadsheet's own dates, a text may show that it has swapped day and month, which must be asked about.
     order = None if any(isinstance(cell, date) for cell in cells) else _proven(map(date_readings, dates))

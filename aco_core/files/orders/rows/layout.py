@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 
 from aco_core.files.formats.sheets import Row, Sheet, as_text, is_total
-from aco_core.files.orders.cells import DATES
-from aco_core.files.orders.headers import REQUIRED, fields_in, find_columns, find_header_row, id_parts, time_column
-from aco_core.files.orders.options import ROUTE_FIELDS, ReadOptions
-from aco_core.files.orders.past_columns import find_past_columns
-from aco_core.files.orders.statuses import Statuses, find_status_columns
-from aco_core.files.orders.step_columns import StepColumns
+from aco_core.files.orders.columns.headers import (
+    REQUIRED,
+    fields_in,
+    find_columns,
+    find_header_row,
+    id_parts,
+    time_column,
+)
+from aco_core.files.orders.columns.past_columns import find_past_columns
+from aco_core.files.orders.columns.step_columns import StepColumns
+from aco_core.files.orders.options import DATE_FIELDS, ROUTE_FIELDS, ReadOptions
+from aco_core.files.orders.rows.statuses import Statuses, find_status_columns
 from aco_core.model.shop import Shop
 
 
@@ -81,7 +87,7 @@ def _order_columns(
     named |= {name: texts[at] for name, at in past.items()}
     required, taken = (("order",), steps.taken) if steps else (REQUIRED, set[int]())
     positions = find_columns(shop, sheet.place, header, below, named, required, taken) | past
-    time_columns = {name: time_column(texts, positions[name]) for name in DATES if name in positions}
+    time_columns = {name: time_column(texts, positions[name]) for name in DATE_FIELDS if name in positions}
     return positions | {f"{name} time": at for name, at in time_columns.items() if at is not None}
 
 

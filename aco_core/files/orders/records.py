@@ -1,18 +1,16 @@
-"""The sheet that holds the orders: one of a workbook's, or one made from a list or a data frame."""
+"""Orders that come as JSON, a list of dicts or a data frame, made into a sheet."""
 
 import re
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
-from aco_core.files.formats.flag_advice import FlagFault, Question
 from aco_core.files.formats.python_data import plain_value
-from aco_core.files.formats.sheets import Row, Sheet, sheet_named
+from aco_core.files.formats.sheets import Row, Sheet
 from aco_core.files.formats.text import File
-from aco_core.files.orders.headers import REQUIRED, fields_in, find_header_row
+from aco_core.files.orders.columns.headers import REQUIRED, fields_in
 from aco_core.files.orders.options import ReadOptions
 from aco_core.model.errors import InputError, shown
-from aco_core.model.spelling import fold
 
 _JSON = re.compile(rb'[\xbb-\xff]*\s*(\[\s*[]{]|\{\s*")')  # after any byte-order mark
 
@@ -40,13 +38,6 @@ def _plain(value: Any) -> Any:
     return "" if (value := plain_value(value)) is None else value
 
 
-def _as_exported(key: object, value: Any) -> Any:
-    """Odoo's API gives a linked record as `[7, "its name"]`, and false for an empty link or date."""
-    if isinstance(value, list) and list(map(type, value)) == [int, str] and str(key).endswith("_id"):
-        return value[1]
-    return None if value is False and re.search("^date_|_id$", str(key)) else value
-
-
 def records_sheet(name: str, records: Any) -> Sheet:
     if not isinstance(records, Iterable) or isinstance(records, str | Mapping):
         raise InputError(f'{name}: must be a list of orders, or hold one under "orders"')
@@ -64,21 +55,8 @@ def records_sheet(name: str, records: Any) -> Sheet:
     return sheet
 
 
-def choose_sheet(sheets: list[Sheet], options: ReadOptions) -> Sheet:
-    if options.sheet is not None:
-        return sheet_named(sheets, options.sheet)
-    filled = [sheet for sheet in sheets if sheet.rows and not sheet.hidden] or sheets[:1]
-    found = {at: fields_in(find_header_row(sheet, options.columns), options.columns) for at, sheet in enumerate(filled)}
-    fitting = [filled[at] for at, fields in found.items() if fields.issuperset(REQUIRED)]
-    with_steps = [filled[at] for at, fields in found.items() if fields >= {"order", "step", "machine"}]
-    fitting += [] if fitting else with_steps
-    fitting = [sheet for sheet in fitting if fold(sheet.name or "") == "orders"] or fitting
-    if len(fitting) > 1:
-        names = ", ".join(shown(sheet.name) for sheet in fitting)
-        cause = f"{sheets[0].file}: the sheets {names} may each hold the orders"
-        raise InputError(
-            FlagFault(
-                cause, "; choose one with --sheet", asks=Question("sheet", tuple(sheet.name or "" for sheet in fitting))
-            )
-        )
-    return fitting[0] if fitting else filled[max(found, key=lambda at: len(found[at]))]
+def _as_exported(key: object, value: Any) -> Any:
+    """Odoo's API gives a linked record as `[7, "its name"]`, and false for an empty link or date."""
+    if isinstance(value, list) and list(map(type, value)) == [int, str] and str(key).endswith("_id"):
+        return value[1]
+    return None if value is False and re.search("^date_|_id$", str(key)) else value

@@ -2,9 +2,11 @@
 
 import re
 from functools import lru_cache
+from typing import Literal
 
-from aco_core.files.orders.source import Closed
 from aco_core.model.spelling import fold
+
+Closed = Literal["done", "cancelled"]
 
 
 def _with_genders(stems: str) -> str:

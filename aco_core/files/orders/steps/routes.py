@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 from aco_core.files.formats.columns import Column, read_names
 from aco_core.files.formats.flag_advice import FlagFault, Question
 from aco_core.files.formats.sheets import Row, as_text
-from aco_core.files.orders.order_rows import sequence_key, with_advice
-from aco_core.files.orders.source import Closed, StepRow
-from aco_core.files.orders.step_columns import WORK_TIMES
-from aco_core.files.orders.step_times import StepTimes, Time
+from aco_core.files.orders.columns.step_columns import WORK_TIMES
+from aco_core.files.orders.rows.order_rows import sequence_key, with_advice
+from aco_core.files.orders.source import StepRow
+from aco_core.files.orders.steps.times import StepTimes, Time
+from aco_core.files.orders.words.status_words import Closed
 from aco_core.model.errors import shown, unknown
 from aco_core.model.orders import Step, split_names
 from aco_core.model.shop import Shop

@@ -6,13 +6,13 @@ from datetime import date
 
 from aco_core.files.formats.flag_advice import FlagFault, Question, located
 from aco_core.files.formats.sheets import HEADER_SEARCH_ROWS, Cell, Row, Sheet, as_text
-from aco_core.files.orders.date_headers import cannot_be_due, counted_date
-from aco_core.files.orders.header_spellings import HEADER_HINTS, KNOWN_HEADERS, LOOSE_HEADERS
+from aco_core.files.orders.dates.periods import named_period
 from aco_core.files.orders.options import FIELDS
-from aco_core.files.orders.periods import named_period
-from aco_core.files.orders.priorities import priority_weight
-from aco_core.files.orders.status_words import is_ticked
-from aco_core.files.orders.step_spellings import STEP_SPELLINGS, ranks_of, without_path
+from aco_core.files.orders.words.date_headers import cannot_be_due, counted_date
+from aco_core.files.orders.words.header_spellings import HEADER_HINTS, KNOWN_HEADERS, LOOSE_HEADERS
+from aco_core.files.orders.words.priority_words import priority_weight
+from aco_core.files.orders.words.status_words import is_ticked
+from aco_core.files.orders.words.step_spellings import STEP_SPELLINGS, ranks_of, without_path
 from aco_core.model.errors import InputError, nearest, shown, unknown
 from aco_core.model.orders import split_names
 from aco_core.model.shop import Shop

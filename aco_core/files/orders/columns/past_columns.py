@@ -2,21 +2,16 @@
 
 from collections.abc import Mapping
 
-from aco_core.files.formats.columns import Column
 from aco_core.files.formats.flag_advice import located
-from aco_core.files.formats.sheets import as_text, seconds_in
-from aco_core.files.orders.header_spellings import PAST_SPELLINGS
-from aco_core.files.orders.headers import (
+from aco_core.files.orders.columns.headers import (
     ask_which_column,
     columns_called,
     named_positions,
     time_columns,
     without_brackets,
 )
-from aco_core.model.errors import InputError, shown, unknown
-from aco_core.model.orders import LONGEST_WORK
-from aco_core.model.shop import Shop
-from aco_core.model.spelling import unit_in
+from aco_core.files.orders.words.header_spellings import PAST_SPELLINGS
+from aco_core.model.errors import InputError, unknown
 
 
 def find_past_columns(place: str, texts: list[str], columns: Mapping[str, str], has_steps: bool) -> dict[str, int]:
@@ -41,18 +36,3 @@ def find_past_columns(place: str, texts: list[str], columns: Mapping[str, str], 
         if matches:
             found[name] = matches[0]
     return found
-
-
-def read_durations(column: Column, shop: Shop) -> None:
-    """Into seconds: from 1:30, or from a number in the header's unit, or else the shop's. Exports write 0 for none."""
-    unit, numbers = unit_in(column.header), column.numbers()
-    for row, cell in list(column.cells.items()):
-        seconds = numbers[row] * (unit or shop.unit) if row in numbers else seconds_in(cell)
-        if seconds is None or not 0 <= seconds <= LONGEST_WORK:
-            column.refuse([row], f"must be a time from 0 to ten years, such as 7.5 or 7:30, not {shown(as_text(cell))}")
-        elif seconds:
-            column.cells[row] = seconds
-        else:
-            del column.cells[row]
-    if numbers and not unit:
-        column.remarks.append(f"in {shop.time_unit}s")

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 
 from aco_core.files.formats.flag_advice import FlagFault, located
 from aco_core.files.formats.sheets import Row, as_text
-from aco_core.files.orders.headers import (
+from aco_core.files.orders.columns.headers import (
     ask_which_column,
     named_column,
     named_positions,
     without_brackets,
 )
-from aco_core.files.orders.measures import measure_named, split_header
 from aco_core.files.orders.options import STEP_FIELDS, ReadOptions
-from aco_core.files.orders.step_spellings import (
+from aco_core.files.orders.words.measures import measure_named, split_header
+from aco_core.files.orders.words.step_spellings import (
     PRODUCTION_ORDERS,
     STEP_SPELLINGS,
     TIME_SPELLINGS,

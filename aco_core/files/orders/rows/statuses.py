@@ -7,11 +7,10 @@ from typing import Literal
 
 from aco_core.files.formats.flag_advice import FlagFault, Question
 from aco_core.files.formats.sheets import Row, as_text
-from aco_core.files.orders import step_spellings as spellings
-from aco_core.files.orders.headers import named_column, named_positions
+from aco_core.files.orders.columns.headers import named_column, named_positions
 from aco_core.files.orders.options import STATUS_FIELDS, ReadOptions
-from aco_core.files.orders.source import Closed
-from aco_core.files.orders.status_words import closed_as, closing_word, is_ticked
+from aco_core.files.orders.words import step_spellings as spellings
+from aco_core.files.orders.words.status_words import Closed, closed_as, closing_word, is_ticked
 from aco_core.model.errors import InputError, shown
 from aco_core.model.spelling import fold, loosely, without_point_zero
 from aco_core.model.wording import listed

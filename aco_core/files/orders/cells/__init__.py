@@ -1,0 +1,1 @@
+"""From the cells of an order's own columns to its fields."""

@@ -1,0 +1,1 @@
+"""Which sheet and which row hold the headers, and which column holds each field."""
