@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import datetime
 
 from aco_core.model.orders import Step
@@ -64,14 +64,6 @@ def duration(seconds: float | None) -> str:
     if abs(seconds) < 7200:
         return f"{seconds:.0f} s" if 0 < abs(seconds) < 60 else f"{seconds / 60:.0f} min"
     return f"{seconds / 3600:,.1f} h" if abs(seconds) < 100 * 3600 else f"{seconds / 86400:,.1f} days"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def staff(resources: Iterable[ScheduledResource], during: str = "work") -> str:

@@ -27,12 +27,12 @@ def replay(
     """
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError
+    from aco_core.model.wording import counted
     from antfloor.arguments import inputs
     from antfloor.output import floor_state, terminal, writing
     from services.floor.state import State
     from services.journal import database
     from services.journal.replay import Replay, exported
-    from ui.text import counted
 
     model = (files := ShopFiles.named(shop)).shop()
     journal = options.state_folder(state, model.name) / database.NAME

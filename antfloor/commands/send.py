@@ -49,13 +49,13 @@ def send(
 
     from aco_core.examples import ShopFiles
     from aco_core.model.errors import InputError, unknown
+    from aco_core.model.wording import counted
     from antfloor.arguments import answers, inputs
     from antfloor.arguments.event_fields import read_event_fields
     from services.client import sending
     from services.client.client import ShopClient
     from services.contract.event_types import EVENT_TYPES
     from services.contract.topics import Topics
-    from ui.text import counted
 
     model, path = (files := ShopFiles.named(shop)).shop(), Path(what)
     at = inputs.read_time(model, "--time", time)

@@ -4,11 +4,11 @@ from pydantic_core import to_json
 
 from aco_core.model.orders import Job
 from aco_core.model.values import Json, to_datetime
+from aco_core.model.wording import counted
 from antfloor.output import terminal
 from antfloor.output.kpis import print_actual_kpis
 from services.floor.kpis import realised_kpis
 from services.floor.state import OrderState, Progress, State
-from ui.text import counted
 
 MOST_ROWS = 40
 

@@ -4,8 +4,8 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from aco_core.model.wording import counted, listed
 from services.client.order_sync import Comparison
-from ui.text import counted, listed
 
 MOST_NAMES = 10
 OUTCOMES = {
@@ -52,8 +52,7 @@ def print_left_open(found: Comparison, cancel: bool, close: bool) -> None:
         names = [name for name, closed in found.closed.items() if closed == meaning]
         if names and not (close or cancel):
             print(f"Open, but {meaning} in the file: {listed(names, MOST_NAMES)}. --close {cure}.")
-    closing = {update.data["order"] for update in found.closings}
-    if (close or cancel) and (stuck := [name for name in found.closed if name not in closing]):
+    if (close or cancel) and (stuck := found.unclosable):
         print(f"Done in the file, but the shop can no longer make them, so cancel them: {listed(stuck, MOST_NAMES)}.")
     if found.filtered:
         print(f"Open, and left as they are, since --where leaves them out: {listed(found.filtered, MOST_NAMES)}.")

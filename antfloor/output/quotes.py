@@ -1,9 +1,9 @@
 """The output of `antfloor quote`."""
 
 from aco_core.model.shop import Shop
+from aco_core.model.wording import counted
 from antfloor.output.terminal import format_time, print_table
 from services.contract.payloads import Quote
-from ui.text import counted
 
 
 def print_quote(shop: Shop, quote: Quote) -> None:

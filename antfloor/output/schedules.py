@@ -10,9 +10,9 @@ from aco_core.analysis.causes import with_causes
 from aco_core.files.exports.write_back import OrdersFile
 from aco_core.files.formats.writing import as_csv, as_workbook
 from aco_core.files.schedule.sheets import operation_rows, plan_pages
+from aco_core.model.wording import counted
 from antfloor.output import summaries, terminal, writing
 from ui.reports.plan import front_page, front_rows, plan_page
-from ui.text import counted
 
 PLAN_NUMBER = "{n}"  # in a file's name, for the number of each plan of a front
 OWN_ROWS_SHEET = "Your rows"

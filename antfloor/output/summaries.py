@@ -11,8 +11,8 @@ from aco_core.model.schedule import Schedule, ScheduledOrder
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS_WITHOUT_UNIT
 from aco_core.model.values import to_datetime
+from aco_core.model.wording import counted
 from antfloor.output.terminal import format_number, format_time, print_table
-from ui.text import counted
 
 MOST_LATE_SHOWN, MOST_TOOLS_SHOWN, MOST_FAULTS_SHOWN = 10, 10, 50
 

@@ -41,6 +41,12 @@ class Comparison:
     closed_ids: Collection[str] = ()  # all that the file has closed
 
     @property
+    def unclosable(self) -> list[str]:
+        """The orders that are done in the file, but that the shop can no longer make, so no step can be reported."""
+        closable = {update.data["order"] for update in self.closings}
+        return [name for name in self.closed if name not in closable]
+
+    @property
     def doubt(self) -> str | None:
         """Why the missing orders should not be cancelled, which cannot be undone."""
         new = {loosely(name): name for name in (*self.closed_ids, *(order.order for order in self.new))}

@@ -1,1 +1,1 @@
-"""The board's charts."""
+"""The board's charts and tables."""

@@ -12,14 +12,12 @@ import orjson
 
 from aco_core.model.values import Json
 from services.client.sending import WINDOW
-from services.contract.actions import BOARD
 from services.contract.events import LARGEST_PAYLOAD, Event, encode
 from services.contract.payloads import Accepted, Quote, Rejected
 from services.contract.previews import Preview, Remedies
 from services.contract.topics import Topics
 from services.mqtt.connection import Connection
 
-SOURCE = BOARD
 REPLIES = ("quotes/reply", "previews/reply", "remedies/reply")
 ANSWERS = ("accepted", "rejected", *REPLIES)
 QUOTE_TIMEOUT, PREVIEW_TIMEOUT = 15, 60

@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from aco_core.model.wording import counted
 from services.client.order_sync import Update
 from services.contract.previews import Remedies, Remedy
 from ui.forms.context import FormContext
@@ -14,7 +15,7 @@ from ui.forms.descriptions import describe
 from ui.forms.effects import order_lines
 from ui.forms.questions import ask, offer_update
 from ui.forms.sending import is_under_way
-from ui.text import counted, day_and_time, duration, markdown
+from ui.text import day_and_time, duration, markdown
 
 MOST_HURT = 2
 MARGIN = 0.1  # of a new due date, as a share of the time until the planned end

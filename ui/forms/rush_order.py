@@ -7,11 +7,12 @@ import pandas as pd
 import streamlit as st
 
 from aco_core.model.values import DAY, Json
+from aco_core.model.wording import counted
 from services.client.order_sync import Update
 from services.contract.payloads import QUOTE_HOLD, Offer, Quote
 from ui.charts.tables import show_table
 from ui.forms.context import FormContext
-from ui.text import counted, day_and_time, markdown
+from ui.text import day_and_time, markdown
 
 QUOTE_VALID_SECONDS = QUOTE_HOLD - 10
 SENDING_SECONDS = 3  # from checking a date until the service has the order

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from aco_core.model.wording import counted
 from services.client.order_sync import Update
 from services.contract.actions import action_events
 from services.contract.events import Event
 from services.contract.previews import MOST_EVENTS
 from ui.data.outgoing import SentEvent
 from ui.session import Session
-from ui.text import counted, day_and_time, markdown
+from ui.text import day_and_time, markdown
 
 MOST_SENT, MOST_REASONS = 8, 5
 FINAL = frozenset({"order.cancelled", "operation.started", "operation.completed"})  # no event takes these back

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from aco_core.model.wording import counted, listed
 from services.contract.previews import Preview
 from ui.data.order_status import orders_by_reason
 from ui.data.view import ShopView
@@ -13,7 +14,7 @@ from ui.forms.effects import kpi_table, order_lines
 from ui.forms.questions import offer_update
 from ui.forms.sending import finality, is_under_way, send, sent_actions, show_outcome, without_place
 from ui.session import REFRESH, Session
-from ui.text import counted, listed, markdown
+from ui.text import markdown
 
 MOST_ORDERS, MOST_LISTED = 3, 200  # of each group: at once, and on request
 SCRIPT = Path(__file__).with_name("single_clicks.js").read_text("utf-8")

@@ -10,12 +10,13 @@ from aco_core.model.errors import InputError
 from aco_core.model.intervals import complement
 from aco_core.model.orders import Step
 from aco_core.model.values import DAY, Json, to_datetime
+from aco_core.model.wording import listed
 from services.client.order_sync import Update
 from services.contract.order_book import OrderBook
 from ui.data.view import ShopView
 from ui.gantt.eligible import Eligibility
 from ui.gantt.preview import with_pins
-from ui.text import day_and_time, listed, local, short_time
+from ui.text import day_and_time, local, short_time
 
 Seconds = Annotated[int, Field(gt=366 * DAY, lt=900 * 365 * DAY)]  # since 1970, within a shop's years
 

@@ -8,7 +8,7 @@ from ui.charts.bars import Bar
 
 Colouring = Literal["Lateness", "Family", "Order"]
 WINDOWS = {"4 h": 4, "12 h": 12, "24 h": 24, "3 days": 72, "All": None}
-ROWS = ("All rows", "Machines", "People and tools")
+ROWS = ALL_ROWS, MACHINE_ROWS, RESOURCE_ROWS = ("All rows", "Machines", "People and tools")
 WORK = ("Done", "Running", "Planned", "Changeover", "Paused")  # the kinds of bar that a filter may leave out
 PAST_SHARE = 0.2
 
@@ -16,12 +16,16 @@ PAST_SHARE = 0.2
 class GanttOptions(NamedTuple):
     window: str = "12 h"
     colouring: Colouring = "Lateness"
-    rows: str = ROWS[0]
+    rows: str = ALL_ROWS
     machines: tuple[str, ...] = ()
     resources: tuple[str, ...] = ()
     search: str = ""
     only_late: bool = False
     shift: int = 0  # hours
+
+    @property
+    def is_filtered(self) -> bool:
+        return bool(self.machines or self.resources or self.search or self.only_late or self.shift)
 
     def times(self, plan: Plan) -> tuple[datetime, datetime]:
         """The time shown, until the viewer zooms or pans."""

@@ -11,13 +11,13 @@ from aco_core.model.values import Json, to_datetime
 from ui.charts import bars
 from ui.charts.bars import Bar, Placed, past_and_planned
 from ui.charts.duties import live_duties
-from ui.charts.gantt import BAR_STYLES, CHANGED_HOURS, MARKERS, SHADES, Viewport, arrange, resources_worth_a_row
+from ui.charts.gantt_rows import BAR_STYLES, CHANGED_HOURS, MARKERS, SHADES, Viewport, arrange, resources_worth_a_row
 from ui.charts.resource_rows import profile_step
 from ui.data.order_status import statuses_by_order
 from ui.data.view import ShopView
 from ui.gantt.eligible import Eligibility, open_orders
 from ui.gantt.gestures import Span
-from ui.gantt.options import ROWS, Colouring, GanttOptions
+from ui.gantt.options import MACHINE_ROWS, RESOURCE_ROWS, Colouring, GanttOptions
 
 PALETTE = ("#56b4e9", "#e69f00", "#3fbf9a", "#cc79a7", "#8fa3e8", "#f08a5d", "#c9bb7a", "#a6dce6")
 LONGEST_MARGIN = timedelta(days=7)
@@ -64,7 +64,8 @@ def _viewport(view: ShopView, options: GanttOptions, since: datetime, until: dat
     machines = [name for name in options.machines if name in shop.machines] or list(shop.machines)
     resources = [name for name in options.resources if name in shop.resources]
     resources = resources or resources_worth_a_row(shop, view.cached(live_duties), since, until)
-    machines, resources = [] if options.rows == ROWS[2] else machines, [] if options.rows == ROWS[1] else resources
+    machines = [] if options.rows == RESOURCE_ROWS else machines
+    resources = [] if options.rows == MACHINE_ROWS else resources
     return Viewport(since, until, machines, resources=resources)
 
 

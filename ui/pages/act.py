@@ -22,6 +22,7 @@ FORMS = {
     "Start or finish": operations.start_or_finish,
     "Pin": operations.pin_or_unpin,
 }
+STEADY_FORMS = ("Rush order", "Upload orders")  # what these offer does not change as the floor moves on
 MOST_ACTIONS = 10
 
 
@@ -42,7 +43,7 @@ def show(session: Session) -> None:
         FORMS[name](FormContext(session, view))
     with log_column:
         show_tray(session, with_outcome=False)
-        _follow(session, _choices(view) if name not in list(FORMS)[:2] else None)
+        _follow(session, None if name in STEADY_FORMS else _choices(view))
         show_actions(session, MOST_ACTIONS)
 
 

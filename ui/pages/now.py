@@ -7,18 +7,19 @@ from typing import Any, NamedTuple, get_args
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ui.charts.gantt import LATE_MARK, TROUBLE_MARK
+from aco_core.model.wording import counted, listed
+from ui.charts.gantt_rows import LATE_MARK, TROUBLE_MARK
 from ui.data.order_status import order_statuses, orders_by_reason
 from ui.data.runs import planned_runs
 from ui.data.view import ShopView
 from ui.forms.order_panel import show_order
 from ui.forms.recent_actions import show_actions
 from ui.forms.tray import show_tray
-from ui.gantt.options import ROWS, WINDOWS, Colouring, GanttOptions
+from ui.gantt.options import ALL_ROWS, RESOURCE_ROWS, ROWS, WINDOWS, Colouring, GanttOptions
 from ui.pages.kpi_tiles import show_tiles
 from ui.pages.now_chart import ChartState, chart_state, show_chart
 from ui.session import Session
-from ui.text import counted, describe_event, describe_wait, duration, listed, markdown, short_time
+from ui.text import describe_event, describe_wait, duration, markdown, short_time
 
 MOST_TROUBLES, MOST_RUNS = 3, 5
 
@@ -55,18 +56,18 @@ def _ask_gantt_options(view: ShopView) -> GanttOptions:
         usual_window = "All" if view.shop.time_unit == "day" else GanttOptions().window
         window = _switch("Time shown", "window", list(WINDOWS), usual_window)
         colouring = _switch("Colour by", "colour", get_args(Colouring), GanttOptions().colouring)
-        rows = _switch("Rows", "rows", ROWS, ROWS[0]) if view.shop.resources else ROWS[0]
+        rows = _switch("Rows", "rows", ROWS, ALL_ROWS) if view.shop.resources else ALL_ROWS
         with st.popover("Filters"):
             machines = st.multiselect("Machines", list(view.shop.machines), key="machines", bind="query-params")
             names = list(view.shop.resources)
-            resources = st.multiselect(ROWS[2], names, key="resources", bind="query-params") if names else []
+            resources = st.multiselect(RESOURCE_ROWS, names, key="resources", bind="query-params") if names else []
             search = st.text_input("Order or family", key="find", bind="query-params")
             only_late = st.toggle("Only late work", key="late", bind="query-params")
             shift = st.number_input("Look ahead or back, in hours", -240, 8760, 0, 4, key="shift", bind="query-params")
         options = GanttOptions(
             window, colouring, rows, tuple(machines), tuple(resources), search.strip().casefold(), only_late, shift
         )
-        if options[3:] != GanttOptions()[3:]:
+        if options.is_filtered:
             st.badge("Filtered", color="orange")
     return options
 

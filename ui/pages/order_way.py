@@ -4,12 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from aco_core.model.orders import Step
+from aco_core.model.wording import listed
 from ui.charts.bars import broken_waits, past_and_planned
-from ui.charts.gantt import Viewport, gantt
+from ui.charts.gantt import gantt
+from ui.charts.gantt_rows import Viewport
 from ui.charts.tables import show_table
 from ui.data.order_status import OrderStatus, statuses_by_order
 from ui.data.view import ShopView
-from ui.text import day_and_time, describe_wait, duration, listed, local, markdown
+from ui.text import day_and_time, describe_wait, duration, local, markdown
 
 MOST_NAMES = 12
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from aco_core.files.formats.writing import Page, as_csv, as_workbook, local_time
 from aco_core.files.schedule.sheets import plan_pages
-from ui.charts.gantt import LATE_MARK, TROUBLE_MARK
+from ui.charts.gantt_rows import LATE_MARK, TROUBLE_MARK
 from ui.charts.tables import show_table
 from ui.data.bookings import routed_jobs
 from ui.data.order_status import OrderStatus, order_statuses, statuses_by_order
@@ -26,6 +26,7 @@ MOST_ON_A_PHONE = 15
 CHOSEN = "chosen-order"  # in the session's state
 CHANCE = "On time, %"
 HEADERS = ["Order", "Product", "Quantity", "Status", "Due", "Planned end", "Slack, h", "Because"]
+SEARCHED = [HEADERS.index(name) for name in ("Order", "Product", "Status", "Because")]
 
 
 def show(session: Session) -> None:
@@ -100,7 +101,7 @@ def workbook(view: ShopView) -> bytes:
 
 def _table(view: ShopView, search: str) -> pd.DataFrame:
     rows = _rows(view, lambda moment: local(view.shop, moment))
-    found = [row for row in rows if any(search in row[at].casefold() for at in (0, 1, 3, 7))]
+    found = [row for row in rows if any(search in row[at].casefold() for at in SEARCHED)]
     frame = pd.DataFrame(found, columns=HEADERS)
     statuses, orders = view.cached(statuses_by_order), view.orders.orders
     frame["Status"] = [_marked_status(statuses[row[0]]) for row in found]

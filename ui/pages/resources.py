@@ -6,17 +6,19 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from aco_core.model.wording import listed
 from services.contract.payloads import ResourceRun
 from ui.charts.duties import live_duties
 from ui.charts.exception_table import exceptions_in_force
-from ui.charts.gantt import Viewport, gantt
+from ui.charts.gantt import gantt
+from ui.charts.gantt_rows import Viewport
 from ui.charts.tables import show_table
 from ui.data.bottleneck import bottleneck
 from ui.data.resource_load import busy_now, resource_loads
 from ui.data.view import ShopView
 from ui.pages.work_list import choose_by_address, order_names, show_work_list, what_is_made, work_row
 from ui.session import Session
-from ui.text import duration, listed, markdown, short_time
+from ui.text import duration, markdown, short_time
 
 HOURS_BACK, HOURS_AHEAD = 2, 14
 

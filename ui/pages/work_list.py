@@ -7,11 +7,12 @@ from html import escape
 import streamlit as st
 
 from aco_core.model.schedule import ScheduledOperation
-from ui.charts.gantt import LATE_MARK
+from aco_core.model.wording import listed
+from ui.charts.gantt_rows import LATE_MARK
 from ui.data.order_status import statuses_by_order
 from ui.data.view import ShopView
 from ui.session import Session
-from ui.text import listed, short_time
+from ui.text import short_time
 
 MOST_NAMES = 24
 STYLE = """<style>

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from aco_core.model.orders import Step
 from aco_core.model.schedule import ScheduledOperation
+from aco_core.model.wording import listed
 from ui.data.batches import describe_batch
 from ui.data.bookings import planned_traits
 from ui.data.machine_status import MachineStatus, machine_statuses
@@ -14,7 +15,7 @@ from ui.data.order_status import statuses_by_order
 from ui.data.view import ShopView
 from ui.terminal.taps import Action, Meaning, Part, obstacle_to
 from ui.terminal.work import OpenWork, Run, Station, key_of
-from ui.text import listed, short_time
+from ui.text import short_time
 
 MOST_NAMES = 24
 

@@ -8,11 +8,12 @@ import streamlit as st
 from aco_core.files.orders.table import OrderTable
 from aco_core.model.errors import InputError
 from aco_core.model.orders import Order
+from aco_core.model.wording import counted, listed
 from services.client.order_sync import Comparison, Update, compare_orders
 from ui.data.view import ShopView
 from ui.forms.context import FormContext
 from ui.forms.upload.state import Upload
-from ui.text import counted, listed, markdown
+from ui.text import markdown
 
 MOST_PREVIEWED, MOST_NAMES = 1000, 10
 
@@ -58,12 +59,11 @@ def _ask_to_close(upload: Upload, found: Comparison, cancel: bool) -> bool:
     for meaning in ("done", "cancelled"):
         if names := [name for name, closed in found.closed.items() if closed == meaning]:
             st.markdown(markdown(f"Still open, but {meaning} in the file: {listed(names, MOST_NAMES)}."))
-    closable = {update.data["order"] for update in found.closings}
-    if stuck := [name for name in found.closed if name not in closable]:
+    if stuck := found.unclosable:
         st.caption(markdown(f"The shop can no longer make these, so cancel them: {listed(stuck, MOST_NAMES)}."))
-    if not closable:
+    if not (closable := len(found.closed) - len(stuck)):
         return False
-    label = f"Close the {counted(len(closable), 'order')} that the file has closed"
+    label = f"Close the {counted(closable, 'order')} that the file has closed"
     if cancel:  # which makes the service match the file in all
         return st.checkbox(label, True, disabled=True)
     key = _key_for(upload, "close", [f"{meaning} {name}" for name, meaning in found.closed.items()])

@@ -4,8 +4,8 @@ import pandas as pd
 import streamlit as st
 
 from aco_core.files.formats.sheets import as_text
+from aco_core.model.wording import counted
 from ui.forms.upload.state import Upload
-from ui.text import counted
 
 MOST_ROWS, MOST_COLUMNS = 6, 200
 

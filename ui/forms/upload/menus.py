@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from aco_core.files.formats.flag_advice import without_flag_advice
-from aco_core.files.orders.columns.headers import columns_called
+from aco_core.files.orders.columns.headers import columns_called, joined_headers
 from aco_core.files.orders.options import CHOICES, FIELDS, STATUS_FIELDS, STEP_FIELDS
 from ui.forms.upload import row_menus
 from ui.forms.upload.state import Topic, Upload
@@ -163,11 +163,6 @@ def _either_column_menu(upload: Upload, key: str, answers: Sequence[str], unset:
 
 
 def _parts(joined: str | None, headers: list[str]) -> list[str]:
-    """The headers in `A+B`. A header may itself hold a plus sign, so the longest one is taken first."""
-    pieces, parts = joined.split("+") if joined else [], []
-    while pieces:
-        runs = ("+".join(pieces[:length]) for length in range(len(pieces), 0, -1))
-        run = next((run for run in runs if run.strip() in headers), pieces[0])
-        parts.append(headers[found[0]] if (found := columns_called(headers, run)) else run)
-        pieces = pieces[run.count("+") + 1 :]
-    return parts
+    """The headers in `A+B`, as the file spells them. One that the file lacks stays, to be removed."""
+    parts = (joined_headers(headers, joined) or joined.split("+")) if joined else []
+    return [headers[found[0]] if (found := columns_called(headers, part)) else part for part in parts]

@@ -103,7 +103,7 @@ class Upload:
             reading.sheets = self.export.sheets(options)
             reading.top = self.export.top(options)
             reading.table = read_order_table(shop, self.export, options)
-            now = int(self.view.plan.start.timestamp()) or 2**31
+            now = int(self.view.plan.start.timestamp()) or 2**31  # before the first event, a plan starts in 1970
             # An order may wait for one that is done, which only the service remembers.
             reading.orders = [order for order, _ in read_orders(shop, reading.table, now, other_ids=None)]
         except InputError as error:

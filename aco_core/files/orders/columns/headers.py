@@ -35,7 +35,7 @@ def _field_of(header: str) -> tuple[str, int] | None:
 def fields_in(row: Row, columns: Mapping[str, str]) -> set[str]:
     texts = row.texts()
     named = {name for name, header in columns.items() if header and columns_called(texts, header)}
-    named |= {"order"} if "+" in columns.get("order", "") and _joined(texts, columns["order"]) else set()
+    named |= {"order"} if "+" in columns.get("order", "") and joined_headers(texts, columns["order"]) else set()
     named |= {_STEP_HEADERS[word] for text in texts if (word := fold(without_path(text))) in _STEP_HEADERS}
     return named | {meaning[0] for text in texts if (meaning := _field_of(text))}
 
@@ -134,10 +134,10 @@ def id_parts(place: str, texts: list[str], wanted: str) -> list[int]:
     """The columns in `--column order=A+B`. There are none if that names one column, whose header may hold a plus."""
     if "+" not in wanted or any("+" in texts[at] for at in columns_called(texts, wanted)):
         return []
-    return [named_column(place, texts, "order", part) for part in _joined(texts, wanted) or wanted.split("+")]
+    return [named_column(place, texts, "order", part) for part in joined_headers(texts, wanted) or wanted.split("+")]
 
 
-def _joined(texts: list[str], wanted: str) -> list[str]:
+def joined_headers(texts: list[str], wanted: str) -> list[str]:
     """The headers that give `wanted` when they are joined by +, or none."""
     pieces, parts = wanted.split("+")[:20], []
     while pieces:
