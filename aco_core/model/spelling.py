@@ -42,7 +42,10 @@ _NUMBERS: dict[Decimal, re.Pattern[str]] = {
     "comma": re.compile(_NUMBER.replace("G", "[.' ]").replace("M", ",")),
 }
 _PLAIN_MARKS = str.maketrans("\u2019\u2212", "'-")
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_WEEKDAY = re.compile(  # "mar" is Tuesday only before a whole date
+    r"^((mon|tue|wed|thu|fri|sat|sun|dienstag|mittwoch|donnerstag|freitag|sam|sonn|lun|mardi|martes|mer|mi[eé]|jeu|jue"
+    r"|ven|vie|s[aá]b|dim|dom)[a-z]*|mo|di|mi|do|fr|sa|so|mar(?=\W+\d\d?([-./]\d+[-./]| [a-z]{2})))\.?,? +(den +)?"
+)
 _CLOCK = re.compile(
     r"(?:t|,? +(?:at +)?)(\d\d?)(?:(?::|(?<= \d\d)\.|(?<= \d)\.)(\d\d)|(?= ?[ap]\.?m))(?::(\d\d)(?:[.,]\d+)?)?"
     r" *(?:([ap])\.? ?m\.?)? *(z|utc|[-+][\d:]{2,5})?$"

@@ -44,6 +44,13 @@ from tests.support.order_cells import MARCH_15, SHOP, WEEK_12, clock, column, du
         ("Due month", ["04.2027"], "2027-05-01 00:00"),
         ("due", ["April 2027"], "2027-05-01 00:00"),
         *(("due", [cell], MARCH_15) for cell in ("15.03.", "3/15", "15/3", "15-Mar", "March 15th", "15. März")),
+        *(
+            ("due", [cell], MARCH_15)
+            for cell in ("Mo, 15.03.2027", "Montag, den 15. März 2027", "lundi 15 mars 2027", "Mar 15, 2027")
+        ),
+        ("due", ["mar. 16 mars 2027"], "2027-03-17 00:00"),
+        ("due", ["-", "15.03.2027"], None),
+        *((header, [2], "2027-03-10 08:00") for header in ("Fällig in Tagen", "Délai (jours)", "Plazo (días)")),
         ("due", ["15.03", "02.04"], MARCH_15),
         ("due", ["2027-03-15 00:00:00", "22.03.2027 00:00", "9999-12-31 23:59:59"], MARCH_15),
         ("due", ["2027-03-15 00:00", "2027-03-16 14:00"], "2027-03-15 00:00"),
@@ -187,6 +194,21 @@ def test_working_days_are_monday_to_friday_in_a_shop_with_no_calendar(header):
     assert dues(content) == ["2027-03-15 08:00"]
     assert dues(content, start=ZERO - 2 * 86_400) == ["2027-03-13 00:00"]
     assert "Monday to Friday" in table_of(content).notes[0]
+
+
+def test_a_packed_date_with_a_data_frames_point_zero_is_no_offset():
+    assert "may be 15 March 2027" in refusal(column("due", "20270315.0"))
+    assert dues(column("due", "20270315.0"), numbers="dates") == [MARCH_15]
+
+
+def test_a_half_under_a_header_for_dates_may_be_a_day_in_may():
+    assert "'15.5' in row 2 may be 15 May" in refusal(column("Liefertermin", "15.5", "20.5"))
+    assert dues(column("Liefertermin", "15.5"), numbers="dates") == ["2027-05-16 00:00"]
+
+
+@pytest.mark.parametrize("header", ["Geplantes Datum", "Date planifiée", "Fecha programada", "Date de commande"])
+def test_a_start_or_order_date_in_another_language_is_not_offered(header):
+    assert dues(column(header, "2027-03-15")) == [None]
 
 
 def test_working_days_reach_the_service_as_such():

@@ -16,7 +16,8 @@ from aco_core.model.spelling import date_readings
 from aco_core.model.values import DAY
 
 _YEAR_HEADERS = r"(due|delivery|liefer|iso)?(year|jahr)|annee|ano"
-_NO_DATE = re.compile(r"0{8}|00([-./])00\1(00)?00|0000-00-00( 00:00:00)?")  # as SAP and MySQL write an empty one
+# As SAP and MySQL write an empty date, and as people do.
+_NO_DATE = re.compile(r"0{8}|00([-./])00\1(00)?00|0000-00-00( 00:00:00)?|[-\u2013\u2014]")
 
 
 def read_named_periods(column: Column) -> None:

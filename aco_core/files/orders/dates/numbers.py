@@ -20,7 +20,7 @@ from aco_core.files.orders.dates.digits import (
     readings_of,
 )
 from aco_core.files.orders.options import ReadOptions
-from aco_core.files.orders.words.date_headers import Counting, counting_in
+from aco_core.files.orders.words.date_headers import Counting, counting_in, names_a_date
 from aco_core.files.orders.words.measures import UNIT_NAMES
 from aco_core.model.errors import shown
 from aco_core.model.shop import Shop
@@ -55,6 +55,7 @@ class DateNumbers:
         given, counting = self.options.numbers, self.counting
         cells = {row: f"{number:.15g}" for row, number in self.column.numbers().items()}
         cells = dict(sorted((cells | {row: it for row, it in self.column.texts().items() if is_digits(it)}).items()))
+        cells = {row: re.sub(r"^(\d{6,})\.0$", r"\1", text) for row, text in cells.items()}  # from a data frame
         zeros = [row for row, text in cells.items() if text == "0"]
         texts = set(cells.values()) - {"0"}
         are_numbers = all(_PLAIN_NUMBER.fullmatch(text) or number_readings(text) for text in texts)
@@ -109,6 +110,8 @@ class DateNumbers:
         """The less the numbers look like dates, the more of them must fit. A program seldom means one."""
         fitting = max(ways.values(), key=len)
         most, share = max(map(likeness, fitting)), len(fitting) / len(texts)
+        if names_a_date(self.column.header) and any(re.fullmatch(r"\d\d?[.,]5", text) for text in fitting):
+            most = max(most, Likeness.WEAK)  # 15.5 is then a day in May sooner than a half
         if self.sheet.from_program:
             return most == Likeness.CERTAIN or (most >= Likeness.STRONG and share == 1)
         return most >= Likeness.GREAT or share >= {Likeness.STRONG: 0.5, Likeness.WEAK: 1}.get(most, 2)

@@ -23,6 +23,7 @@ _STEMS = {  # what is left of a header such as `Lieferwoche` or `Ship week` with
 _LOWER_RANK = 100  # than any column of dates
 _OTHER_DATE = re.compile(  # as `fold` gives it
     r"start|begin|anfang|debut|inicio|comienzo|release|freigabe|creat|erstell|erfass|angelegt|anlage|posting|modif|updat"
+    r"|^(geplantesdatum|dateplanifiee|fechaprogramada|(datede|fechade?l?)(commande|pedido))$"
     r"|^(order|document|doc|entry|scheduled|auftrags?|bestell|beleg)(date|datum)$|^dateordered$"
 )
 
@@ -70,8 +71,14 @@ def counted_date(header: str) -> tuple[str, int] | None:
     field, rank = KNOWN_HEADERS.get(stem, ("", 0))
     if field in _STEMS:
         return field, rank + _LOWER_RANK
+    if stem in ("fallig", "faellig", "delai", "plazo", "prazo"):
+        return "due", 2 * _LOWER_RANK
     is_period = counting_in(header).period  # `Delivery days` may be the time on the road
     return next(((field, 2 * _LOWER_RANK) for field in _STEMS if is_period and stem in _STEMS[field].split()), None)
+
+
+def names_a_date(header: str) -> bool:
+    return bool(re.search("date|datum|termin|fecha", fold(header)))
 
 
 def cannot_be_due(header: str) -> bool:

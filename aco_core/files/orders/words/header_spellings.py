@@ -80,7 +80,7 @@ HEADER_SPELLINGS = {
                 "restmenge offenemenge quantiterestante cantidadpendiente gamng",
             )
         ),
-        "anzahl stuck stueck stk stueckzahl unidades piezas",
+        "anzahl stuck stueck stueckzahl piezas",
     ),
     "release": (
         "releasedate releasetime releaseat earlieststart notbefore availablefrom readydate freigabe",
@@ -142,7 +142,7 @@ LOOSE_HEADERS = {
         + " articlename skuname materialname style design ware goods recipe"
         + " model modell modele modelo bezeichnung artikelbezeichnung designation descripcion"
     ).split(),
-    "quantity": ["lotsize", "batchsize", "losgrosse", "losgroesse"],
+    "quantity": ["lotsize", "batchsize", "losgrosse", "losgroesse", "stk", "unidades"],
     "due": (
         f"{_DELIVERY} {_WANTED} {combined('finish complete deliver ready', 'by')} fallig faellig lieferung"
         " delai livraison delaidelivraison plazo entrega prazo"
