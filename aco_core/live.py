@@ -9,7 +9,6 @@ import math
 import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
 
 from aco_core.analysis.bottleneck import Loads
 from aco_core.analysis.causes import Diagnosis, ShopHistory, explain_lateness
@@ -20,20 +19,16 @@ from aco_core.kernels.terms import WAIT_OVERRUN
 from aco_core.model.orders import OperationKey
 from aco_core.model.problem import Problem
 from aco_core.model.schedule import Schedule
-from aco_core.model.shop import Shop
 from aco_core.model.values import Json, Model
 from aco_core.search.budget import Iterations, Seconds
 from aco_core.search.compiling import (
-    Compilable,
     compile_booking,
-    compile_kernels,
-    compile_repair,
     compile_sampling,
-    engines_for_shop,
     is_compiled,
 )
 from aco_core.search.driver import Settings
 from aco_core.search.engines.pheromone import EARLIER_PLANS, trails_to_hand_on
+from aco_core.search.live_kernels import Kernels, compile_quick_plan, needs_compiler, sampling_for
 from aco_core.search.own.faults import USER_ERRORS, described
 from aco_core.search.own.policy import OWN_METHOD, OwnPolicy
 from aco_core.search.plans.assignments import Assignment, Assignments, PlannedLot, SplitAssignment
@@ -47,7 +42,6 @@ from aco_core.search.sampling.priority_lists import Priorities, Priority
 from aco_core.search.sampling.sampled_search import SampledSearch, suits_sampling
 from aco_core.search.solver import Rules, Solver
 from aco_core.search.solving import collector_paused
-from aco_core.search.tables.instance import problem_needs_booking
 from aco_core.search.tables.job_tables import job_tables
 
 __all__ = [
@@ -116,42 +110,6 @@ class SearchRun:
     keep_on_time: Collection[str] = ()  # a plan that makes one of these orders late is thrown away
 
 
-class Kernels(NamedTuple):
-    """The compiled code that a search needs."""
-
-    engines: tuple[Compilable, ...]
-
-    @classmethod
-    def for_shop(cls, shop: Shop, method: str) -> Self:
-        """What the shop's orders will most likely need. Refuses a method that cannot plan its products."""
-        return cls((*engines_for_shop(shop, method), *_sampling_for(method)))
-
-    @property
-    def are_compiled(self) -> bool:
-        return is_compiled(*self.engines)
-
-    def compile(self) -> None:
-        compile_kernels(*self.engines)
-
-
-def _sampling_for(method: str) -> list[Compilable]:
-    return [] if method in RULES else [compile_sampling]
-
-
-def compile_quick_plan() -> None:
-    """Compile the dispatch rules and the repair. See `needs_compiler` for what this leaves out."""
-    compile_kernels()
-    compile_repair()
-
-
-def needs_compiler(problem: Problem) -> bool:
-    """Whether a compiled `LiveSearch` would wait for the compiler even after `compile_quick_plan`.
-
-    People, tools, waits and volumes have rules and a repair of their own, which come with `LiveSearch.kernels`.
-    """
-    return not is_compiled(compile_booking) and problem_needs_booking(problem)
-
-
 def waiting_operations(problem: Problem) -> set[OperationKey]:
     """The operations that have work still to be planned."""
     return {key for job in problem.jobs for key in job_tables(problem.shop, job).keys}
@@ -203,7 +161,7 @@ class LiveSearch:
     def kernels(self, method: str = "colony") -> Kernels:
         """What `improve` will need. Refuses a method that cannot plan this problem."""
         booking = [compile_booking] if self._solver.instance.needs_booking else []
-        return Kernels((*booking, *self._solver.engines(method), *_sampling_for(method)))
+        return Kernels((*booking, *self._solver.engines(method), *sampling_for(method)))
 
     def improve(self, run: SearchRun) -> None:
         """Search until the budget is spent, or `stop` is called. Compiling comes first, and is not counted."""
