@@ -12,6 +12,7 @@ from aco_core.files.formats.text import File, FileName
 from aco_core.files.orders import table_notes
 from aco_core.files.orders.cells.conversion import read_cells
 from aco_core.files.orders.cells.order_cells import merge_cells, order_columns, with_conventions
+from aco_core.files.orders.cells.products import TAKEN_FOR
 from aco_core.files.orders.columns.sheet_choice import choose_sheet
 from aco_core.files.orders.export import Export
 from aco_core.files.orders.options import ReadOptions
@@ -58,7 +59,7 @@ class OrderTable:
     def log_notes(self) -> None:
         """Warn a caller from Python, who sees no notes otherwise, if they tell of a guess or of rows left out."""
         is_closed = self.source is not None and any(why != "filtered" for why in self.source.left_out.values())
-        is_assumed = any(NO_UNIT in note or table_notes.NO_CHANGEOVER in note for note in self.notes)
+        is_assumed = any(it in note for note in self.notes for it in (NO_UNIT, table_notes.NO_CHANGEOVER, TAKEN_FOR))
         if self.may_have_missed_column or is_closed or is_assumed:
             for note in self.notes:
                 logging.getLogger("antfloor").warning("%s", note)

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
+from aco_core import InputError
 from tests.support.order_cells import MARCH_15, clock, column, dues, jobs_of, refusal, table_of
 from tests.support.spreadsheets import as_ods, as_xls, as_xlsx
 
@@ -124,3 +125,34 @@ def test_a_printed_list_is_read_between_its_rules():
 
 def test_ids_that_count_on_after_a_point_stay_apart():
     assert len(jobs_of(b"order,product\n7,plank\n7.0,plank\n7.1,plank\n")) == 3
+
+
+@pytest.mark.parametrize(
+    ("cell", "product"),
+    [
+        *((cell, "P-7") for cell in ("P-7 - Post 7 cm", "P-7 Post", "p-7: Post", "Post (P-7)", "Post - P-7")),
+        *((cell, "plank") for cell in ("X-9 - Plank", "X-9 plank", "Plank (X-9)", "(4711) Plank")),
+        ("D-1 Door", "[D-1] Door"),
+        ("P-7 Post + plank", "P-7+plank"),
+    ],
+)
+def test_a_code_beside_a_name_finds_its_one_product_and_says_so(cell, product):
+    orders = [{"order": "A", "product": cell}]
+    assert jobs_of(orders)[0].product == product
+    assert f"{cell!r} is the shop's {product!r}" in table_of(orders).notes[0]
+
+
+@pytest.mark.parametrize(
+    "cell", ["P-7 - plank", "plank (large)", "plank (20cm)", "plank holder", "2 plank", "P-70 Post", "P-7 Post + cap"]
+)
+def test_a_variant_or_a_cell_that_fits_two_products_is_refused(cell):
+    with pytest.raises(InputError, match="unknown product"):
+        jobs_of([{"order": "A", "product": cell}])
+
+
+def test_a_product_s_own_name_counts_its_pieces():
+    rows = (
+        b"order;product;qty\nA;plank;60 Planks\nB;[P-7] Post;1 post\nC;P-7 - Post box;1.200 post boxes\nD;P-7;5 pcs\n"
+    )
+    assert [job.quantity for job in jobs_of(rows)] == [60, 1, 1200, 5]
+    assert "'60 doors'" in refusal(column("qty", "60 doors"))

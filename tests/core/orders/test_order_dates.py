@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
+from aco_core import InputError
 from aco_core.files.formats.flag_advice import question_in
 from aco_core.files.loading import read_orders
 from aco_core.model.shop import Shop
@@ -241,3 +242,21 @@ def test_a_column_of_offsets_stays_one_beside_a_column_of_day_numbers():
 
 def test_one_date_in_a_long_column_of_offsets_is_asked_about():
     assert "20270315" in refusal(column("due", *map(str, range(5000, 5400)), "20270315"))
+
+
+@pytest.mark.parametrize(("header", "cells"), [("due", ["2027"]), ("due", [2027, 2030]), ("Due date", ["2030"])])
+def test_a_column_of_years_is_asked_about(header, cells):
+    fault = refusal(column(header, *cells))
+    assert f"{cells[0]} in row 2 may be a year" in fault and "--numbers offsets" in fault
+    assert jobs_of(column(header, *cells), numbers="offsets")[0].due == ZERO + 60 * int(cells[0])
+
+
+@pytest.mark.parametrize(("header", "cells"), [("due", [2040]), ("due", [2027, 480]), ("Due (minutes)", [2027])])
+def test_offsets_that_only_fall_among_the_years_stay_offsets(header, cells):
+    assert jobs_of(column(header, *cells))[0].due == ZERO + 60 * cells[0]
+
+
+def test_a_column_headed_week_is_asked_about_as_the_due_date():
+    with pytest.raises(InputError, match="is the due in the column 'Week'"):
+        jobs_of(column("Week", "12"))
+    assert dues(column("Week", "12"), columns={"due": "Week"}) == [WEEK_12]

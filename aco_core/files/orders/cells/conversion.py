@@ -6,6 +6,7 @@ from aco_core.files.formats.columns import Column, read_dates, read_names, read_
 from aco_core.files.formats.sheets import Row, Sheet
 from aco_core.files.orders.cells.durations import read_durations
 from aco_core.files.orders.cells.priorities import take_priority_weights
+from aco_core.files.orders.cells.products import match_products
 from aco_core.files.orders.cells.quantities import read_quantities
 from aco_core.files.orders.dates.days_and_times import (
     day_ends_in,
@@ -33,7 +34,10 @@ def read_cells(
         read_names(column)
     for column in present("order"):
         _join_twin_ids(column)
-    is_mark_open = "quantity" in columns and read_quantities(columns["quantity"], sheet, header, options)
+    products = columns["product"].texts() if "product" in columns else {}
+    is_mark_open = "quantity" in columns and read_quantities(columns["quantity"], products, sheet, header, options)
+    for column in present("product"):
+        match_products(column, shop)
     dated = {name: DateNumbers(shop, sheet, columns[name], options) for name in DATE_FIELDS if name in columns}
     day_ends = {name: day_ends_in(present(name, f"{name} time")) for name in dated}
     for numbers in dated.values():

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from aco_core.files.formats.columns import Column, read_numbers
 from aco_core.files.formats.flag_advice import FlagFault, Question
 from aco_core.files.formats.sheets import Row, Sheet, as_text
+from aco_core.files.orders.cells.products import codes_and_names
 from aco_core.files.orders.options import ReadOptions
 from aco_core.model.errors import shown
+from aco_core.model.names import code_and_name
 from aco_core.model.spelling import fold, number_readings
 
 _PIECES = "pcs"
@@ -38,11 +40,15 @@ _UNIT_HEADERS = (
     r"(base|product|order|qty|quantity)?(uom|um|units?|unitofmeasure)(code)?|bun|[ab]?me|(basis)?(mengen)?einheit"
     r"|unidad(demedida)?|unidade(demedida)?|unite(demesure)?|udm"
 )
-_WITH_UNIT = re.compile(r"(?P<number>[-+]?[\d.,'\u2019\s]*\d-?)\s*(?P<unit>[^\W\d_]+[23]?(\(\w\w?\))?)\.?")
+_NUMBER = r"(?P<number>[-+]?[\d.,'\u2019\s]*\d-?)"
+_WITH_UNIT = re.compile(rf"{_NUMBER}\s*(?P<unit>[^\W\d_]+[23]?(\(\w\w?\))?)\.?")
+_WITH_NAME = re.compile(rf"{_NUMBER}\s+(?P<name>[^\W\d_].*)")
 
 
-def read_quantities(column: Column, sheet: Sheet, header: Row, options: ReadOptions) -> bool:
-    """Take the units off the column's numbers, and refuse it if they differ.
+def read_quantities(
+    column: Column, products: Mapping[int, str], sheet: Sheet, header: Row, options: ReadOptions
+) -> bool:
+    """Take the units off the column's numbers, and refuse it if they differ. `products` are by row.
 
     Returns whether pieces such as `1.000 Stk` are left, whose mark the file's separator does not settle.
     """
@@ -50,6 +56,8 @@ def read_quantities(column: Column, sheet: Sheet, header: Row, options: ReadOpti
     for row, text in column.texts().items():
         if len(text) < 60 and (parts := _WITH_UNIT.fullmatch(text)) and (unit := _UNITS.get(fold(parts["unit"]))):
             column.cells[row], units[row] = parts["number"], unit
+        elif len(text) < 60 and (parts := _WITH_NAME.fullmatch(text)) and _names(parts["name"], products.get(row, "")):
+            column.cells[row], units[row] = parts["number"], _UNITS[_PIECES]
     if units:  # a bare number beside them counts pieces
         groups = {
             row: ("", units.get(row, _UNITS[_PIECES])[1]) for row in written if row in units or _is_number(column, row)
@@ -67,6 +75,16 @@ def read_quantities(column: Column, sheet: Sheet, header: Row, options: ReadOpti
     elif names:
         column.remarks.append(f"in {' and '.join(names)}, which the shop's rates must be in too")
     return False
+
+
+def _names(word: str, product: str) -> bool:
+    """Whether the word is the product's name or its plural, as in `60 mugs`."""
+    names = [product, *(code_and_name(product) or ()), *(name for _, name in codes_and_names(product))]
+    endings = ("", "s", "es", "e", "n", "en")
+    return any(
+        fold(word) in (*(name + ending for ending in endings), re.sub("y$", "ies", name))
+        for name in filter(None, map(fold, names))
+    )
 
 
 def _is_number(column: Column, row: int) -> bool:

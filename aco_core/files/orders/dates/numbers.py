@@ -199,7 +199,19 @@ class DateNumbers:
         elif counting.doubt and not counting.period and self.options.numbers != "offsets":
             advice = f"; pass --numbers offsets if it is so many {self.unit_name} by the clock from the start"
             self.column.refuse(numbers, FlagFault(cause, advice, asks=Question("numbers", ("offsets",))), True)
+        elif self._may_be_years(numbers):
+            cause = f"{as_text(number)} in row {row} may be a year, or so many {self.unit_name} from the start"
+            advice, asks = "; write the dates in full, or pass --numbers offsets", Question("numbers", ("offsets",))
+            self.column.refuse(numbers, FlagFault(cause, advice, asks=asks), whole_column=True)
         return row not in self.column.cells
+
+    def _may_be_years(self, numbers: dict[int, float]) -> bool:
+        """A round number such as 2040 is sooner an offset, unless the header speaks of a date."""
+        if self.counting.unit or self.options.numbers == "offsets" or self.sheet.from_program:
+            return False
+        years = set(numbers.values()) - {0}
+        is_likely = names_a_date(self.column.header) or any(year % 5 for year in years)
+        return bool(years) and is_likely and years <= set(LIKELY_YEARS)
 
     def _count_from_start(self, numbers: dict[int, float]) -> None:
         remark = f"{self.unit_name} from the start"
