@@ -72,6 +72,13 @@ def refuse_without_orders(flags: AnswerFlags) -> None:
     _refuse_flags(flags, "is for a file of orders, and none is given")
 
 
+def note_unused(given: ReadOptions, flags: AnswerFlags, *others: str) -> None:
+    """Say which flags for a file of orders came without one. They are not refused, since scripts may pass them."""
+    names = [flag.partition(" ")[0] for flag in as_flags(answers_in(given))]
+    if names := list(dict.fromkeys([*names, *["--no-answers"] * flags.ignore, *others])):
+        note(f"{', '.join(names)} {'has' if len(names) == 1 else 'have'} no effect without a file of orders.")
+
+
 def _refuse_flags(flags: AnswerFlags, cause: str) -> None:
     if flags.save or flags.name:
         raise InputError(f"{'--save-answers' if flags.save else '--answers'}: {cause}")

@@ -60,6 +60,7 @@ def quote(
             answer = quote_on_file(problem, data, chance)
     else:
         answers.refuse_without_orders(answer_flags)
+        answers.note_unused(read_options, answer_flags, *["--start"] * bool(start))
         with ShopClient(broker, Topics(model.name, root)) as client:
             answer = client.ask_for_quote(data, chance)
     if answer.reason:

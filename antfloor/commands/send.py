@@ -75,6 +75,7 @@ def send(
         raise InputError("--close is for a file of orders, not for events")
     if cancel_missing or dry_run:
         raise InputError("--cancel-missing and --dry-run are for a file of orders, not for events")
+    answers.note_unused(read_options, answer_flags)
     with ShopClient(broker, Topics(model.name, root)) as client:
         sending.deliver(client, events)
     print(f"Sent {counted(len(events), 'event')}: {len(events) - len(client.rejected):,} accepted.")
