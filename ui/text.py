@@ -3,11 +3,12 @@
 import html
 import re
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, time, timedelta
 
 from aco_core.model.orders import Step
 from aco_core.model.schedule import BrokenWait, ScheduledResource
 from aco_core.model.shop import Shop
+from aco_core.model.wording import due_text
 from services.contract.health import EventSummary
 
 _EVENT_TEXTS = {
@@ -49,6 +50,22 @@ def local(shop: Shop, moment: datetime) -> datetime:
 
 def day_and_time(shop: Shop, moment: datetime) -> str:
     return f"{local(shop, moment):%a %d %b %H:%M}"
+
+
+def due_day_and_time(shop: Shop, due: datetime) -> str:
+    return due_text(local(shop, due), "%a %d %b")
+
+
+def due_in_grid(shop: Shop, due: datetime) -> datetime:
+    """A grid sorts by times and cannot show 24:00, so there a day's end is its last second."""
+    moment = local(shop, due)
+    return moment - timedelta(seconds=1) if moment.time() == time() else moment
+
+
+def short_due(shop: Shop, due: datetime, now: datetime) -> str:
+    if local(shop, due).time() != time():
+        return short_time(shop, due, now)
+    return short_time(shop, due - timedelta(seconds=1), now).replace("23:59", "24:00")
 
 
 def short_time(shop: Shop, moment: datetime, now: datetime) -> str:

@@ -40,7 +40,7 @@ def print_floor_state(state: State, moment: int | None, as_json: bool) -> None:
 def _row(state: State, order: Json) -> list[str]:
     steps = order["operations"]
     running = [f"{step['process']} on {lot['machine']}" for step in steps for lot in step["running"]]
-    due = terminal.format_time(state.shop, order["due"]) if order["due"] else "-"
+    due = terminal.format_due(state.shop, order["due"])
     done = f"{sum(step['state'] == 'done' for step in steps)} of {len(steps)}"
     return [order["order"], due, order["unplanned"] or ", ".join(running) or "-", done]
 

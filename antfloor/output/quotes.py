@@ -2,7 +2,7 @@
 
 from aco_core.model.shop import Shop
 from aco_core.model.wording import counted
-from antfloor.output.terminal import format_time, print_table
+from antfloor.output.terminal import format_due, format_time, print_table
 from services.contract.payloads import Quote
 
 
@@ -18,7 +18,7 @@ def print_quote(shop: Shop, quote: Quote) -> None:
         rows = [
             (
                 harm.order,
-                format_time(shop, harm.due) if harm.due else "-",
+                format_due(shop, harm.due),
                 format_time(shop, harm.end_now),
                 format_time(shop, harm.end),
             )

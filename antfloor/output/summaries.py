@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from aco_core.analysis.wording import format_duration
 from aco_core.checker import Verdict
 from aco_core.files.schedule.resource_use import find_bookings, measure_use
 from aco_core.model.orders import Step
@@ -12,7 +13,7 @@ from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS_WITHOUT_UNIT
 from aco_core.model.values import to_datetime
 from aco_core.model.wording import counted
-from antfloor.output.terminal import format_number, format_time, print_table
+from antfloor.output.terminal import format_due, format_number, format_time, print_table
 
 MOST_LATE_SHOWN, MOST_TOOLS_SHOWN, MOST_FAULTS_SHOWN = 10, 10, 50
 
@@ -72,7 +73,7 @@ def _print_broken_waits(shop: Shop, schedule: Schedule) -> None:
     worst = f"; the worst {MOST_LATE_SHOWN}" if len(waits) > MOST_LATE_SHOWN else ""
     print(f"\nBroken: {counted(len(waits), 'longest wait')}{worst}")
     rows = [
-        (wait.order, str(Step(wait.process, wait.visit)), f"{format_number(wait.over)} {shop.time_unit}s")
+        (wait.order, str(Step(wait.process, wait.visit)), format_duration(wait.over * shop.unit))
         for wait in waits[:MOST_LATE_SHOWN]
     ]
     print_table(["order", "before", "too long by"], rows)
@@ -130,9 +131,9 @@ def _print_late_orders(shop: Shop, orders: Sequence[ScheduledOrder]) -> None:
     rows = [
         (
             order.order,
-            format_time(shop, due),
+            format_due(shop, due),
             format_time(shop, order.end),
-            f"{format_number(over.total_seconds() / shop.unit)} {shop.time_unit}s",
+            format_duration(over.total_seconds()),
             order.cause.text if order.cause else "",
         )
         for over, due, order in late[:MOST_LATE_SHOWN]

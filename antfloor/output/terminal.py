@@ -13,6 +13,7 @@ from rich.table import Table
 
 from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
+from aco_core.model.wording import due_text
 from services.runtime.monitoring.logs import JsonFormatter
 
 COMPILING = "Compiling the search for this computer. That happens once, and takes about half a minute."
@@ -61,6 +62,10 @@ def format_number(value: float | None) -> str:
 
 def format_time(shop: Shop, moment: datetime) -> str:
     return f"{moment.astimezone(shop.zone):%a %Y-%m-%d %H:%M}"
+
+
+def format_due(shop: Shop, due: datetime | None) -> str:
+    return due_text(due.astimezone(shop.zone)) if due else "-"
 
 
 def start_logging(json_for_shop: str | None = None) -> None:

@@ -8,7 +8,7 @@ from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract.health import EventSummary
 from services.contract.previews import DraftEvent
-from ui.text import day_and_time, describe_event
+from ui.text import day_and_time, describe_event, due_day_and_time
 
 MOST_DESCRIBED = 2
 
@@ -40,7 +40,7 @@ def _change(shop: Shop, key: str, value: object) -> str:
     if value in (None, ""):
         return "no due date" if key == "due" else f"no {key.replace('_', ' ')}"
     if key in ("due", "release"):
-        return f"{key} {_moment(shop, value)}"
+        return f"{key} {_moment(shop, value, is_due=key == 'due')}"
     if isinstance(value, list | tuple):
         return f"new {'route' if key == 'route' else 'orders to wait for'}"
     return f"{key.replace('_', ' ')} {f'{value:,.10g}' if isinstance(value, float) else value}"
@@ -60,7 +60,7 @@ def _span(shop: Shop, since: object, until: object) -> str:
     return first if first == last else f"{first} to {last.removeprefix(f'{day} ') or last}"
 
 
-def _moment(shop: Shop, value: object) -> str:
+def _moment(shop: Shop, value: object, is_due: bool = False) -> str:
     """Events may also give a time as a number or in another spelling, which is then shown as it came."""
     text = str(value)
     try:
@@ -69,4 +69,5 @@ def _moment(shop: Shop, value: object) -> str:
         moment = datetime.fromisoformat(text)
     except ValueError:
         return text
-    return day_and_time(shop, moment if moment.tzinfo else moment.replace(tzinfo=shop.zone))
+    worded = due_day_and_time if is_due else day_and_time
+    return worded(shop, moment if moment.tzinfo else moment.replace(tzinfo=shop.zone))

@@ -19,7 +19,7 @@ from ui.forms.operations import choose_machine
 from ui.forms.orders import ask_due_date
 from ui.forms.remedies import show_remedies
 from ui.session import REFRESH, Session
-from ui.text import day_and_time, duration, local, markdown
+from ui.text import day_and_time, due_day_and_time, duration, local, markdown
 
 
 @st.fragment(run_every=REFRESH)
@@ -49,7 +49,7 @@ def _show_facts(view: ShopView, status: OrderStatus, booked: OpenOrder | None) -
     shop, what = view.shop, status.product
     if booked:
         what = f"{booked.quantity:,.10g} x {status.product or 'its own route'}, {_priority(booked)}"
-    facts = [f"Due {day_and_time(shop, status.due)}" if status.due else "No due date"]
+    facts = [f"Due {due_day_and_time(shop, status.due)}" if status.due else "No due date"]
     facts += [f"planned to end {day_and_time(shop, status.end)}"] if status.end else []
     st.markdown(f"**{markdown(status.order.strip())}** :gray[{markdown(what)}]  \n{', '.join(facts)}")
 

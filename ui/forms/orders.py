@@ -8,13 +8,14 @@ from services.client.order_sync import Update
 from ui.data.order_status import statuses_by_order
 from ui.forms.context import FormContext
 from ui.forms.descriptions import describe
-from ui.text import day_and_time, local
+from ui.text import day_and_time, due_day_and_time, local
 
 
 def change_due_date(form: FormContext) -> None:
     order, facts = form.choose_order("due-order"), st.empty()
     if status := form.view.cached(statuses_by_order).get(order or ""):
-        due, end = (day_and_time(form.view.shop, at) if at else "none" for at in (status.due, status.end))
+        due = due_day_and_time(form.view.shop, status.due) if status.due else "none"
+        end = day_and_time(form.view.shop, status.end) if status.end else "none"
         facts.caption(f"Due date: {due}. Planned end: {end}.")
     ask_due_date(form, order, "due")
 

@@ -15,7 +15,7 @@ from ui.forms.descriptions import describe
 from ui.forms.effects import order_lines
 from ui.forms.questions import ask, offer_update
 from ui.forms.sending import is_under_way
-from ui.text import day_and_time, duration, markdown
+from ui.text import due_day_and_time, duration, markdown
 
 MOST_HURT = 2
 MARGIN = 0.1  # of a new due date, as a share of the time until the planned end
@@ -50,7 +50,7 @@ def _offer_new_date(form: FormContext, order: str, end: datetime, key: str) -> N
     update = Update("order.changed", {"order": order, "due": due.isoformat()})
     with st.container(border=True, gap="xsmall"):
         st.markdown(
-            f"**Agree a new due date: {day_and_time(shop, due)}**  \nNothing that was tried meets the present one. "
+            f"**Agree a new due date: {due_day_and_time(shop, due)}**  \nNothing that was tried meets the present one. "
             f"This leaves {duration((due - end).total_seconds())} to spare."
         )
         form.offer("Set this date", describe(shop, *update), [update], True, key)

@@ -12,7 +12,7 @@ from services.client.order_sync import Update
 from services.contract.payloads import QUOTE_HOLD, Offer, Quote
 from ui.charts.tables import show_table
 from ui.forms.context import FormContext
-from ui.text import day_and_time, markdown
+from ui.text import day_and_time, due_day_and_time, markdown
 
 QUOTE_VALID_SECONDS = QUOTE_HOLD - 10
 SENDING_SECONDS = 3  # from checking a date until the service has the order
@@ -117,7 +117,11 @@ def _accept(form: FormContext, name: str, quoted: Quoted, offer: Offer) -> None:
 def _show_harm(form: FormContext, offer: Offer) -> None:
     st.markdown(f"{counted(len(offer.harms), 'order')} would suffer:" if offer.harms else "No other order suffers.")
     rows = [
-        (harm.order, *(at and day_and_time(form.view.shop, at) for at in (harm.due, harm.end_now, harm.end)))
+        (
+            harm.order,
+            harm.due and due_day_and_time(form.view.shop, harm.due),
+            *(at and day_and_time(form.view.shop, at) for at in (harm.end_now, harm.end)),
+        )
         for harm in offer.harms
     ]
     if rows:

@@ -19,7 +19,7 @@ from ui.forms.recent_actions import show_actions
 from ui.forms.tray import show_tray
 from ui.pages.order_way import show_way
 from ui.session import REFRESH, Session
-from ui.text import describe_wait, local
+from ui.text import describe_wait, due_in_grid, local
 
 MOMENTS = {"Due": "moment", "Planned end": "moment"}
 MOST_ON_A_PHONE = 15
@@ -65,12 +65,12 @@ def _deferred(session: Session, make: Callable[[ShopView], bytes]) -> Callable[[
     return lambda: make(held if session.paused else session.state().view or held)
 
 
-def _rows(view: ShopView, moment: Callable[..., Any]) -> list[list[Any]]:
+def _rows(view: ShopView, moment: Callable[..., Any], due: Callable[..., Any] | None = None) -> list[list[Any]]:
     quantities = {order.order: order.quantity for order in view.orders.orders}
     return [
         [
             *(row.order, row.product, quantities.get(row.order), row.status),
-            *(row.due and moment(row.due), row.end and moment(row.end)),
+            *(row.due and (due or moment)(row.due), row.end and moment(row.end)),
             *(
                 None if row.slack is None else round(row.slack / 3600, 2),
                 _because(view, row),
@@ -100,7 +100,7 @@ def workbook(view: ShopView) -> bytes:
 
 
 def _table(view: ShopView, search: str) -> pd.DataFrame:
-    rows = _rows(view, lambda moment: local(view.shop, moment))
+    rows = _rows(view, partial(local, view.shop), partial(due_in_grid, view.shop))
     found = [row for row in rows if any(search in row[at].casefold() for at in SEARCHED)]
     frame = pd.DataFrame(found, columns=HEADERS)
     statuses, orders = view.cached(statuses_by_order), view.orders.orders

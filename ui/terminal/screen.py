@@ -15,7 +15,7 @@ from ui.data.order_status import statuses_by_order
 from ui.data.view import ShopView
 from ui.terminal.taps import Action, Meaning, Part, obstacle_to
 from ui.terminal.work import OpenWork, Run, Station, key_of
-from ui.text import short_time
+from ui.text import short_due, short_time
 
 MOST_NAMES = 24
 
@@ -193,7 +193,7 @@ class _Cards(NamedTuple):
         order = self.view.cached(OpenWork).orders.get(run[0].order) if len(run) == 1 else None
         made = f"{quantity or order.quantity:,.6g} x {order.product or 'its own route'}" if order else ""
         batch = describe_batch(self.view.shop.machines[run[0].machine], run, self.view.cached(planned_traits))
-        due = f"due {self._time(order.due)}" if order and order.due else ""
+        due = f"due {short_due(self.view.shop, order.due, self.view.plan.start)}" if order and order.due else ""
         return " · ".join(filter(None, [made, *more, *batch, due]))
 
     def _time(self, moment: datetime | None) -> str:

@@ -37,6 +37,11 @@ export class Clock {
     return utcFormat(pattern)(this.wall(moment));
   }
 
+  // A due date at midnight is the end of the day before.
+  due(moment) {
+    return this.wall(moment) % (DAY * 1000) ? this.format(moment) : this.format(moment - 1, "%a %d %b 24:00");
+  }
+
   span(since, until) {
     const isOneDay = this.format(since, "%x") === this.format(until, "%x");
     return `${this.format(since)} to ${this.format(until, isOneDay ? "%H:%M" : undefined)}`;

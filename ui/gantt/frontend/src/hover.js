@@ -73,5 +73,5 @@ function orderFacts(clock, order) {
   const { product, quantity, due, slack } = order;
   const what = [product, quantity && `quantity ${quantity.toLocaleString("en")}`].filter(Boolean).join(", ");
   const margin = slack === null ? "cannot be planned" : `${duration(Math.abs(slack))} ${slack < 0 ? "late" : "of slack"}`;
-  return [what, due ? `Due ${clock.format(due)}, ${margin}` : "No due date"].filter(Boolean);
+  return [what, due ? `Due ${clock.due(due)}, ${margin}` : "No due date"].filter(Boolean);
 }
