@@ -1,5 +1,6 @@
 """Times late events in a journal that holds a week of the lab's reports. All times are processor time."""
 
+import argparse
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
@@ -48,7 +49,8 @@ def _idle_steps(journal: Journal) -> Iterator[float]:
         yield time.process_time() - began
 
 
-def main() -> None:
+def main(arguments: Sequence[str] | None = None) -> None:
+    argparse.ArgumentParser("python -m benchmarks.late_events", description=__doc__).parse_args(arguments)
     fields, orders = lab_orders(EVENTS // 5, 0)
     shop = Shop.model_validate(fields)
     reports = zip(range(EVENTS), _reports(shop, orders), strict=False)

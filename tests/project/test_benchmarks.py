@@ -8,7 +8,7 @@ import pytest
 from aco_core import InputError, check, solve
 from aco_core.examples import ShopFiles
 from aco_core.model.resources import Use
-from benchmarks import cliffs, formats, papers, pheromone, scale, service, shapes
+from benchmarks import cliffs, formats, late_events, papers, pheromone, scale, service, shapes
 from benchmarks.__main__ import main
 from benchmarks.comparison import best_rule, checked_objective
 from benchmarks.constrained_cases import CONSTRAINED
@@ -212,3 +212,9 @@ def test_a_papers_experiment_runs(tmp_path, capsys):
     (tmp_path / "PROB507.TXT").write_text("2 jobs\n4 6\n-1 0\n9 1\n0 9\n2 0")
     papers.main(["casting", "lots", "--folder", str(tmp_path), "--scale", "0.02"])
     assert "| 507 | 7,384 | 7,355 | 21 | 21 | 21 |" in capsys.readouterr().out
+
+
+def test_the_late_events_benchmark_gives_help_and_does_not_run(capsys):
+    with pytest.raises(SystemExit) as stop:
+        late_events.main(["--help"])
+    assert stop.value.code == 0 and capsys.readouterr().out.startswith("usage: python -m benchmarks.late_events")
