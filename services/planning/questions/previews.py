@@ -1,6 +1,7 @@
 """Previews: which orders gain and lose by some events, and the plan that those would give. Nothing is changed."""
 
 from datetime import datetime
+from statistics import fmean
 from typing import NamedTuple
 
 from aco_core.model.values import Json, to_datetime
@@ -9,6 +10,7 @@ from services.planning.questions.trials import Trial, Trials
 from services.planning.replan import Replan
 
 PLAN_KEYS = ("operations", "orders", "unplanned", "broken_pins", "down", "exceptions")
+TINY_SHARE, TINY_SECONDS = 0.1, 60  # a shift is tiny if it is below both this share of a mean operation and this time
 
 
 class Outcome(NamedTuple):
@@ -33,9 +35,10 @@ def preview_fields(trials: Trials, trial: Trial) -> Json:
 def _effect(before: Json, after: Json, replan: Replan) -> Effect:
     old, new = ({order["order"]: order for order in plan["orders"]} for plan in (before, after))
     found: dict[str, list[OrderEffect]] = {"gains": [], "losses": [], "added": [], "removed": []}
+    tiny = _tiny_shift(before)
     for name in old | new:
         effect = _order_effect(name, old.get(name, {}), new.get(name, {}), name in replan.open_work.unplanned)
-        if kind := _kind_of(effect, name in replan.open_work.unplanned):
+        if kind := _kind_of(effect, name in replan.open_work.unplanned, tiny):
             found[kind].append(effect)
     for kind in ("gains", "losses"):
         found[kind].sort(key=_size, reverse=True)
@@ -54,12 +57,20 @@ def _order_effect(name: str, old: Json, new: Json, is_unplanned: bool) -> OrderE
     )
 
 
-def _kind_of(effect: OrderEffect, is_unplanned: bool) -> str | None:
+def _tiny_shift(plan: Json) -> float:
+    """The seconds by which an order's end may move and be of no account."""
+    lengths = [(row["end"] - row["start"]).total_seconds() for row in plan["operations"]]
+    return min(TINY_SECONDS, TINY_SHARE * fmean(lengths or [0]))
+
+
+def _kind_of(effect: OrderEffect, is_unplanned: bool, tiny: float) -> str | None:
     """Turning late or on time decides, since a new due date can do that to an order whose end stays."""
     if effect.end_before is None:
         return "added"
     if effect.end_after is None:
         return "losses" if is_unplanned else "removed"
+    if effect.late_before == effect.late_after and abs((effect.end_after - effect.end_before).total_seconds()) < tiny:
+        return None
     old, new = (effect.late_before, effect.end_before), (effect.late_after, effect.end_after)
     return None if new == old else "gains" if new < old else "losses"
 
