@@ -1,4 +1,4 @@
-"""From a shop file and an orders file to a problem."""
+"""From a shop and a table of orders to a problem."""
 
 from collections.abc import Collection, Mapping
 from datetime import date, datetime
@@ -7,13 +7,11 @@ from typing import Any, NamedTuple, Self
 from pydantic import ValidationError
 
 from aco_core.files.formats.flag_advice import located
-from aco_core.files.formats.text import FileName
 from aco_core.files.orders.cells.waits_for import OrderIds
 from aco_core.files.orders.dates.periods import with_years
 from aco_core.files.orders.options import FIELDS
 from aco_core.files.orders.rows.order_rows import with_advice
 from aco_core.files.orders.table import OrderTable
-from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.errors import FieldError, InputError, findings, shown
 from aco_core.model.jobs import make_job, product_names, waiting_circle
 from aco_core.model.orders import Job, Order
@@ -58,10 +56,6 @@ class _Size:
         if self.operations > MAX_OPERATIONS:
             return f"{MAX_OPERATIONS:,} operations"
         return f"{MAX_LONGEST_WAITS:,} longest waits" if self.longest_waits > MAX_LONGEST_WAITS else None
-
-
-def load_shop(path: FileName) -> Shop:
-    return read_shop_document(path).as_model(Shop)
 
 
 def make_problem(shop: Shop, table: OrderTable, start: datetime | None) -> Problem:

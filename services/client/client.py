@@ -3,7 +3,7 @@
 import json
 import threading
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Self, TypeVar
 
 from pydantic import BaseModel
@@ -15,7 +15,6 @@ from services.contract.events import Event, encode
 from services.contract.kpis import Kpis
 from services.contract.order_book import OrderBook
 from services.contract.payloads import Plan, Quote, Status
-from services.contract.previews import Preview, Remedies
 from services.contract.topics import Topics
 from services.mqtt.broker import Broker
 from services.mqtt.connection import Connection, Message
@@ -89,17 +88,10 @@ class ShopClient:
                 self.connection.publish(*message)
 
     def ask_for_quote(self, order: Json, confidence: float | None = None) -> Quote:
-        return self._ask("quotes", {"data": order, "confidence": confidence}, Quote)
+        return self.ask("quotes", {"data": order, "confidence": confidence}, Quote)
 
-    def ask_for_preview(self, events: Iterable[tuple[str, Json]]) -> Preview:
-        return self._ask(
-            "previews", {"data": {"events": [{"type": type, "data": data} for type, data in events]}}, Preview
-        )
-
-    def ask_for_remedies(self, order: str) -> Remedies:
-        return self._ask("remedies", {"data": {"order": order}}, Remedies)
-
-    def _ask(self, kind: str, request: Json, model: type[M]) -> M:
+    def ask(self, kind: str, request: Json, model: type[M]) -> M:
+        """Put a question of the kind `quotes`, `previews` or `remedies`, and wait for its reply."""
         self.wait_for_service(5)
         self._replies[name := uuid.uuid4().hex] = None
         self.connection.publish(self.topics[f"{kind}/request"], json.dumps({"id": name} | request).encode())

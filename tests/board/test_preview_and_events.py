@@ -8,12 +8,13 @@ import pytest
 from services.planning.policy import Policy
 from services.planning.questions.trials import Trials
 from tests.board.day_shop import DAY_SHOP, send_orders
+from tests.support.questions import ask_for_preview, ask_for_remedies
 
 pytestmark = pytest.mark.slow
 
 QUESTIONS = {
-    "preview": lambda client: client.ask_for_preview([("machine.down", {"machine": "drill"})]),
-    "remedies": lambda client: client.ask_for_remedies("shaft"),
+    "preview": lambda client: ask_for_preview(client, [("machine.down", {"machine": "drill"})]),
+    "remedies": lambda client: ask_for_remedies(client, "shaft"),
 }
 
 

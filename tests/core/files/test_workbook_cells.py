@@ -14,9 +14,9 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from aco_core import InputError, load_problem
 from aco_core.files.formats.text import File
 from aco_core.files.formats.workbooks import read_workbook
-from aco_core.files.loading import load_shop
 from tests.support.helpers import START
 from tests.support.order_cells import MARCH_15, dues, jobs_of, refusal
+from tests.support.shop_files import load_shop
 from tests.support.spreadsheets import as_text, as_xlsx, saved
 
 ORDERS = [["order", "product", "qty"], ["A", "plank", "=2*3"]]

@@ -13,12 +13,12 @@ import yaml
 from aco_core import InputError, load_problem, solve
 from aco_core.examples import EXAMPLES, ShopFiles
 from aco_core.files.formats.writing import as_workbook
-from aco_core.files.loading import load_shop
 from aco_core.files.shop import templates
 from aco_core.model.shop import Shop
 from aco_core.model.shop_schema import editor_schema
 from antfloor import plot
 from tests.support.helpers import START, WORKSHOP, antfloor, workshop
+from tests.support.shop_files import load_shop
 from tests.support.spreadsheets import as_text, as_xlsx
 
 AWKWARD_IDS = ["=1+1", "-2", "@x", "<b>&", "007"]
@@ -161,7 +161,7 @@ def test_check_says_what_an_edit_breaks_and_what_it_costs(files):
 
     later, earlier = move(45), move(-50)
     assert later.returncode == 0 and "45 worse" in later.stdout
-    assert re.search(r"@x .* 85 minutes", later.stdout) and re.search(r"@x .* 35 minutes", earlier.stdout)
+    assert re.search(r"@x .* 85 min\b", later.stdout) and re.search(r"@x .* 35 min\b", earlier.stdout)
     assert earlier.returncode == 1 and "overlap" in earlier.stdout and "5 better" in earlier.stdout
 
 

@@ -13,12 +13,12 @@ from aco_core import InputError
 from aco_core.examples import ShopFiles
 from aco_core.files.formats.needs_text import WrittenNeed, read_needs, write_needs
 from aco_core.files.formats.writing import as_workbook
-from aco_core.files.loading import load_shop
 from aco_core.files.shop import templates
 from aco_core.files.shop.reading import read_shop_document
 from aco_core.model.shop import Shop
 from aco_core.model.shop_schema import editor_schema
 from antfloor.arguments.inputs import read_shop
+from tests.support.shop_files import load_shop
 from tests.support.spreadsheets import as_xlsx
 from tests.support.staffed_shop import STAFFED
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from aco_core.files.loading import load_shop
 from tests.support.in_process import run_here
+from tests.support.shop_files import load_shop
 from tests.support.spreadsheets import as_text
 
 START = "2027-03-08T00:00"

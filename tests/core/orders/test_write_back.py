@@ -13,11 +13,12 @@ import yaml
 
 from aco_core.files.exports.write_back import OrdersFile
 from aco_core.files.formats.text import File
-from aco_core.files.loading import load_shop, make_problem
+from aco_core.files.loading import make_problem
 from aco_core.files.orders.table import read_order_table
 from aco_core.model.schedule import Schedule, ScheduledOperation
 from tests.support.helpers import WORKSHOP, minute
 from tests.support.in_process import run_here
+from tests.support.shop_files import load_shop
 from tests.support.spreadsheets import as_ods, as_xls, as_xlsx
 
 NEW = ["Planned machine", "Planned start", "Planned end"]

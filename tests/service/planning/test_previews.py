@@ -16,6 +16,8 @@ from services.planning.questions.trials import Trials
 from services.planning.replan import Replan
 from services.planning.standing import Standing
 from tests.support.helpers import WORKDAYS, WORKSHOP, Story, minute, minutes, workshop
+from tests.support.order_cells import SHOP
+from tests.support.questions import ask_for_preview, ask_for_remedies
 
 pytestmark = pytest.mark.slow
 DAY_SHIFT = {"day": {"weekly": [{"days": WORKDAYS, "from": "08:00", "to": "12:00"}]}}
@@ -92,6 +94,17 @@ def test_an_action_without_bearing_shows_no_effect_even_on_a_plan_that_is_far_fr
         [],
         shown.kpis_before["weighted_tardiness"],
     )
+
+
+@pytest.mark.parametrize(
+    ("quantity", "due", "seconds", "losers"),
+    [(30, 500, 8, []), (30, 5, 8, []), (30, 30, 8, ["A"]), (30, 500, 90, ["A"]), (0.5, 500, 8, ["A"])],
+)
+def test_a_tiny_shift_is_listed_only_if_it_makes_the_order_late(quantity, due, seconds, losers):
+    story = story_of([{"order": "A", "product": "plank", "quantity": quantity, "due": due}], SHOP)
+    shown = preview(trials_of(story), ("order.changed", {"order": "A", "release": seconds / 60}))
+    assert (shown.operations[0].start - minute(0)).total_seconds() == seconds
+    assert (names(shown.losses), shown.gains) == (losers, [])
 
 
 def test_maintenance_moves_work_to_the_other_machine_and_names_who_loses():
@@ -183,15 +196,15 @@ def test_a_preview_changes_nothing_and_is_the_plan_after_it_is_applied(serve, em
     events = [closure("saw-1", 20, 200), ("order.changed", {"order": "o3", "weight": 20})]
     with serve(WORKSHOP, embedded, policy=Policy(method, seconds=0.2)) as served:
         plan = served.load(busy_orders())
-        shown = served.client.ask_for_preview(events)
+        shown = ask_for_preview(served.client, events)
         assert shown.losses and served.client.plan == plan
-        assert served.client.ask_for_preview(events).operations == shown.operations
+        assert ask_for_preview(served.client, events).operations == shown.operations
         assert all(ends(plan["orders"]) == ends(shown.orders) for plan in apply_and_follow(served, events))
         assert served.client.plan.operations == shown.operations
 
         # Which of the late orders can be helped depends on what the search has found.
         queued = [order.order for order in served.client.plan.orders if order.late and order.cause.kind == "queue"]
-        late, remedy = next((name, it) for name in queued for it in served.client.ask_for_remedies(name).remedies)
+        late, remedy = next((name, it) for name in queued for it in ask_for_remedies(served.client, name).remedies)
         plans = apply_and_follow(served, [(event.type, event.data) for event in remedy.events])
         assert {ends(plan["orders"])[late] for plan in plans} == {remedy.end}
 
@@ -199,13 +212,13 @@ def test_a_preview_changes_nothing_and_is_the_plan_after_it_is_applied(serve, em
 def test_bad_questions_are_answered_with_their_reason(serve, embedded):
     with serve(WORKSHOP, embedded, policy=Policy("atcs")) as served:
         client = served.client
-        assert "no time yet" in client.ask_for_preview([("clock.tick", {})]).reason
+        assert "no time yet" in ask_for_preview(client, [("clock.tick", {})]).reason
         served.load([{"order": "A", "product": "plank", "due": 99}])
-        bad = client.ask_for_preview([("clock.tick", {}), ("machine.down", {"machine": "ovn"})])
+        bad = ask_for_preview(client, [("clock.tick", {}), ("machine.down", {"machine": "ovn"})])
         assert (bad.event, bad.code) == (1, "unknown_machine") and "oven" in bad.reason
-        assert "data.events" in client.ask_for_preview([]).reason
-        assert "is not late" in client.ask_for_remedies("A").reason
-        assert "no order 'B'" in client.ask_for_remedies("B").reason
+        assert "data.events" in ask_for_preview(client, []).reason
+        assert "is not late" in ask_for_remedies(client, "A").reason
+        assert "no order 'B'" in ask_for_remedies(client, "B").reason
 
 
 def test_a_preview_in_the_middle_of_a_search_shows_no_luck(serve, embedded):
@@ -213,7 +226,7 @@ def test_a_preview_in_the_middle_of_a_search_shows_no_luck(serve, embedded):
         for order in busy_orders():
             served.send(0, "order.arrived", **order)
         served.until(lambda: served.client.plan.event_count == 24 and not served.client.status.compiling)
-        shown = served.client.ask_for_preview([closure("oven", 90_000, 90_060)])
+        shown = ask_for_preview(served.client, [closure("oven", 90_000, 90_060)])
         assert not served.client.plan.settled and shown.operations and (shown.gains, shown.losses) == ([], [])
 
 

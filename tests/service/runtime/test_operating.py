@@ -21,6 +21,7 @@ from services.mqtt.processes import LOOPBACK, claim_port
 from tests.support.helpers import PATIENCE, ZERO, antfloor, eventually, listening
 from tests.support.paths import ROOT
 from tests.support.programs import program, running_mosquitto
+from tests.support.questions import ask_for_preview, ask_for_remedies
 from tests.support.service_process import Process, get, random_events
 from tests.support.staffed_floor import random_staffed_events, staffed_workshop
 from ui.data.settings import BoardSettings
@@ -125,8 +126,8 @@ def test_every_message_fits_its_schema(serve, mosquitto):
             served.client.send(event, "test")
         served.settle(0, "order.arrived", order="overdue", product="plank", due=1)
         served.client.ask_for_quote({"product": "tile"})
-        assert served.client.ask_for_preview([("order.cancelled", {"order": "overdue"})]).removed
-        served.client.ask_for_remedies("overdue")
+        assert ask_for_preview(served.client, [("order.cancelled", {"order": "overdue"})]).removed
+        ask_for_remedies(served.client, "overdue")
         eventually(lambda: any(message.topic.endswith("remedies/reply") for message in heard))
     latest = {
         re.sub(r"s/.*", "", message.topic.split("/", 2)[2].replace("ies/reply", "ies").replace("s/reply", "")): message

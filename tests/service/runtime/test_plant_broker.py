@@ -24,6 +24,7 @@ from services.runtime.monitoring.metrics import Monitor
 from tests.support.helpers import PATIENCE, WORKSHOP, ZERO, Served, eventually, listening
 from tests.support.paths import ROOT
 from tests.support.programs import reloadable_mosquitto, running_mosquitto
+from tests.support.questions import ask_for_preview, ask_for_remedies
 from tests.support.service_process import TcpProxy
 from ui.data.feed import Feed
 from ui.data.settings import BoardSettings
@@ -216,8 +217,8 @@ def test_the_released_acl_serves_plans_and_quotes_and_the_shipped_one_serves_pre
         running_mosquitto(tmp_path, claim_port(None, ""), f"acl_file {tmp_path / 'acl'}\n") as broker,
         served_as_user(broker, tmp_path) as served,
     ):
-        assert served.client.ask_for_preview([("order.cancelled", {"order": "A"})]).removed
-        assert served.client.ask_for_remedies("A").no_help and served.until(lambda: served.client.actions)
+        assert ask_for_preview(served.client, [("order.cancelled", {"order": "A"})]).removed
+        assert ask_for_remedies(served.client, "A").no_help and served.until(lambda: served.client.actions)
 
 
 def test_a_refused_subscription_is_tried_again_unless_it_is_optional(tmp_path):
