@@ -110,7 +110,7 @@ def test_solve_and_check_print_the_use_of_people_and_the_broken_waits():
     Path("shop.json").write_text(json.dumps(staffed))
     Path("orders.csv").write_text("order,product\nA,twice\n")
     solved = antfloor("solve", "shop.json", "orders.csv", "--start", "2027-03-08", "--method", "edd", "--out", "p.xlsx")
-    assert re.search(r"Broken: 1 longest wait\n.*\nA +press \(visit 2\) +[\d.]+ (min|h)\b", solved.stdout)
+    assert re.search(r"Broken: 1 longest wait\n.*\nA +press \(visit 2\) +7\.0 days", solved.stdout)
     checked = antfloor("check", "shop.json", "orders.csv", "p.xlsx")
     assert (checked.returncode, "the longest wait" in checked.stdout) == (1, True)
     use = re.compile(r"operators .*% +\d of 3")
