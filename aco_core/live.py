@@ -7,7 +7,8 @@ compile on a thread of its choice, so that no plan waits for the compiler.
 
 import math
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from aco_core.analysis.bottleneck import Loads
@@ -210,7 +211,7 @@ class LiveSearch:
         if run.iterations:
             search.run(Iterations(math.ceil(SAMPLING_SHARE * run.iterations), stop), run.threads)
         else:
-            search.run(Seconds(time.perf_counter(), began + run.seconds, stop), run.threads)
+            search.run(Seconds(time.perf_counter(), began + run.seconds, stop, solver.may_run), run.threads)
         if not self.is_stopped:
             self.priorities = search.priorities()
             if (rows := search.better_rows()) is not None:
@@ -219,6 +220,15 @@ class LiveSearch:
     def stop(self) -> None:
         """Safe from any thread. The best plan so far is kept."""
         self._solver.stop.set()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Meanwhile, a search by the clock on other threads leaves the processor to the caller."""
+        self._solver.may_run.clear()
+        try:
+            yield
+        finally:
+            self._solver.may_run.set()
 
     @property
     def is_stopped(self) -> bool:

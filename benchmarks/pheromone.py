@@ -24,7 +24,7 @@ def general_objective(problem: Problem, settings: Settings, seconds: float) -> f
     with collector_paused():
         solver, began = Solver(problem), time.perf_counter()
         driver = Driver(solver.evaluator, solver.best, settings, report=lambda _: None, engine=GeneralColony)
-        solver.best = driver.run(Seconds(began, began + seconds, solver.stop))
+        solver.best = driver.run(Seconds(began, began + seconds, solver.stop, solver.may_run))
     return checked_objective(problem, solver.schedule())
 
 

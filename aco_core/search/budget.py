@@ -20,10 +20,10 @@ class Budget(Protocol):
 
 
 class Seconds:
-    """A budget of wall-clock time."""
+    """A budget of wall-clock time. While `may_run` is clear, no iteration begins, and the time still counts."""
 
-    def __init__(self, began: float, deadline: float, stop: threading.Event) -> None:
-        self.began, self.length, self.stop = began, deadline - began, stop
+    def __init__(self, began: float, deadline: float, stop: threading.Event, may_run: threading.Event) -> None:
+        self.began, self.length, self.stop, self.may_run = began, deadline - began, stop, may_run
 
     def spent(self) -> float:
         return 1.0 if self.stop.is_set() or self.length <= 0 else (time.perf_counter() - self.began) / self.length
@@ -33,7 +33,7 @@ class Seconds:
         return [self._iterations(until) for _ in range(threads)]
 
     def _iterations(self, until: float) -> Iterator[float]:
-        while (spent := self.spent()) < until:
+        while self.may_run.wait() and (spent := self.spent()) < until:
             yield spent
 
 

@@ -55,7 +55,8 @@ class Solver:
         options: SearchOptions | None = None,
         compiled: bool = True,
     ) -> None:
-        self.compiled, self.stop = compiled, threading.Event()
+        self.compiled, self.stop, self.may_run = compiled, threading.Event(), threading.Event()
+        self.may_run.set()
         self._takes_shortcuts = options is None  # a live search must not wait for a second engine to compile
         self.instance, options = build_instance(problem), options or SearchOptions(levels_of(problem.shop))
         self._true_jobs = self.instance.data.jobs if options.margins or options.weights else None
@@ -194,7 +195,9 @@ class Solver:
             show(self.best.terms, budget.spent())
 
         now, deadline = time.perf_counter(), limits.deadline
-        budget = Seconds(now, deadline, self.stop) if deadline else Iterations(limits.cycles or 1, self.stop)
+        budget = (
+            Seconds(now, deadline, self.stop, self.may_run) if deadline else Iterations(limits.cycles or 1, self.stop)
+        )
         if budget.spent() < 1:
             seed, shortcuts = (self.best, {}) if engine else (self.whole, self._shortcuts)
             driver = Driver(self.evaluator, seed, settings, report, engine, shortcuts)

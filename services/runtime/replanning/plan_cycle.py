@@ -48,7 +48,9 @@ class PlanCycle:
     def _make_quick_plan(self) -> None:
         began, state, self._held_plan = time.monotonic(), self.journal.state, None
         with collector_paused():
-            self._publish(self.planner.replan(state, now_of(self.clock, state) or 0))
+            with self.planner.search_paused():
+                plan = self.planner.replan(state, now_of(self.clock, state) or 0)
+            self._publish(plan)
         self.planned_at, self.planning_took = began, time.monotonic() - began
 
     def _publish(self, plan: Json) -> None:

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -135,6 +136,10 @@ class Planner:
             self._current.is_settled, self._unsettled_since = False, time.monotonic()
         if self._search and time.monotonic() - self._unsettled_since < 2 * self.policy.seconds:
             self._search.replan.best.stop()
+
+    def search_paused(self) -> AbstractContextManager[None]:
+        """For a search that `interrupt` has spared. It would take turns with the quick plan, and slow it by half."""
+        return self._search.replan.best.paused() if self._search else nullcontext()
 
     def replan(self, state: State, now: int) -> Json:
         """The quick plan for a new state."""
