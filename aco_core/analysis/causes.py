@@ -75,7 +75,7 @@ def with_causes(schedule: Schedule, problem: Problem) -> Schedule:
     """A copy of the schedule with its causes and bottleneck, for orders that are all known at its start."""
     fields, jobs = schedule.model_dump(), {job.order: job for job in problem.jobs}
     explain_lateness(fields, ShopHistory(problem.shop, jobs, dict.fromkeys(jobs, problem.start), problem=problem))
-    return Schedule.model_validate(fields)
+    return Schedule.model_validate(fields | {"operations": schedule.operations})  # they are checked already
 
 
 def _diagnose(history: ShopHistory, job: Job, path: list[PathStep], losses: Losses) -> Diagnosis:

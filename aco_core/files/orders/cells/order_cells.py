@@ -98,6 +98,8 @@ def merge_cells(
         merged["weight"] = weights[weighted[0]]
         if other := next((row for row in weighted if weights[row] != merged["weight"]), None):
             columns["priority"].faults[other] = f"disagrees with row {weighted[0]}, of the same order {shown(order.id)}"
+    if len(numbers) == 1:  # by far the commonest, and it has nothing to compare
+        return merged | {name: it.cells[numbers[0]] for name, it in columns.items() if numbers[0] in it.cells}
     for name, column in columns.items():
         rows = [row for row in numbers if row in column.cells]
         if rows:
