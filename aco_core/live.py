@@ -207,7 +207,7 @@ class LiveSearch:
         solver, stop = self._solver, self._solver.stop
         if self.is_stopped:
             return
-        search = SampledSearch(solver.evaluator, uncertainty, solver.best.rows, run.priorities, run.seed)
+        search = SampledSearch(solver.evaluator, uncertainty, solver.best, run.priorities, run.seed)
         if run.iterations:
             search.run(Iterations(math.ceil(SAMPLING_SHARE * run.iterations), stop), run.threads)
         else:

@@ -21,7 +21,7 @@ from aco_core.search.budget import Budget
 from aco_core.search.engines.features import FEATURES
 from aco_core.search.plans.lots import can_cut
 from aco_core.search.plans.objective import Objective, levels_of, typical_work
-from aco_core.search.plans.timetable import Evaluator
+from aco_core.search.plans.timetable import Evaluator, Timetable
 from aco_core.search.sampling.futures import FutureSampler, Uncertainty
 from aco_core.search.sampling.priority_lists import Priorities, first_lists, to_priorities
 from aco_core.search.sampling.rollouts import Rollouts, following
@@ -56,9 +56,10 @@ class SampledSearch:
     """
 
     def __init__(
-        self, evaluator: Evaluator, uncertainty: Uncertainty, rows: Table, earlier: Priorities, seed: int
+        self, evaluator: Evaluator, uncertainty: Uncertainty, plan: Timetable, earlier: Priorities, seed: int
     ) -> None:
-        instance = evaluator.instance
+        instance, rows = evaluator.instance, plan.rows
+        self.evaluator, self.churn = evaluator, plan.terms[t.CHURN]
         objective = Objective(instance, levels_of(instance.problem.shop))
         objective.weights[0] += PRICE_SHARE * (evaluator.objective.weights[0] - objective.weights[0])
         self.sampler = FutureSampler(instance, replace(uncertainty, arrivals=()), 0)
@@ -96,10 +97,13 @@ class SampledSearch:
             rollouts.anneal(state, futures, self.unit * HOT * (COLD / HOT) ** spent, self.unit * SLACK)
 
     def better_rows(self) -> Table | None:
-        """The best list's plan, if the samples clearly prefer it to the colony's."""
+        """The best list's plan, if the samples clearly prefer it to the colony's, and by more than its churn costs."""
+        rows = self.judge.expected_rows(self.best)
+        more_churn = self.evaluator.evaluate(rows).terms[t.CHURN] - self.churn
         gains = self.judge.outcome(self.plan, self.futures).costs - self.costs
+        gains -= self.evaluator.objective.weights[0, t.CHURN] * more_churn
         is_clear = gains.mean() > CLEAR * gains.std() / math.sqrt(len(gains))
-        return self.judge.expected_rows(self.best) if is_clear else None
+        return rows if is_clear else None
 
     def priorities(self) -> Priorities:
         return to_priorities(self.instance, self.best)

@@ -15,6 +15,8 @@ from services.floor.handlers import apply
 from services.floor.observed_durations import ObservedRun
 from services.floor.state import State
 from services.journal.snapshots import decode_state, encode_state
+from services.planning.churn import changes_between
+from services.planning.live_objective import anchors_of
 from services.planning.open_work.speeds import speeds_of
 from services.planning.open_work.uncertainty import uncertainty_of
 from services.planning.policy import Policy
@@ -146,3 +148,14 @@ def test_slack_that_is_not_there_is_not_spent(is_observed):
     starts = [place.start for (order, _), place in search.assignments().items() if order in "ab"]
     assert (min(starts) == START) == is_observed
     assert bool(search.priorities) == is_observed
+
+
+@pytest.mark.parametrize(("calm", "moves"), [(0.001, True), (1000, False)])
+def test_a_plan_that_does_better_on_samples_pays_for_its_changes_too(calm, moves):
+    problem, first, second = busy_mould(), {"weighted_tardiness": 1}, {"flow_time": 1}
+    seen = LiveSearch(problem, options=SearchOptions([first, second]))
+    seen.improve(SearchRun(0, iterations=20, threads=1))
+    options = SearchOptions([first | {"churn": 1}, second], anchors=anchors_of(problem, seen.assignments(), calm, 0))
+    search = LiveSearch(problem, previous=seen.assignments(), rules=[], options=options)
+    search.improve(SearchRun(0, iterations=20, threads=1, uncertainty=Uncertainty(0.2, is_observed=True)))
+    assert (changes_between(seen.assignments(), search.assignments(), START) > 0) == moves
