@@ -89,5 +89,5 @@ def test_the_board_opens_a_saved_study(release, board, page):
     page.get_by_text("has saved").wait_for()
     page.locator("input[type=file]").last.set_input_files(release / "study.json")
     expect(page.get_by_role("heading", name="machines.kiln.copies=2")).to_be_visible(**SOON)
-    expect(page.locator(".js-plotly-plot")).to_be_visible(**SOON)
+    expect(page.locator(".js-plotly-plot:visible")).to_be_visible(**SOON)
     expect(page.get_by_test_id("stException")).to_have_count(0)
