@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 
-from aco_core.model.orders import Step
+from aco_core.model.orders import PRIORITY_WEIGHTS, Step
 from aco_core.model.schedule import BrokenWait, ScheduledResource
 from aco_core.model.shop import Shop
 from aco_core.model.wording import due_text
@@ -26,7 +26,22 @@ _EVENT_TEXTS = {
     "machine.down": "{machine} went down",
     "machine.up": "{machine} is up again",
     "hours.changed": "The hours of {machine}{resource}{calendar} were changed: {name}",
-    "hours.restored": "The exception {name} was removed",
+    "hours.restored": "A change of hours was taken back: {name}",
+}
+_KPI_NAMES = {
+    "orders_late": "Late orders",
+    "unplanned_orders": "Cannot be planned",
+    "late_orders": "Late orders, by priority",
+    "late_quantity": "Pieces late, by priority",
+    "tardiness": "Time late, in all",
+    "weighted_tardiness": "Time late, by priority",
+    "max_tardiness": "Longest time late",
+    "earliness": "Time early, in all",
+    "flow_time": "Time in the shop, in all",
+    "makespan": "All work done in",
+    "span": "First start to last end",
+    "setup_time": "Changeovers",
+    "setup_cost": "Cost of changeovers",
 }
 
 
@@ -81,6 +96,19 @@ def duration(seconds: float | None) -> str:
     if abs(seconds) < 7200:
         return f"{seconds:.0f} s" if 0 < abs(seconds) < 60 else f"{seconds / 60:.0f} min"
     return f"{seconds / 3600:,.1f} h" if abs(seconds) < 100 * 3600 else f"{seconds / 86400:,.1f} days"
+
+
+def kpi_name(name: str) -> str:
+    return _KPI_NAMES.get(name, name.replace("_", " ").capitalize())
+
+
+def priority(weight: float) -> str:
+    """A weight that has no word of its own is explained."""
+    words = {value: word for word, value in PRIORITY_WEIGHTS.items()}
+    if weight in words:
+        return f"{words[weight]} priority"
+    kind = "very high" if weight > max(words) else "very low" if weight < min(words) else "medium"
+    return f"{kind} priority (lateness counts {weight:,.10g} times)"
 
 
 def staff(resources: Iterable[ScheduledResource], during: str = "work") -> str:

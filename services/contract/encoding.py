@@ -39,7 +39,7 @@ def encode_reply(reply: Json, largest: int) -> bytes:
     """A preview that is too large loses its latest work first, and then the smallest of its effects."""
     if "operations" not in reply:
         return to_json(reply)
-    effects = ("gains", "losses", "added", "removed")
+    effects = ("gains", "losses", "added", "removed", "live_gains", "live_losses")
     while len(to_json([reply[key] for key in effects])) > largest / 2 and any(reply[key] for key in effects):
         reply = reply | {key: reply[key][: len(reply[key]) // 2] for key in effects} | {"truncated": True}
     return encode_plan(reply, largest)

@@ -39,10 +39,19 @@ class OrderEffect(BaseModel):
     late_after: bool
 
 
+class LiveEffect(OrderEffect):
+    """One order in the live plan, and with the action."""
+
+    end_replanned: datetime | None  # without the action, but planned anew
+    by_replanning: bool  # whether the action itself does not move it that way
+
+
 class Effect(BaseModel):
     """What an action does. Gains and losses begin with the largest.
 
-    The KPIs are a plan's, and the counts `orders_late` and `unplanned_orders`.
+    The KPIs are a plan's, and the counts `orders_late` and `unplanned_orders`. Where planning anew, with no action,
+    improves on the live plan, "before" is that better plan. Only then are the last three fields filled: they compare
+    with the live plan, and so hold all that would change.
     """
 
     gains: list[OrderEffect] = []
@@ -51,6 +60,9 @@ class Effect(BaseModel):
     removed: list[OrderEffect] = []  # cancelled or finished; one that can no longer be planned is among the losses
     kpis_before: dict[str, float] = {}
     kpis_after: dict[str, float] = {}
+    live_gains: list[LiveEffect] = []
+    live_losses: list[LiveEffect] = []
+    kpis_live: dict[str, float] = {}
 
 
 class Preview(Effect):
@@ -78,7 +90,7 @@ class Remedy(Effect):
     text: str
     events: list[DraftEvent]
     end: datetime  # of the late order, with this remedy
-    saves: float  # by how much it ends sooner, in the shop's time unit
+    saves: float  # by how much it ends sooner than "before", in the shop's time unit
     on_time: bool
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from aco_core.model.orders import Step
+from aco_core.model.orders import PRIORITY_WEIGHTS, Step
 from aco_core.model.shop import Shop
 from aco_core.model.values import Json
 from services.contract.health import EventSummary
 from services.contract.previews import DraftEvent
-from ui.text import day_and_time, describe_event, due_day_and_time
+from ui.text import day_and_time, describe_event, due_day_and_time, priority
 
 MOST_DESCRIBED = 2
 
@@ -41,6 +41,8 @@ def _change(shop: Shop, key: str, value: object) -> str:
         return "no due date" if key == "due" else f"no {key.replace('_', ' ')}"
     if key in ("due", "release"):
         return f"{key} {_moment(shop, value, is_due=key == 'due')}"
+    if key == "weight" and isinstance(value, int | float) and value > PRIORITY_WEIGHTS["high"]:
+        return priority(value)
     if isinstance(value, list | tuple):
         return f"new {'route' if key == 'route' else 'orders to wait for'}"
     return f"{key.replace('_', ' ')} {f'{value:,.10g}' if isinstance(value, float) else value}"

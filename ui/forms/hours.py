@@ -29,7 +29,12 @@ def change_hours(form: FormContext) -> None:
     subject = form.choose(label, names, f"hours-{key}")
     since, until = (form.ask_time(end, f"hours-{end}", needed=True) for end in ("From", "To"))
     st.caption("A day with no time means that whole day.")
+    notes = st.container()
     change = _ask_count(form, subject, since, until) if key == "resource" else _ask_open(form, key)
+    if since and until and _seconds(shop, until, end_of_day=True) <= _seconds(shop, since):
+        notes.warning("It must end after it begins.")
+    if key == "machine" and change["open"] and not all(map(shop.is_tool, shop.resources)):
+        notes.info("This opens only the machine. If its work needs people, change their hours too.")
     usual_name = f"{subject} {since.replace('T', ' ')[:16]}" if subject and since else ""
     name = st.text_input("Name", key=form.key("hours-name"), placeholder=usual_name, persist_state="session")
     name = name.strip() or usual_name
@@ -76,4 +81,4 @@ def _restore(form: FormContext) -> None:
         return
     show_table(st.container(), pd.DataFrame([entry.cells for entry in exceptions]))
     name = form.choose("Exception", [entry.name for entry in exceptions], "hours-restore")
-    form.send_button("Remove it", f"Remove the exception {name}", "hours.restored", {"name": name}, name)
+    form.send_button("Remove it", f"Take back the change of hours {name}", "hours.restored", {"name": name}, name)

@@ -19,7 +19,7 @@ from ui.forms.operations import choose_machine
 from ui.forms.orders import ask_due_date
 from ui.forms.remedies import show_remedies
 from ui.session import REFRESH, Session
-from ui.text import day_and_time, due_day_and_time, duration, local, markdown
+from ui.text import day_and_time, due_day_and_time, duration, local, markdown, priority
 
 
 @st.fragment(run_every=REFRESH)
@@ -48,15 +48,10 @@ def show_order(session: Session, order: str, step: Step | None = None) -> None:
 def _show_facts(view: ShopView, status: OrderStatus, booked: OpenOrder | None) -> None:
     shop, what = view.shop, status.product
     if booked:
-        what = f"{booked.quantity:,.10g} x {status.product or 'its own route'}, {_priority(booked)}"
+        what = f"{booked.quantity:,.10g} x {status.product or 'its own route'}, {priority(booked.weight)}"
     facts = [f"Due {due_day_and_time(shop, status.due)}" if status.due else "No due date"]
     facts += [f"planned to end {day_and_time(shop, status.end)}"] if status.end else []
     st.markdown(f"**{markdown(status.order.strip())}** :gray[{markdown(what)}]  \n{', '.join(facts)}")
-
-
-def _priority(order: OpenOrder) -> str:
-    words = {weight: f"{word} priority" for word, weight in PRIORITY_WEIGHTS.items()}
-    return words.get(order.weight, f"weight {order.weight:,.10g}")
 
 
 def _show_verdict(status: OrderStatus) -> None:

@@ -7,13 +7,14 @@ from functools import partial
 
 import streamlit as st
 
+from aco_core.model.shop import Shop
 from aco_core.model.wording import counted
 from services.client.order_sync import Update
 from services.contract.previews import Remedies, Remedy
 from ui.forms.context import FormContext
 from ui.forms.descriptions import describe
-from ui.forms.effects import order_lines
-from ui.forms.questions import ask, offer_update
+from ui.forms.effects import WORSE, WORSE_BY_REPLANNING, net_effect, order_lines
+from ui.forms.questions import ask, is_stale, offer_update
 from ui.forms.sending import is_under_way
 from ui.text import due_day_and_time, duration, markdown
 
@@ -24,8 +25,9 @@ KEPT_UNSEEN = 60  # seconds, after which an order that is opened again gets fres
 
 def show_remedies(form: FormContext, order: str) -> None:
     """They are asked for once, and stay as they are until the viewer acts or asks again."""
-    st.markdown("**What would help**")
-    if not (reply := _remedies(form, order)):
+    reply = _remedies(form, order)
+    st.markdown("**What would help**" + " :orange-badge[Out of date]" * bool(reply and is_stale(form.view, reply)))
+    if not reply:
         st.caption("Trying overtime, more people and a higher priority…")
         return
     for number, remedy in enumerate(reply.remedies):
@@ -72,16 +74,28 @@ def _remedies(form: FormContext, order: str) -> Remedies | None:
 
 
 def _show_remedy(form: FormContext, reply: Remedies, remedy: Remedy, key: str) -> None:
-    shop = form.view.shop
-    buys = f"{duration(remedy.saves * shop.unit)} sooner"
-    if remedy.on_time:
-        buys = f":green-badge[On time] {buys}"
-    elif reply.due:
-        buys = f":orange-badge[Still {duration((remedy.end - reply.due).total_seconds())} late] {buys}"
-    hurt = order_lines(shop, remedy).get("Worse off", [])
-    more = f"; and {counted(len(hurt) - MOST_HURT, 'more order')}" * (len(hurt) > MOST_HURT)
-    hurts = f"Hurts {'; '.join(hurt[:MOST_HURT])}{more}." if hurt else "Hurts no other order."
     title = remedy.text[:1].upper() + remedy.text[1:]
     with st.container(border=True, gap="xsmall"):
-        st.markdown(f"**{markdown(title.strip())}**  \n{buys}  \n{hurts}")
+        st.markdown("  \n".join([f"**{markdown(title.strip())}**", *remedy_lines(form.view.shop, reply, remedy)]))
         form.offer("Do this", title, [Update(event.type, event.data) for event in remedy.events], True, key)
+
+
+def remedy_lines(shop: Shop, reply: Remedies, remedy: Remedy) -> list[str]:
+    """What it buys, whom it hurts, and what it does to all orders together."""
+    groups = order_lines(shop, remedy)
+    hurt = [*groups.get(WORSE, []), *(f"{line} (by replanning alone)" for line in groups.get(WORSE_BY_REPLANNING, []))]
+    more = f"; and {counted(len(hurt) - MOST_HURT, 'more order')}" * (len(hurt) > MOST_HURT)
+    hurts = f"Hurts {'; '.join(hurt[:MOST_HURT])}{more}." if hurt else "No other order ends later than now."
+    return [_what_it_buys(shop, reply, remedy), hurts, net_effect(shop, remedy)]
+
+
+def _what_it_buys(shop: Shop, reply: Remedies, remedy: Remedy) -> str:
+    own = remedy.saves * shop.unit
+    whole = (reply.end - remedy.end).total_seconds() if reply.end else own
+    words = f"{duration(whole)} sooner"
+    if remedy.kpis_live and whole > own:
+        words += f". Replanning alone would buy {'most of that' if whole > 2 * own else duration(whole - own)}"
+        words += f", and this adds {duration(own)}."
+    if remedy.on_time or not reply.due:
+        return f":green-badge[On time] {words}"
+    return f":orange-badge[Still {duration((remedy.end - reply.due).total_seconds())} late] {words}"

@@ -26,7 +26,8 @@ STYLE = """<style>
 :is(.st-key-tray, .st-key-order-panel) .stAlert > div {padding: 0.5rem 0.75rem}
 .st-key-order-actions button {padding-inline: 0.5rem 0.35rem}
 .st-key-tray table {width: 100%}
-.st-key-tray :is(td, th) {padding: 0.1rem 0.4rem !important}
+.st-key-tray :is(td, th) {padding: 0.1rem 0.4rem !important; overflow-wrap: normal}
+.st-key-tray td + td {white-space: nowrap}
 </style>"""
 
 
@@ -106,6 +107,8 @@ def _show_effect(view: ShopView, preview: Preview) -> None:
     if not groups:
         st.markdown("No order gains or loses.")
     st.markdown(kpi_table(view.shop, preview))
+    if preview.kpis_live:
+        st.caption("Replanning alone is what a fresh search finds without your change. *Apply* brings both.")
     if any(len(lines) > MOST_ORDERS for lines in groups.values()):
         with st.expander("More orders"):
             for title, lines in groups.items():

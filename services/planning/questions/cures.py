@@ -1,10 +1,8 @@
 """The likely cures for one late order, each as the events that apply it."""
 
-import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from aco_core.live import format_duration
@@ -12,6 +10,7 @@ from aco_core.model.intervals import Interval
 from aco_core.model.orders import PRIORITY_WEIGHTS, Step
 from aco_core.model.resources import Use
 from aco_core.model.values import Json, to_datetime
+from services.contract.overtime import CrewNeed, crew_overtime, crews_of, hours_event
 from services.contract.previews import DraftEvent
 from services.planning.questions.offers import rush_weight
 from services.planning.questions.trials import Trials
@@ -51,7 +50,7 @@ class Cures:
         closing = [name for name in machines if self._evenings(name, HOUR)][:MOST_MACHINES]
         for chosen in dict.fromkeys([tuple(closing[:1]), tuple(closing)]) if closing else ():
             yield self._overtime(chosen)
-        crews = sorted(self._crews(self.rows), key=lambda name: -self.queues[name])
+        crews = sorted(crews_of(self.shop, self.rows), key=lambda name: -self.queues[name])
         yield from filter(None, map(self._one_more, crews[:MOST_CREWS]))
         yield from self._priorities()
 
@@ -69,24 +68,19 @@ class Cures:
         if weight < high:
             yield Cure("priority", "Give it high priority", [self._change(priority="high")])
         if weight < top:
-            yield Cure("priority", f"Put it before all others, with weight {top:,.10g}", [self._change(weight=top)])
+            text = f"Give it very high priority, so that its lateness counts {top:,.10g} times"
+            yield Cure("priority", text, [self._change(weight=top)])
 
     def _change(self, **fields: object) -> DraftEvent:
         return DraftEvent(type="order.changed", data={"order": self.order, **fields})
-
-    def _crews(self, rows: Sequence[Json]) -> dict[str, int]:
-        """The most of each crew that one of the rows takes."""
-        crews: dict[str, int] = {}
-        for use in (use for row in rows for use in row.get("resources", ())):
-            if not self.shop.is_tool(use["resource"]):
-                crews[use["resource"]] = max(use["count"], crews.get(use["resource"], 0))
-        return crews
 
     def _one_more(self, crew: str) -> Cure | None:
         counts = self.shop.presence(crew).headcounts(self._soonest, _rounded_up(self.end))
         if not (shifts := [entry for entry in counts if entry.present][:MOST_SHIFTS]):
             return None
-        events = [_hours("one more", since, until, resource=crew, count=count + 1) for since, until, count in shifts]
+        events = [
+            hours_event("one more", since, until, resource=crew, count=count + 1) for since, until, count in shifts
+        ]
         return Cure("people", f"One more in {crew}, {self._span(shifts[0].since, shifts[-1].until)}", events)
 
     @property
@@ -97,7 +91,7 @@ class Cures:
     def _evenings(self, machine: str, seconds: int) -> list[_Overtime]:
         """The first hours of each time in which work on the machine stands still, until the order is done there."""
         rows = [row for row in self.rows if row["machine"] == machine]
-        until, crews = max(int(row["end"].timestamp()) for row in rows), self._crews(rows)
+        until, crews = max(int(row["end"].timestamp()) for row in rows), crews_of(self.shop, rows)
         staffing = tuple(Use(crew, count) for crew, count in crews.items())
         worked = self.shop.clock(machine, staffing).hours.intervals(self._soonest, max(self._soonest, until))
         gaps = _gaps(worked, self._soonest, until)
@@ -131,21 +125,14 @@ class Cures:
 
     def _overtime_events(self, overtime: Sequence[_Overtime]) -> list[DraftEvent]:
         """The machines' hours, and the people who must stay to run them."""
-        events, needs = [], list[tuple[str, int, int, int]]()
+        events, needs = [], list[CrewNeed]()
         for machine, since, until in overtime:
             if self.shop.hours(machine).between(since, until) < until - since:
-                events.append(_hours("overtime", since, until, machine=machine, open=True))
+                events.append(hours_event("overtime", since, until, machine=machine, open=True))
             ahead = [row for row in self.all_rows if row["machine"] == machine and row["start"].timestamp() < self.end]
-            crews = self._crews([row for row in ahead if row["end"].timestamp() > since])
-            needs += [(crew, since, until, count) for crew, count in crews.items()]
-        for crew in dict.fromkeys(need[0] for need in needs):
-            of_crew = [need[1:] for need in needs if need[0] == crew]
-            for since, until in pairwise(sorted({edge for need in of_crew for edge in need[:2]})):
-                wanted = sum(count for begins, ends, count in of_crew if begins <= since < ends)
-                wanted = min(wanted, self.shop.staffings.most_present(crew))
-                short = (entry for entry in self.shop.presence(crew).headcounts(since, until) if entry.present < wanted)
-                events += [_hours("overtime", entry.since, entry.until, resource=crew, count=wanted) for entry in short]
-        return events
+            crews = crews_of(self.shop, [row for row in ahead if row["end"].timestamp() > since])
+            needs += [CrewNeed(crew, since, until, count) for crew, count in crews.items()]
+        return events + crew_overtime(self.shop, needs)
 
     def _span(self, since: int, until: int) -> str:
         first, last = (to_datetime(moment).astimezone(self.shop.zone) for moment in (since, until))
@@ -160,10 +147,3 @@ def _rounded_up(moment: int) -> int:
 def _gaps(intervals: Sequence[Interval], since: int, until: int) -> list[Interval]:
     edges = [since, *(edge for interval in intervals for edge in interval), until]
     return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
-
-
-def _hours(purpose: str, since: int, until: int, **what: object) -> DraftEvent:
-    """The name is the same for the same hours only, so that applying a remedy replaces no other exception."""
-    times = {"from": to_datetime(since).isoformat(), "to": to_datetime(until).isoformat()}
-    subject, mark = what.get("machine") or what["resource"], hashlib.sha256(repr((times, what)).encode()).hexdigest()
-    return DraftEvent(type="hours.changed", data={"name": f"{purpose} {subject!s:.100} {mark[:6]}"} | what | times)

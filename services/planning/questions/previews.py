@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from aco_core.model.values import Json, to_datetime
-from services.contract.previews import Effect, OrderEffect
+from services.contract.previews import Effect, LiveEffect, OrderEffect
 from services.planning.questions.trials import Trial, Trials
 from services.planning.replan import Replan
 
@@ -20,9 +20,12 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(trials: Trials, trial: Trial) -> Outcome:
-    before, after = trials.repaired([], trial.before), trials.repaired(trial.events, trial.after)
-    old, new = before.fields(explains=False), after.fields(explains=False)
-    return Outcome(_effect(old, new, after), old, new)
+    after = trials.repaired(trial.events, trial.after)
+    live, old, new = trials.live_fields, trials.fields_before(trial), after.fields(explains=False)
+    effect = _effect(old, new, after)
+    if _ends(live) != _ends(old):
+        effect = effect.model_copy(update=_live_fields(_effect(live, new, after), effect, _ends(old)))
+    return Outcome(effect, old, new)
 
 
 def preview_fields(trials: Trials, trial: Trial) -> Json:
@@ -30,6 +33,24 @@ def preview_fields(trials: Trials, trial: Trial) -> Json:
     effect, _, plan = outcome_of(trials, trial)
     basis = {"time": to_datetime(trials.standing.now), "event_count": trials.standing.state.event_count}
     return dict(effect) | basis | {key: plan[key] for key in PLAN_KEYS} | {"truncated": False, "reason": None}
+
+
+def _ends(plan: Json) -> dict[str, datetime]:
+    return {order["order"]: order["end"] for order in plan["orders"]}
+
+
+def _live_fields(whole: Effect, own: Effect, replanned: dict[str, datetime]) -> Json:
+    """`whole` is all that changes from the live plan, and `own` what the events do beyond planning anew."""
+
+    def marked(changes: list[OrderEffect], credited: list[OrderEffect]) -> list[LiveEffect]:
+        names = {each.order for each in credited}
+        return [
+            LiveEffect(**dict(each), end_replanned=replanned.get(each.order), by_replanning=each.order not in names)
+            for each in changes
+        ]
+
+    gains, losses = marked(whole.gains, own.gains), marked(whole.losses, own.losses)
+    return {"live_gains": gains, "live_losses": losses, "kpis_live": whole.kpis_before}
 
 
 def _effect(before: Json, after: Json, replan: Replan) -> Effect:

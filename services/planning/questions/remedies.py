@@ -66,17 +66,18 @@ def _remedy(trials: Trials, trial: Trial, cure: Cure, name: str) -> Remedy | Non
     gain = next((each for each in effect.gains if each.order == name), None)
     if not (gain and gain.end_before and gain.end_after):
         return None
+    if effect.kpis_live and all(each.order != name for each in effect.live_gains):
+        return None  # it only wins back what planning anew would cost this order
     saves = (gain.end_before - gain.end_after).total_seconds() / trials.standing.state.shop.unit
-    lists = {"gains": effect.gains[:MOST_LISTED], "losses": effect.losses[:MOST_LISTED]}
+    lists = {key: getattr(effect, key)[:MOST_LISTED] for key in ("gains", "losses", "live_gains", "live_losses")}
     result = {"end": gain.end_after, "saves": saves, "on_time": not gain.late_after}
     return Remedy.model_validate(dict(effect) | lists | cure._asdict() | result)
 
 
 def _combined(found: list[Remedy]) -> Cure | None:
     """The best of each kind together."""
-    best = {
-        remedy.kind: remedy for remedy in sorted(_without_needless(found), key=lambda remedy: remedy.saves)
-    }.values()
+    latest_first = sorted(_without_needless(found), key=lambda remedy: remedy.end, reverse=True)
+    best = {remedy.kind: remedy for remedy in latest_first}.values()
     events = [event for remedy in best for event in remedy.events]
     text = "; and ".join(remedy.text[0].lower() + remedy.text[1:] for remedy in best)
     return Cure("combined", f"Together: {text}", events) if len(best) > 1 and len(events) <= MOST_EVENTS else None
@@ -94,6 +95,7 @@ def _without_needless(found: list[Remedy]) -> list[Remedy]:
 
 def _rank(remedy: Remedy) -> tuple[bool, float, int, int]:
     """Of those that bring the order on time, the one that makes the fewest others late, or later still."""
-    turned_late = sum(loss.late_after and not loss.late_before for loss in remedy.losses)
-    hurt = sum(loss.late_after for loss in remedy.losses)
-    return not remedy.on_time, 0 if remedy.on_time else -remedy.saves, turned_late, hurt
+    losses = remedy.live_losses if remedy.kpis_live else remedy.losses
+    turned_late = sum(loss.late_after and not loss.late_before for loss in losses)
+    hurt = sum(loss.late_after for loss in losses)
+    return not remedy.on_time, 0 if remedy.on_time else remedy.end.timestamp(), turned_late, hurt

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from aco_core.live import Assignment, Assignments, SearchRun
 from aco_core.model.errors import InputError
 from aco_core.model.orders import Step
+from aco_core.model.values import Json
 from services.contract.events import new_event
 from services.contract.previews import DraftEvent
 from services.contract.rejections import RejectionError
@@ -104,6 +105,15 @@ class Trials:
     @property
     def live(self) -> Replan:
         return self._before.live
+
+    @cached_property
+    def live_fields(self) -> Json:
+        return self.repaired([]).fields(explains=False)
+
+    def fields_before(self, trial: Trial) -> Json:
+        return (
+            self.live_fields if trial.before is self._live else self.repaired([], trial.before).fields(explains=False)
+        )
 
     def repaired(self, events: Sequence[DraftEvent], plan: Assignments | None = None) -> Replan:
         """The live plan, or that one, after the events and with no search."""
