@@ -43,6 +43,17 @@ def middle(page, bar):
     return place(page, bar["machine"], ((bar["start"] + bar["end"]) / 2 - ZERO) / 60)
 
 
+def pinch(page, centre, before, after):
+    """Two fingers, side by side, go from so many pixels apart to so many."""
+    x, y = centre
+    touch = page.context.new_cdp_session(page)
+    for step in range(5):
+        half = (before + (after - before) * step / 4) / 2
+        fingers = [{"id": number, "x": x + side * half, "y": y} for number, side in enumerate((-1, 1))]
+        touch.send("Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", "touchPoints": fingers})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
 def drag(page, start, end, drop=True):
     page.mouse.move(*start)
     page.mouse.down()

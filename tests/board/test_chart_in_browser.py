@@ -74,6 +74,7 @@ def test_a_viewer_who_may_only_look_keeps_zoom_and_selection_through_new_plans(o
     with opened(actions=False) as (_, new_plan):
         for part in (".gantt .stage", ".gantt .legend", ".st-key-side"):
             expect(page.locator(part)).to_be_in_viewport(ratio=1)
+        expect(page.get_by_text("Drawing the chart")).to_be_hidden()
         page.mouse.move(*middle(page, cut(page)))
         facts = [f"{ODD} (planned)", "tile, quantity 3", "21:50, 7.2 h of slack", "13:30 to 13:40", "No changeover"]
         expect(page.locator(".gantt .tip")).to_have_text(re.compile(".*".join(map(re.escape, facts))))
@@ -122,7 +123,16 @@ def test_a_planner_pins_and_books_maintenance_by_dragging_and_by_the_keys(opened
 
         drag(page, place(page, "oven", 20), place(page, "oven", 50))
         new_plan()
-        expect(page.get_by_role("dialog").get_by_label("From")).to_have_value(re.compile("T13:50$"))
+        dialog = page.get_by_role("dialog")
+        since, until = (dialog.get_by_label(f"{end}, time") for end in ("From", "To"))
+        expect(since).to_have_value("13:50")
+        since.fill("23:45")  # the end follows, into the next day
+        expect(until).to_have_value("00:15")
+        expect(dialog.get_by_label("To, day").locator(":checked")).to_have_text("Tue 09 Mar")
+        since.fill("13:50")
+        until.fill("13:00")
+        expect(dialog).to_contain_text("It must end after it begins.")
+        until.fill("14:20")
         page.get_by_role("button", name="Close for maintenance").click()
         apply(page, "13:50 to 14:20")
         (entry,) = eventually(lambda: served.client.plan.exceptions).values()
@@ -135,7 +145,9 @@ def test_a_planner_pins_and_books_maintenance_by_dragging_and_by_the_keys(opened
             canvas.press(key)
         expect(page.locator(".gantt .tip")).to_contain_text("cut, on saw-2")
         canvas.press("m")
-        expect(page.get_by_role("dialog").get_by_role("option")).to_have_text(["saw-1", "saw-2"])
+        expect(page.get_by_role("dialog").get_by_label("Machine").get_by_role("option")).to_have_text(
+            ["saw-1", "saw-2"]
+        )
         page.get_by_role("dialog").get_by_role("button", name="Unpin").press("Enter")
         apply(page, "Unpin cut")
         expect(page.locator(".gantt .legend")).not_to_contain_text("Pinned")

@@ -8,11 +8,13 @@ from types import SimpleNamespace
 import pytest
 
 import ui.gantt
+from aco_core.model.dated_exceptions import DatedException
 from aco_core.model.errors import InputError
 from aco_core.model.shop import Shop
 from services.contract.order_book import OpenOrder, OrderBook
 from services.contract.payloads import Plan
 from services.contract.previews import Preview
+from tests.board.crewed_shop import CREWED
 from tests.support.helpers import START, WORKDAYS, ZERO, minute, workshop
 from ui.data.view import ShopView
 from ui.gantt.gestures import Span, propose, read_gesture
@@ -99,6 +101,26 @@ def test_overtime_opens_closed_hours(view):
         True,
         minute(300).isoformat(),
     )
+
+
+@pytest.mark.parametrize(("machine", "subjects"), [("bench-1", ["fitters"]), ("bench-2", ["bench-2", "fitters"])])
+def test_overtime_keeps_the_crew_that_the_machine_needs(machine, subjects):
+    rows = [row("A", "fit", machine, 400, 1500, resources=[{"resource": "fitters"}])]
+    view = ShopView(Shop.model_validate(CREWED), Plan(shop="workshop", start=START, operations=rows, orders=[]))
+    overtime = read_gesture(hours(machine, 450, 540, open=True))
+    description, updates = propose(view, overtime)
+    assert description.endswith("15:30 to 17:00, with 1 of fitters")
+    assert [data.get("machine") or data["resource"] for _, data in updates] == subjects
+    assert [updates[-1].data[key] for key in ("from", "to", "count")] == [
+        minute(480).isoformat(),
+        minute(540).isoformat(),
+        1,
+    ]
+    assert len(propose(view, read_gesture(hours(machine, 450, 540))).updates) == 1
+
+    ill = DatedException.model_validate({"resource": "fitters", "from": "2027-03-08", "to": "2027-03-08", "count": 0})
+    short = ShopView(view.shop.with_exceptions({"ill": ill}), view.plan)
+    assert "still leaves too few of fitters" in propose(short, overtime).description
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from services.contract.topics import Topics
 from services.mqtt.processes import claim_port
 from tests.board.browsing import choose, plans_arriving
-from tests.board.chart_driving import bars, chart, drag, middle, place, wait_for_chart
+from tests.board.chart_driving import bars, chart, drag, middle, pinch, place, wait_for_chart
 from tests.board.day_shop import DAY_SHOP, send_orders
 from tests.support.helpers import eventually
 from ui.data.settings import BoardSettings
@@ -15,6 +15,7 @@ from ui.launch import running_board
 pytestmark = pytest.mark.slow
 
 SECOND_ROW = {"x": 150, "y": 88}
+HOURS_SHOWN = "(chart.frame.until - chart.frame.since) / 3600"
 CUT_OFF = """() => [...document.querySelectorAll(":is(.st-key-tray, .st-key-order-panel) :is(button, p, table)")]
   .filter((part) => part.getBoundingClientRect().right > innerWidth).map((part) => part.innerText)"""
 
@@ -98,7 +99,7 @@ def test_one_click_on_a_remedy_gets_a_late_order_on_time(shop, page):
     assert "shaft" in served.service.journal.state.orders
 
 
-def test_overtime_is_opened_by_a_drag_and_a_tap_on_a_phone_opens_the_order_in_sight(shop, page):
+def test_overtime_is_opened_by_a_drag_and_on_a_phone_a_pinch_zooms_and_a_tap_opens_the_order(shop, page):
     served, url = shop
     tray = page.locator(".st-key-tray")
     page.goto(f"{url}/?window=12+h")
@@ -116,6 +117,10 @@ def test_overtime_is_opened_by_a_drag_and_a_tap_on_a_phone_opens_the_order_in_si
     page.close()
     phone.goto(url, timeout=60_000)
     wait_for_chart(phone, style="Overtime")
+    for apart, hours in [((60, 180), 4), ((180, 60), 12)]:
+        pinch(phone, place(phone, "lathe", 216), *apart)
+        eventually(lambda hours=hours: chart(phone, HOURS_SHOWN) == pytest.approx(hours, rel=0.05))
+    assert phone.evaluate("visualViewport.scale") == 1 and not chart(phone, "chart.selected")
     phone.touchscreen.tap(*middle(phone, bars(phone, orders=["shaft"])[0]))
     expect(phone.get_by_text("shaft is planned on time")).to_be_in_viewport()
     assert chart(phone, "chart.selected") == "shaft"

@@ -9,10 +9,12 @@ from pydantic import BaseModel, Field, TypeAdapter, ValidationError, model_valid
 from aco_core.model.errors import InputError
 from aco_core.model.intervals import complement
 from aco_core.model.orders import Step
+from aco_core.model.shop import Shop
 from aco_core.model.values import DAY, Json, to_datetime
 from aco_core.model.wording import listed
 from services.client.order_sync import Update
 from services.contract.order_book import OrderBook
+from services.contract.overtime import CrewNeed, crew_overtime, crews_of
 from ui.data.view import ShopView
 from ui.gantt.eligible import Eligibility
 from ui.gantt.preview import with_pins
@@ -125,14 +127,40 @@ def _hours(view: ShopView, hours: Hours) -> Proposal:
         raise InputError(f"The shop has no machine {machine}.")
     if until <= now:
         raise InputError("That time is over, so its hours cannot be changed.")
-    if hours.open and not complement(shop.hours(machine).intervals(span.since, span.until), span.since, span.until):
+    staying = _crews_to_stay(view, machine, span) if hours.open else []
+    is_open = not complement(shop.hours(machine).intervals(span.since, span.until), span.since, span.until)
+    if hours.open and is_open and not staying:
         raise InputError(f"{machine} is open for all of that time already. Mark a grey stretch for overtime.")
     what = "Overtime" if hours.open else "Maintenance"
     # The name says all of it, so that it replaces no exception but its own twin.
     name = f"{what} {machine} {local(shop, since):%Y-%m-%d %H:%M} to {short_time(shop, until, since)}"
     data = {"name": name, "machine": machine, "from": _written(view, since), "to": _written(view, until)}
     description = f"{what} on {machine}, {day_and_time(shop, since)} to {short_time(shop, until, since)}"
-    return Proposal(description, [Update("hours.changed", data | {"open": hours.open})])
+    own = [] if hours.open and is_open else [Update("hours.changed", data | {"open": hours.open})]
+    return Proposal(description + _who_stays(shop, staying), own + staying)
+
+
+def _crews_to_stay(view: ShopView, machine: str, span: Span) -> list[Update]:
+    """The people whom the machine's work needs, for as long as too few of them are there."""
+    rows = [row for row in view.plan.operations if row.machine == machine]
+    ahead = [row for row in rows if row.end.timestamp() > span.since] or rows
+    crews = crews_of(view.shop, ({"resources": map(dict, row.resources)} for row in ahead))
+    since = max(span.since, int(view.plan.start.timestamp()))
+    events = crew_overtime(view.shop, [CrewNeed(crew, since, span.until, count) for crew, count in crews.items()])
+    return [Update(event.type, event.data) for event in events]
+
+
+def _who_stays(shop: Shop, staying: list[Update]) -> str:
+    """Where two headcounts overlap the lower one holds, so overtime does not bring back someone who is absent."""
+    people, absent = set(), set()
+    for _, data in staying:
+        crew, count = data["resource"], data["count"]
+        since, until = (datetime.fromisoformat(data[key]).timestamp() for key in ("from", "to"))
+        people.add(f"{count:,} of {crew}")
+        if any(old.since < until and since < old.until and old.present < count for old in shop.presence(crew).dated):
+            absent.add(crew)
+    words = f", with {' and '.join(sorted(people))}" * bool(people)
+    return words + f" (an earlier change of hours still leaves too few of {', '.join(sorted(absent))})" * bool(absent)
 
 
 def _named(run: list[tuple[str, Step]]) -> str:

@@ -53,6 +53,8 @@ def show_chart(session: Session, options: GanttOptions) -> None:
             take_gesture(session, state, sent)
         if state.run is not opened or draft.current(session).version != version:
             st.rerun()  # the order's panel and the tray are outside this fragment
+        area = st.container(key="chart", gap=None)
+        area.caption("Drawing the chart…")  # board.css hides it once the browser has done so
         shown, before = _shown(session, view)
         data = {
             "scene": shown.cached(scene_text, options, state.span, before),
@@ -62,7 +64,8 @@ def show_chart(session: Session, options: GanttOptions) -> None:
             "refusals": state.refusals,
             "refusal": state.refusal,
         }
-        component.draw(data)
+        with area:
+            component.draw(data)
 
     chart()
 

@@ -33,6 +33,7 @@ export class Chart {
   constructor(parent, shop) {
     if (!places.has(shop)) places.set(shop, { span: null, scroll: 0 });
     this.place = places.get(shop);
+    this.host = parent.host ?? parent;
     this.canvas = element("canvas", { tabIndex: 0, role: "application", ariaLabel: `Gantt chart. ${KEYS}` });
     this.overlay = element("canvas", { className: "overlay" });
     this.tip = new Tip(this.frame);
@@ -148,6 +149,7 @@ export class Chart {
     if (!this.theme) return; // it has no place on the page yet
     if (isWhole) paint(this);
     paintOverlay(this);
+    this.host.toggleAttribute("data-drawn", true); // the page says that it is loading until then
     if (isWhole) this.root.dispatchEvent(new Event("painted"));
   }
 

@@ -1,10 +1,14 @@
 // What the colours and marks of a scene mean.
 import { element } from "./dom.js";
 import { tile } from "./patterns.js";
-import { LATE_MARK } from "./scene.js";
+import { LATE_MARK, isMute } from "./scene.js";
 
 export function legendEntries(scene) {
+  // A closed machine and a person who is off shift have the same grey, and so share an entry.
+  const greys = scene.groups.filter(isMute);
   const styles = scene.groups
+    .filter((style) => !greys.slice(1).includes(style))
+    .map((style) => (greys.length > 1 && isMute(style) ? { ...style, name: "Closed or off shift" } : style))
     .filter((style) => !style.isColoured || style.isLate || style.isRunning)
     .map(({ name, colour, pattern, isLate, isRunning, isColoured }) => ({
       name: isLate ? `${name} ${LATE_MARK}` : name,
