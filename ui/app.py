@@ -11,6 +11,7 @@ from ui.session import REFRESH, Session, shared_feed
 from ui.text import day_and_time, duration, markdown
 
 LONGEST_LAG, FRESH = 3, 5  # seconds: of the link, and of a plan whose age is not worth showing
+STILL = 20  # seconds, after which a clock that stands still needs explaining
 RESOURCES = "People and tools"
 PAGES = {
     "Now": now.show,
@@ -96,6 +97,8 @@ def _show_state(session: Session) -> None:
         st.warning(f"The link to the broker is slow, so the board is up to {duration(state.lag)} behind.{age}")
     else:
         age = f" Planned {duration(state.plan_age)} ago." * (bool(as_of) and state.plan_age >= FRESH)
+        if age and state.status.clock == "events" and state.plan_age >= STILL:
+            age += " :gray[The clock moves when the floor next reports.]"
         compiling = " The search is compiling; until then, plans come from a dispatch rule." * state.status.compiling
         st.markdown(f":blue-badge[Live] **{as_of or 'No orders yet.'}**{age}{compiling}")
     if state.status.fault:

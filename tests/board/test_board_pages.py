@@ -207,7 +207,9 @@ def test_the_trade_offs_are_those_of_the_floor_as_it_stands(served, board):
     assert (ours.jobs, ours.machine_states) == (theirs.jobs, theirs.machine_states)
     app.segmented_control(key="study").set_value("Trade-offs")
     click(run(app), "Find the trade-offs")
-    assert eventually(lambda: run(app).dataframe)[0].value["Setup time, minutes"][0] == "30.00"
+    table = eventually(lambda: run(app).dataframe)[0].value.set_index("Plan")
+    assert table["Changeovers (minutes)"]["1"] == "30.00"
+    assert table["Late orders"]["Live"] == str(sum(order.late for order in view.plan.orders))
 
 
 def test_ten_viewers_share_one_connection(served, board, mosquitto):

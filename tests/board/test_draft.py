@@ -1,5 +1,7 @@
 """The draft, an order's panel and the last actions under AppTest, against a real broker and service."""
 
+import re
+
 import pytest
 
 from aco_core.model.shop import Shop
@@ -100,6 +102,7 @@ def test_a_board_that_only_shows_gives_the_facts_and_the_odds_but_no_actions(ser
     app = board("Orders")
     assert shows(app, "late, because") and eventually(lambda: "On time, %" in run(app).dataframe[0].value)
     assert not app.button and not app.get("popover")
+    assert re.search(r"\*\*shaft\*\*: \w", page_text(app))  # its cause, whole, below the table
     chances = app.dataframe[0].value.set_index("Order")["On time, %"]
     assert chances["shaft"] < 50 < chances["holes"]
 
@@ -108,6 +111,7 @@ def test_a_board_that_only_shows_gives_the_facts_and_the_odds_but_no_actions(ser
     ("type", "data", "words"),
     [
         ("order.changed", {"order": "A", "due": "2027-03-09", "weight": 2.0}, "A: due Tue 09 Mar, weight 2"),
+        ("order.changed", {"order": "A", "weight": 30}, "A: very high priority (lateness counts 30 times)"),
         ("order.changed", {"order": "A", "due": None}, "A: no due date"),
         ("order.changed", {"order": "A", "due": 90}, "A: due 90"),
         ("operation.unpinned", {"order": "A", "process": "cut", "visit": 2}, "Unpin A cut (visit 2)"),

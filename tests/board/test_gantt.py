@@ -88,7 +88,9 @@ def test_maintenance_overtime_absences_and_closed_hours_are_told_apart():
     }
     shop = Shop.model_validate(CREWED | {"exceptions": exceptions})
     figure = schedule_gantt(shop, schedule_of(row("A", "fit", "bench-1", 0, 300, "fitters")))
-    among_machines = [drawn(figure, style, below=False) for style in ("Maintenance", "Overtime", "Closed")]
+    assert not trace(figure, "Off shift").showlegend  # it has the grey of closed hours, and shares their entry
+    styles = ("Maintenance", "Overtime", "Closed or off shift")
+    among_machines = [drawn(figure, style, below=False) for style in styles]
     assert among_machines == [[(2, 60, 90)], [(2, 240, 270)], [(2, 270, 303)]]
     assert (drawn(figure, "Absent"), drawn(figure, "Overtime")) == ([(1, 0, 120)], [(1, 240, 270), (2, 240, 270)])
     assert (trace(figure, "Maintenance").text, trace(figure, "Absent").text) == (("oil",), ("flu",))

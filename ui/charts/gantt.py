@@ -48,6 +48,10 @@ def gantt(shop: Shop, work: Iterable[Bar], viewport: Viewport, marks: Collection
     rows = {name: number for number, name in enumerate(viewport.machines)}
     groups, below = arrange(shop, work, viewport)
     traces = [_trace(shop, style, placed, viewport) for style, placed in groups.items()]
+    if len(greys := [trace for trace in traces if trace["name"] in ("Closed", "Off shift")]) > 1:
+        # They have the same grey, and so share an entry in the legend.
+        greys[0] |= {"legendgroup": "grey", "name": "Closed or off shift"}
+        greys[1] |= {"legendgroup": "grey", "showlegend": False}
     traces += profile_traces(shop, below)
     for kind in MARKERS:
         if shown := [(rows[mark.machine], mark) for mark in marks if mark.kind == kind and mark.machine in rows]:

@@ -69,26 +69,38 @@ def show_tiles(view: ShopView) -> None:
         st.info("Orders appear here as they arrive. Send some with `antfloor send`, or on the page Act.")
         return
     latest = sample_of(view.kpis, sum(order.late for order in view.plan.orders) + len(view.plan.unplanned))
+    trend = view.health.trend[1:]  # the first sample is taken while the first orders are still coming in
     with st.container(horizontal=True, key="tiles", gap="xsmall"):
         for tile in TILES:
-            _show_tile(view, tile, [*view.health.trend, latest])
+            _show_tile(view, tile, [*trend, latest])
 
 
 def _show_tile(view: ShopView, tile: Tile, trend: Sequence[Sample]) -> None:
     latest = trend[-1]
-    earlier = next((sample for sample in reversed(trend) if sample.time <= latest.time - COMPARED_WITH), trend[0])
-    value = tile.value(latest)
-    change = _change(tile.value(earlier), value)
-    since = short_time(view.shop, earlier.time, latest.time)
+    earlier, value = compared_sample(trend), tile.value(latest)
+    change = _change(tile.value(earlier), value) if earlier else 0
+    words = "no change" if earlier else "no trend yet"
+    if earlier and change:
+        since = short_time(view.shop, earlier.time, latest.time)
+        words = f"{'+' if change > 0 else '-'}{tile.format(abs(change), view.shop)} since {since}"
     line = [point for point in map(tile.value, trend) if point is not None]
     st.metric(
         tile.title(view),
         "-" if value is None else tile.format(value, view.shop),
-        f"{'+' if change > 0 else '-'}{tile.format(abs(change), view.shop)} since {since}" if change else "no change",
+        words,
         delta_color=_colour(tile, change),
         delta_arrow="auto" if change else "off",
         chart_data=line if len(line) > 1 else [0, 0],
         border=True,
+    )
+
+
+def compared_sample(trend: Sequence[Sample]) -> Sample | None:
+    """The one from an hour before the last, or else the oldest that is from an earlier minute."""
+    latest = trend[-1].time
+    older = [sample for sample in trend if sample.time <= latest - timedelta(minutes=1)]
+    return next(
+        (sample for sample in reversed(older) if sample.time <= latest - COMPARED_WITH), next(iter(older), None)
     )
 
 

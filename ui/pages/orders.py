@@ -19,10 +19,10 @@ from ui.forms.recent_actions import show_actions
 from ui.forms.tray import show_tray
 from ui.pages.order_way import show_way
 from ui.session import REFRESH, Session
-from ui.text import describe_wait, due_in_grid, local
+from ui.text import describe_wait, due_in_grid, local, markdown
 
 MOMENTS = {"Due": "moment", "Planned end": "moment"}
-MOST_ON_A_PHONE = 15
+MOST_ON_A_PHONE, MOST_CAUSES = 15, 50
 CHOSEN = "chosen-order"  # in the session's state
 CHANCE = "On time, %"
 HEADERS = ["Order", "Product", "Quantity", "Status", "Due", "Planned end", "Slack, h", "Because"]
@@ -129,8 +129,7 @@ def _show_table(view: ShopView, search: str, shown: str | None) -> None:
     if st.session_state.get(CHOSEN, shown) != shown:
         st.rerun()  # the click has redrawn only this table
     columns: dict[str, Any] = {"Slack, h": st.column_config.NumberColumn(format="%.1f")}
-    widths = {"Product": 130, "Quantity": 75, "Because": 380}
-    columns |= {name: st.column_config.Column(width=width) for name, width in widths.items()}
+    columns["Because"] = None  # a grid cuts a sentence off, so the causes stand below it
     columns[CHANCE] = st.column_config.NumberColumn(help="The chance that the order meets its due date.")
     if st.session_state.get("orders", {}).get("selection", {}).get("cells"):
         st.session_state["orders"] = {"selection": {"cells": []}}  # the next plan may put another order in that row
@@ -140,6 +139,17 @@ def _show_table(view: ShopView, search: str, shown: str | None) -> None:
         st.container(), table, MOMENTS, MOST_ON_A_PHONE, height=360, column_config=columns, key="orders", **clicks
     )
     st.caption(f"{len(table):,} of {len(view.cached(order_statuses)):,} open orders, the worst first.")
+    if causes := view.cached(_causes, search):
+        st.container(key="causes").markdown(causes)
+
+
+def _causes(view: ShopView, search: str) -> str:
+    table = view.cached(_table, search)
+    pairs = [(order, cause) for order, cause in zip(table["Order"], table["Because"], strict=True) if cause]
+    lines = [f"**{markdown(order.strip())}**: {markdown(cause)}" for order, cause in pairs[:MOST_CAUSES]]
+    return "  \n".join(
+        lines + [f"And {len(pairs) - MOST_CAUSES:,} more; search for them."] * (len(pairs) > MOST_CAUSES)
+    )
 
 
 def _open_row(table: pd.DataFrame) -> None:

@@ -1,6 +1,7 @@
 """The Studies page: what-if studies, saved studies and trade-offs. Nothing here changes the plan."""
 
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -10,12 +11,13 @@ from aco_core.examples import EXAMPLES, ShopFiles
 from aco_core.files.formats.documents import read_document
 from aco_core.files.formats.text import File
 from aco_core.files.formats.writing import as_workbook
-from aco_core.files.schedule.sheets import plan_pages, term_title
+from aco_core.files.schedule.sheets import plan_pages
 from aco_core.model.errors import InputError
 from aco_core.model.schedule import Schedule
 from aco_core.model.shop import Shop
 from aco_core.model.terms import TERMS
 from aco_core.model.values import Json
+from services.contract.payloads import Plan
 from simulator.studies import tables
 from simulator.studies.backtest import caveats
 from simulator.studies.findings import findings
@@ -25,15 +27,26 @@ from ui.background.jobs import Job
 from ui.charts.odds import reliability_chart
 from ui.charts.study import study_chart
 from ui.charts.tables import show_table
-from ui.charts.trade_offs import front_chart
+from ui.charts.trade_offs import front_chart, goal_title, with_live_plan
 from ui.data.bookings import routed_jobs
 from ui.data.view import ShopView
 from ui.reports.plan import front_rows
 from ui.reports.study import study_page
 from ui.session import Session
-from ui.text import markdown
+from ui.text import day_and_time, markdown
 
 KINDS = ("What if", "Open a saved study", "Trade-offs")
+REPLICATIONS = "How often the simulation is run, each time with other random orders. More runs give a surer answer."
+POLICIES = (
+    "A policy is a way to plan. **colony** is antfloor's search, run after every event, and **colony-shift** runs it "
+    "once a shift. The others are simple rules for what a free machine takes next: **fifo** the oldest order, **edd** "
+    "the earliest due date, **wspt** short and important work, and **atcs** a blend of urgency, length and changeover."
+)
+BESIDE_LIVE = (
+    "These plans were searched afresh, for these two goals alone, with standard times and free to move all waiting "
+    "work. The live plan serves the shop's own goals, avoids reshuffling the floor, and may use learned times. So "
+    "they can look better or worse than it. None of them is put into effect."
+)
 
 
 def show(session: Session) -> None:
@@ -59,9 +72,10 @@ def _what_if(view: ShopView) -> None:
         load = left.number_input("Change in orders, %", -90, 300, 20, 5)
         additions = _additions(view.shop)
         addition = middle.selectbox("One more of", list(additions), None, placeholder="Nothing")
-        replications = right.number_input("Replications", 2, 50, 3)
+        replications = right.number_input("Replications", 2, 50, 3, help=REPLICATIONS)
         hours = last.number_input("Hours in each", 1, 720, 8)
         policies = st.multiselect("Policies", DEFAULT_POLICIES, ["atcs", "colony"])
+        st.caption(POLICIES)
         with st.expander("More"):
             more = st.text_area("Other changes, one on each line", placeholder="noise=0.15,0.4")
             file = st.file_uploader("A scenario: how orders arrive, and what goes wrong", ["yaml", "yml", "json"])
@@ -148,28 +162,32 @@ def _trade_offs(view: ShopView) -> None:
     shop, other = view.shop, "setup_time" if view.shop.setups else "makespan"
     with st.container(horizontal=True, vertical_alignment="bottom"):
         terms = [
-            st.selectbox(label, TERMS, TERMS.index(default), format_func=lambda term: term_title(shop, term), width=280)
-            for label, default in [("Set this", other), ("against this", "weighted_tardiness")]
+            st.selectbox(label, TERMS, TERMS.index(default), format_func=partial(goal_title, shop), width=280)
+            for label, default in [("One goal", other), ("The other goal", "weighted_tardiness")]
         ]
         can_run = terms[0] != terms[1] and view.plan.orders and view.orders.orders
         if st.button("Find the trade-offs", type="primary", disabled=not can_run or view.plan.truncated):
             parts = {name: getattr(view, name).model_dump(mode="json") for name in ("plan", "orders")}
             _start(view, "front", parts | {"terms": terms})
-    st.caption("The plans for the open orders that no other beats on both. The floor goes on with the live plan.")
+    st.caption("See what doing better in one goal costs in the other, on the open orders. Less is better in both.")
     if not view.plan.orders or view.plan.truncated:
-        st.info("This needs a plan that has orders, and is not truncated.")
+        st.info("This needs a plan that has orders, and is small enough to be shown whole.")
     _follow(view, "front", lambda job: _show_front(view, job))
 
 
 def _show_front(view: ShopView, job: Job) -> None:
     shop = view.shop
     plans, terms = TypeAdapter(list[Schedule]).validate_json(job.result or ""), tuple(job.request["terms"])
-    left, right = st.columns([3, 2], gap="medium")
-    left.plotly_chart(front_chart(shop, terms, plans), config={"displayModeBar": False})
-    headers, *rows = front_rows(shop, terms, plans)
-    show_table(right, pd.DataFrame(rows, columns=headers))
+    left, right = st.columns(2, gap="medium")
+    live, titles = Plan.model_validate(job.request["plan"]), [goal_title(shop, term) for term in terms]
+    figure = with_live_plan(front_chart(shop, terms, plans), terms, live)
+    figure.update_layout(xaxis_title=titles[0], yaxis_title=titles[1])
+    left.plotly_chart(figure, config={"displayModeBar": False})
+    _, *rows, (_, *of_live) = front_rows(shop, terms, [*plans, live])
+    show_table(right, pd.DataFrame([*rows, ["Live", *of_live]], columns=["Plan", *titles, "Late orders"]))
     if len(plans) == 1:
-        right.caption("No plan was found that trades one for the other.")
+        right.caption("There is nothing to trade: one plan was the best found for both goals.")
+    right.caption(f"*Live* is the plan of {day_and_time(shop, live.start)}. {BESIDE_LIVE}")
     number = right.selectbox("Plan", range(1, len(plans) + 1), width=120)
     right.download_button(
         "Save it for Excel",
@@ -199,5 +217,6 @@ def _follow(view: ShopView, kind: str, show_result: Callable[[Job], None]) -> No
 def _show_progress(job: Job) -> None:
     if not job.is_running:
         st.rerun()
-    st.progress(job.share, f"{job.share:.0%}" if job.share else "Starting. The first run on a computer also compiles.")
+    starting = "Starting. The first time on a computer, this can take a few minutes."
+    st.progress(job.share, f"{job.share:.0%}" if job.share else starting)
     st.button("Stop", on_click=job.stop.set)
