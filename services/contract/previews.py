@@ -103,6 +103,7 @@ class Remedies(BaseModel):
     order: str | None = None
     due: datetime | None = None
     end: datetime | None = None
+    end_replanned: datetime | None = None  # if planning anew, with no action, would end the order sooner
     bottleneck: str | None = None  # the machine, crew or tool that this order waits for most, if it is busy
     remedies: list[Remedy] = []
     no_help: list[str] = []

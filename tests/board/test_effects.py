@@ -18,7 +18,7 @@ from tests.support.helpers import START, Story, minute
 from ui.data.view import ShopView
 from ui.forms.effects import kpi_table, order_lines
 from ui.forms.questions import is_stale
-from ui.forms.remedies import remedy_lines
+from ui.forms.remedies import remedy_lines, replanning_note
 
 pytestmark = pytest.mark.slow
 SHOP = {
@@ -39,7 +39,7 @@ def state():
     return story.state
 
 
-def tried(state, live, before, after):
+def tried(state, live, before, after, replanned=None):
     """Trials whose live plan and searches give these sequences."""
     places = Replan(state, state.now, PlanMemory(), Policy("fifo")).best.assignments()
 
@@ -48,7 +48,7 @@ def tried(state, live, before, after):
 
     memory = PlanMemory(plan(live), plan(live))
     trials = Trials(Standing(state, state.now, memory, Policy(iterations=1)))
-    return trials, lambda events: Trial(events, plan(before), plan(after), True)
+    return trials, lambda events: Trial(events, plan(before), plan(after), True, plan(replanned or before))
 
 
 def plain(lines):
@@ -59,6 +59,7 @@ def test_a_remedy_adds_up_against_the_live_plan_and_names_what_replanning_alone_
     trials, run = tried(state, "ABC", "CBA", "BCA")
     reply = remedies_for(trials, "B", run)
     (remedy,) = reply.remedies
+    assert not replanning_note(reply)  # the card tells of it
     assert (reply.end, remedy.saves, remedy.losses[0].late_before) == (minute(40), 5, False)
     assert plain(remedy_lines(state.shop, reply, remedy)) == [
         "Still 5 min late 30 min sooner. Replanning alone would buy most of that, and this adds 5 min.",
@@ -82,7 +83,14 @@ def test_a_remedy_says_when_it_makes_things_worse_overall(state):
 def test_a_cure_that_leaves_the_order_no_sooner_than_it_is_now_is_no_remedy(state):
     trials, run = tried(state, "BAC", "CBA", "BCA")
     reply = remedies_for(trials, "B", run)
-    assert not reply.remedies and "Give it high priority" in reply.no_help
+    assert not reply.remedies and "Give it high priority" in reply.no_help and not reply.end_replanned
+
+
+def test_it_is_said_when_replanning_alone_would_do_all_that_any_cure_does(state):
+    trials, run = tried(state, "ABC", "ABC", "ABC", replanned="CBA")
+    reply = remedies_for(trials, "C", run)
+    assert not reply.remedies
+    assert replanning_note(reply).startswith("Replanning alone could end it 40 min sooner, on time.")
 
 
 def test_a_preview_keeps_its_own_effect_apart_from_that_of_replanning(state):

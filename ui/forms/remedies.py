@@ -14,7 +14,7 @@ from services.contract.previews import Remedies, Remedy
 from ui.forms.context import FormContext
 from ui.forms.descriptions import describe
 from ui.forms.effects import WORSE, WORSE_BY_REPLANNING, net_effect, order_lines
-from ui.forms.questions import ask, is_stale, offer_update
+from ui.forms.questions import SLIGHT, ask, is_stale, offer_update
 from ui.forms.sending import is_under_way
 from ui.text import due_day_and_time, duration, markdown
 
@@ -32,6 +32,8 @@ def show_remedies(form: FormContext, order: str) -> None:
         return
     for number, remedy in enumerate(reply.remedies):
         _show_remedy(form, reply, remedy, f"remedy:{reply.id}:{number}")
+    if note := replanning_note(reply):
+        st.info(note)
     if reply.reason:
         st.warning(markdown(f"No remedy was tried: {reply.reason}"))
     elif reply.end and not any(remedy.on_time for remedy in reply.remedies):
@@ -44,6 +46,20 @@ def show_remedies(form: FormContext, order: str) -> None:
         st.rerun()
 
 
+def replanning_note(reply: Remedies) -> str:
+    """No cure gets the credit for what replanning alone would buy, so if no card tells of it, this does."""
+    end = reply.end_replanned
+    if not (end and reply.end and reply.due) or any(remedy.end <= end for remedy in reply.remedies):
+        return ""
+    if end > reply.due and reply.end - end < SLIGHT:
+        return ""
+    outcome = "on time" if end <= reply.due else f"still {duration((end - reply.due).total_seconds())} late"
+    return (
+        f"Replanning alone could end it {duration((reply.end - end).total_seconds())} sooner, {outcome}. "
+        "The service searches again as the floor reports, and may find that plan by itself."
+    )
+
+
 def _offer_new_date(form: FormContext, order: str, end: datetime, key: str) -> None:
     """The date is the next full hour after a margin, since the planned end itself is missed by the first delay."""
     shop = form.view.shop
@@ -52,7 +68,7 @@ def _offer_new_date(form: FormContext, order: str, end: datetime, key: str) -> N
     update = Update("order.changed", {"order": order, "due": due.isoformat()})
     with st.container(border=True, gap="xsmall"):
         st.markdown(
-            f"**Agree a new due date: {due_day_and_time(shop, due)}**  \nNothing that was tried meets the present one. "
+            f"**Agree a new due date: {due_day_and_time(shop, due)}**  \nNo cure that was tried meets the present one. "
             f"This leaves {duration((due - end).total_seconds())} to spare."
         )
         form.offer("Set this date", describe(shop, *update), [update], True, key)

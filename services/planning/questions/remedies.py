@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from aco_core.live import Loads, explain_lateness
+from aco_core.live import Assignments, Loads, explain_lateness
 from aco_core.model.errors import InputError, shown
 from aco_core.model.values import Json, to_datetime
 from services.contract.previews import MOST_EVENTS, DraftEvent, Remedies, Remedy
@@ -26,24 +26,30 @@ def remedies_for(trials: Trials, name: str, run: Try | None = None) -> Remedies:
     queues = Counter(explain_lateness(plan, history)[name].queues)
     found: list[Remedy] = []
     tried: list[Cure] = []
+    replanned: list[Assignments] = []
 
     def consider(cure: Cure) -> None:
         is_needless = any(other.on_time and other.kind == cure.kind for other in found)
         if not is_needless and all(cure.events != other.events for other in tried):
             tried.append(cure)
-            if remedy := _remedy(trials, (run or trials.run)(cure.events), cure, name):
+            trial = (run or trials.run)(cure.events)
+            replanned.extend([trial.replanned] if trial.replanned else [])
+            if remedy := _remedy(trials, trial, cure, name):
                 found.append(remedy)
 
     for cure in Cures(trials, plan, name, queues).all():
         consider(cure)
     if not any(remedy.on_time for remedy in found) and (combined := _combined(found)):
         consider(combined)
+    best = trials.best_of(replanned).fields(explains=False)
+    end_replanned = next(entry["end"] for entry in best["orders"] if entry["order"] == name)
     return Remedies(
         time=to_datetime(standing.now),
         event_count=standing.state.event_count,
         order=name,
         due=order["due"],
         end=order["end"],
+        end_replanned=end_replanned if end_replanned < order["end"] else None,
         bottleneck=Loads(plan, history).most_waited_for(queues),
         remedies=sorted(_without_needless(found), key=_rank),
         no_help=[cure.text for cure in tried if all(cure.text != remedy.text for remedy in found)],

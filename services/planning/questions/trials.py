@@ -46,6 +46,7 @@ class Trial(NamedTuple):
     before: Assignments
     after: Assignments
     is_final: bool  # whether a further search would only add luck
+    replanned: Assignments | None = None  # the best that was found without the events, if there was a search
 
 
 def after_events(state: State, now: int, events: Sequence[DraftEvent]) -> State:
@@ -110,6 +111,10 @@ class Trials:
     def live_fields(self) -> Json:
         return self.repaired([]).fields(explains=False)
 
+    def best_of(self, plans: Sequence[Assignments]) -> Replan:
+        """The best of the live plan and these, without any events."""
+        return self.repaired([], min([self._live, *plans], key=self._before.score))
+
     def fields_before(self, trial: Trial) -> Json:
         return (
             self.live_fields if trial.before is self._live else self.repaired([], trial.before).fields(explains=False)
@@ -135,8 +140,8 @@ class Trials:
         plans.append(after.search(plans[-1]))
         without, with_events = min(plans, key=before.score), min(plans, key=after.score)
         if _is_beyond_luck(after.gains(direct, with_events), before.gains(live, without)):
-            return Trial(events, without, with_events, standing.is_settled)
-        return Trial(events, live, direct, standing.is_settled)
+            return Trial(events, without, with_events, standing.is_settled, without)
+        return Trial(events, live, direct, standing.is_settled, without)
 
     @cached_property
     def _control(self) -> Assignments:
