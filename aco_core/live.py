@@ -214,8 +214,8 @@ class LiveSearch:
             search.run(Seconds(time.perf_counter(), began + run.seconds, stop, solver.may_run), run.threads)
         if not self.is_stopped:
             self.priorities = search.priorities()
-            if (rows := search.better_rows()) is not None:
-                solver.adopt(rows)
+            if plan := search.better_plan():
+                solver.adopt(plan)
 
     def stop(self) -> None:
         """Safe from any thread. The best plan so far is kept."""

@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from aco_core.kernels.rng import new_rng
+from aco_core.kernels.sampling.tables import Prices
 from aco_core.kernels.search_weights import SearchWeights
 from aco_core.model.jobs import make_job
 from aco_core.model.orders import Order, Step
@@ -77,7 +78,8 @@ def compile_sampling() -> None:
     """Compile the rollouts through sampled futures, which only live plans need."""
     instance, objective, timetable = _smallest_plan()
     sampler = FutureSampler(instance, Uncertainty(), 0)
-    Rollouts(sampler, np.array(objective.weights[0])).outcome(following(timetable.rows), sampler.expected())
+    prices = Prices(np.array(objective.weights[0]))
+    Rollouts(sampler, prices).outcome(following(timetable.rows), sampler.expected())
 
 
 def compile_own_rules() -> None:

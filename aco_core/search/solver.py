@@ -27,6 +27,7 @@ from aco_core.search.engines.paper_methods import LOT_SPLITTING, SEARCHES, cut_l
 from aco_core.search.engines.shortcuts import Shortcut, shortcuts_for
 from aco_core.search.own.policy import OwnPolicy
 from aco_core.search.plans.assignments import Assignments
+from aco_core.search.plans.full_batches import with_full_batches
 from aco_core.search.plans.initial_plans import RULES, dispatched, holding_batches, repaired
 from aco_core.search.plans.lots import can_cut, cut_as_before
 from aco_core.search.plans.objective import Objective, levels_of, weighted_terms
@@ -131,10 +132,9 @@ class Solver:
         self.whole = _best(self.whole, *map(self.evaluator.evaluate, plans))
         self.best = _best(self.best, self.whole)
 
-    def adopt(self, rows: Table) -> None:
+    def adopt(self, plan: Timetable) -> None:
         """Take this plan whatever its score, since it was judged in another way."""
-        if math.isfinite((plan := self.evaluator.evaluate(rows)).score[0]):
-            self.best = self.whole = plan
+        self.best = self.whole = plan
 
     def try_improving(self, improve: Callable[[], object], is_acceptable: Callable[[], bool]) -> bool:
         """Go back to the plan from before `improve`, unless the one that it leaves is acceptable."""
@@ -175,6 +175,7 @@ class Solver:
         has_time = not deadline or deadline - began > SECONDS_PER_DISPATCHED_ROW * len(self.best.rows)
         if settings.method == "colony" and not settings.warm and has_time:
             self._try_plans(by_order_priority(self.instance, self.compiled))
+            self._try_plans(with_full_batches(self.instance, self.compiled))
         if settings.method != "colony":
             self._run_paper_method(settings, limits, show)
         elif can_cut(self.instance):

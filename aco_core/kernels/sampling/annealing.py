@@ -10,7 +10,7 @@ from aco_core.kernels.jit import inline, kernel, subroutine
 from aco_core.kernels.references import by_reference
 from aco_core.kernels.rng import acceptance_margin, below, uniform
 from aco_core.kernels.sampling.rollout import line_up, roll_out
-from aco_core.kernels.sampling.tables import Floor, Futures, PriorityList
+from aco_core.kernels.sampling.tables import Floor, Futures, Prices, PriorityList
 from aco_core.kernels.tables import NONE, ProblemData, Table
 
 EFFORT = 5000  # operations rolled out in about a millisecond
@@ -38,7 +38,7 @@ class Annealing(NamedTuple):
 def anneal(
     data: ProblemData,
     booking: BookingData,
-    weights: Table,
+    prices: Prices,
     futures: Futures,
     state: Annealing,
     floor: Floor,
@@ -50,7 +50,8 @@ def anneal(
     A trial is given up once it is behind by `slack` times the root of the samples so far.
     """
     data, booking, futures = by_reference(data), by_reference(booking), by_reference(futures)
-    state, floor, effort, samples = by_reference(state), by_reference(floor), 0, len(state.costs)
+    prices, state, floor = by_reference(prices), by_reference(state), by_reference(floor)
+    effort, samples = 0, len(state.costs)
     is_new = state.costs[0] == math.inf
     while effort < EFFORT:
         if not is_new:
@@ -64,7 +65,7 @@ def anneal(
         )
         for done in range(1, samples + 1):
             sample = (first + done) % samples
-            state.trial_costs[sample] = roll_out(data, booking, weights, futures, sample, state.trial, floor)
+            state.trial_costs[sample] = roll_out(data, booking, prices, futures, sample, state.trial, floor)
             behind, effort = behind + state.trial_costs[sample] - state.costs[sample], effort + len(floor.ops) + 20
             for job in range(len(floor.job_ends) if is_new else 0):
                 state.job_ends[sample, job] = floor.job_ends[job]

@@ -14,9 +14,9 @@ from aco_core.kernels.general.placing import within_hours
 from aco_core.kernels.general.profiles import copy_timeline, first_fit, take
 from aco_core.kernels.general.tables import TOOL, BookingData
 from aco_core.kernels.jit import inline, subroutine
-from aco_core.kernels.sampling.tables import Floor, Futures, PriorityList
-from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, ProblemData, Record, Table
-from aco_core.kernels.terms import add_completion, clear_terms, weighted_sum
+from aco_core.kernels.sampling.tables import Floor, Futures, Prices, PriorityList
+from aco_core.kernels.tables import NEVER, NO_FAMILY, NONE, ProblemData, Record
+from aco_core.kernels.terms import add_completion, clear_terms, tardiness_rate, weighted_sum
 
 
 @subroutine
@@ -39,7 +39,7 @@ def line_up(booking: BookingData, futures: Futures, priorities: PriorityList, fl
 def roll_out(
     data: ProblemData,
     booking: BookingData,
-    weights: Table,
+    prices: Prices,
     futures: Futures,
     sample: int,
     priorities: PriorityList,
@@ -52,7 +52,7 @@ def roll_out(
         for machine in range(len(floor.machines)):
             now = min(now, floor.machines[machine].wakes)
         if now == NEVER:
-            return _cost(futures, sample, weights, floor)
+            return _cost(futures, sample, prices, floor)
         for machine in range(len(floor.machines)):
             state = floor.machines[machine]
             if state.wakes == now:
@@ -63,6 +63,8 @@ def roll_out(
             op, option = floor.machines[best].op, floor.machines[best].option
             if op >= len(priorities.order) or priorities.choices[op].machine == NONE:
                 option = _quickest_option(data, booking, floor, op, option, now)
+            setup = _setup(data, booking, floor, op, booking.options[option].machine)
+            floor.near_setups[0] += setup / (1 + (now / prices.setup_reach) ** 2)
             _start(data, booking, futures, sample, floor, op, booking.options[option], now)
 
 
@@ -70,6 +72,7 @@ def roll_out(
 def _reset(data: ProblemData, booking: BookingData, futures: Futures, sample: int, floor: Floor) -> None:
     copy_timeline(floor.empty, 0, floor.timeline, 0)
     clear_terms(floor.terms)
+    floor.near_setups[0] = 0.0
     for job in range(len(floor.job_ends)):
         floor.job_ends[job] = futures.jobs[sample, job].ended
     for op in range(len(floor.ops)):
@@ -84,11 +87,17 @@ def _reset(data: ProblemData, booking: BookingData, futures: Futures, sample: in
 
 
 @inline
-def _cost(futures: Futures, sample: int, weights: Table, floor: Floor) -> float:
-    for job in range(len(floor.job_ends)):
-        if futures.jobs[sample, job].release != NEVER:
-            add_completion(floor.terms, futures.jobs[sample, job], floor.job_ends[job])
-    return weighted_sum(weights, floor.terms)
+def _cost(futures: Futures, sample: int, prices: Prices, floor: Floor) -> float:
+    cost = prices.setup * floor.near_setups[0]
+    for number in range(len(floor.job_ends)):
+        job, end = futures.jobs[sample, number], floor.job_ends[number]
+        if job.release != NEVER:
+            add_completion(floor.terms, job, end)
+            # An end that is spread evenly over `spread` either way is so much later on average than its middle is.
+            spread = prices.doubt * end
+            if abs(end - job.due) < spread:
+                cost += tardiness_rate(prices.by_term, job) * (spread - abs(end - job.due)) ** 2 / (4 * spread)
+    return float(cost + weighted_sum(prices.by_term, floor.terms))
 
 
 @inline

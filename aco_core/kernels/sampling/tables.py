@@ -30,6 +30,15 @@ class Futures(NamedTuple):
     queues: Table  # by machine
 
 
+class Prices(NamedTuple):
+    """What a rollout costs. The last three stand for the orders that are yet to come."""
+
+    by_term: Table
+    doubt: float = 0.0  # how far later plans may move an order's end, either way, as a share of the time until then
+    setup: float = 0.0  # for each second of a setup that begins at once
+    setup_reach: float = 1.0  # a setup that is so many seconds away costs half of that
+
+
 class PriorityList(NamedTuple):
     """A way to dispatch the known operations: a free machine takes the first that it can start."""
 
@@ -46,6 +55,7 @@ class Floor(NamedTuple):
     queue_ends: Table
     job_ends: Table
     terms: Table
+    near_setups: Table  # one number: the seconds of setups, each counted for less the further away it is
     timeline: Timeline
     empty: Timeline
 
@@ -58,6 +68,7 @@ class Floor(NamedTuple):
             queue_ends=np.zeros(len(data.machines), np.int64),
             job_ends=np.zeros(len(data.jobs), np.int64),
             terms=np.zeros(TERM_COUNT),
+            near_setups=np.zeros(1),
             timeline=Timeline.of(data, booking),
             empty=Timeline.of(data, booking),
         )

@@ -39,7 +39,7 @@ def bookable(instance: Instance, rows: Table, compiled: bool) -> Table:
     keys[rows["op"]], wanted[rows["op"]] = np.arange(len(rows)), rows["wanted"]
     is_tied = instance.booking.data.tasks["next_in_piece"] != np.arange(len(rows))
     mates = batch_rings(rows["op"], rows["joins"])
-    return _keeping_waits(instance, keys, np.where(is_tied, NONE, wanted), mates, compiled)
+    return keeping_waits(instance, keys, np.where(is_tied, NONE, wanted), mates, compiled)
 
 
 def repaired_with_resources(
@@ -61,7 +61,7 @@ def repaired_with_resources(
     plans = []
     for new in new_keys[: 1 if (kept | pinned).all() else None]:
         keys = np.where(pinned, pin_keys, np.where(kept, old_keys, new))
-        plans.append(_keeping_waits(instance, keys, np.where(kept, wanted, NONE), mates, compiled))
+        plans.append(keeping_waits(instance, keys, np.where(kept, wanted, NONE), mates, compiled))
     if instance.data.omitted & WAITS and all(wait_overruns(instance, rows).any() for rows in plans):
         plans += _at_previous_times(instance, kept, wanted, mates, starts, plans[0], compiled)
     if (takes_batches & ~kept).any():  # only dispatching lets new work join a batch
@@ -149,7 +149,7 @@ def _in_booking_order(found: list[Assignment | None], starts: Table, kept: Table
     return keys
 
 
-def _keeping_waits(instance: Instance, keys: Table, wanted: Table, mates: Table, compiled: bool) -> Table:
+def keeping_waits(instance: Instance, keys: Table, wanted: Table, mates: Table, compiled: bool) -> Table:
     """The rows booked in order of their keys. If that breaks a wait, less and less of the batches and the order is
     kept, until none is broken."""
     best, least = None, np.inf

@@ -25,7 +25,7 @@ def by_order_priority(instance: Instance, compiled: bool) -> list[Table]:
     if instance.booking.data.has_ties or not len(instance.booking.data.uses):
         return []
     needs = _needs_of_the_scarcest(instance)
-    keys = (_ranks(needs, data.jobs, weight)[data.ops["job"]] for weight in SLACK_WEIGHTS)
+    keys = (ranks_on_one_machine(needs, data.jobs, weight)[data.ops["job"]] for weight in SLACK_WEIGHTS)
     return [dispatched_with_resources(instance, Rule(FIFO), compiled, ranks) for ranks in keys]
 
 
@@ -42,7 +42,7 @@ def _needs_of_the_scarcest(instance: Instance) -> Table:
     return np.bincount(data.ops["job"][ops], seconds * is_scarcest, len(data.jobs))
 
 
-def _ranks(needs: Table, jobs: Table, slack_weight: float) -> Table:
+def ranks_on_one_machine(needs: Table, jobs: Table, slack_weight: float) -> Table:
     """A weighted modified due date rule, as if that resource were the only machine."""
     ranks, weights, now = np.full(len(jobs), np.inf), np.maximum(jobs["weight"], 1e-9), 0.0
     for rank in range(len(jobs)):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aco_core.kernels.sampling.tables import Prices
 from aco_core.kernels.tables import Table
 from aco_core.kernels.terms import TERM_COUNT
 from aco_core.search.plans.results import job_ends
@@ -36,7 +37,7 @@ def sampled_delays(instance: Instance, rows: Table, uncertainty: Uncertainty) ->
         firsts = rows[np.argsort(-rows["start"])]
         sampler.instance.booking.data.tasks["release"][firsts["op"]] = firsts["start"] - firsts["setup"]
     count = int(np.clip(MOST_STARTS // len(sampler.instance.keys), FEWEST_SAMPLES, MOST_SAMPLES))
-    rollouts, random = Rollouts(sampler, np.zeros(TERM_COUNT)), np.random.default_rng(1)
+    rollouts, random = Rollouts(sampler, Prices(np.zeros(TERM_COUNT))), np.random.default_rng(1)
     as_planned = rollouts.outcome(plan, sampler.expected()).job_ends
     ends = rollouts.outcome(list_of(plan.order), sampler.sample(count, random)).job_ends
     known, put_back = sampler.known_jobs, np.zeros(sampler.known_jobs)

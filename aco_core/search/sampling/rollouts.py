@@ -6,7 +6,7 @@ import numpy as np
 
 from aco_core.kernels.rng import new_rng
 from aco_core.kernels.sampling.annealing import Annealing, anneal
-from aco_core.kernels.sampling.tables import CHOICE, Floor, Futures, PriorityList
+from aco_core.kernels.sampling.tables import CHOICE, Floor, Futures, Prices, PriorityList
 from aco_core.kernels.tables import NONE, ROW, Table, padded_copy
 from aco_core.search.sampling.futures import FutureSampler
 
@@ -17,10 +17,10 @@ class Outcome(NamedTuple):
 
 
 class Rollouts:
-    """The kernel with one thread's working space. `weights` are those of the objective's terms."""
+    """The kernel with one thread's working space."""
 
-    def __init__(self, sampler: FutureSampler, weights: Table) -> None:
-        self.sampler, self.tables = sampler, (sampler.instance.data, sampler.instance.booking.data, weights)
+    def __init__(self, sampler: FutureSampler, prices: Prices) -> None:
+        self.sampler, self.tables = sampler, (sampler.instance.data, sampler.instance.booking.data, prices)
         self.floor = padded_copy(Floor.of(*self.tables[:2]))
 
     def outcome(self, priorities: PriorityList, futures: Futures) -> Outcome:

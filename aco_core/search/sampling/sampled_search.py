@@ -16,21 +16,21 @@ from aco_core.kernels import terms as t
 from aco_core.kernels.rng import new_rng
 from aco_core.kernels.sampling.annealing import Annealing
 from aco_core.kernels.sampling.tables import Futures, PriorityList
-from aco_core.kernels.tables import WAITS, Table, padded_copy
+from aco_core.kernels.tables import WAITS, padded_copy
 from aco_core.search.budget import Budget
 from aco_core.search.engines.features import FEATURES
 from aco_core.search.plans.lots import can_cut
 from aco_core.search.plans.objective import Objective, levels_of, typical_work
 from aco_core.search.plans.timetable import Evaluator, Timetable
 from aco_core.search.sampling.futures import FutureSampler, Uncertainty
+from aco_core.search.sampling.prices import prices_for
 from aco_core.search.sampling.priority_lists import Priorities, first_lists, to_priorities
 from aco_core.search.sampling.rollouts import Rollouts, following
 from aco_core.search.tables.instance import Instance
 
 SAMPLES_TO_ANNEAL, SAMPLES_TO_JUDGE = 8, 32
-HOT, COLD, SLACK = 0.02, 0.004, 1.0  # in the objective's units, as the kernel takes them
+HOT, COLD, SLACK = 0.04, 0.007, 0.3  # in the objective's units, as the kernel takes them
 FLOW_WEIGHT = 0.005  # in the annealing, against an hour's lateness; it only settles ties
-PRICE_SHARE = 0.4  # with none, busy shops lose too much time to setups
 CLEAR = 1.0  # standard errors by which a list must beat the plan
 MOST_OPERATIONS = 200  # with more, a rollout takes too long for the annealing to get anywhere
 LATENESS_TERMS = (t.WEIGHTED_TARDINESS, t.TARDINESS, t.LATE_ORDERS, t.MAX_TARDINESS)
@@ -52,7 +52,7 @@ class SampledSearch:
     """For a problem that `suits_sampling`. It judges by the shop's own first level, from the true due dates.
 
     Only durations are sampled. Sampled arrivals make worse choices, since a rollout places a new order far less well
-    than a replan does. A share of the prices in the search's own objective stands for them.
+    than a replan does. Prices stand for them.
     """
 
     def __init__(
@@ -61,13 +61,14 @@ class SampledSearch:
         instance, rows = evaluator.instance, plan.rows
         self.evaluator, self.churn = evaluator, plan.terms[t.CHURN]
         objective = Objective(instance, levels_of(instance.problem.shop))
-        objective.weights[0] += PRICE_SHARE * (evaluator.objective.weights[0] - objective.weights[0])
+        prices = prices_for(instance.data, objective.weights[0], evaluator.objective.weights[0])
         self.sampler = FutureSampler(instance, replace(uncertainty, arrivals=()), 0)
         self.instance, self.seed, self.unit = instance, seed, float(objective.units[0])
-        self.random, self.weights, self.plan = np.random.default_rng(seed), objective.weights[0].copy(), following(rows)
-        self.judge = Rollouts(self.sampler, objective.weights[0])
+        self.random, self.plan = np.random.default_rng(seed), following(rows)
+        self.judge = Rollouts(self.sampler, prices)
         self.futures = self.sampler.sample(SAMPLES_TO_JUDGE, self.random)
-        self.weights[t.FLOW_TIME] += FLOW_WEIGHT * self.unit / typical_work(instance.data)
+        self.annealing_prices = prices._replace(by_term=prices.by_term.copy())
+        self.annealing_prices.by_term[t.FLOW_TIME] += FLOW_WEIGHT * self.unit / typical_work(instance.data)
         self.best, self.costs = self.plan, np.full(SAMPLES_TO_JUDGE, math.inf)
         for priorities in first_lists(instance, self.plan, earlier):
             self._consider(priorities)
@@ -89,21 +90,20 @@ class SampledSearch:
     def _annealer(self, number: int) -> tuple[Rollouts, Futures, Annealing]:
         futures = self.sampler.sample(SAMPLES_TO_ANNEAL, self.random)
         state = padded_copy(Annealing.of(self.best, futures, new_rng(self.seed, number)))
-        return Rollouts(self.sampler, self.weights), futures, state
+        return Rollouts(self.sampler, self.annealing_prices), futures, state
 
     def _anneal(self, annealer: tuple[Rollouts, Futures, Annealing], shares: Iterator[float]) -> None:
         rollouts, futures, state = annealer
         for spent in shares:
             rollouts.anneal(state, futures, self.unit * HOT * (COLD / HOT) ** spent, self.unit * SLACK)
 
-    def better_rows(self) -> Table | None:
+    def better_plan(self) -> Timetable | None:
         """The best list's plan, if the samples clearly prefer it to the colony's, and by more than its churn costs."""
-        rows = self.judge.expected_rows(self.best)
-        more_churn = self.evaluator.evaluate(rows).terms[t.CHURN] - self.churn
+        plan = self.evaluator.evaluate(self.judge.expected_rows(self.best))
         gains = self.judge.outcome(self.plan, self.futures).costs - self.costs
-        gains -= self.evaluator.objective.weights[0, t.CHURN] * more_churn
+        gains -= self.evaluator.objective.weights[0, t.CHURN] * (plan.terms[t.CHURN] - self.churn)
         is_clear = gains.mean() > CLEAR * gains.std() / math.sqrt(len(gains))
-        return rows if is_clear else None
+        return plan if is_clear and math.isfinite(plan.score[0]) else None
 
     def priorities(self) -> Priorities:
         return to_priorities(self.instance, self.best)

@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 
+from aco_core.kernels.sampling.tables import Prices
 from aco_core.live import LiveSearch, PlanMemory, SearchOptions, SearchRun, Uncertainty
 from aco_core.model.shop import Shop
 from aco_core.search.sampling.futures import FutureSampler
@@ -137,7 +138,9 @@ def busy_mould():
 def test_a_rollout_without_noise_gives_the_plan_back():
     solver = LiveSearch(busy_mould())._solver
     sampler, rows = FutureSampler(solver.instance, Uncertainty(), 0), solver.best.rows
-    ends = Rollouts(sampler, solver.objective.weights[0]).outcome(following(rows), sampler.expected()).job_ends[0]
+    ends = (
+        Rollouts(sampler, Prices(solver.objective.weights[0])).outcome(following(rows), sampler.expected()).job_ends[0]
+    )
     assert ends.tolist() == rows["end"][np.argsort(rows["op"])].tolist()
 
 
