@@ -36,6 +36,9 @@ BATCHES = Cooling(hot=0.7, cold=0.1, slack=8, trials=400)
 # A plan in use is past its easy gains. What is left is small, and needs cold; or it moves a long batch, and costs much
 # before it gains more, so that a trial must not end early.
 WARM_BATCHES = Cooling(hot=0.5, cold=0.02, slack=50, trials=400)
+# Such a plan may also be one batch away from saving a night, with a high ridge between. So every other thread begins
+# so many times hotter, and has cooled to the others' temperature by this share of its run, before they compare plans.
+EXTRA_HEAT, EXTRA_HEAT_UNTIL = 24, 0.55
 WAITS = Cooling(hot=0.9, cold=0.15, slack=6, trials=400)
 LONGEST = Cooling(hot=0.1, cold=0.01, slack=1, trials=60)  # only one order counts, so moves change the cost far less
 QUENCH = 0.07  # the last share of a run, in which the temperature falls to almost nothing
@@ -62,6 +65,7 @@ class GeneralColony:
         self.new_trails: list[Trail] = []
         self.ants, self.ant_began, self.ant_share = 0, 0.0, 1.0
         self.heat = WARM_HEAT if weights.warm and self.cooling is not WARM_BATCHES else 1.0
+        self.extra_heat = EXTRA_HEAT if self.cooling is WARM_BATCHES and number % 2 else 1
         if number == 0 and weights.pheromone and (earlier := instance.memo.get(EARLIER_PLANS)):
             self._lay_earlier_trails([on_their_machines(instance, plan) for plan in earlier])
 
@@ -82,6 +86,7 @@ class GeneralColony:
         phase = min(1.0, (progress - self.ant_began) / self.ant_share)
         hot, cold, slack, _ = self.cooling
         temperature = cold * (hot / cold) ** (self.heat * (1 - phase))
+        temperature *= self.extra_heat ** max(0.0, 1 - phase / EXTRA_HEAT_UNTIL)
         for share in (trials_each / TRIALS_FOR_FULL_HEAT, (1 - phase) / QUENCH):
             temperature *= min(1.0, max(0.02, share))
         self.annealer.anneal(self.weights.unit * temperature, self.weights.unit * slack)
