@@ -21,6 +21,7 @@ from aco_core.live import (
 from aco_core.model.values import Json
 from services.floor.quantities import shortfall
 from services.floor.state import State
+from services.planning.batch_turns import starts_in_turn
 from services.planning.broken_pins import broken_pins
 from services.planning.churn import CHURN_WINDOW
 from services.planning.explanations import shop_history
@@ -99,7 +100,9 @@ class Replan:
         options = live_objective(
             self.state, problem, memory.committed, policy.calm, policy.frozen, noise, self._calm_window
         )
-        options = replace(options, weights=promise_weights(problem, self._promised))
+        weights = promise_weights(problem, self._promised)
+        holds = {} if problem.shop.moves_late else starts_in_turn(problem, weights, lambda: self.uncertainty)
+        options = replace(options, weights=weights, not_before=holds)
         return LiveSearch(problem, previous=memory.previous, rules=rules, options=options, compiled=compiled)
 
     @property

@@ -35,10 +35,11 @@ class SearchOptions:
     waits: Sequence[int] = (0,)  # a repair is tried with new work put this many seconds into the previous plan
     early: bool = False  # whether to time all work early, even in a shop that plans backward
     weights: Mapping[str, float] = field(default_factory=dict)  # in place of these orders' own
+    not_before: Mapping[OperationKey, int] = field(default_factory=dict)  # the earliest starts of these operations
 
 
 def apply_options(instance: Instance, options: SearchOptions) -> Instance:
-    """The instance with its due dates brought forward by the margins, and with its weights and anchors."""
+    """The instance with its due dates brought forward by the margins, and with its weights, anchors and holds."""
     ops, jobs = copied(instance.data.ops), copied(instance.data.jobs)
     if options.margins:
         margins = [options.margins.get(job.order, 0) for job in instance.problem.jobs]
@@ -56,4 +57,8 @@ def apply_options(instance: Instance, options: SearchOptions) -> Instance:
     if anchored:
         at, *columns = map(list, zip(*anchored, strict=True))
         ops["anchor_machine"][at], ops["anchor_turn"][at], ops["anchor_weight"][at] = columns
-    return replace(instance, data=instance.data._replace(ops=ops, jobs=jobs))
+    for op, key in enumerate(instance.keys if options.not_before else ()):
+        if key in options.not_before:
+            ops["release"][op] = max(ops["release"][op], options.not_before[key] - instance.problem.start)
+    # The general engine's tables hold releases too, so they are built after this.
+    return replace(instance, data=instance.data._replace(ops=ops, jobs=jobs), _booking=[])
