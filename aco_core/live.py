@@ -80,7 +80,7 @@ __all__ = [
 ]
 
 DISPATCH_RULES: Mapping[str, Rule] = RULES
-SAMPLING_SHARE = 0.6  # of a search's budget, where plans are judged on sampled futures
+SAMPLING_SHARE = 0.7  # of a search's budget, where plans are judged on sampled futures
 
 
 @dataclass(frozen=True)

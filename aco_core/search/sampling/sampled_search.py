@@ -23,14 +23,14 @@ from aco_core.search.plans.lots import can_cut
 from aco_core.search.plans.objective import Objective, levels_of, typical_work
 from aco_core.search.plans.timetable import Evaluator, Timetable
 from aco_core.search.sampling.futures import FutureSampler, Uncertainty
-from aco_core.search.sampling.prices import prices_for
+from aco_core.search.sampling.prices import price_share, prices_for
 from aco_core.search.sampling.priority_lists import Priorities, first_lists, to_priorities
 from aco_core.search.sampling.rollouts import Rollouts, following
 from aco_core.search.tables.instance import Instance
 
-SAMPLES_TO_ANNEAL, SAMPLES_TO_JUDGE = 8, 32
+SAMPLES_TO_ANNEAL, SAMPLES_TO_JUDGE = 16, 32
 HOT, COLD, SLACK = 0.04, 0.007, 0.3  # in the objective's units, as the kernel takes them
-FLOW_WEIGHT = 0.005  # in the annealing, against an hour's lateness; it only settles ties
+FLOW_WEIGHT = 0.0003  # in the annealing, against an hour's lateness; it only settles ties
 CLEAR = 1.0  # standard errors by which a list must beat the plan
 MOST_OPERATIONS = 200  # with more, a rollout takes too long for the annealing to get anywhere
 LATENESS_TERMS = (t.WEIGHTED_TARDINESS, t.TARDINESS, t.LATE_ORDERS, t.MAX_TARDINESS)
@@ -61,7 +61,8 @@ class SampledSearch:
         instance, rows = evaluator.instance, plan.rows
         self.evaluator, self.churn = evaluator, plan.terms[t.CHURN]
         objective = Objective(instance, levels_of(instance.problem.shop))
-        prices = prices_for(instance.data, objective.weights[0], evaluator.objective.weights[0])
+        share = price_share(uncertainty, float(rows["end"].mean()))
+        prices = prices_for(instance.data, objective.weights[0], evaluator.objective.weights[0], share)
         self.sampler = FutureSampler(instance, replace(uncertainty, arrivals=()), 0)
         self.instance, self.seed, self.unit = instance, seed, float(objective.units[0])
         self.random, self.plan = np.random.default_rng(seed), following(rows)

@@ -5,8 +5,8 @@ import pytest
 
 from aco_core.kernels import terms as t
 from aco_core.kernels.sampling.tables import Prices
-from aco_core.search.sampling.futures import FutureSampler, Uncertainty
-from aco_core.search.sampling.prices import prices_for
+from aco_core.search.sampling.futures import FutureSampler, PastArrival, Uncertainty
+from aco_core.search.sampling.prices import price_share, prices_for
 from aco_core.search.sampling.rollouts import Rollouts, list_of
 from aco_core.search.tables.instance import build_instance
 from tests.support.helpers import problem_of
@@ -47,7 +47,14 @@ def test_a_setup_costs_less_the_further_ahead_it_is(products, hours):
 
 def test_setups_cost_more_in_a_longer_queue_and_nothing_where_no_orders_are_expected():
     expecting = LATENESS + np.eye(t.TERM_COUNT)[t.SETUP_TIME]
-    short, long = (prices_for(instance_of(products).data, LATENESS, expecting) for products in ("ab", "abab"))
+    short, long = (prices_for(instance_of(products).data, LATENESS, expecting, 1) for products in ("ab", "abab"))
     assert long.setup == pytest.approx(2 * short.setup) and short.doubt > 0
-    alone = prices_for(instance_of("abab").data, LATENESS, LATENESS)
+    alone = prices_for(instance_of("abab").data, LATENESS, LATENESS, 1)
     assert (alone.setup, alone.doubt) == (0, 0)
+
+
+@pytest.mark.parametrize(("gap", "hours", "share"), [(HOUR, 10, 1), (HOUR, 3, 0.5), (HOUR, 1, 0), (1, 10, 0)])
+def test_prices_count_by_how_often_orders_come_and_a_bulk_comes_once(gap, hours, share):
+    job = instance_of("a").problem.jobs[0]
+    arrivals = [PastArrival(job, number * gap, 0, None) for number in range(48)]
+    assert price_share(Uncertainty(arrivals=arrivals, period=48 * HOUR), hours * HOUR) == share
